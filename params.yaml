@@ -1,0 +1,139 @@
+# Every setting of the pipeline. These values are the two-core rebuild; workflow/presets/ holds the
+# changes for the demo and for the papers' own sizes. docs/settings.md explains the layout.
+
+seed: 0
+
+data:
+  simulated_minutes: null  # a length here replaces PhysioNet by the simulator, as in the demo
+  noise_minutes:  # nstdb's noise records are split by time
+    train: [0, 16]
+    validation: [16, 20]
+    test: [20, 30]
+  splits:  # nothing is fitted, tuned or selected on a test list
+    mitdb:
+      train: 101 108 109 115 116 118 119 122 124 201 203 207 208 209 215 223 230 102 107
+      validation: 106 112 114 205 220
+      test: 100 103 105 111 113 117 121 123 200 202 210 212 213 214 219 221 222 228 231 232 233 234
+      test_paced: 104 217
+    svdb:
+      train: 801 802 804 807 808 809 820 821 822 823 826 828 829 842 843 844 848 849 850 851 854 855
+        857 860 861 862 863 866 868 869 872 873 874 875 879 880 881 884 885 886 890 891 892 893
+      validation: 803 810 827 845 856 867 878 887
+      test: 800 806 812 825 841 847 853 859 865 871 877 883 889
+    ludb:
+      train: 1 2 3 4 6 8 9 11 12 13 14 16 18 19 21 22 23 24 26 28 29 31 32 33 34 36 38 39 41 42 43
+        44 46 48 49 51 52 53 54 56 58 59 61 62 63 64 66 68 69 71 72 73 74 76 78 79 81 82 83 84 86 88
+        89 91 92 93 94 96 98 99 101 102 103 104 106 108 109 111 112 113 114 116 118 119 121 122 123
+        124 126 128 129 131 132 133 134 136 138 139 141 142 143 144 146 148 149 151 152 153 154 156
+        158 159 161 162 163 164 166 168 169 171 172 173 174 176 178 179 181 182 183 184 186 188 189
+        191 192 193 194 196 198 199
+      validation: 7 17 27 37 47 57 67 77 87 97 107 117 127 137 147 157 167 177 187 197
+      test: 5 10 15 20 25 30 35 40 45 50 55 60 65 70 75 80 85 90 95 100 105 110 115 120 125 130 135
+        140 145 150 155 160 165 170 175 180 185 190 195 200
+    qtdb:
+      train: sel102 sel103 sel104 sel117 sel123 sel14157 sel14172 sel15814 sel16273 sel16420
+        sel16539 sel16773 sel16786 sel17453 sel213 sel223 sel230 sel231 sel30 sel301 sel306 sel307
+        sel308 sel32 sel33 sel35 sel36 sel37 sel40 sel41 sel43 sel44 sel45 sel48 sel49 sel51 sel52
+        sel803 sel820 sel821 sel847 sel853 sel871 sel883 sel891 sele0106 sele0107 sele0110 sele0114
+        sele0116 sele0122 sele0124 sele0126 sele0136 sele0166 sele0203 sele0210 sele0211 sele0406
+        sele0409 sele0509 sele0603 sele0604 sele0609 sele0612
+      validation: sel116 sel16272 sel17152 sel233 sel310 sel39 sel47 sel811 sel873 sele0112 sele0133
+        sele0405 sele0607
+      test: sel100 sel114 sel14046 sel16265 sel16483 sel16795 sel221 sel232 sel302 sel31 sel34 sel38
+        sel42 sel46 sel50 sel808 sel840 sel872 sele0104 sele0111 sele0121 sele0129 sele0170 sele0303
+        sele0411 sele0606 sele0704
+    nstdb:
+      test: 118e24 118e18 118e12 118e06 118e00 118e_6 119e24 119e18 119e12 119e06 119e00 119e_6
+
+models:
+  detector:  # our own QRS detector
+    recipe: heatmap
+    databases: {mitdb: 0.45, svdb: 0.35, ludb: 0.2}  # share of the training examples
+    exclude: [mitdb/118, mitdb/119]  # the official noise stress records are built on these
+    network:
+      name: qrs_unet  # a file in pipeline/networks/; the other keys are its arguments
+      channels: 32
+      context_channels: 48
+      dilations: [1, 2, 4, 8]
+    training:
+      epochs: 30
+      examples_per_epoch: 32000  # windows of 11 s, each drawn and augmented afresh
+      validation_examples: 2000
+      batch_size: 64
+      learning_rate: 0.006  # the peak of a one-cycle schedule
+      weight_decay: 0.02
+      patience: 10  # stop after this many epochs without a lower validation loss
+    noise:
+      share: 0.7  # of the examples
+      kinds: {em: 0.6, ma: 0.25, bw: 0.1, mains: 0.05}
+      snr_db: [-6, 14]  # drawn uniformly
+    threshold: 0.5  # probability above which a peak of the heat map is a beat
+    gates:  # in points of F1, on validation records
+      max_int8_loss: 0.1  # export fails beyond this
+      min_f1: 99.5  # promotion is refused below this
+
+  bilstm:  # autoencoder + BiLSTM (Insani and Wibowo 2024)
+    recipe: denoising
+    databases: {mitdb: 1}
+    exclude: [mitdb/118, mitdb/119]
+    network:
+      name: autoencoder_bilstm
+      depth: 16-8  # channels of the two encoder layers, or "none"
+      units: 64
+    training:
+      epochs: 20
+      examples_per_epoch: 3200  # windows of 4 s
+      validation_examples: 640
+      batch_size: 16
+      learning_rate: 0.01
+      weight_decay: 0.01
+      patience: 10
+    noise:
+      share: 1
+      kinds: {bw: 0.5, ma: 0.5}
+      snr_db: [0, 24]
+    reconstruction_weight: 1  # of the autoencoder's error, beside the detection loss
+    threshold: 0.5
+    paper_snr_db: 12  # noise level of the per-sample scores; the paper states none
+    gates: {max_int8_loss: 0.3, min_f1: 97}
+
+  qvat:  # variance analysis and adaptive threshold (Kurniawan et al. 2020)
+    recipe: qvat
+    databases: {mitdb: 1}
+    exclude: [mitdb/118, mitdb/119]
+    k_grid: [0.02, 0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.6]  # the best on the training records wins
+    search_back: false
+    paper_records: 100 101 103 105 106 107 108 109 111 112 114 115 116 117 118 119 121 122 123 124
+    paper_minutes: 5
+    gates: {min_f1: 97}
+
+  qvat_search_back:  # with the second look at long RR intervals that Kurniawan et al. 2023 propose
+    recipe: qvat
+    databases: {mitdb: 1}
+    exclude: [mitdb/118, mitdb/119]
+    k_grid: [0.02, 0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.6]
+    search_back: true
+    paper_records: 100 101 103 105 106 107 108 109 111 112 114 115 116 117 118 119 121 122 123 124
+    paper_minutes: 5
+    gates: {min_f1: 97}
+
+studies:
+  autoencoder_depth:  # Table 1 of Insani and Wibowo 2024
+    model: bilstm
+    space:  # every combination is tried; the keys are settings of the model
+      network.depth: [128-64, 128-32, 128-16, 128-8, 128-4, 64-32, 64-16, 64-8, 64-4, 32-16, 32-8,
+        32-4, 16-8, 16-4, 8-4, none]
+    fixed:  # settings that differ from the model's in every trial
+      training.epochs: 3
+      training.examples_per_epoch: 1600
+
+evaluation:
+  detection:
+    start_s: 0  # beats before this are not scored; WFDB's bxb uses 300
+    nstdb_start_s: 300  # where the noise of the official stress records begins
+    noise_kinds: [em, ma, bw, mains]
+    snr_db: [12, 6, 0, -6]
+    outside_prefix: sele  # the qtdb records from the European ST-T database
+
+release:
+  detector: detector  # the model behind `beatforge.detect`

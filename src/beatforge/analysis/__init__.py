@@ -1,0 +1,1 @@
+"""Runs the models of a release on a signal, without torch."""

@@ -1,0 +1,38 @@
+"""Filters along the last axis. None of them delays the signal."""
+
+import numpy as np
+
+
+def moving_mean(signal: np.ndarray, width: int) -> np.ndarray:
+    """Average over a centred window whose `width` is a power of two, mirroring the ends.
+
+    Summing by doubling is faster than a running sum, and rounding errors cannot accumulate.
+    """
+    if width & (width - 1):
+        raise ValueError(f"width must be a power of two, not {width}")
+    ends = [(0, 0)] * (signal.ndim - 1) + [(width // 2, (width - 1) // 2)]
+    total = np.pad(signal, ends, mode="reflect")
+    for level in range(width.bit_length() - 1):
+        total = total[..., : -(1 << level)] + total[..., 1 << level :]
+    total /= width
+    return total
+
+
+def moving_rms(signal: np.ndarray, width: int) -> np.ndarray:
+    """The root of the `moving_mean` of the square; never quite zero, so it is safe to divide by."""
+    return np.sqrt(moving_mean(signal * signal, width)) + np.finfo(np.float32).tiny
+
+
+def normalise(signal: np.ndarray, baseline_width: int, level_width: int) -> np.ndarray:
+    """Remove the moving mean and divide by the moving RMS, so that offset and gain drop out."""
+    centred = signal - moving_mean(signal, baseline_width)
+    centred /= moving_rms(centred, level_width)
+    return centred
+
+
+def band_pass(signal: np.ndarray, fs: float, low_hz: float, high_hz: float) -> np.ndarray:
+    """Apply a second-order Butterworth band-pass forwards and backwards."""
+    from scipy.signal import butter, sosfiltfilt  # slow to import, and `detect` does not need it
+
+    band = [low_hz, min(high_hz, 0.49 * fs)]
+    return sosfiltfilt(butter(2, band, "bandpass", fs=fs, output="sos"), signal)

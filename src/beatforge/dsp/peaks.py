@@ -1,0 +1,40 @@
+"""Picking and placing peaks."""
+
+import numpy as np
+
+from beatforge.dsp.windows import around, span
+
+
+def local_maxima(values: np.ndarray, threshold: float) -> np.ndarray:
+    """Indices above `threshold` that no neighbour exceeds; the first of each plateau."""
+    padded = np.pad(values, 1, constant_values=-np.inf)
+    return np.flatnonzero((values > threshold) & (values > padded[:-2]) & (values >= padded[2:]))
+
+
+def region_maxima(values: np.ndarray, inside: np.ndarray) -> np.ndarray:
+    """The index of the largest value in each run of true `inside`."""
+    edges = np.flatnonzero(np.diff(inside, prepend=False, append=False)).reshape(-1, 2)
+    return np.array([start + values[start:end].argmax() for start, end in edges], np.int64)
+
+
+def keep_strongest(positions: np.ndarray, strengths: np.ndarray, distance: float) -> np.ndarray:
+    """Sort `positions`, dropping the weaker of any two that are closer than `distance`."""
+    order = np.argsort(positions, kind="stable")
+    positions, strengths = positions[order], strengths[order]
+    while (close := np.diff(positions) < distance).any():
+        rising = np.diff(strengths) > 0
+        beaten = np.append(close & rising, False) | np.append(False, close & ~rising)
+        # Only a peak that itself survives may remove its neighbour.
+        drop = np.append(close & ~beaten[1:], False) | np.append(False, close & ~beaten[:-1])
+        positions, strengths = positions[~drop], strengths[~drop]
+    return positions
+
+
+def snap_to_extremum(signal: np.ndarray, positions: np.ndarray, radius: int) -> np.ndarray:
+    """Move each position to the largest deflection within `radius`, to a fraction of a sample."""
+    nearest = np.rint(positions).astype(np.int64)
+    peaks = nearest + np.abs(around(signal, nearest, span(radius))).argmax(axis=1) - radius
+    before, at, after = around(signal, peaks, span(1)).T
+    curvature = before - 2 * at + after
+    vertex = np.divide(before - after, 2 * curvature, np.zeros_like(at), where=curvature != 0)
+    return peaks + vertex.clip(-0.5, 0.5)

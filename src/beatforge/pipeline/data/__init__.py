@@ -1,0 +1,1 @@
+"""The databases, their noise, and a simulator that stands in for them."""

@@ -1,0 +1,102 @@
+"""nstdb noise and mains hum, mixed at signal-to-noise ratios as WFDB's nst defines them."""
+
+from pathlib import Path
+
+import numpy as np
+import wfdb
+
+from beatforge.dsp.resampling import resample
+from beatforge.dsp.windows import around, span
+from beatforge.pipeline.config import Data, Noise
+from beatforge.pipeline.data.catalogue import NOISE_RECORDS
+from beatforge.pipeline.data.records import Record
+
+CALIBRATION_COUNT = 300  # of beats, and of one-second pieces of noise
+QRS_RADIUS_S = 0.05
+MAINS_HZ = (50, 60)
+HARMONICS = {1: 1.0, 3: 0.1}
+
+
+def signal_power(signal: np.ndarray, fs: float, beats: np.ndarray) -> float:
+    """The power of a sine wave with the peak-to-peak size of the first 300 `beats`."""
+    complexes = around(signal, beats[:CALIBRATION_COUNT], span(round(QRS_RADIUS_S * fs)))
+    return _trimmed_mean(np.ptp(complexes, axis=1)) ** 2 / 8
+
+
+def record_power(record: Record) -> float:
+    """`signal_power` of the normal beats of the scored channel; of all beats if none is normal."""
+    normal = record.beats[record.labels == "N"]
+    return signal_power(record.signal, record.fs, normal if len(normal) else record.beats)
+
+
+def noise_power(noise: np.ndarray, fs: float) -> float:
+    """The squared mean RMS of the first 300 one-second pieces, each about its own mean."""
+    size = round(fs)
+    count = min(len(noise) // size, CALIBRATION_COUNT)
+    return _trimmed_mean(noise[: count * size].reshape(count, size).std(axis=1)) ** 2
+
+
+def noise_gain(power: float, snr_db: float) -> float:
+    """The factor that puts noise of unit power `snr_db` below a signal of this `power`."""
+    return float(np.sqrt(power / 10 ** (snr_db / 10)))
+
+
+def _trimmed_mean(values: np.ndarray) -> float:
+    cut = len(values) // 20
+    return float(np.sort(values)[cut : len(values) - cut].mean())
+
+
+def pick(weights: dict, rng: np.random.Generator) -> str:
+    """Draw a key with a probability proportional to its value."""
+    bounds = np.cumsum(list(weights.values()))
+    return list(weights)[np.searchsorted(bounds, rng.random() * bounds[-1])]
+
+
+class NoiseBank:
+    """One split's minutes of each kind of noise, on two channels, at unit power."""
+
+    def __init__(self, folder: Path, data: Data, split: str, fs: float) -> None:
+        self.fs = fs
+        self.start_s, self.end_s = (60 * minute for minute in getattr(data.noise_minutes, split))
+        channels = {kind: self._read(folder / "nstdb" / kind) for kind in NOISE_RECORDS}
+        channels["mains"] = [self._hum(hz, len(channels["em"][0])) for hz in MAINS_HZ]
+        self.channels = {
+            kind: np.array([each / np.sqrt(noise_power(each, fs)) for each in pair], np.float32)
+            for kind, pair in channels.items()
+        }
+
+    def stress(self, record: Record, snr_db: float, *kinds: str) -> Record:
+        """This split's minutes of `record`, with channel 0 of the noise added throughout."""
+        excerpt = record.excerpt(self.start_s, self.end_s)
+        noise = sum(self.channels[kind][0] for kind in kinds)
+        gain = noise_gain(record_power(record) / noise_power(noise, self.fs), snr_db)
+        return excerpt.with_signal(excerpt.signal + gain * np.resize(noise, len(excerpt.signal)))
+
+    def draw(self, settings: Noise, power: float, size: int, rng: np.random.Generator) -> np.ndarray:
+        """Random noise for a training example whose signal has this `power`."""
+        # There are few minutes of noise. Blending two pieces keeps a network from learning them.
+        first = pick(settings.kinds, rng)
+        second = first if rng.random() < 0.5 else pick(settings.kinds, rng)
+        angle = rng.uniform(0, 2 * np.pi)
+        noise = np.cos(angle) * self._piece(first, size, rng)
+        noise += np.sin(angle) * self._piece(second, size, rng)
+        return noise * noise_gain(power, rng.uniform(*settings.snr_db))
+
+    def _piece(self, kind: str, size: int, rng: np.random.Generator) -> np.ndarray:
+        channel = self.channels[kind][rng.integers(2)]
+        steps = np.arange(size) * rng.uniform(0.8, 1.25)
+        positions = rng.uniform(0, max(len(channel) - steps[-1] - 1, 0)) + steps
+        whole = positions.astype(np.int64)
+        left, right = channel.take(whole, mode="clip"), channel.take(whole + 1, mode="clip")
+        piece = left + (positions - whole) * (right - left)
+        return piece - piece.mean()
+
+    def _read(self, path: Path) -> list[np.ndarray]:
+        stored = wfdb.rdrecord(str(path))
+        minutes = stored.p_signal[round(self.start_s * stored.fs) : round(self.end_s * stored.fs)]
+        return [resample(channel, stored.fs, self.fs) for channel in minutes.T]
+
+    def _hum(self, hz: float, size: int) -> np.ndarray:
+        time_s = self.start_s + np.arange(size) / self.fs
+        phase = 2 * np.pi * hz * time_s + np.sin(2 * np.pi * 0.05 * time_s)  # the grid drifts
+        return sum(share * np.sin(order * phase) for order, share in HARMONICS.items())

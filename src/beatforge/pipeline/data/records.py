@@ -1,0 +1,94 @@
+"""Annotated records of the fetched databases."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+import wfdb
+
+from beatforge.io.recording import default_channel
+from beatforge.pipeline.config import Job
+from beatforge.pipeline.data.catalogue import DATABASES
+
+AAMI_CLASSES = {"N": "NLRBej", "S": "AaJSn", "V": "VrE", "F": "F", "Q": "/fQ"}
+CLASS_OF_SYMBOL = {symbol: name for name, symbols in AAMI_CLASSES.items() for symbol in symbols}
+CLASS_OF_SYMBOL["?"] = "Q"  # a beat all the same, left unclassified
+EDGE_S = 0.15
+
+
+@dataclass(frozen=True)
+class Record:
+    database: str
+    name: str
+    fs: float
+    signals: np.ndarray  # channels by samples
+    leads: tuple[str, ...]
+    beats: np.ndarray  # reference positions, in samples
+    symbols: np.ndarray  # the WFDB symbol of each beat
+    unscored: np.ndarray  # rows of first and last sample of the stretches without a reference
+
+    @property
+    def signal(self) -> np.ndarray:
+        """The channel that is scored: MLII by name, else the first."""
+        return self.signals[default_channel(self.leads)]
+
+    @property
+    def labels(self) -> np.ndarray:
+        """The AAMI class of each beat."""
+        return np.array([CLASS_OF_SYMBOL[symbol] for symbol in self.symbols], "U1")
+
+    def is_scored(self, samples: np.ndarray) -> np.ndarray:
+        first, last = self.unscored.T
+        return ~((samples[:, None] >= first) & (samples[:, None] <= last)).any(axis=1)
+
+    def with_signal(self, signal: np.ndarray, lead: str = "") -> "Record":
+        return replace(self, signals=signal[None], leads=(lead,))
+
+    def excerpt(self, start_s: float, end_s: float) -> "Record":
+        start, end = round(start_s * self.fs), round(end_s * self.fs)
+        inside = (self.beats >= start) & (self.beats < end)
+        return replace(
+            self,
+            signals=self.signals[:, start:end],
+            beats=self.beats[inside] - start,
+            symbols=self.symbols[inside],
+            unscored=self.unscored - start,
+        )
+
+
+def load_record(data: Path, database: str, name: str) -> Record:
+    entry = DATABASES[database]
+    path = str(data / database / entry.subfolder / name)
+    stored, marks = wfdb.rdrecord(path, return_res=32), wfdb.rdann(path, entry.beat_annotator)
+    symbols = np.array(marks.symbol)
+    is_beat = np.isin(symbols, list(CLASS_OF_SYMBOL))
+    beats, length = marks.sample[is_beat], stored.sig_len
+
+    unscored = _flutter(marks.sample, symbols, length)
+    if database == "ludb":  # its first and last beats are not marked
+        edge = EDGE_S * stored.fs
+        unscored += [(0, beats[0] - edge), (beats[-1] + edge, length)]
+    return Record(
+        database,
+        name,
+        stored.fs,
+        np.nan_to_num(np.ascontiguousarray(stored.p_signal.T)),
+        tuple(stored.sig_name),
+        beats,
+        symbols[is_beat],
+        np.array(unscored, np.int64).reshape(-1, 2),
+    )
+
+
+def load_split(data: Path, job: Job, split: str) -> list[Record]:
+    """The records of one split, from every database that the model learns from."""
+    return [
+        load_record(data, database, name)
+        for database in job.model.databases
+        for name in job.records(database, split)
+    ]
+
+
+def _flutter(samples: np.ndarray, symbols: np.ndarray, length: int) -> list[tuple[int, int]]:
+    ends = np.append(samples[symbols == "]"], length)
+    return [(start, ends[ends >= start][0]) for start in samples[symbols == "["]]

@@ -1,0 +1,1 @@
+"""ONNX, quantization and the release."""
