@@ -1,6 +1,7 @@
 # Every setting of the pipeline. These values are the two-core rebuild; workflow/presets/ holds the
 # changes for the demo and for the papers' own sizes. docs/settings.md explains the layout.
 
+format: 1
 seed: 0
 
 data:
@@ -63,6 +64,8 @@ models:
       learning_rate: 0.006  # the peak of a one-cycle schedule
       weight_decay: 0.02
       patience: 10  # stop after this many epochs without a lower validation loss
+      threads: 1  # for torch
+      loader_workers: 1  # processes that make examples meanwhile
     noise:
       share: 0.7  # of the examples
       kinds: {em: 0.6, ma: 0.25, bw: 0.1, mains: 0.05}
@@ -101,7 +104,7 @@ models:
     recipe: qvat
     databases: {mitdb: 1}
     exclude: [mitdb/118, mitdb/119]
-    k_grid: [0.02, 0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.6]  # the best on the training records wins
+    k_grid: [0.1, 0.2, 0.25, 0.3, 0.35, 0.4, 0.45, 0.5, 0.6]  # the best on the training records wins
     search_back: false
     paper_records: 100 101 103 105 106 107 108 109 111 112 114 115 116 117 118 119 121 122 123 124
     paper_minutes: 5
@@ -111,7 +114,7 @@ models:
     recipe: qvat
     databases: {mitdb: 1}
     exclude: [mitdb/118, mitdb/119]
-    k_grid: [0.02, 0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.6]
+    k_grid: [0.1, 0.2, 0.25, 0.3, 0.35, 0.4, 0.45, 0.5, 0.6]
     search_back: true
     paper_records: 100 101 103 105 106 107 108 109 111 112 114 115 116 117 118 119 121 122 123 124
     paper_minutes: 5

@@ -1,1 +1,53 @@
-def detect(): ...
+"""From any signal to beat positions: the checks and repairs that every detector shares."""
+
+import os
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from beatforge.analysis.release import load_release
+from beatforge.analysis.signals import Signal, as_signal
+from beatforge.dsp.windows import around, span
+
+Detector = Callable[[np.ndarray, float], np.ndarray]  # (signal, fs) to fractional positions
+
+COMPLEX_RADIUS_S = 0.05
+
+
+def detect(signal: ArrayLike, fs: float, release: str | os.PathLike | None = None) -> np.ndarray:
+    """Find the heartbeats in one lead of an ECG.
+
+    Parameters
+    ----------
+    signal
+        The samples, in any unit and either polarity. NaN marks a gap.
+    fs
+        The sampling rate in Hz, whole or not.
+    release
+        A release folder. By default, the one that ships with the package.
+
+    Returns
+    -------
+    numpy.ndarray
+        Sorted int64 indices into `signal`, each at the largest deflection of a QRS complex.
+
+    Raises
+    ------
+    InputError
+        If the signal is not one lead, is shorter than a second, is sampled below 50 Hz or holds
+        infinite values, or if the release is damaged.
+    """
+    checked = as_signal(signal, fs)
+    return find_beats(load_release(release).runner("detector"), checked)
+
+
+def find_beats(detector: Detector, signal: Signal) -> np.ndarray:
+    """Run `detector`, and drop what it marks in gaps and on flat lines."""
+    positions = np.rint(detector(signal.samples, signal.fs)).astype(np.int64)
+    beats = np.unique(positions[(positions >= 0) & (positions < len(signal.samples))])
+    offsets = span(round(COMPLEX_RADIUS_S * signal.fs))
+    real = np.ptp(around(signal.samples, beats, offsets), axis=1) > 0
+    if signal.missing is not None:
+        real &= around(signal.missing, beats, offsets).mean(axis=1) < 0.5
+    return beats[real]

@@ -1,12 +1,14 @@
 """ONNX Runtime behind a plain function."""
 
 from collections.abc import Callable
+from functools import lru_cache
 
 import numpy as np
 
 Network = Callable[[np.ndarray], np.ndarray]
 
 
+@lru_cache(maxsize=8)
 def load_network(onnx: bytes) -> Network:
     """Load a model with one input and one output, to run on one thread."""
     import onnxruntime  # slow to import

@@ -2,8 +2,9 @@
 
 from collections import Counter
 from itertools import combinations
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
+from pydantic import AfterValidator as After
 from pydantic import (
     BaseModel,
     BeforeValidator,
@@ -13,9 +14,10 @@ from pydantic import (
     PositiveFloat,
     model_validator,
 )
-from pydantic import AfterValidator as After
 
 from beatforge.errors import suggest
+
+FORMAT = 1
 
 
 def _record_names(value: Any) -> Any:
@@ -95,10 +97,17 @@ class Data(Section):
     noise_minutes: NoiseMinutes
     splits: dict[DatabaseName, Splits]
 
+    @property
+    def simulated(self) -> bool:
+        return self.simulated_minutes is not None
+
+    def records(self, database: DatabaseName, split: str) -> tuple[str, ...]:
+        return getattr(self.splits.get(database, Splits()), split)
+
     @model_validator(mode="after")
     def _complete(self) -> Self:
         for database in ("mitdb", "nstdb"):
-            if not self.splits.get(database, Splits()).test:
+            if not self.records(database, "test"):
                 raise ValueError(f"splits.{database}.test needs at least one record")
         if max(end for _, (_, end) in self.noise_minutes) > (self.simulated_minutes or 30):
             raise ValueError("noise_minutes reach beyond simulated_minutes")
@@ -120,6 +129,8 @@ class Training(Section):
     learning_rate: Annotated[float, Field(gt=0, le=1)]
     weight_decay: Share
     patience: Count
+    threads: Count = 1
+    loader_workers: Annotated[int, Field(ge=0, strict=True)] = 0
 
 
 class Noise(Section):
@@ -134,16 +145,25 @@ class Gates(Section):
 
 
 class Model(Section):
+    role: ClassVar[str] = "detector"
     recipe: str
     databases: DetectionDatabases
     exclude: tuple[str, ...] = ()
     gates: Gates
+
+    @property
+    def cores(self) -> int:
+        return 1
 
 
 class NeuralModel(Model):
     network: Network
     training: Training
     noise: Noise
+
+    @property
+    def cores(self) -> int:
+        return self.training.threads + self.training.loader_workers
 
 
 class HeatmapModel(NeuralModel):
@@ -199,8 +219,13 @@ class Job(Section):
     data: Data
     model: AnyModel
 
+    @property
+    def databases(self) -> list[str]:
+        """The model's own databases, and the one that its noise comes from."""
+        return [*self.model.databases, "nstdb"]
+
     def records(self, database: DatabaseName, split: str) -> list[str]:
-        names = getattr(self.data.splits.get(database, Splits()), split)
+        names = self.data.records(database, split)
         return [name for name in names if f"{database}/{name}" not in self.model.exclude]
 
     def changed(self, settings: dict[str, Any]) -> "Job":
@@ -218,6 +243,7 @@ class Job(Section):
 
 
 class Params(Section):
+    format: Literal[1] = 1
     seed: Annotated[int, Field(ge=0, lt=2**32, strict=True)]
     data: Data
     models: dict[Name, AnyModel]
@@ -235,6 +261,9 @@ class Params(Section):
         for key, model in wanted.items():
             if model not in self.models:
                 raise ValueError(f"{key}: no model {model!r}; {suggest(model, self.models)}")
+        for name, study in self.studies.items():
+            if not isinstance(self.models[study.model], NeuralModel):
+                raise ValueError(f"studies.{name}.model: {study.model} has no network to train")
         return self
 
     @model_validator(mode="after")

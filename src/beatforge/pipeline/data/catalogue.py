@@ -35,9 +35,7 @@ DATABASES = {
     database.name: database
     for database in (
         Database("mitdb", "1.0.0", "MIT-BIH Arrhythmia Database (Moody and Mark 2001)"),
-        Database(
-            "svdb", "1.0.0", "MIT-BIH Supraventricular Arrhythmia Database (Greenwald 1990)"
-        ),
+        Database("svdb", "1.0.0", "MIT-BIH Supraventricular Arrhythmia Database (Greenwald 1990)"),
         Database(
             "nstdb",
             "1.0.0",
@@ -61,3 +59,8 @@ DATABASES = {
         ),
     )
 }
+
+
+def stress_snr_db(record: str) -> float:
+    """The SNR in the name of an official stress record: 118e06 has 6 dB, and 118e_6 has -6."""
+    return float(record.partition("e")[2].replace("_", "-"))

@@ -1,5 +1,6 @@
 """nstdb noise and mains hum, mixed at signal-to-noise ratios as WFDB's nst defines them."""
 
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
@@ -11,15 +12,16 @@ from beatforge.pipeline.config import Data, Noise
 from beatforge.pipeline.data.catalogue import NOISE_RECORDS
 from beatforge.pipeline.data.records import Record
 
-CALIBRATION_COUNT = 300  # of beats, and of one-second pieces of noise
+CALIBRATION_BEATS = 300
 QRS_RADIUS_S = 0.05
 MAINS_HZ = (50, 60)
 HARMONICS = {1: 1.0, 3: 0.1}
+STRETCHES = (0.8, 0.9, 1, 1.12, 1.25)
 
 
 def signal_power(signal: np.ndarray, fs: float, beats: np.ndarray) -> float:
     """The power of a sine wave with the peak-to-peak size of the first 300 `beats`."""
-    complexes = around(signal, beats[:CALIBRATION_COUNT], span(round(QRS_RADIUS_S * fs)))
+    complexes = around(signal, beats[:CALIBRATION_BEATS], span(round(QRS_RADIUS_S * fs)))
     return _trimmed_mean(np.ptp(complexes, axis=1)) ** 2 / 8
 
 
@@ -30,9 +32,9 @@ def record_power(record: Record) -> float:
 
 
 def noise_power(noise: np.ndarray, fs: float) -> float:
-    """The squared mean RMS of the first 300 one-second pieces, each about its own mean."""
+    """The squared mean RMS of the one-second pieces, each about its own mean."""
     size = round(fs)
-    count = min(len(noise) // size, CALIBRATION_COUNT)
+    count = len(noise) // size
     return _trimmed_mean(noise[: count * size].reshape(count, size).std(axis=1)) ** 2
 
 
@@ -72,7 +74,9 @@ class NoiseBank:
         gain = noise_gain(record_power(record) / noise_power(noise, self.fs), snr_db)
         return excerpt.with_signal(excerpt.signal + gain * np.resize(noise, len(excerpt.signal)))
 
-    def draw(self, settings: Noise, power: float, size: int, rng: np.random.Generator) -> np.ndarray:
+    def draw(
+        self, settings: Noise, power: float, size: int, rng: np.random.Generator
+    ) -> np.ndarray:
         """Random noise for a training example whose signal has this `power`."""
         # There are few minutes of noise. Blending two pieces keeps a network from learning them.
         first = pick(settings.kinds, rng)
@@ -83,13 +87,19 @@ class NoiseBank:
         return noise * noise_gain(power, rng.uniform(*settings.snr_db))
 
     def _piece(self, kind: str, size: int, rng: np.random.Generator) -> np.ndarray:
-        channel = self.channels[kind][rng.integers(2)]
-        steps = np.arange(size) * rng.uniform(0.8, 1.25)
-        positions = rng.uniform(0, max(len(channel) - steps[-1] - 1, 0)) + steps
-        whole = positions.astype(np.int64)
-        left, right = channel.take(whole, mode="clip"), channel.take(whole + 1, mode="clip")
-        piece = left + (positions - whole) * (right - left)
+        variants = self._stretched[kind]
+        variant = variants[rng.integers(len(variants))]
+        piece = variant.take(
+            rng.integers(max(len(variant) - size, 1)) + np.arange(size), mode="wrap"
+        )
         return piece - piece.mean()
+
+    @cached_property
+    def _stretched(self) -> dict[str, list[np.ndarray]]:
+        return {
+            kind: [resample(each, self.fs, self.fs * by) for each in pair for by in STRETCHES]
+            for kind, pair in self.channels.items()
+        }
 
     def _read(self, path: Path) -> list[np.ndarray]:
         stored = wfdb.rdrecord(str(path))

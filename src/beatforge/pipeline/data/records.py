@@ -33,6 +33,10 @@ class Record:
         return self.signals[default_channel(self.leads)]
 
     @property
+    def lead(self) -> str:
+        return self.leads[default_channel(self.leads)]
+
+    @property
     def labels(self) -> np.ndarray:
         """The AAMI class of each beat."""
         return np.array([CLASS_OF_SYMBOL[symbol] for symbol in self.symbols], "U1")
@@ -42,7 +46,10 @@ class Record:
         return ~((samples[:, None] >= first) & (samples[:, None] <= last)).any(axis=1)
 
     def with_signal(self, signal: np.ndarray, lead: str = "") -> "Record":
-        return replace(self, signals=signal[None], leads=(lead,))
+        return replace(self, signals=signal[None], leads=(lead or self.lead,))
+
+    def each_lead(self) -> list["Record"]:
+        return [self.with_signal(*each) for each in zip(self.signals, self.leads, strict=True)]
 
     def excerpt(self, start_s: float, end_s: float) -> "Record":
         start, end = round(start_s * self.fs), round(end_s * self.fs)

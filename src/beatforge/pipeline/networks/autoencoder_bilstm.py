@@ -28,10 +28,14 @@ class Network(nn.Module):
 
     @validate_call
     def __init__(
-        self, depth: Annotated[str, Field(pattern=r"^([1-9]\d*-[1-9]\d*|none)$")], units: PositiveInt
+        self,
+        depth: Annotated[str, Field(pattern=r"^([1-9]\d*-[1-9]\d*|none)$")],
+        units: PositiveInt,
     ) -> None:
         super().__init__()
-        self.denoise = nn.Identity() if depth == "none" else autoencoder(*map(int, depth.split("-")))
+        self.denoise = (
+            nn.Identity() if depth == "none" else autoencoder(*map(int, depth.split("-")))
+        )
         self.lstm = nn.LSTM(1, units, batch_first=True, bidirectional=True)
         self.head = nn.Linear(2 * units, 1)
         nn.init.constant_(self.head.bias, BEAT_LOGIT)

@@ -11,7 +11,9 @@ def convolution(
     # A 2-D convolution of height 1: on a CPU only those get the fast channels-last kernels.
     padding = (dilation * (kernel - 1) + 1 - stride) // 2
     return nn.Sequential(
-        nn.Conv2d(inputs, outputs, (1, kernel), (1, stride), (0, padding), (1, dilation), bias=False),
+        nn.Conv2d(
+            inputs, outputs, (1, kernel), (1, stride), (0, padding), (1, dilation), bias=False
+        ),
         nn.BatchNorm2d(outputs),
         nn.ReLU(),
     )

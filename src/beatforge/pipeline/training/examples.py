@@ -58,14 +58,17 @@ class FreshIndices(Sampler[int]):
 class ExamplesModule(LightningDataModule):
     def __init__(self, train: Examples, validation: Examples, settings: Training) -> None:
         super().__init__()
-        self.train, self.validation, self.settings = train, validation, settings
+        self.train, self.settings = train, settings
+        self.validation = [validation[index] for index in range(settings.validation_examples)]
 
     def train_dataloader(self) -> DataLoader[Example]:
         indices = FreshIndices(self.settings.examples_per_epoch)
         if self.trainer:  # on resuming, Lightning fetches a batch before it sets the epoch
             indices.set_epoch(self.trainer.fit_loop.epoch_progress.current.processed)
-        return DataLoader(self.train, self.settings.batch_size, sampler=indices)
+        workers = self.settings.loader_workers
+        return DataLoader(
+            self.train, self.settings.batch_size, sampler=indices, num_workers=workers
+        )
 
     def val_dataloader(self) -> DataLoader[Example]:
-        indices = range(self.settings.validation_examples)
-        return DataLoader(self.validation, self.settings.batch_size, sampler=indices)
+        return DataLoader(self.validation, self.settings.batch_size)  # type: ignore[arg-type]

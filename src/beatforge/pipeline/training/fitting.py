@@ -13,6 +13,7 @@ from lightning import Callback, LightningModule, Trainer, seed_everything
 from lightning.pytorch.callbacks import EarlyStopping, ModelCheckpoint, TQDMProgressBar
 from torch import nn
 
+from beatforge.errors import InputError
 from beatforge.pipeline.config import Job, NeuralModel
 from beatforge.pipeline.networks import build_network
 from beatforge.pipeline.training.examples import ExamplesModule
@@ -39,7 +40,13 @@ class History(Callback):
         if scores[MONITOR] < lowest:
             self.best_weights = copy.deepcopy(learner.get_submodule("network").state_dict())
         self.rows.append({"epoch": len(self.rows) + 1, **scores})
-        log.info("epoch %d: %s %.5f, val/f1 %.2f", len(self.rows), MONITOR, scores[MONITOR], scores["val/f1"])
+        log.info(
+            "epoch %d: %s %.5f, val/f1 %.2f",
+            len(self.rows),
+            MONITOR,
+            scores[MONITOR],
+            scores["val/f1"],
+        )
 
     def state_dict(self) -> dict[str, Any]:
         return {"format": CHECKPOINT_FORMAT, "rows": self.rows, "best_weights": self.best_weights}
@@ -48,7 +55,7 @@ class History(Callback):
         self.rows, self.best_weights = state_dict["rows"], state_dict["best_weights"]
 
 
-class DivergedError(RuntimeError):
+class DivergedError(InputError):
     """Training never reached a finite validation loss."""
 
 
@@ -56,6 +63,8 @@ def fit(job: Job, data: Path, state: Path) -> tuple[nn.Module, pd.DataFrame]:
     """Train, or go on from the checkpoint in `state`. Returns the best network and the curves."""
     assert isinstance(job.model, NeuralModel)
     recipe, settings = recipe_of(job.model), job.model.training
+    torch.set_num_threads(settings.threads)
+    torch.utils.deterministic.fill_uninitialized_memory = False  # costs a sixth of the time
     seed_everything(job.seed, verbose=False)
     network, history = build_network(job.model.network), History()
     examples = ExamplesModule(

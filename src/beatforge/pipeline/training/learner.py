@@ -59,5 +59,7 @@ class Learner(LightningModule):
         loss, predicted, truth = self.objective(self.network(batch["input"]).float(), batch)
         counts = torch.bincount((2 * truth.long() + predicted.long()).flatten(), minlength=4)
         self.confusion[stage] = self.confusion.get(stage, 0) + counts
-        self.log(f"{stage}/loss", loss, on_step=False, on_epoch=True, batch_size=len(batch["input"]))
+        self.log(
+            f"{stage}/loss", loss, on_step=False, on_epoch=True, batch_size=len(batch["input"])
+        )
         return loss

@@ -1,0 +1,3 @@
+from beatforge.cli.main import main
+
+main()

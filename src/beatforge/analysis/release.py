@@ -1,0 +1,80 @@
+"""Loading a release: a folder of exported models and the manifest that describes them."""
+
+import hashlib
+import json
+import os
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from beatforge.analysis.denoising import DenoisingDetector
+from beatforge.analysis.heatmap import HeatmapDetector
+from beatforge.analysis.qvat import Qvat
+from beatforge.analysis.runtime import load_network
+from beatforge.errors import InputError
+
+FORMAT = 1
+MANIFEST = "manifest.json"
+SHIPPED = Path(__file__).parents[1] / "pretrained"
+RUNNERS: dict[str, Callable[..., Any]] = {
+    "heatmap": HeatmapDetector,
+    "denoising": DenoisingDetector,
+    "qvat": Qvat,
+}
+
+
+@dataclass(frozen=True)
+class Release:
+    folder: Path
+    manifest: dict[str, Any]
+    files: dict[str, bytes]  # by name, as they were when their hashes were checked
+
+    def runner(self, role: str, build: str = "int8") -> Any:
+        """The model that fills `role`, ready to call."""
+        if role not in self.manifest["roles"]:
+            raise InputError(f"the release in {self.folder} has no {role}")
+        model = self.manifest["models"][self.manifest["roles"][role]]
+        if model["recipe"] not in RUNNERS:
+            raise InputError(f"the {role} in {self.folder} needs a newer beatforge; upgrade it")
+        if not model["builds"]:
+            return RUNNERS[model["recipe"]](**model["settings"])
+        network = load_network(self.files[model["builds"][build]["file"]])
+        return RUNNERS[model["recipe"]](network, **model["settings"])
+
+
+def load_release(folder: str | os.PathLike | None = None) -> Release:
+    """Read a release and verify its hashes. `None` means the one that ships with the package."""
+    path = SHIPPED if folder is None else Path(folder)
+    if not (path / MANIFEST).is_file():
+        raise InputError(f"{path} is not a release: it has no {MANIFEST}")
+    try:
+        manifest = json.loads((path / MANIFEST).read_bytes())
+        newer = manifest["format"] > FORMAT
+        hashes = {} if newer else _listed_hashes(manifest)
+    except (ValueError, LookupError, TypeError, AttributeError) as error:
+        raise InputError(f"{path / MANIFEST} is damaged ({error!r}); fetch it again") from None
+    if newer:
+        raise InputError(
+            f"{path} has release format {manifest['format']}, and this beatforge reads up to "
+            f"{FORMAT}; upgrade it"
+        )
+    return Release(path, manifest, {name: _verified(path / name, hashes[name]) for name in hashes})
+
+
+def _listed_hashes(manifest: dict[str, Any]) -> dict[str, str]:
+    models = manifest["models"]
+    for name in manifest["roles"].values():
+        if absent := {"recipe", "settings"} - set(models[name]):
+            raise KeyError(*absent)
+    builds = [build for model in models.values() for build in model["builds"].values()]
+    return {build["file"]: build["sha256"] for build in builds}
+
+
+def _verified(path: Path, sha256: str) -> bytes:
+    if not path.is_file():
+        raise InputError(f"{path} is missing from its release; fetch the release again")
+    content = path.read_bytes()
+    if hashlib.sha256(content).hexdigest() != sha256:
+        raise InputError(f"{path} does not match its hash in {MANIFEST}; fetch the release again")
+    return content

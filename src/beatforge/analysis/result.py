@@ -1,0 +1,49 @@
+"""The table of beats and the summary of one recording."""
+
+import os
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from beatforge.analysis.detection import find_beats
+from beatforge.analysis.release import load_release
+from beatforge.analysis.signals import Signal, as_signal
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True)
+class Result:
+    beats: "pd.DataFrame"
+    summary: dict[str, Any]
+
+
+def analyze(signal: ArrayLike, fs: float, release: str | os.PathLike | None = None) -> Result:
+    """Tabulate the beats that `detect` finds, with their intervals."""
+    import pandas as pd  # slow to import
+
+    checked, models = as_signal(signal, fs), load_release(release)
+    samples = find_beats(models.runner("detector"), checked)
+    rr_ms = _intervals_ms(samples, checked)
+    beats = pd.DataFrame({"sample": samples, "time_s": samples / checked.fs, "rr_ms": rr_ms})
+    known_ms = rr_ms[~np.isnan(rr_ms)]
+    summary = {
+        "fs": checked.fs,
+        "duration_s": len(checked.samples) / checked.fs,
+        "beat_count": len(samples),
+        "heart_rate_bpm": float(60_000 / known_ms.mean()) if len(known_ms) else None,
+        "simulated_models": models.manifest["simulated"],
+    }
+    return Result(beats, summary)
+
+
+def _intervals_ms(samples: np.ndarray, signal: Signal) -> np.ndarray:
+    """The time since the previous beat; NaN for the first, and where a gap could hide one."""
+    intervals = np.diff(samples, prepend=np.nan) * 1000 / signal.fs
+    if signal.missing is not None:
+        lost = np.diff(np.searchsorted(np.flatnonzero(signal.missing), samples), prepend=0)
+        intervals[lost > 0.05 * signal.fs] = np.nan
+    return intervals

@@ -1,0 +1,40 @@
+"""The `beatforge` command."""
+
+import sys
+from importlib.metadata import version
+from typing import Annotated
+
+import typer
+
+from beatforge.cli.analyze import analyze
+from beatforge.cli.workflow import check, promote, run
+from beatforge.errors import InputError
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+app.command()(analyze)
+app.command(context_settings={"ignore_unknown_options": True})(run)
+app.command()(check)
+app.command()(promote)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"beatforge {version('beatforge')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    _: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+    ] = False,
+) -> None:
+    """Analyse ECG recordings, or rebuild the models. Research software, not a medical device."""
+
+
+def main() -> None:
+    try:
+        app(prog_name="beatforge")
+    except (InputError, OSError) as error:
+        print(f"error: {error}", file=sys.stderr)
+        sys.exit(2)

@@ -1,0 +1,120 @@
+"""Simulated WFDB records, laid out as PhysioNet lays out the real ones."""
+
+import hashlib
+import zlib
+from pathlib import Path
+
+import numpy as np
+import wfdb
+from numpy.random import Generator
+
+from beatforge.dsp.filters import band_pass
+from beatforge.pipeline.data import noise
+from beatforge.pipeline.data.catalogue import (
+    DATABASES,
+    NOISE_RECORDS,
+    TWELVE_LEADS,
+    Database,
+    stress_snr_db,
+)
+from beatforge.pipeline.data.fetch import CHECKSUMS
+from beatforge.pipeline.data.simulator.heart import Ecg, simulate
+
+FORMS = {  # sampling rate and leads
+    "mitdb": (360, ("MLII", "V1")),
+    "nstdb": (360, ("MLII", "V1")),
+    "svdb": (128, ("ECG1", "ECG2")),
+    "qtdb": (250, ("ECG1", "ECG2")),
+    "ludb": (500, TWELVE_LEADS),
+}
+LUDB_S = 10
+NOISE_BANDS_HZ = {"bw": (0.05, 0.7), "em": (0.7, 8), "ma": (8, 90)}
+USUAL_BEATS = {  # as in the real records of these names
+    **dict.fromkeys(("102", "104", "107", "217"), "/"),
+    **dict.fromkeys(("109", "111", "207", "214"), "L"),
+    **dict.fromkeys(("118", "124", "212", "231", "232"), "R"),
+}
+
+
+def write_mirror(database_name: str, records: tuple[str, ...], minutes: float, root: Path) -> None:
+    """Write `records` under `root`. Each depends on its database, name and length alone."""
+    database = DATABASES[database_name]
+    folder = root / database.name / database.version
+    (folder / database.subfolder).mkdir(parents=True, exist_ok=True)
+    for name in records + database.noise_records:
+        rng = np.random.default_rng(zlib.crc32(f"{database.name}/{name}".encode()))
+        duration_s = LUDB_S if database.name == "ludb" else 60 * minutes
+        _write_record(database, folder / database.subfolder / name, duration_s, rng)
+    names = database.files(records) + database.optional_files(records)
+    lines = [f"{hashlib.sha256((folder / n).read_bytes()).hexdigest()} {n}\n" for n in names]
+    (folder / CHECKSUMS).write_text("".join(lines))
+
+
+def simulate_noise(kind: str, shape: tuple[int, int], fs: float, rng: Generator) -> np.ndarray:
+    signals = band_pass(rng.standard_normal(shape), fs, *NOISE_BANDS_HZ[kind])
+    return 0.3 * signals / signals.std()
+
+
+def _write_record(database: Database, path: Path, duration_s: float, rng: Generator) -> None:
+    fs, leads = FORMS[database.name]
+    if path.name in NOISE_RECORDS:
+        signals = simulate_noise(path.name, (2, round(duration_s * fs)), fs, rng)
+        return _write_signals(path, signals, fs, ("noise1", "noise2"))
+
+    ecg = simulate(duration_s, fs, rng, len(leads), USUAL_BEATS.get(path.name, "N"))
+    signals = ecg.signals
+    if database.name == "nstdb":
+        beats = np.array([round(beat.time_s * fs) for beat in ecg.beats])
+        added = simulate_noise("em", signals.shape, fs, rng)
+        power = noise.signal_power(signals[0], fs, beats) / noise.noise_power(added[0], fs)
+        signals = signals + noise.noise_gain(power, stress_snr_db(path.name)) * added
+    _write_signals(path, signals, fs, leads)
+    for annotator in database.annotators + database.optional_annotators:
+        marks = _beat_marks(ecg) if annotator == "atr" else _wave_marks(ecg)
+        times_s, symbols, notes = zip(*marks, strict=True)
+        samples = np.rint(np.array(times_s) * fs).astype(np.int64)
+        # wfdb refuses to write extensions with digits, though the real databases have them.
+        wfdb.wrann(
+            path.name,
+            "new",
+            samples,
+            list(symbols),
+            aux_note=list(notes),
+            write_dir=str(path.parent),
+        )
+        path.with_suffix(".new").replace(path.with_suffix(f".{annotator}"))
+    return None
+
+
+def _write_signals(path: Path, signals: np.ndarray, fs: float, leads: tuple[str, ...]) -> None:
+    count = len(leads)
+    wfdb.wrsamp(
+        path.name,
+        fs,
+        ["mV"] * count,
+        list(leads),
+        p_signal=signals.T,
+        fmt=["16"] * count,
+        adc_gain=[1000] * count,
+        baseline=[0] * count,
+        comments=["Simulated by beatforge"],
+        write_dir=str(path.parent),
+    )
+
+
+def _beat_marks(ecg: Ecg) -> list[tuple[float, str, str]]:
+    marks, rhythm = [], ""
+    for beat in ecg.beats:
+        if beat.rhythm != rhythm:
+            rhythm = beat.rhythm
+            marks.append((beat.time_s - 0.2, "+", rhythm))
+        marks.append((beat.time_s, beat.symbol, ""))
+    return marks
+
+
+def _wave_marks(ecg: Ecg) -> list[tuple[float, str, str]]:
+    marks = []
+    for wave in ecg.waves:
+        peak = "N" if wave.kind == "qrs" else wave.kind
+        marks += [(wave.onset_s, "(", ""), (wave.peak_s, peak, ""), (wave.end_s, ")", "")]
+    return marks

@@ -1,0 +1,66 @@
+"""The pipeline's figures."""
+
+from pathlib import Path
+
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from beatforge.pipeline.config import Job
+
+NOISE_NAMES = {
+    "em": "electrode motion",
+    "ma": "muscle",
+    "bw": "baseline wander",
+    "mains": "mains hum",
+}
+
+
+def plot_curves(path: Path, curves: pd.DataFrame, job: Job) -> None:
+    """The loss and the F1 against the first column."""
+    step = curves.columns[0]
+    scores = [score for score in ("loss", "f1") if f"train/{score}" in curves]
+    figure, panels = _panels(len(scores))
+    for panel, score in zip(panels, scores, strict=True):
+        for column in curves.columns[curves.columns.str.endswith(f"/{score}")]:
+            panel.plot(curves[step], curves[column], ".-", label=column)
+        panel.set(xlabel=step, ylabel=score)
+        panel.legend()
+    _save(figure, path, f"Training {job.name}", job.data.simulated)
+
+
+def plot_study(path: Path, trials: pd.DataFrame, keys: list[str], job: Job) -> None:
+    figure, (panel,) = _panels(1, width=8)
+    names = trials[keys].agg(", ".join, axis=1)
+    for column, marker in (("val/f1", "o"), ("val/precision", "^"), ("val/recall", "v")):
+        panel.plot(names, trials[column], marker, label=column)
+    panel.set(xlabel=", ".join(keys), ylabel="%")
+    panel.tick_params(axis="x", rotation=45)
+    panel.legend()
+    _save(figure, path, f"Study of {job.name}", job.data.simulated)
+
+
+def plot_noise(path: Path, table: pd.DataFrame, models: list[str], simulated: bool) -> None:
+    groups = list(table.dropna(subset="noise").groupby(["set", "noise"], sort=False))
+    figure, panels = _panels(len(groups), width=2.8)
+    for panel, ((group, kind), rows) in zip(panels, groups, strict=True):
+        for model in models:
+            panel.plot(rows["snr_db"], rows[model], ".-", label=model)
+        title = "official nstdb records" if group == "nstdb" else NOISE_NAMES[kind]
+        panel.set(title=title, xlabel="SNR (dB)", ylim=(50, 101))
+    panels[0].set_ylabel("F1 (%)")
+    panels[0].legend(loc="lower right")
+    _save(figure, path, "Detection in noise", simulated)
+
+
+def _panels(count: int, width: float = 4.5) -> tuple[Figure, list[Axes]]:
+    figure = Figure((width * count, 3.4), layout="constrained")
+    return figure, list(figure.subplots(1, count, squeeze=False)[0])
+
+
+def _save(figure: Figure, path: Path, title: str, simulated: bool) -> None:
+    for panel in figure.axes:
+        panel.grid(alpha=0.3)
+    figure.suptitle(f"{title} (simulated data)" if simulated else title)
+    path.parent.mkdir(parents=True, exist_ok=True)
+    figure.savefig(path, dpi=100, metadata={"Software": None})

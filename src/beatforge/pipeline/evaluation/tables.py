@@ -1,0 +1,21 @@
+"""Tables of counts and scores."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from beatforge.io.atomic import write_atomically
+
+FORMAT = 1  # of an evaluation folder; its metrics.json states it
+
+
+def rates(tp: float, fp: float, fn: float) -> dict[str, float]:
+    """Sensitivity, positive predictivity and F1, in percent; 0 where there is nothing to count."""
+    shares = {"se": (tp, tp + fn), "ppv": (tp, tp + fp), "f1": (2 * tp, 2 * tp + fp + fn)}
+    return {
+        name: round(100 * float(part / max(whole, 1)), 3) for name, (part, whole) in shares.items()
+    }
+
+
+def write_table(path: Path, table: pd.DataFrame, decimals: int = 3) -> None:
+    write_atomically(path, table.round(decimals).to_csv(index=False))

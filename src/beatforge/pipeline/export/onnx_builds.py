@@ -1,0 +1,93 @@
+"""From a trained network to ONNX, in floats and in int8."""
+
+import logging
+import tempfile
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import numpy as np
+import onnx
+import torch
+from onnxruntime import quantization
+from torch import nn
+
+from beatforge.analysis.runtime import load_network
+
+OPSET = 18
+INPUT, OUTPUT = "input", "output"
+
+
+class _Batches(quantization.CalibrationDataReader):
+    def __init__(self, examples: np.ndarray) -> None:
+        self.batches = iter(np.array_split(examples, -(-len(examples) // 16)))
+
+    def get_next(self) -> dict[str, np.ndarray] | None:
+        return next(({INPUT: batch} for batch in self.batches), None)
+
+
+def to_float(network: nn.Module, examples: np.ndarray, axes: list[str | int]) -> bytes:
+    """Export with every named one of `axes` free, and prove it on another batch size and length."""
+    free = {index: name for index, name in enumerate(axes) if isinstance(name, str)}
+    with _quiet():
+        program = torch.onnx.export(
+            network,
+            (torch.from_numpy(examples[:2]),),
+            input_names=[INPUT],
+            output_names=[OUTPUT],
+            dynamic_shapes=(free,),
+            opset_version=OPSET,
+            external_data=False,
+            verbose=False,
+        )
+    assert program is not None
+    exported = _serialise(program.model_proto)
+
+    other = np.tile(examples[:3], [2 if axis in free else 1 for axis in range(examples.ndim)])
+    with torch.no_grad():
+        expected = network(torch.from_numpy(other)).numpy()
+    np.testing.assert_allclose(load_network(exported)(other), expected, atol=0.01, rtol=0.01)
+    return exported
+
+
+def to_int8(exported: bytes, examples: np.ndarray) -> bytes:
+    """Quantize to integers throughout, calibrated on `examples`; with an LSTM, its weights only.
+
+    Weights keep to 7 bits, because x86 processors without VNNI overflow on the full range.
+    """
+    model = onnx.load_from_string(exported)
+    with tempfile.TemporaryDirectory() as folder, _quiet():
+        out = Path(folder, "int8.onnx")
+        if any(node.op_type == "LSTM" for node in model.graph.node):
+            quantization.quantize_dynamic(model, out, ["LSTM"], per_channel=True, reduce_range=True)
+        else:
+            quantization.quantize_static(
+                model,
+                out,
+                _Batches(examples),
+                per_channel=True,
+                reduce_range=True,
+                activation_type=quantization.QuantType.QUInt8,
+            )
+        return _serialise(onnx.load(out))
+
+
+def _serialise(model: onnx.ModelProto) -> bytes:
+    """Without the exporter's notes, which hold stack traces with local paths."""
+    graph = model.graph
+    del graph.value_info[:]
+    for part in (model, graph, *graph.node, *graph.input, *graph.output, *graph.initializer):
+        del part.metadata_props[:]
+    return model.SerializeToString(deterministic=True)
+
+
+@contextmanager
+def _quiet() -> Iterator[None]:
+    """Both libraries warn at length about features that these networks do not use."""
+    logging.disable(logging.WARNING)
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            yield
+    finally:
+        logging.disable(logging.NOTSET)

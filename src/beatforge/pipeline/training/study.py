@@ -1,0 +1,97 @@
+"""The `search` rule: an Optuna study of one model's settings, on validation records."""
+
+import json
+import logging
+import shutil
+from itertools import product
+from pathlib import Path
+
+import optuna
+import pandas as pd
+from optuna.storages import JournalStorage
+from optuna.storages.journal import JournalFileBackend
+from optuna.trial import TrialState
+
+from beatforge.pipeline.config import Job, Study
+from beatforge.pipeline.evaluation.figures import plot_study
+from beatforge.pipeline.evaluation.tables import write_table
+from beatforge.pipeline.settings import fingerprint
+from beatforge.pipeline.training.fitting import DivergedError, best_epoch, fit
+from beatforge.pipeline.training.step import identity
+
+FORMAT = 1
+JOURNAL = "journal.log"
+OBJECTIVE = "val/f1"
+COLUMNS = [
+    f"{stage}/{score}"
+    for stage in ("train", "val")
+    for score in ("f1", "precision", "recall", "accuracy")
+]
+
+log = logging.getLogger(__name__)
+
+
+def search(job: Job, settings: Study, data: Path, work: Path, out: Path, journal: Path) -> None:
+    """Try every combination of the space. The journal under `work` remembers finished trials."""
+    study = _open(work, fingerprint(settings, identity(job, data)))
+
+    def objective(trial: optuna.Trial) -> float:
+        chosen = {key: trial.suggest_categorical(key, texts) for key, texts in space.items()}
+        values = {key: settings.space[key][space[key].index(chosen[key])] for key in chosen}
+        variant = job.changed(settings.fixed | values)
+        state = work / identity(variant, data)
+        try:
+            scores = best_epoch(fit(variant, data, state)[1])
+        except DivergedError as error:  # keeps its row, and is not tried again
+            raise optuna.TrialPruned(str(error)) from error
+        trial.set_user_attr("scores", {name: scores[name] for name in COLUMNS})
+        log.info("%s: %s %.2f", chosen, OBJECTIVE, scores[OBJECTIVE])
+        return scores[OBJECTIVE]
+
+    space = {key: [_text(value) for value in values] for key, values in settings.space.items()}
+    grid = [dict(zip(space, values, strict=True)) for values in product(*space.values())]
+    _settle_interrupted(study)
+    for point in grid:
+        if not any(trial.params == point for trial in _finished(study)):
+            study.enqueue_trial(point)
+            study.optimize(objective, n_trials=1)
+
+    table = pd.DataFrame(
+        [trial.params | trial.user_attrs.get("scores", {}) for trial in _finished(study)],
+        columns=[*space, *COLUMNS],
+    )
+    write_table(out / "trials.csv", table)
+    plot_study(out / "trials.png", table, list(space), job)
+    shutil.copyfile(work / JOURNAL, journal)
+    for checkpoint in work.glob("*/"):
+        shutil.rmtree(checkpoint)
+
+
+def _open(work: Path, name: str) -> optuna.Study:
+    """Other settings or data get another study in the same journal, so none is lost."""
+    work.mkdir(parents=True, exist_ok=True)
+    (work / f"{JOURNAL}.lock").unlink(missing_ok=True)  # left by a killed run; ours is the only one
+    optuna.logging.set_verbosity(optuna.logging.WARNING)
+    storage = JournalStorage(JournalFileBackend(str(work / JOURNAL)))
+    study = optuna.create_study(
+        storage=storage, study_name=name, direction="maximize", load_if_exists=True
+    )
+    study.set_user_attr("format", FORMAT)
+    return study
+
+
+def _settle_interrupted(study: optuna.Study) -> None:
+    """Close the trials that a killed run left open. Their successors resume their checkpoints."""
+    for _ in study.get_trials(states=[TrialState.WAITING]):
+        study.ask()
+    for trial in study.get_trials(states=[TrialState.RUNNING]):
+        study.tell(trial.number, state=TrialState.FAIL)
+
+
+def _finished(study: optuna.Study) -> list[optuna.trial.FrozenTrial]:
+    return study.get_trials(deepcopy=False, states=[TrialState.COMPLETE, TrialState.PRUNED])
+
+
+def _text(value: object) -> str:
+    """Optuna stores plain choices only, and a setting may be a list."""
+    return value if isinstance(value, str) else json.dumps(value)

@@ -1,0 +1,33 @@
+# The whole graph in a few minutes, offline, on a few short simulated records.
+
+data:
+  simulated_minutes: 3
+  noise_minutes: {train: [0, 1.5], validation: [1.5, 2], test: [2, 3]}
+  splits:
+    mitdb: {train: 101 109 118 119 124 208 102, validation: 106 114, test: 100 111 212, test_paced: 217}
+    svdb: {train: 801 802, validation: 803, test: 800}
+    ludb: {train: 1 2 3 4, validation: 7, test: 5 10}
+    qtdb: {train: sel16273 sel16420 sele0106, validation: sel16272, test: sel16265 sele0104}
+    nstdb: {test: 118e06 118e00}
+
+models:
+  detector:
+    training: {epochs: 3, examples_per_epoch: 1280, validation_examples: 128, batch_size: 16, loader_workers: 0}
+    gates: {max_int8_loss: 3, min_f1: 90}
+  bilstm:
+    network: {units: 8}
+    training: {epochs: 2, examples_per_epoch: 320, validation_examples: 32, batch_size: 4, learning_rate: 0.03}
+    gates: {max_int8_loss: 5, min_f1: 50}
+  qvat: &qvat
+    k_grid: [0.2, 0.4]
+    paper_records: 100 101 106
+    paper_minutes: 1
+  qvat_search_back: *qvat
+
+studies:
+  autoencoder_depth:
+    space: {network.depth: [16-8, 8-4, none]}
+    fixed: {training.epochs: 1, training.examples_per_epoch: 320}
+
+evaluation:
+  detection: {nstdb_start_s: 0, snr_db: [6, 0]}
