@@ -1,4 +1,4 @@
-"""From PhysioNet to a release. `beatforge run` starts this workflow; docs/pipeline.md explains it."""
+# From PhysioNet to a release. `beatforge run` starts this; docs/pipeline.md explains it.
 
 from pathlib import Path
 

@@ -53,9 +53,8 @@ models:
     exclude: [mitdb/118, mitdb/119]  # the official noise stress records are built on these
     network:
       name: qrs_unet  # a file in pipeline/networks/; the other keys are its arguments
-      channels: 32
-      context_channels: 48
-      dilations: [1, 2, 4, 8]
+      channels: [16, 32, 32, 48]
+      dilations: [1, 2, 4]
     training:
       epochs: 30
       examples_per_epoch: 32000  # windows of 11 s, each drawn and augmented afresh

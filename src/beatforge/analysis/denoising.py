@@ -3,16 +3,17 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from beatforge.analysis.runtime import Network
 from beatforge.dsp.filters import normalise
 from beatforge.dsp.peaks import keep_strongest, region_maxima
 from beatforge.dsp.resampling import resample
-from beatforge.dsp.windows import in_chunks
 
 FS = 250
 WINDOW = 1000
 MARGIN = 100  # at each end of a window, where the LSTM has little context
+BATCH = 16
 LABEL_RADIUS = 2  # the network marks five samples a beat
 BASELINE_WIDTH, LEVEL_WIDTH = 512, 2048
 REFRACTORY_S = 0.19
@@ -37,8 +38,10 @@ class DenoisingDetector:
 
     def trace(self, prepared: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """For each sample, the probability that it marks an R peak, and the denoised signal."""
-        logits, denoised = in_chunks(self._run, prepared, WINDOW - 2 * MARGIN, MARGIN).T
+        step = WINDOW - 2 * MARGIN
+        padded = np.pad(prepared, (MARGIN, MARGIN + -len(prepared) % step))
+        windows = sliding_window_view(padded, WINDOW)[::step]
+        batches = (windows[first : first + BATCH].copy() for first in range(0, len(windows), BATCH))
+        rows = np.concatenate([self.network(batch)[:, MARGIN:-MARGIN] for batch in batches])
+        logits, denoised = rows.reshape(-1, 2)[: len(prepared)].T
         return (1 + np.tanh(logits / 2)) / 2, denoised
-
-    def _run(self, window: np.ndarray) -> np.ndarray:
-        return self.network(np.pad(window, (0, WINDOW - len(window)))[None])[0, : len(window)]

@@ -8,11 +8,11 @@ from numpy.typing import ArrayLike
 
 from beatforge.analysis.release import load_release
 from beatforge.analysis.signals import Signal, as_signal
-from beatforge.dsp.windows import around, span
+from beatforge.dsp.windows import around
 
-Detector = Callable[[np.ndarray, float], np.ndarray]  # (signal, fs) to fractional positions
+Detector = Callable[[np.ndarray, float], np.ndarray]  # (signal, fs) to sorted positions
 
-COMPLEX_RADIUS_S = 0.05
+PROBES_S = np.linspace(-0.05, 0.05, 5)  # around a beat; it is real only if the signal moves there
 
 
 def detect(signal: ArrayLike, fs: float, release: str | os.PathLike | None = None) -> np.ndarray:
@@ -45,9 +45,9 @@ def detect(signal: ArrayLike, fs: float, release: str | os.PathLike | None = Non
 def find_beats(detector: Detector, signal: Signal) -> np.ndarray:
     """Run `detector`, and drop what it marks in gaps and on flat lines."""
     positions = np.rint(detector(signal.samples, signal.fs)).astype(np.int64)
-    beats = np.unique(positions[(positions >= 0) & (positions < len(signal.samples))])
-    offsets = span(round(COMPLEX_RADIUS_S * signal.fs))
-    real = np.ptp(around(signal.samples, beats, offsets), axis=1) > 0
+    beats = positions[(positions >= 0) & (positions < len(signal.samples))]
+    offsets = np.rint(PROBES_S * signal.fs).astype(np.int64)
+    real = np.diff(around(signal.samples, beats, offsets)).any(axis=1)
     if signal.missing is not None:
         real &= around(signal.missing, beats, offsets).mean(axis=1) < 0.5
     return beats[real]

@@ -12,7 +12,7 @@ from beatforge.dsp.windows import in_chunks
 
 FS = 90  # both mains frequencies lie above half this rate, so resampling removes hum
 FRAME = 4  # samples for each row of the network's output
-BLOCK = 16  # the network takes a multiple of this many samples
+BLOCK = 32  # the network takes a multiple of this many samples
 BASELINE_WIDTH = 32
 LEVEL_WIDTH = 1024  # 11 s: long enough that a pause is not amplified into beats
 LIMIT = 10  # times the RMS; bounds the range that int8 must cover

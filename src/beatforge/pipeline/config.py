@@ -1,5 +1,6 @@
 """The typed model of params.yaml, where each setting is explained."""
 
+import re
 from collections import Counter
 from itertools import combinations
 from typing import Annotated, Any, ClassVar, Literal, Self
@@ -109,6 +110,9 @@ class Data(Section):
         for database in ("mitdb", "nstdb"):
             if not self.records(database, "test"):
                 raise ValueError(f"splits.{database}.test needs at least one record")
+        for name in self.records("nstdb", "all"):
+            if not re.fullmatch(r"\d+e(\d\d|_\d)", name):
+                raise ValueError(f"splits.nstdb: {name} is not a stress record, such as 118e06")
         if max(end for _, (_, end) in self.noise_minutes) > (self.simulated_minutes or 30):
             raise ValueError("noise_minutes reach beyond simulated_minutes")
         return self
@@ -127,6 +131,7 @@ class Training(Section):
     validation_examples: Count
     batch_size: Count
     learning_rate: Annotated[float, Field(gt=0, le=1)]
+    optimizer: Literal["adamw", "muon"] = "adamw"
     weight_decay: Share
     patience: Count
     threads: Count = 1

@@ -8,10 +8,12 @@ from scipy.signal import lfilter
 
 from beatforge.dsp.filters import band_pass
 from beatforge.dsp.resampling import resample
+from beatforge.dsp.windows import around, span
 from beatforge.pipeline.data.records import Record
 
 QRS_S = (-0.08, 0.09)  # around the mark
 SHORTEST_RR_S = 0.24
+FAINT = 0.12  # of the usual steepest slope of a complex
 
 
 @dataclass(frozen=True)
@@ -78,6 +80,19 @@ def _any_lead(leads: np.ndarray, rng: Generator) -> np.ndarray:
     return np.cos(angle) * first + np.sin(angle) * second
 
 
+def mask_invisible(strip: Strip) -> Strip:
+    """Stop scoring around beats that only another lead shows, lest a network learn to invent them."""
+    if not len(strip.beats):
+        return strip
+    offsets = span(round(QRS_S[1] * strip.fs))
+    complexes = around(strip.signal, strip.beats.astype(np.int64), offsets)
+    steepness = np.abs(np.diff(complexes)).max(axis=1)
+    faint = strip.beats[steepness < max(FAINT * np.median(steepness), np.diff(strip.signal).std())]
+    scored = strip.scored.copy()
+    scored.put(faint.astype(np.int64)[:, None] + offsets, False, mode="clip")
+    return replace(strip, scored=scored)
+
+
 def vary_heart(strip: Strip, rng: Generator) -> Strip:
     """Now and then: tall P and T waves, uneven complexes, blocked beats, pauses, pacing spikes."""
     signal, beats, time_s = strip.signal, strip.beats, strip.time_s
@@ -89,9 +104,9 @@ def vary_heart(strip: Strip, rng: Generator) -> Strip:
         signal = signal * (1 + rng.uniform(0, 2.5) * between)
     if rng.random() < 0.25:
         signal = signal * np.interp(time_s, beats_s, np.exp(rng.normal(0, 0.35, len(beats))))
-    if rng.random() < 0.12:
+    if rng.random() < 0.2:
         first = rng.integers(len(beats))
-        gone = np.arange(first, min(first + rng.integers(1, 8), len(beats)))
+        gone = np.arange(len(beats))[first : first + rng.choice([1, 1, 1, 2, 3, 5, 7])]
         until_s = np.append(beats_s[1:], np.inf)[gone] - 0.25
         for beat_s, end_s in zip(beats_s[gone], until_s, strict=True):  # the P waves stay
             after_s = np.clip(end_s - beat_s, 0.12, 1)

@@ -16,6 +16,7 @@ CALIBRATION_BEATS = 300
 QRS_RADIUS_S = 0.05
 MAINS_HZ = (50, 60)
 HARMONICS = {1: 1.0, 3: 0.1}
+BLEND_SHARE = 0.4
 STRETCHES = (0.8, 0.9, 1, 1.12, 1.25)
 
 
@@ -70,7 +71,7 @@ class NoiseBank:
     def stress(self, record: Record, snr_db: float, *kinds: str) -> Record:
         """This split's minutes of `record`, with channel 0 of the noise added throughout."""
         excerpt = record.excerpt(self.start_s, self.end_s)
-        noise = sum(self.channels[kind][0] for kind in kinds)
+        noise = np.sum([self.channels[kind][0] for kind in kinds], axis=0)
         gain = noise_gain(record_power(record) / noise_power(noise, self.fs), snr_db)
         return excerpt.with_signal(excerpt.signal + gain * np.resize(noise, len(excerpt.signal)))
 
@@ -81,7 +82,7 @@ class NoiseBank:
         # There are few minutes of noise. Blending two pieces keeps a network from learning them.
         first = pick(settings.kinds, rng)
         second = first if rng.random() < 0.5 else pick(settings.kinds, rng)
-        angle = rng.uniform(0, 2 * np.pi)
+        angle = rng.uniform(0, 2 * np.pi) if rng.random() < BLEND_SHARE else np.pi * rng.integers(2)
         noise = np.cos(angle) * self._piece(first, size, rng)
         noise += np.sin(angle) * self._piece(second, size, rng)
         return noise * noise_gain(power, rng.uniform(*settings.snr_db))
@@ -109,4 +110,4 @@ class NoiseBank:
     def _hum(self, hz: float, size: int) -> np.ndarray:
         time_s = self.start_s + np.arange(size) / self.fs
         phase = 2 * np.pi * hz * time_s + np.sin(2 * np.pi * 0.05 * time_s)  # the grid drifts
-        return sum(share * np.sin(order * phase) for order, share in HARMONICS.items())
+        return np.sum([share * np.sin(order * phase) for order, share in HARMONICS.items()], 0)

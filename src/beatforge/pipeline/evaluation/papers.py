@@ -19,7 +19,7 @@ BAND_HZ = (0.5, 40)  # the usual monitoring filter
 
 
 def qvat_protocol(job: Job, model: QvatModel, data: Path) -> dict[str, float]:
-    """The first minutes of the paper's records, with `k` fitted on those that are not for testing."""
+    """The first minutes of the paper's records, with `k` fitted on the develop ones."""
     excerpts = [
         load_record(data, "mitdb", name).excerpt(0, 60 * model.paper_minutes)
         for name in model.paper_records

@@ -1,5 +1,6 @@
 """The `evaluate` and `compare` rules: final scores of exported models, on the test lists."""
 
+import json
 import logging
 from pathlib import Path
 from typing import Any
@@ -60,10 +61,17 @@ def evaluate(job: Job, settings: Evaluation, data: Path, export: Path, out: Path
     write_json(out / METRICS, metrics)
 
 
+def read_scores(evaluation: Path) -> dict[str, Any]:
+    metrics = json.loads((evaluation / METRICS).read_bytes())
+    return {name: scores for name, scores in metrics.items() if isinstance(scores, dict)}
+
+
 def compare_detectors(evaluations: dict[str, Path], simulated: bool, out: Path) -> None:
-    """Put the detectors' F1 side by side, in a table and a figure."""
+    """Put the detectors' scores side by side."""
     keys = ["set", "noise", "snr_db"]
     tables = {name: pd.read_csv(folder / POOLED) for name, folder in evaluations.items()}
     table = next(iter(tables.values()))[keys].assign(**{n: t["f1"] for n, t in tables.items()})
     write_table(out / "f1.csv", table)
+    metrics = {name: read_scores(folder) for name, folder in evaluations.items()}
+    write_json(out / METRICS, {"format": FORMAT, "simulated": simulated, **metrics})
     plot_noise(out / "noise.png", table, list(tables), simulated)

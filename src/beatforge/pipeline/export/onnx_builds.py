@@ -1,5 +1,6 @@
 """From a trained network to ONNX, in floats and in int8."""
 
+import io
 import logging
 import tempfile
 import warnings
@@ -30,19 +31,19 @@ class _Batches(quantization.CalibrationDataReader):
 def to_float(network: nn.Module, examples: np.ndarray, axes: list[str | int]) -> bytes:
     """Export with every named one of `axes` free, and prove it on another batch size and length."""
     free = {index: name for index, name in enumerate(axes) if isinstance(name, str)}
+    buffer = io.BytesIO()
     with _quiet():
-        program = torch.onnx.export(
+        torch.onnx.export(
             network,
             (torch.from_numpy(examples[:2]),),
+            buffer,  # type: ignore[arg-type]
             input_names=[INPUT],
             output_names=[OUTPUT],
-            dynamic_shapes=(free,),
+            dynamic_axes={INPUT: free},
             opset_version=OPSET,
-            external_data=False,
-            verbose=False,
+            dynamo=False,  # the newer exporter takes 20 minutes over an LSTM of free length
         )
-    assert program is not None
-    exported = _serialise(program.model_proto)
+    exported = buffer.getvalue()
 
     other = np.tile(examples[:3], [2 if axis in free else 1 for axis in range(examples.ndim)])
     with torch.no_grad():
@@ -70,16 +71,7 @@ def to_int8(exported: bytes, examples: np.ndarray) -> bytes:
                 reduce_range=True,
                 activation_type=quantization.QuantType.QUInt8,
             )
-        return _serialise(onnx.load(out))
-
-
-def _serialise(model: onnx.ModelProto) -> bytes:
-    """Without the exporter's notes, which hold stack traces with local paths."""
-    graph = model.graph
-    del graph.value_info[:]
-    for part in (model, graph, *graph.node, *graph.input, *graph.output, *graph.initializer):
-        del part.metadata_props[:]
-    return model.SerializeToString(deterministic=True)
+        return out.read_bytes()
 
 
 @contextmanager

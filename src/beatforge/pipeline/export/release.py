@@ -1,6 +1,5 @@
 """Writing a release, and promoting it into the package."""
 
-import json
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -10,7 +9,7 @@ from beatforge.errors import InputError
 from beatforge.io.atomic import write_atomically, write_json
 from beatforge.pipeline.config import Data, Params
 from beatforge.pipeline.data.catalogue import DATABASES, LICENCE, PHYSIONET_CREDIT
-from beatforge.pipeline.evaluation.step import METRICS
+from beatforge.pipeline.evaluation.step import read_scores
 
 
 def describe_release(roles: dict[str, str], models: dict[str, Any], data: Data) -> dict[str, Any]:
@@ -42,11 +41,11 @@ def assemble(
     params: Params, exports: dict[str, Path], evaluations: dict[str, Path], out: Path
 ) -> None:
     """The `release` rule: join the models' own releases, and add their scores."""
-    models, files = {}, {}
+    models: dict[str, Any] = {}
+    files: dict[str, bytes] = {}
     for name, folder in exports.items():
         exported = load_release(folder)
-        scores = json.loads((evaluations[name] / METRICS).read_bytes())
-        del scores["format"], scores["simulated"]
+        scores = read_scores(evaluations[name])
         models[name] = exported.manifest["models"][name] | {"scores": scores}
         files |= exported.files
     manifest = describe_release(params.release.model_dump(), models, params.data)

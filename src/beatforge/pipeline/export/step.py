@@ -24,6 +24,7 @@ log = logging.getLogger(__name__)
 
 
 def export(job: Job, data: Path, training: Path, out: Path) -> None:
+    entry: dict[str, Any]
     files: dict[str, bytes] = {}
     if isinstance(job.model, QvatModel):
         k = best_k(pd.read_csv(training / CURVES))

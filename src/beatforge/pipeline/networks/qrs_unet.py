@@ -19,43 +19,48 @@ def convolution(
     )
 
 
-def unfold(features: Tensor, channels: int) -> Tensor:
-    """Upsample by moving channels into time, which costs nothing with channels last."""
-    rows = features.permute(0, 2, 3, 1).reshape(features.shape[0], 1, -1, channels)
-    return rows.permute(0, 3, 1, 2)
+class Upsample(nn.Module):
+    """Doubles the rate by moving channels into time, which costs nothing with channels last."""
+
+    def __init__(self, inputs: int, outputs: int) -> None:
+        super().__init__()
+        self.outputs, self.widen = outputs, convolution(inputs, 2 * outputs, 1)
+
+    def forward(self, features: Tensor) -> Tensor:
+        rows = self.widen(features).permute(0, 2, 3, 1)
+        return rows.reshape(features.shape[0], 1, -1, self.outputs).permute(0, 3, 1, 2)
 
 
 class Network(nn.Module):
     """Maps (batch, samples) to (batch, samples / 4, 2): a logit and an offset for each frame.
 
-    An int8 convolution this small costs more for each position than for each channel, so all but
-    the first layer run at an eighth or a sixteenth of the sampling rate.
+    `channels` are the widths at 1/4, 1/8, 1/16 and 1/32 of the sampling rate. Most weights sit at
+    the lowest rate, where they cost least. Multiples of 16 fill ONNX Runtime's int8 kernels.
     """
 
     @validate_call
     def __init__(
-        self, channels: PositiveInt, context_channels: PositiveInt, dilations: list[PositiveInt]
+        self,
+        channels: tuple[PositiveInt, PositiveInt, PositiveInt, PositiveInt],
+        dilations: list[PositiveInt],
     ) -> None:
         super().__init__()
-        self.channels = channels
-        self.shape = nn.Sequential(
-            convolution(4, channels, 5),
-            convolution(channels, channels, 4, stride=2),
-            convolution(channels, channels, 3),
-        )
-        self.down = convolution(channels, context_channels, 4, stride=2)
-        self.context = nn.ModuleList(
-            convolution(context_channels, context_channels, 3, dilation=each) for each in dilations
-        )
-        self.up = convolution(context_channels, 2 * channels, 1)
-        self.head = nn.Sequential(convolution(channels, channels, 3), nn.Conv2d(channels, 4, 1))
+        stem, wave, beat, rhythm = channels
+        self.wave = nn.Sequential(convolution(4, stem, 5), convolution(stem, wave, 4, stride=2))
+        self.beat = nn.Sequential(convolution(wave, beat, 4, stride=2), convolution(beat, beat, 3))
+        self.rhythm = convolution(beat, rhythm, 4, stride=2)
+        self.context = nn.ModuleList(convolution(rhythm, rhythm, 3, dilation=d) for d in dilations)
+        self.to_beat = Upsample(rhythm, beat)
+        self.to_wave = nn.Sequential(convolution(beat, beat, 3), Upsample(beat, wave))
+        self.head = nn.Sequential(convolution(wave, wave, 1), nn.Conv2d(wave, 4, 1))
         self.to(memory_format=torch.channels_last)  # type: ignore[call-overload]
 
     def forward(self, signal: Tensor) -> Tensor:
         batch = signal.shape[0]
-        shape = self.shape(signal.reshape(batch, 1, -1, 4).permute(0, 3, 1, 2))
-        context = self.down(shape)
+        wave = self.wave(signal.reshape(batch, 1, -1, 4).permute(0, 3, 1, 2))
+        beat = self.beat(wave)
+        rhythm = self.rhythm(beat)
         for layer in self.context:
-            context = context + layer(context)
-        frames = self.head(shape + unfold(self.up(context), self.channels))
+            rhythm = rhythm + layer(rhythm)
+        frames = self.head(wave + self.to_wave(beat + self.to_beat(rhythm)))
         return frames.permute(0, 2, 3, 1).reshape(batch, -1, 2)

@@ -64,7 +64,8 @@ def fit(job: Job, data: Path, state: Path) -> tuple[nn.Module, pd.DataFrame]:
     assert isinstance(job.model, NeuralModel)
     recipe, settings = recipe_of(job.model), job.model.training
     torch.set_num_threads(settings.threads)
-    torch.utils.deterministic.fill_uninitialized_memory = False  # costs a sixth of the time
+    # Deterministic mode would otherwise spend a sixth of its time filling new tensors.
+    torch.utils.deterministic.fill_uninitialized_memory = False  # type: ignore[attr-defined]
     seed_everything(job.seed, verbose=False)
     network, history = build_network(job.model.network), History()
     examples = ExamplesModule(

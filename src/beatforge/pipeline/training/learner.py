@@ -8,6 +8,7 @@ from lightning import LightningModule
 from torch import Tensor, nn
 
 from beatforge.pipeline.config import Training
+from beatforge.pipeline.training.muon import Muon
 
 Batch = dict[str, Tensor]
 
@@ -48,7 +49,7 @@ class Learner(LightningModule):
 
     def configure_optimizers(self) -> Any:
         rate = self.settings.learning_rate
-        optimizer = torch.optim.AdamW(
+        optimizer = {"adamw": torch.optim.AdamW, "muon": Muon}[self.settings.optimizer](
             self.parameters(), rate, weight_decay=self.settings.weight_decay, fused=True
         )
         steps = max(int(self.trainer.estimated_stepping_batches), 20)

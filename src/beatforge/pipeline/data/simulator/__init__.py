@@ -1,1 +1,1 @@
-"""A stand-in for PhysioNet, for the demo and the tests. No score on it says anything of real ECGs."""
+"""A stand-in for PhysioNet, for the demo and the tests. Its scores say nothing of real ECGs."""

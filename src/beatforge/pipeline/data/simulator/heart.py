@@ -47,7 +47,8 @@ def simulate(duration_s: float, fs: float, rng: Generator, leads: int = 1, usual
     time_s = np.arange(round(duration_s * fs)) / fs
     dipole = np.zeros((3, len(time_s)))
     axes = {kind: np.r_[rng.uniform(0.8, 1.2), rng.normal(0, 0.3, 2)] for kind in SHAPES["N"]}
-    stretch, waves = rng.uniform(0.9, 1.1), []
+    stretch = rng.uniform(0.9, 1.1)
+    waves: list[Wave] = []
     for beat in draw_beats(duration_s, usual, rng):
         breath = 1 + 0.08 * np.sin(1.5 * beat.time_s)
         for kind, bumps in SHAPES[beat.symbol].items():

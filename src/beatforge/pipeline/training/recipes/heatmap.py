@@ -41,7 +41,7 @@ class Examples(examples.Examples):
         strip = replace(strip, beats=snap_to_extremum(strip.signal, strip.beats, SNAP_RADIUS))
         inside = strip.beats[strip.beats < WINDOW].astype(np.int64)
         power = signal_power(strip.signal, strip.fs, inside) if len(inside) else 1
-        strip = augmentation.vary_heart(strip, rng)
+        strip = augmentation.vary_heart(augmentation.mask_invisible(strip), rng)
         if rng.random() < NOISE_ONLY_SHARE:
             strip = replace(strip, signal=np.zeros(WINDOW), beats=np.empty(0))
         if rng.random() < self.noise.share:
