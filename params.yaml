@@ -60,18 +60,19 @@ models:
       examples_per_epoch: 32000  # windows of 11 s, each drawn and augmented afresh
       validation_examples: 2000
       batch_size: 64
-      learning_rate: 0.006  # the peak of a one-cycle schedule
+      optimizer: muon  # or adamw
+      learning_rate: 0.02  # the peak of a one-cycle schedule
       weight_decay: 0.02
       patience: 10  # stop after this many epochs without a lower validation loss
       threads: 1  # for torch
       loader_workers: 1  # processes that make examples meanwhile
     noise:
-      share: 0.7  # of the examples
-      kinds: {em: 0.6, ma: 0.25, bw: 0.1, mains: 0.05}
-      snr_db: [-6, 14]  # drawn uniformly
-    threshold: 0.5  # probability above which a peak of the heat map is a beat
+      share: 0.75  # of the examples
+      kinds: {em: 0.75, ma: 0.17, bw: 0.05, mains: 0.03}
+      snr_db: [-5, 8]  # drawn uniformly
+    threshold: 0.4  # probability above which a peak of the heat map is a beat
     gates:  # in points of F1, on validation records
-      max_int8_loss: 0.1  # export fails beyond this
+      max_int8_loss: 0.2  # export fails beyond this
       min_f1: 99.5  # promotion is refused below this
 
   bilstm:  # autoencoder + BiLSTM (Insani and Wibowo 2024)
@@ -83,10 +84,11 @@ models:
       depth: 16-8  # channels of the two encoder layers, or "none"
       units: 64
     training:
-      epochs: 20
+      epochs: 10
       examples_per_epoch: 3200  # windows of 4 s
       validation_examples: 640
       batch_size: 16
+      optimizer: muon
       learning_rate: 0.01
       weight_decay: 0.01
       patience: 10

@@ -81,7 +81,7 @@ def _any_lead(leads: np.ndarray, rng: Generator) -> np.ndarray:
 
 
 def mask_invisible(strip: Strip) -> Strip:
-    """Stop scoring around beats that only another lead shows, lest a network learn to invent them."""
+    """Stop scoring around beats that only another lead shows, or a network would invent them."""
     if not len(strip.beats):
         return strip
     offsets = span(round(QRS_S[1] * strip.fs))

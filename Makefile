@@ -1,0 +1,42 @@
+PYTHON ?= python3
+VENV ?= .venv
+export PATH := $(abspath $(VENV))/bin:$(PATH)
+
+.PHONY: install demo test test-system lint rebuild promote benchmark
+
+install: $(VENV)/installed
+
+$(VENV)/installed: pyproject.toml constraints.txt
+	$(PYTHON) -c 'import sys; sys.exit("Python 3.11 or later is needed" if sys.version_info < (3, 11) else 0)'
+	test -x $(VENV)/bin/pip || $(PYTHON) -m venv $(VENV)
+	$(VENV)/bin/pip install --constraint constraints.txt --editable ".[pipeline,dev]"
+	touch $@
+
+demo: install
+	$(VENV)/bin/beatforge run --preset demo
+	@echo "Simulated results are in runs/demo/results"
+
+test: install
+	$(VENV)/bin/pytest -m "not system" --numprocesses 2 --dist loadfile
+
+test-system: install
+	$(VENV)/bin/pytest -m system
+
+lint: install
+	$(VENV)/bin/ruff check .
+	$(VENV)/bin/ruff format --check .
+	$(VENV)/bin/mypy
+	$(VENV)/bin/snakefmt --check Snakefile workflow
+	$(VENV)/bin/lint-imports
+
+rebuild: install
+	$(VENV)/bin/dvc repro
+
+promote: install
+	$(VENV)/bin/beatforge promote
+
+benchmark: install
+	$(VENV)/bin/pip install --constraint constraints.txt --editable ".[peers]"
+	$(VENV)/bin/beatforge run fetch
+	$(VENV)/bin/python benchmarks/detection_speed.py
+	$(VENV)/bin/python benchmarks/detection_peers.py

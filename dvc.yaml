@@ -1,0 +1,107 @@
+# DVC decides which stages are stale, and versions what they make. Each stage lets Snakemake run
+# one rule only, so that file times, which git and DVC do not keep, never cause a rerun.
+
+stages:
+  check:  # first, so that a bad setting is refused before DVC deletes any output
+    cmd: mkdir -p results && beatforge check > results/check.txt
+    params:
+      - params.yaml:
+    outs:
+      - results/check.txt: {cache: false}
+
+  fetch:
+    cmd: beatforge run fetch -- --forceall
+    params: [data.splits, data.simulated_minutes]
+    deps: [results/check.txt]
+    outs:
+      - data: {persist: true}
+
+  train:
+    foreach: ${models}
+    do:
+      cmd: beatforge run results/models/${key}/training -- --allowed-rules train_model
+      params: [seed, data, "models.${key}"]
+      deps:
+        - data
+        - src/beatforge/dsp
+        - src/beatforge/analysis/${item.recipe}.py
+        - src/beatforge/pipeline/data
+        - src/beatforge/pipeline/networks
+        - src/beatforge/pipeline/training
+      outs:
+        - results/checkpoints/${key}
+        - results/models/${key}/training: {cache: false}
+
+  search:
+    foreach: ${studies}
+    do:
+      cmd: beatforge run results/studies/${key} -- --allowed-rules search_study
+      params: [seed, data, "models.${item.model}", "studies.${key}"]
+      deps:
+        - data
+        - src/beatforge/dsp
+        - src/beatforge/pipeline/data
+        - src/beatforge/pipeline/networks
+        - src/beatforge/pipeline/training
+      outs:
+        - results/journals/${key}.log
+        - results/studies/${key}: {cache: false}
+
+  export:
+    foreach: ${models}
+    do:
+      cmd: beatforge run results/models/${key}/export -- --allowed-rules export_model
+      params: [seed, data, "models.${key}"]
+      deps:
+        - data
+        - results/models/${key}/training
+        - src/beatforge/analysis
+        - src/beatforge/pipeline/export
+      outs:
+        - results/models/${key}/export: {cache: false}
+
+  evaluate:
+    foreach: ${models}
+    do:
+      cmd: beatforge run results/models/${key}/evaluation -- --allowed-rules evaluate_model
+      params: [data, evaluation]
+      deps:
+        - data
+        - results/models/${key}/export
+        - src/beatforge/analysis
+        - src/beatforge/pipeline/evaluation
+      outs:
+        - results/models/${key}/evaluation: {cache: false}
+
+  release:
+    cmd: beatforge run release results/detection -- --allowed-rules release compare_detectors
+    params:
+      - params.yaml:
+    deps:
+      - results/models
+      - src/beatforge/pipeline/evaluation
+      - src/beatforge/pipeline/export
+    outs:
+      - results/detection: {cache: false}
+      - results/release: {cache: false}
+
+metrics:
+  - results/detection/metrics.json
+
+plots:
+  - Detector training:
+      x: epoch
+      y:
+        results/models/detector/training/curves.csv: [train/loss, val/loss]
+  - Autoencoder depths:
+      template: bar_horizontal
+      x: val/f1
+      y:
+        results/studies/autoencoder_depth/trials.csv: network.depth
+  - results/detection/noise.png
+
+artifacts:
+  release:
+    path: results/release
+    type: model
+    desc: Every exported model, in floats and int8, with the manifest that describes them
