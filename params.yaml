@@ -56,14 +56,14 @@ models:
       channels: [16, 32, 32, 48]
       dilations: [1, 2, 4]
     training:
-      epochs: 30
+      epochs: 48
       examples_per_epoch: 32000  # windows of 11 s, each drawn and augmented afresh
       validation_examples: 2000
       batch_size: 64
       optimizer: muon  # or adamw
       learning_rate: 0.02  # the peak of a one-cycle schedule
       weight_decay: 0.02
-      patience: 10  # stop after this many epochs without a lower validation loss
+      patience: 20  # stop after this many epochs without a lower validation loss
       threads: 1  # for torch
       loader_workers: 1  # processes that make examples meanwhile
     noise:

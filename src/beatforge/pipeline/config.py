@@ -137,6 +137,10 @@ class Training(Section):
     threads: Count = 1
     loader_workers: Annotated[int, Field(ge=0, strict=True)] = 0
 
+    @property
+    def steps_per_epoch(self) -> int:
+        return -(-self.examples_per_epoch // self.batch_size)
+
 
 class Noise(Section):
     share: Share

@@ -64,7 +64,7 @@ class ExamplesModule(LightningDataModule):
     def train_dataloader(self) -> DataLoader[Example]:
         indices = FreshIndices(self.settings.examples_per_epoch)
         if self.trainer:  # on resuming, Lightning fetches a batch before it sets the epoch
-            indices.set_epoch(self.trainer.current_epoch)
+            indices.set_epoch(self.trainer.global_step // self.settings.steps_per_epoch)
         workers = self.settings.loader_workers
         return DataLoader(
             self.train, self.settings.batch_size, sampler=indices, num_workers=workers

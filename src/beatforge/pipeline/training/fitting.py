@@ -55,6 +55,13 @@ class History(Callback):
         self.rows, self.best_weights = state_dict["rows"], state_dict["best_weights"]
 
 
+class StayStopped(EarlyStopping):
+    """Lightning's own trains one more epoch when it resumes a run that had stopped."""
+
+    def on_train_start(self, trainer: Trainer, _: LightningModule) -> None:
+        trainer.should_stop = self.wait_count >= self.patience
+
+
 class DivergedError(InputError):
     """Training never reached a finite validation loss."""
 
@@ -66,6 +73,7 @@ def fit(job: Job, data: Path, state: Path) -> tuple[nn.Module, pd.DataFrame]:
     torch.set_num_threads(settings.threads)
     # Deterministic mode would otherwise spend a sixth of its time filling new tensors.
     torch.utils.deterministic.fill_uninitialized_memory = False  # type: ignore[attr-defined]
+    logging.getLogger("lightning.pytorch").setLevel(logging.WARNING)
     seed_everything(job.seed, verbose=False)
     network, history = build_network(job.model.network), History()
     examples = ExamplesModule(
@@ -81,7 +89,7 @@ def fit(job: Job, data: Path, state: Path) -> tuple[nn.Module, pd.DataFrame]:
         num_sanity_val_steps=0,
         callbacks=[
             history,
-            EarlyStopping(MONITOR, patience=settings.patience),
+            StayStopped(MONITOR, patience=settings.patience),
             ModelCheckpoint(state, Path(CHECKPOINT).stem, enable_version_counter=False),
             TQDMProgressBar(refresh_rate=20),
         ],

@@ -10,6 +10,8 @@ from torch import Tensor, nn
 from beatforge.pipeline.config import Training
 from beatforge.pipeline.training.muon import Muon
 
+MIN_SCHEDULE_STEPS = 20  # the warm-up needs two
+
 Batch = dict[str, Tensor]
 
 
@@ -52,7 +54,7 @@ class Learner(LightningModule):
         optimizer = {"adamw": torch.optim.AdamW, "muon": Muon}[self.settings.optimizer](
             self.parameters(), rate, weight_decay=self.settings.weight_decay, fused=True
         )
-        steps = max(int(self.trainer.estimated_stepping_batches), 20)
+        steps = max(self.settings.epochs * self.settings.steps_per_epoch, MIN_SCHEDULE_STEPS)
         schedule = torch.optim.lr_scheduler.OneCycleLR(optimizer, rate, steps, pct_start=0.1)
         return {"optimizer": optimizer, "lr_scheduler": {"scheduler": schedule, "interval": "step"}}
 

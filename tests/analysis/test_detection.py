@@ -1,0 +1,147 @@
+import sys
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import beatforge
+from beatforge.analysis.qvat import Qvat
+from beatforge.pipeline.data.simulator.mirror import simulate_noise
+
+FS = 360
+
+
+def assert_beats(found, beats, fs=FS, within_s=0.02):
+    assert found.dtype == np.int64
+    assert len(found) == len(beats)
+    assert np.abs(found - beats).max() <= within_s * fs
+
+
+@pytest.mark.parametrize("usual", ["N", "L", "R", "/"])
+@pytest.mark.parametrize("fs", [100, 130.2, 360, 512.508, 2000])
+def test_finds_every_beat_at_any_rate(ecg, fs, usual):
+    signal, beats = ecg(60, fs, usual=usual)
+    assert_beats(beatforge.detect(signal, fs), beats, fs, within_s=0.05)
+
+
+@given(st.integers(-15, 15), st.sampled_from([-1, 1]), st.floats(-1e4, 1e4), st.integers(0, 9))
+def test_gain_polarity_and_offset_change_nothing(ecg, exponent, sign, offset, seed):
+    signal, _ = ecg(20, seed=seed)
+    changed = sign * 10.0**exponent * (signal + offset)
+    assert_beats(beatforge.detect(changed, FS), beatforge.detect(signal, FS), within_s=1 / FS)
+
+
+@pytest.mark.parametrize(
+    "convert",
+    [
+        list,
+        lambda counts: counts.astype(np.int16),
+        lambda counts: (counts + 30000).astype(np.uint16),
+        lambda counts: counts.astype(np.float32),
+        lambda counts: counts[:, None],
+        lambda counts: pd.Series(counts, index=np.arange(len(counts)) + 7),
+        lambda counts: pd.Series(counts, dtype="Int64"),
+        np.ma.masked_invalid,
+    ],
+)
+def test_any_container_gives_the_same_beats(ecg, convert):
+    counts = np.rint(ecg()[0] * 10000)
+    assert beatforge.detect(convert(counts), FS).tolist() == beatforge.detect(counts, FS).tolist()
+
+
+@pytest.mark.parametrize("fill", [np.nan, 0, 5])
+def test_a_gap_flat_line_or_saturation_costs_only_its_own_beats(ecg, fill):
+    signal, beats = ecg(120)
+    start, end = (beats[[30, 90]] + beats[[31, 91]]) // 2
+    signal[start:end] = fill
+    before = signal.copy()
+    assert_beats(beatforge.detect(signal, FS), beats[(beats < start) | (beats > end)])
+    np.testing.assert_array_equal(signal, before)
+
+
+def test_one_missing_sample_on_a_peak_costs_no_beat(ecg):
+    signal, beats = ecg()
+    signal[beats[5]] = np.nan
+    assert_beats(beatforge.detect(signal, FS), beats)
+
+
+@pytest.mark.parametrize("value", [0, 3.3, np.nan])
+def test_a_flat_signal_has_no_beats(value):
+    found = beatforge.detect(np.full(10 * FS, value), FS)
+    assert found.dtype == np.int64
+    assert not len(found)
+
+
+def test_noise_alone_has_no_beats():
+    rng = np.random.default_rng(0)
+    assert not len(beatforge.detect(rng.normal(size=60 * FS), FS))
+    assert not len(beatforge.detect(simulate_noise("ma", (1, 60 * FS), FS, rng), FS))
+
+
+@pytest.mark.parametrize("hz", [50, 60])
+def test_hum_several_times_the_qrs_changes_nothing(ecg, hz):
+    signal, beats = ecg()
+    hum = 5 * np.sin(2 * np.pi * hz * np.arange(len(signal)) / FS + 1)
+    assert_beats(beatforge.detect(signal + hum, FS), beats)
+
+
+def test_beats_near_the_ends_of_a_short_strip_are_found(ecg):
+    signal, beats = ecg()
+    start, end = beats[2] - FS // 5, beats[5] + FS // 5
+    assert_beats(beatforge.detect(signal[start:end], FS), beats[2:6] - start)
+
+
+@pytest.mark.parametrize("bpm", [30, 60, 120, 180, 240])
+def test_any_heart_rate(bpm):
+    time_s = np.arange(40 * FS) / FS
+    beats_s = np.arange(0.5, 39.7, 60 / bpm)
+    lag_s, qt_s = time_s - beats_s[:, None], 0.28 * min(60 / bpm, 1.3) ** 0.5
+    waves = [(0, 0.012, 1), (0.03, 0.012, -0.25), (qt_s, qt_s / 6, 0.3), (-qt_s / 2, 0.025, 0.1)]
+    signal = sum(size * np.exp(-(((lag_s - at) / width) ** 2)) for at, width, size in waves).sum(0)
+    assert_beats(beatforge.detect(signal, FS), beats_s * FS)
+
+
+@pytest.mark.parametrize(
+    ("signal", "fs", "cause"),
+    [
+        ([], FS, "empty"),
+        (np.zeros(359), FS, "at least 1 s"),
+        (np.zeros(999), 49, "too low"),
+        (np.zeros(999), None, "sampling rate"),
+        (np.zeros(999), float("nan"), "sampling rate"),
+        (np.r_[np.zeros(999), np.inf], FS, "infinite"),
+        (np.r_[np.zeros(999), np.nan, -np.inf], FS, "infinite"),
+        (np.zeros((999, 2)), FS, "one lead"),
+        (np.zeros(999, complex), FS, "real numbers"),
+        ("100.dat", FS, "real numbers"),
+    ],
+)
+def test_bad_input_is_refused_with_its_cause(signal, fs, cause):
+    with pytest.raises(beatforge.InputError, match=cause):
+        beatforge.detect(signal, fs)
+
+
+def test_detecting_needs_nothing_of_the_training_stack(sh):
+    script = (
+        "import sys, numpy, beatforge, beatforge.cli.main; beatforge.detect(numpy.zeros(999), 360);"
+        "print({'torch', 'lightning', 'optuna', 'snakemake'} & set(sys.modules))"
+    )
+    assert sh(sys.executable, "-c", script).strip().endswith("set()")
+
+
+@pytest.mark.parametrize("fs", [100, 360])
+def test_qvat_finds_the_beats_and_none_in_a_pause(ecg, fs):
+    signal, beats = ecg(fs=fs)
+    start, end = beats[10] - fs // 10, beats[13] - fs // 4
+    signal[start:end] = signal[start] + np.random.default_rng(0).normal(0, 0.01, end - start)
+    assert_beats(Qvat(0.2)(signal, fs), np.delete(beats, [10, 11, 12]), fs, within_s=0.05)
+
+
+def test_search_back_recovers_a_small_beat_that_the_threshold_hides():
+    beats = np.arange(200, 7000, 160)
+    heights = np.where(np.arange(len(beats)) == 20, 0.5, 1)
+    signal = heights @ np.exp(-(((np.arange(7200) - beats[:, None]) / 4) ** 2))
+    assert_beats(Qvat(0.4)(signal, FS), np.delete(beats, 20))
+    assert_beats(Qvat(0.4, search_back=True)(signal, FS), beats)

@@ -1,0 +1,94 @@
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+from hypothesis import settings
+
+from beatforge.pipeline.data.fetch import fetch
+from beatforge.pipeline.data.simulator.heart import simulate
+from beatforge.pipeline.data.simulator.mirror import write_mirror
+from beatforge.pipeline.settings import load_params
+
+ROOT = Path(__file__).parents[1]
+REAL_SOURCE = os.environ.pop("BEATFORGE_SOURCE", None) or os.environ.get("BEATFORGE_TEST_SOURCE")
+if REAL_SOURCE:  # kept from the runs under test, but passed on to pytest's own workers
+    os.environ["BEATFORGE_TEST_SOURCE"] = REAL_SOURCE
+os.environ["PATH"] = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+os.environ["DVC_NO_ANALYTICS"] = "1"
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def root():
+    return ROOT
+
+
+@pytest.fixture(scope="session")
+def demo():
+    return load_params(ROOT / "params.yaml", "demo")
+
+
+@pytest.fixture(scope="session")
+def mirror(demo, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("mirror")
+    for name, splits in demo.data.splits.items():
+        write_mirror(name, splits.all, demo.data.simulated_minutes, folder)
+    return folder
+
+
+@pytest.fixture(scope="session")
+def data(demo, mirror, tmp_path_factory):
+    """The demo's simulated databases, fetched."""
+    folder = tmp_path_factory.mktemp("data")
+    for name, splits in demo.data.splits.items():
+        fetch(name, splits.all, folder, str(mirror))
+    return folder
+
+
+@pytest.fixture(scope="session")
+def real_data(tmp_path_factory):
+    """Fetches the named real records, and returns the data folder."""
+    if not REAL_SOURCE:
+        pytest.skip("needs the real databases: set BEATFORGE_SOURCE to a copy of them")
+    folder = tmp_path_factory.mktemp("real")
+
+    def get(database, *records):
+        fetch(database, records, folder, REAL_SOURCE)
+        return folder
+
+    return get
+
+
+@pytest.fixture(scope="session")
+def ecg():
+    """Makes a simulated lead and the positions of its beats."""
+
+    def make(duration_s=30, fs=360, seed=0, usual="N"):
+        heart = simulate(duration_s, fs, np.random.default_rng(seed), usual=usual)
+        return heart.signals[0], np.array([round(beat.time_s * fs) for beat in heart.beats])
+
+    return make
+
+
+@pytest.fixture(scope="session")
+def sh():
+    """Runs a command, checks its exit code, and returns all that it printed."""
+
+    def run(*command, cwd=None, code=0, env=None):
+        done = subprocess.run(
+            [str(part) for part in command],
+            cwd=cwd,
+            env=os.environ | (env or {}),
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            text=True,
+        )
+        assert done.returncode == code, done.stdout[-4000:]
+        return done.stdout
+
+    return run

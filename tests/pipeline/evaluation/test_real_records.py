@@ -1,0 +1,46 @@
+"""The committed release still scores on real records what the committed results say."""
+
+import pandas as pd
+import pytest
+
+import beatforge
+from beatforge.pipeline.data.noise import NoiseBank
+from beatforge.pipeline.data.records import load_record
+from beatforge.pipeline.evaluation.detection import pooled_scores, tally
+from beatforge.pipeline.settings import load_params
+
+
+@pytest.mark.parametrize("model", ["detector", "bilstm", "qvat", "qvat_search_back"])
+@pytest.mark.parametrize("name", ["100", "105", "228"])
+def test_counts_on_one_record(root, real_data, model, name):
+    folder = root / "results/models" / model
+    table = pd.read_csv(folder / "evaluation/records.csv", dtype={"record": str})
+    row = table.query("set == 'mitdb' and record == @name").iloc[0]
+    record = load_record(real_data("mitdb", name), "mitdb", name)
+    result = tally(lambda signal, fs: beatforge.detect(signal, fs, folder / "export"), record)
+    # Processors round differently, which may tip a beat at the threshold.
+    assert (result.tp, result.fp, result.fn) == pytest.approx((row.tp, row.fp, row.fn), abs=2)
+
+
+def test_the_shipped_detectors_headline_figures(root, real_data):
+    data = load_params(root / "params.yaml").data
+    real_data("nstdb")
+    folder = real_data("mitdb", *data.records("mitdb", "test"))
+    records = [load_record(folder, "mitdb", name) for name in data.records("mitdb", "test")]
+    bank = NoiseBank(folder, data, "test", 360)
+    committed = pd.read_csv(root / "results/detection/f1.csv")
+
+    clean = pooled_scores(beatforge.detect, records)
+    assert clean["tp"] + clean["fn"] == 49712
+    assert clean["f1"] == pytest.approx(committed.query("set == 'mitdb'").detector.item(), abs=0.01)
+    assert clean["median_abs_error_samples"] <= 1
+    noisy = pooled_scores(beatforge.detect, [bank.stress(each, 0, "em") for each in records])
+    row = committed.query("set == 'stress' and noise == 'em' and snr_db == 0")
+    assert noisy["f1"] == pytest.approx(row.detector.item(), abs=0.05)
+
+
+def test_flutter_is_not_scored_and_mlii_is_found_by_name(real_data):
+    folder = real_data("mitdb", "114", "207")
+    assert len(load_record(folder, "mitdb", "207").unscored) == 6
+    record = load_record(folder, "mitdb", "114")
+    assert (record.leads.index(record.lead), record.lead) == (1, "MLII")

@@ -1,0 +1,41 @@
+import numpy as np
+import onnx
+import pytest
+
+from beatforge import InputError
+from beatforge.analysis.release import load_release
+from beatforge.analysis.runtime import load_network
+from beatforge.pipeline.export import onnx_builds
+from beatforge.pipeline.export.step import export
+
+
+@pytest.fixture
+def job(demo):
+    return demo.job("detector")
+
+
+def test_committed_weights_export_again_without_training(root, job, data, tmp_path):
+    export(job, data, root / "results/models/detector/training", tmp_path)
+    release = load_release(tmp_path)
+    assert release.manifest["models"]["detector"]["passed_gates"]
+    graph = onnx.load_from_string(release.files["detector.int8.onnx"]).graph
+    assert sum(each.data_type == onnx.TensorProto.INT8 for each in graph.initializer) > 10
+    for content in release.files.values():
+        assert str(root).encode() not in content
+        assert load_network(content)(np.zeros((5, 96), np.float32)).shape == (5, 24, 2)
+
+
+def test_export_fails_and_writes_nothing_when_int8_loses_too_much(
+    root, job, data, tmp_path, monkeypatch
+):
+    quantize = onnx_builds.to_int8
+    monkeypatch.setattr(onnx_builds, "to_int8", lambda model, inputs: quantize(model, inputs * 300))
+    with pytest.raises(InputError, match=r"int8 loses .*max_int8_loss allows 3"):
+        export(job, data, root / "results/models/detector/training", tmp_path)
+    assert not list(tmp_path.iterdir())
+
+
+def test_a_model_below_its_least_f1_is_exported_as_failed(root, job, data, tmp_path):
+    deaf = job.changed({"threshold": 1 - 1e-12, "gates.max_int8_loss": 100})
+    export(deaf, data, root / "results/models/detector/training", tmp_path)
+    assert not load_release(tmp_path).manifest["models"]["detector"]["passed_gates"]

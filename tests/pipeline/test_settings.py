@@ -1,0 +1,71 @@
+import pytest
+from ruamel.yaml import YAML
+
+from beatforge import InputError
+from beatforge.pipeline.settings import check_networks, load_params, parse_params
+
+
+@pytest.mark.parametrize("preset", [None, "demo", "paper"])
+def test_every_preset_is_valid_and_survives_being_stored(root, preset):
+    params = load_params(root / "params.yaml", preset)
+    check_networks(params)
+    assert parse_params(params.model_dump(mode="json")) == params
+    assert params.data.simulated == (preset == "demo")
+
+
+def test_the_study_covers_the_papers_sixteen_rows(root):
+    study = load_params(root / "params.yaml").studies["autoencoder_depth"]
+    widths = [128, 64, 32, 16, 8, 4]
+    pairs = [f"{outer}-{inner}" for outer in widths for inner in widths if inner < outer]
+    assert study.space == {"network.depth": [*pairs, "none"]}
+
+
+def test_the_shipped_detector_never_meets_the_stress_records_patients(root):
+    job = load_params(root / "params.yaml").job("detector")
+    assert not {"118", "119"} & {
+        *job.records("mitdb", "train"),
+        *job.records("mitdb", "validation"),
+    }
+
+
+@pytest.mark.parametrize(
+    ("key", "value", "message"),
+    [
+        ("sede", 1, "unknown key 'sede'; did you mean 'seed'"),
+        ("format", 2, "format 2; upgrade"),
+        ("models.detector.training.epoch", 1, "models.detector.training: .*did you mean 'epochs'"),
+        ("models.detector.training.epochs", 0, r"models.detector.training.epochs: .*\(got 0\)"),
+        ("models.detector.threshold", 1.5, "models.detector.threshold: .*less than 1"),
+        ("models.detector.recipe", "heat", "models.detector: .*'heat'"),
+        ("models.detector.noise.snr_db", [6, 0], "noise.snr_db: the lower end comes first"),
+        ("models.detector.network.name", "unet", "models.detector.network: .*no network 'unet'"),
+        ("models.detector.network.layers", 3, "models.detector.network: layers"),
+        ("models.bilstm.network.depth", "16", "models.bilstm.network: depth"),
+        ("models.qvat.exclude", ["mitdb/999"], "models.qvat.exclude: mitdb/999"),
+        ("studies.autoencoder_depth.space", {"training.epochs": [1, -1]}, "depth: .*epochs"),
+        ("studies.autoencoder_depth.space", {"network.depth": ["deep"]}, "depth.network: depth"),
+        ("studies.autoencoder_depth.model", "qvat", "no network to train"),
+        ("data.splits.mitdb.validation", "106 100", "record 100 is listed twice"),
+        ("data.splits.nstdb.test", "118", "118 is not a stress record"),
+        ("data.noise_minutes.train", [0, 21], "train and validation overlap"),
+        ("release.detector", "detectr", "release.detector: .*did you mean 'detector'"),
+    ],
+)
+def test_a_bad_setting_is_refused_by_name(root, key, value, message):
+    section = values = YAML(typ="safe").load(root / "params.yaml")
+    *parents, leaf = key.split(".")
+    for parent in parents:
+        section = section[parent]
+    section[leaf] = value
+    with pytest.raises(InputError, match=message):
+        check_networks(parse_params(values))
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [("", "no settings"), ("a: [", "not valid YAML"), ("seed: 1\nseed: 2", "duplicate key")],
+)
+def test_a_bad_file_is_refused(tmp_path, text, message):
+    (tmp_path / "params.yaml").write_text(text)
+    with pytest.raises(InputError, match=message):
+        load_params(tmp_path / "params.yaml")

@@ -1,0 +1,90 @@
+import shutil
+
+import optuna
+import pandas as pd
+import pytest
+import torch
+from optuna.storages import JournalStorage
+from optuna.storages.journal import JournalFileBackend
+
+from beatforge.pipeline.config import Study
+from beatforge.pipeline.training.fitting import fit
+from beatforge.pipeline.training.learner import Learner
+from beatforge.pipeline.training.study import search
+
+TINY = {
+    "training.epochs": 3,
+    "training.examples_per_epoch": 32,
+    "training.validation_examples": 8,
+    "training.batch_size": 8,
+}
+
+
+class Crash(BaseException):
+    pass
+
+
+@pytest.fixture
+def steps(monkeypatch):
+    """Counts training steps, and crashes at step `limit`."""
+
+    class Steps:
+        count, limit = 0, None
+
+    original = Learner.training_step
+
+    def counted(self, batch):
+        if Steps.count == Steps.limit:
+            Steps.limit = None
+            raise Crash
+        Steps.count += 1
+        return original(self, batch)
+
+    monkeypatch.setattr(Learner, "training_step", counted)
+    return Steps
+
+
+@pytest.mark.parametrize(("model", "workers"), [("detector", 1), ("bilstm", 0)])
+def test_a_resumed_run_ends_exactly_where_an_unbroken_one_does(
+    demo, data, tmp_path, steps, model, workers
+):
+    job = demo.job(model).changed(TINY | {"training.loader_workers": workers})
+    unbroken, curves = fit(job, data, tmp_path / "a")
+    steps.count, steps.limit = 0, 6
+    with pytest.raises(Crash):
+        fit(job, data, tmp_path / "b")
+    resumed, resumed_curves = fit(job, data, tmp_path / "b")
+    assert steps.count == 6 + 8  # the first epoch was kept
+    pd.testing.assert_frame_equal(resumed_curves, curves)
+    torch.testing.assert_close(resumed.state_dict(), unbroken.state_dict(), atol=0, rtol=0)
+
+
+def test_training_stops_early_and_stays_stopped(demo, data, tmp_path, steps):
+    still = {"training.epochs": 9, "training.patience": 2, "training.learning_rate": 1e-30}
+    job = demo.job("bilstm").changed(TINY | still)
+    assert len(fit(job, data, tmp_path)[1]) == 3
+    assert len(fit(job, data, tmp_path)[1]) == 3
+
+
+def test_training_needs_no_test_record(demo, data, tmp_path):
+    shutil.copytree(data, tmp_path / "data")
+    for database, splits in demo.data.splits.items():
+        for name in splits.test + splits.test_paced:
+            next((tmp_path / "data" / database).rglob(f"{name}.dat")).unlink()
+    assert len(fit(demo.job("detector").changed(TINY), tmp_path / "data", tmp_path)[1]) == 3
+
+
+def test_a_study_resumes_mid_trial_and_a_new_space_keeps_the_old_study(demo, data, tmp_path, steps):
+    def run(*depths):
+        study = Study(model="bilstm", space={"network.depth": list(depths)}, fixed=TINY)
+        search(demo.job("bilstm"), study, data, tmp_path / "work", tmp_path, tmp_path / "journal")
+        return pd.read_csv(tmp_path / "trials.csv")["network.depth"].tolist()
+
+    steps.limit = 12 + 6
+    with pytest.raises(Crash):
+        run("8-4", "none")
+    assert run("8-4", "none") == ["8-4", "none"]
+    assert steps.count == 12 + 6 + 8
+    assert run("4-2") == ["4-2"]
+    storage = JournalStorage(JournalFileBackend(str(tmp_path / "journal")))
+    assert len(optuna.get_all_study_names(storage)) == 2

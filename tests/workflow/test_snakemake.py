@@ -1,0 +1,105 @@
+"""Real runs of `beatforge run`, on simulated data."""
+
+import json
+import os
+import re
+import shutil
+import signal
+import subprocess
+import time
+
+import pandas as pd
+import pytest
+
+import beatforge
+from beatforge.analysis.release import load_release
+
+DEMO = ("beatforge", "run", "--preset", "demo", "--dir")
+
+
+@pytest.fixture(scope="module")
+def finished(sh, tmp_path_factory):
+    """A demo that was killed while it trained, and then run again."""
+    folder = tmp_path_factory.mktemp("demo")
+    target = "results/models/detector/training"
+    run = subprocess.Popen(
+        [*DEMO, folder, target], start_new_session=True, stderr=subprocess.DEVNULL
+    )
+    try:
+        while not list(folder.glob("work/training/detector-*/last.ckpt")):
+            assert run.poll() is None
+            time.sleep(0.05)
+        os.killpg(run.pid, signal.SIGSTOP)
+        assert "another run" in sh(*DEMO, folder, code=2)
+    finally:
+        os.killpg(run.pid, signal.SIGKILL)
+        run.wait()
+    sh(*DEMO, folder)
+    return folder
+
+
+def planned(sh, folder):
+    """The outputs that a run would make."""
+    printed = sh("beatforge", "run", "--dir", folder, "--", "--dry-run")
+    return set(re.findall(r"^    output: ([^,\n]+)", printed, re.MULTILINE))
+
+
+def test_the_demo_makes_a_working_release_labelled_simulated(finished, ecg):
+    manifest = load_release(finished / "results/release").manifest
+    assert manifest["simulated"]
+    assert set(manifest["models"]) == {"detector", "bilstm", "qvat", "qvat_search_back"}
+    for model in manifest["models"].values():
+        assert model["scores"]["mitdb"]["f1"] > 90
+    for metrics in finished.glob("results/**/metrics.json"):
+        assert json.loads(metrics.read_text())["simulated"]
+    lead, beats = ecg()
+    assert len(beatforge.detect(lead, 360, finished / "results/release")) == len(beats)
+    assert len(pd.read_csv(finished / "results/studies/autoencoder_depth/trials.csv")) == 3
+
+
+def test_killed_training_resumed(finished):
+    assert "resuming" in (finished / "work/logs/train_detector.log").read_text()
+    assert len(pd.read_csv(finished / "results/models/detector/training/curves.csv")) == 3
+
+
+def test_a_second_run_does_nothing(sh, finished):
+    assert "Nothing to be done" in sh(*DEMO, finished)
+
+
+@pytest.mark.parametrize("cloned", [False, True])
+def test_one_models_setting_reruns_that_model_and_what_follows(sh, finished, tmp_path, cloned):
+    folder = tmp_path / "copy"
+    if cloned:  # with neither Snakemake's records nor the file times
+        shutil.copytree(finished, folder, ignore=shutil.ignore_patterns(".snakemake*", "work"))
+        for age, path in enumerate(sorted(folder.glob("results/**/*"), reverse=True)):
+            os.utime(path, (1e9 - age, 1e9 - age))
+    else:
+        shutil.copytree(finished, folder)
+    params = json.loads((finished / "work/params.json").read_text())
+    params["models"]["qvat"]["k_grid"] = [0.3]
+    (folder / "params.yaml").write_text(json.dumps(params))
+    own = {f"results/models/qvat/{step}" for step in ("training", "export", "evaluation")}
+    assert planned(sh, folder) == own | {"results/detection", "results/release"}
+
+
+def test_a_lost_data_file_is_fetched_again_and_nothing_retrains(sh, finished):
+    (finished / "data/svdb/801.dat").unlink()
+    assert "train_model" not in sh(*DEMO, finished)
+    assert (finished / "data/svdb/801.dat").exists()
+
+
+def test_real_and_simulated_runs_never_share_a_folder(sh, finished, tmp_path):
+    (tmp_path / "results").mkdir()
+    assert "holds real" in sh(*DEMO, tmp_path, code=2)
+    assert "holds a simulated" in sh("beatforge", "run", "--dir", finished, "--source", ".", code=2)
+
+
+def test_a_bad_source_names_the_file(sh, tmp_path):
+    printed = sh("beatforge", "run", "fetch", "--source", "nowhere", cwd=tmp_path, code=1)
+    assert re.search(rf"could not fetch {tmp_path}/nowhere/\w+/[\d.]+/SHA256SUMS.txt", printed)
+
+
+def test_the_paper_preset_plans_every_model(sh, tmp_path):
+    printed = sh("beatforge", "run", "--preset", "paper", "--", "-n", cwd=tmp_path)
+    assert re.search(r"train_model +4", printed)
+    assert [path.name for path in tmp_path.iterdir()] == ["runs"]
