@@ -56,7 +56,7 @@ models:
       channels: [16, 32, 32, 48]
       dilations: [1, 2, 4]
     training:
-      epochs: 48
+      epochs: 32
       examples_per_epoch: 32000  # windows of 11 s, each drawn and augmented afresh
       validation_examples: 2000
       batch_size: 64
