@@ -1,7 +1,8 @@
-"""Find the heartbeats in an ECG. Research software, not a medical device."""
+"""Find and label the heartbeats in an ECG. Research software, not a medical device."""
 
 from beatforge.analysis.detection import detect
+from beatforge.analysis.result import analyze
 from beatforge.errors import InputError
 from beatforge.io.recording import read
 
-__all__ = ["InputError", "detect", "read"]
+__all__ = ["InputError", "analyze", "detect", "read"]

@@ -7,7 +7,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from beatforge.analysis.runtime import Network
 from beatforge.dsp.filters import normalise
-from beatforge.dsp.peaks import keep_strongest, region_maxima
+from beatforge.dsp.peaks import region_maxima, strongest
 from beatforge.dsp.resampling import resample
 
 FS = 250
@@ -34,7 +34,7 @@ class DenoisingDetector:
     def __call__(self, signal: np.ndarray, fs: float) -> np.ndarray:
         probability, _ = self.trace(prepare(resample(signal, fs, FS)))
         peaks = region_maxima(probability, probability > self.threshold)
-        return keep_strongest(peaks, probability[peaks], REFRACTORY_S * FS) * (fs / FS)
+        return peaks[strongest(peaks, probability[peaks], REFRACTORY_S * FS)] * (fs / FS)
 
     def trace(self, prepared: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """For each sample, the probability that it marks an R peak, and the denoised signal."""

@@ -6,9 +6,9 @@ import numpy as np
 
 from beatforge.analysis.runtime import Network
 from beatforge.dsp.filters import normalise
-from beatforge.dsp.peaks import keep_strongest, local_maxima, snap_to_extremum
+from beatforge.dsp.peaks import local_maxima, snap_to_extremum, strongest
 from beatforge.dsp.resampling import resample
-from beatforge.dsp.windows import in_chunks
+from beatforge.dsp.windows import around, in_chunks, span
 
 FS = 90  # both mains frequencies lie above half this rate, so resampling removes hum
 FRAME = 4  # samples for each row of the network's output
@@ -17,6 +17,8 @@ BASELINE_WIDTH = 32
 LEVEL_WIDTH = 1024  # 11 s: long enough that a pause is not amplified into beats
 LIMIT = 10  # times the RMS; bounds the range that int8 must cover
 REFRACTORY_S = 0.19
+ROOM = (1.05, 1.6)  # usual intervals between a mark's neighbours, from crowded to a gap
+NEIGHBOURS = 8
 CHUNK, MARGIN = 65536, 1024
 
 
@@ -36,6 +38,7 @@ class HeatmapDetector:
 
     network: Network
     threshold: float
+    crowded_threshold: float | None = None  # for a mark that the rhythm has no room for
 
     def __call__(self, signal: np.ndarray, fs: float) -> np.ndarray:
         prepared = prepare(resample(signal, fs, FS))
@@ -44,9 +47,29 @@ class HeatmapDetector:
             prepared = -prepared
         padded = np.pad(prepared, (0, -len(prepared) % BLOCK))
         logits, offsets = in_chunks(self._run, padded, CHUNK, MARGIN).T
-        frames = local_maxima(logits, np.log(self.threshold / (1 - self.threshold)))
+        frames = local_maxima(logits, _logit(self.threshold))
         positions = snap_to_extremum(prepared, frame_centres(frames) + offsets[frames], radius=1)
-        return keep_strongest(positions, logits[frames], REFRACTORY_S * FS) * (fs / FS)
+        kept = strongest(positions, logits[frames], REFRACTORY_S * FS)
+        positions, logits = positions[kept], logits[frames[kept]]
+        return positions[self._fits_the_rhythm(positions, logits)] * (fs / FS)
+
+    def _fits_the_rhythm(self, positions: np.ndarray, logits: np.ndarray) -> np.ndarray:
+        """A doubtful mark is a beat more often where it fills a gap than where it splits one."""
+        needed = _logit(self.crowded_threshold or self.threshold), _logit(self.threshold)
+        fits, likely = logits > needed[0], positions[logits > 0]
+        if len(likely) < 3:
+            return np.ones(len(positions), bool)
+        doubtful = positions[~fits]
+        before = (np.searchsorted(likely, doubtful) - 1).clip(0, len(likely) - 2)
+        after = np.searchsorted(likely, doubtful, side="right").clip(1, len(likely) - 1)
+        usual = np.median(around(np.diff(likely), before, span(NEIGHBOURS)), axis=1)
+        room = (likely[after] - likely[before]) / usual
+        fits[~fits] = logits[~fits] > np.interp(room, ROOM, needed)
+        return fits
 
     def _run(self, chunk: np.ndarray) -> np.ndarray:
         return self.network(chunk[None])[0]
+
+
+def _logit(probability: float) -> float:
+    return float(np.log(probability / (1 - probability)))

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from beatforge.dsp.filters import band_pass
-from beatforge.dsp.peaks import keep_strongest, region_maxima
+from beatforge.dsp.peaks import region_maxima, strongest
 from beatforge.dsp.windows import around, span
 
 BAND_HZ = (3, 45)
@@ -42,7 +42,7 @@ class Qvat:
 
         peaks = region_maxima(np.abs(filtered), variance > threshold)
         peaks = peaks[(peaks >= width // 2) & (peaks < len(signal) - width // 2)]
-        peaks = keep_strongest(peaks, variance[peaks], REFRACTORY_S * fs)
+        peaks = peaks[strongest(peaks, variance[peaks], REFRACTORY_S * fs)]
         peaks = peaks[variance[peaks] > FLOOR * _usual(variance[peaks])]
         return _search_back(peaks, filtered, variance, fs) if self.search_back else peaks
 

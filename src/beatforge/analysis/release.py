@@ -8,10 +8,14 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from beatforge.analysis.classification import Classifier
 from beatforge.analysis.denoising import DenoisingDetector
 from beatforge.analysis.heatmap import HeatmapDetector
 from beatforge.analysis.qvat import Qvat
 from beatforge.analysis.runtime import load_network
+from beatforge.analysis.segment import SegmentClassifier
+from beatforge.analysis.sequence import SequenceClassifier
+from beatforge.analysis.spectrogram import SpectrogramClassifier
 from beatforge.errors import InputError
 
 FORMAT = 1
@@ -21,6 +25,9 @@ RUNNERS: dict[str, Callable[..., Any]] = {
     "heatmap": HeatmapDetector,
     "denoising": DenoisingDetector,
     "qvat": Qvat,
+    "sequence": SequenceClassifier,
+    "segment": SegmentClassifier,
+    "spectrogram": SpectrogramClassifier,
 }
 
 
@@ -40,7 +47,10 @@ class Release:
         if not model["builds"]:
             return RUNNERS[model["recipe"]](**model["settings"])
         network = load_network(self.files[model["builds"][build]["file"]])
-        return RUNNERS[model["recipe"]](network, **model["settings"])
+        runner = RUNNERS[model["recipe"]](network, **model["settings"])
+        if role == "classifier":
+            return Classifier(runner, model["labels"], **model["calibration"])
+        return runner
 
 
 def load_release(folder: str | os.PathLike | None = None) -> Release:
@@ -64,8 +74,13 @@ def load_release(folder: str | os.PathLike | None = None) -> Release:
 
 def _listed_hashes(manifest: dict[str, Any]) -> dict[str, str]:
     models = manifest["models"]
-    for name in manifest["roles"].values():
-        if absent := {"recipe", "settings"} - set(models[name]):
+    for role, name in manifest["roles"].items():
+        needed = {
+            "recipe",
+            "settings",
+            *(("labels", "calibration") if role == "classifier" else ()),
+        }
+        if absent := needed - set(models[name]):
             raise KeyError(*absent)
     builds = [build for model in models.values() for build in model["builds"].values()]
     return {build["file"]: build["sha256"] for build in builds}

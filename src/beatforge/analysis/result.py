@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from beatforge.analysis.classification import AAMI_CLASSES
 from beatforge.analysis.detection import find_beats
 from beatforge.analysis.release import load_release
 from beatforge.analysis.signals import Signal, as_signal
@@ -22,18 +23,41 @@ class Result:
 
 
 def analyze(signal: ArrayLike, fs: float, release: str | os.PathLike | None = None) -> Result:
-    """Tabulate the beats that `detect` finds, with their intervals."""
+    """Find and label the heartbeats in one lead of an ECG.
+
+    Parameters
+    ----------
+    signal, fs, release
+        As for `detect`.
+
+    Returns
+    -------
+    Result
+        `beats` is a DataFrame with one row a beat: `sample`, `time_s`, `rr_ms` (since the beat
+        before), `label` (AAMI: N, S, V, F or Q) and `confidence` (the probability that the label
+        is right). The last two are missing if the release has no classifier. `summary` is a dict.
+
+    Raises
+    ------
+    InputError
+        As for `detect`.
+    """
     import pandas as pd  # slow to import
 
     checked, models = as_signal(signal, fs), load_release(release)
     samples = find_beats(models.runner("detector"), checked)
     rr_ms = _intervals_ms(samples, checked)
     beats = pd.DataFrame({"sample": samples, "time_s": samples / checked.fs, "rr_ms": rr_ms})
+    labels, confidence = np.full(len(samples), None), np.full(len(samples), np.nan)
+    if "classifier" in models.manifest["roles"]:
+        labels, confidence = models.runner("classifier")(checked.samples, checked.fs, samples)
+    beats["label"], beats["confidence"] = pd.array(labels, dtype="string"), confidence
     known_ms = rr_ms[~np.isnan(rr_ms)]
     summary = {
         "fs": checked.fs,
         "duration_s": len(checked.samples) / checked.fs,
         "beat_count": len(samples),
+        "beats_by_label": {name: int((labels == name).sum()) for name in AAMI_CLASSES},
         "heart_rate_bpm": float(60_000 / known_ms.mean()) if len(known_ms) else None,
         "simulated_models": models.manifest["simulated"],
     }

@@ -20,7 +20,7 @@ def analyze(
     out: Annotated[Path, Option(help="Folder for the outputs.")] = Path(),
     release: Annotated[Path | None, Option(help="Models to use; default the shipped ones.")] = None,
 ) -> None:
-    """Find the beats of each FILE; write <stem>.beats.csv, <stem>.summary.json and <stem>.beat."""
+    """Label the beats of each FILE, in <stem>.beats.csv, <stem>.summary.json and <stem>.beat."""
     if load_release(release).manifest["simulated"]:
         print("warning: these models were trained on simulated data", file=sys.stderr)
     failed = False
@@ -47,10 +47,9 @@ def _analyze_file(
     if found.beats.empty:
         print(f"warning: {file}: no beats found; is {recording.lead} an ECG?", file=sys.stderr)
     rate = found.summary["heart_rate_bpm"]
-    return (
-        f"{len(found.beats)} beats{f', {rate:.0f} bpm' if rate else ''} "
-        f"(lead {recording.lead}, {recording.fs:g} Hz) -> {stem}.beats.csv"
-    )
+    counts = [f"{count} {name}" for name, count in found.summary["beats_by_label"].items() if count]
+    facts = [f"{len(found.beats)} beats", *counts, *([f"{rate:.0f} bpm"] if rate else [])]
+    return f"{', '.join(facts)} (lead {recording.lead}, {recording.fs:g} Hz) -> {stem}.beats.csv"
 
 
 def _output_stems(files: list[Path]) -> dict[Path, str]:

@@ -10,8 +10,12 @@ def moving_mean(signal: np.ndarray, width: int) -> np.ndarray:
     """
     if width & (width - 1):
         raise ValueError(f"width must be a power of two, not {width}")
-    ends = [(0, 0)] * (signal.ndim - 1) + [(width // 2, (width - 1) // 2)]
-    total = np.pad(signal, ends, mode="reflect")
+    before, after = width // 2, (width - 1) // 2
+    if signal.shape[-1] > before + 1:  # np.pad does the same, and takes ten times as long to start
+        parts = signal[..., before:0:-1], signal, signal[..., -2 : -2 - after : -1]
+        total = np.concatenate(parts, axis=-1)
+    else:
+        total = np.pad(signal, [(0, 0)] * (signal.ndim - 1) + [(before, after)], mode="reflect")
     for level in range(width.bit_length() - 1):
         total = total[..., : -(1 << level)] + total[..., 1 << level :]
     total /= width

@@ -17,17 +17,16 @@ def region_maxima(values: np.ndarray, inside: np.ndarray) -> np.ndarray:
     return np.array([start + values[start:end].argmax() for start, end in edges], np.int64)
 
 
-def keep_strongest(positions: np.ndarray, strengths: np.ndarray, distance: float) -> np.ndarray:
-    """Sort `positions`, dropping the weaker of any two that are closer than `distance`."""
-    order = np.argsort(positions, kind="stable")
-    positions, strengths = positions[order], strengths[order]
-    while (close := np.diff(positions) < distance).any():
-        rising = np.diff(strengths) > 0
+def strongest(positions: np.ndarray, strengths: np.ndarray, distance: float) -> np.ndarray:
+    """Indices that sort `positions`, without the weaker of any two closer than `distance`."""
+    kept = np.argsort(positions, kind="stable")
+    while (close := np.diff(positions[kept]) < distance).any():
+        rising = np.diff(strengths[kept]) > 0
         beaten = np.append(close & rising, False) | np.append(False, close & ~rising)
         # Only a peak that itself survives may remove its neighbour.
         drop = np.append(close & ~beaten[1:], False) | np.append(False, close & ~beaten[:-1])
-        positions, strengths = positions[~drop], strengths[~drop]
-    return positions
+        kept = kept[~drop]
+    return kept
 
 
 def snap_to_extremum(signal: np.ndarray, positions: np.ndarray, radius: int) -> np.ndarray:

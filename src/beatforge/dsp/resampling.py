@@ -16,4 +16,5 @@ def resample(signal: np.ndarray, fs: float, new_fs: float) -> np.ndarray:
     padded = np.empty(len(signal) + int(TAIL_S * fs), np.float32)
     np.subtract(signal, signal[0], out=padded[: len(signal)], casting="same_kind")
     padded[len(signal) :] = padded[len(signal) - 1]
-    return soxr.resample(padded, fs, new_fs)[: round(len(signal) * new_fs / fs)]
+    resampled = padded if fs == new_fs else soxr.resample(padded, fs, new_fs)
+    return resampled[: round(len(signal) * new_fs / fs)]

@@ -23,7 +23,7 @@ def write_outputs(stem: Path, beats: pd.DataFrame, summary: dict[str, Any]) -> N
 def _annotations(beats: pd.DataFrame, fs: float) -> bytes:
     if beats.empty:
         return EMPTY_ANNOTATIONS
-    symbols = ["N"] * len(beats)  # what WFDB's own detectors write for any beat
+    symbols = beats["label"].fillna("N").tolist()  # WFDB's own detectors write N for any beat
     with tempfile.TemporaryDirectory() as folder:  # wfdb refuses many names that files have
         wfdb.wrann("record", "beat", beats["sample"].to_numpy(), symbols, fs=fs, write_dir=folder)
         return Path(folder, "record.beat").read_bytes()

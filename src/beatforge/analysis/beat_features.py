@@ -1,0 +1,147 @@
+"""What our classifier sees of each beat: its shape, how that differs from the usual, its timing.
+
+Everything is relative to the neighbouring beats, so gain, polarity and patient drop out.
+"""
+
+import numpy as np
+
+from beatforge.dsp.filters import moving_mean
+from beatforge.dsp.resampling import resample
+from beatforge.dsp.windows import around, interpolate_around, span
+
+FS = 90  # no mains hum survives this rate
+WIDE_FS = 360  # pacing spikes need this one
+OFFSETS = np.arange(-30, 34)  # 0.33 s before the beat to 0.37 s after
+P_WAVE, PR_SEGMENT, QRS = slice(6, 23), slice(20, 24), slice(22, 40)  # among the offsets
+TRACES, MEASURES = 3, 24
+WIDTH = TRACES * len(OFFSETS) + MEASURES
+BASELINE_WIDTH = 128
+NEIGHBOURS = 64  # beats that say what is usual
+FOURTH_DIFFERENCE = np.array([1, -4, 6, -4, 1], np.float32)
+RR_RANGE_S = (0.2, 3)
+LIMIT = 1.5  # bounds the range that int8 must cover
+TINY = 1e-30
+
+
+def describe_beats(signal: np.ndarray, fs: float, beats: np.ndarray) -> np.ndarray:
+    """A row of `WIDTH` for each of one or more `beats`: three traces, then the measures."""
+    wide = resample(signal, fs, WIDE_FS)
+    narrow = resample(wide, WIDE_FS, FS)
+    narrow -= moving_mean(narrow, BASELINE_WIDTH)
+    centres = _centres_of_energy(narrow, beats * (FS / fs))
+    log_rr = _log_intervals(centres / FS)
+
+    shapes = interpolate_around(narrow, centres, OFFSETS)
+    shapes -= shapes[:, PR_SEGMENT].mean(axis=1, keepdims=True)
+    weights = _typicality(shapes[:, QRS], log_rr)
+    usual = _local_mean(shapes, weights)
+    size = np.ptp(usual[:, QRS], axis=1, keepdims=True) + TINY
+    upright = np.where(usual[:, QRS].max(axis=1, keepdims=True) < size / 2, -1 / size, 1 / size)
+    shapes *= upright
+    usual *= upright
+
+    rows = np.empty((len(beats), WIDTH), np.float32)
+    traces = rows[:, :-MEASURES].reshape(len(beats), TRACES, -1)
+    traces[:, 0], traces[:, 1] = shapes, shapes - usual
+    traces[:, 2] = around(_sharpness(wide), np.rint(centres).astype(np.int64), OFFSETS) / size
+    measures = _likeness(shapes, usual, weights) + _timing(log_rr, weights)
+    rows[:, -MEASURES:] = np.transpose(measures)
+    return _compand(rows)
+
+
+def _compand(rows: np.ndarray) -> np.ndarray:
+    """Lift small values, in place. In 8 bits, a P wave would vanish beside the QRS complex."""
+    divisors = np.abs(rows)
+    divisors += 0.04
+    rows /= np.sqrt(divisors, out=divisors)
+    return rows.clip(-LIMIT, LIMIT, out=rows)
+
+
+def _centres_of_energy(narrow: np.ndarray, positions: np.ndarray) -> np.ndarray:
+    """The middle of each complex. Its largest deflection may jump from R to S; this does not."""
+    nearest, offsets = np.rint(positions).astype(np.int64), span(12)
+    slopes = np.diff(around(narrow, nearest, offsets))
+    energy = (slopes / (np.abs(slopes).max(axis=1, keepdims=True) + TINY)) ** 2
+    middles, shifts = offsets[1:].astype(np.float32) - 0.5, np.zeros(len(nearest), np.float32)
+    for _ in range(3):
+        near = energy * (1 - ((middles - shifts[:, None]) / 9) ** 2).clip(0)
+        shifts = near @ middles / (near.sum(axis=1) + TINY)
+    return nearest + shifts
+
+
+def _sharpness(wide: np.ndarray) -> np.ndarray:
+    """The size, at `FS`, of what is too fast for that rate."""
+    fast = np.convolve(wide, FOURTH_DIFFERENCE)
+    np.abs(fast, out=fast)[-4:] = 0  # the signal ends there; it does not jump
+    count = len(fast) // 4
+    pairs = np.maximum(fast[: 4 * count : 2], fast[1 : 4 * count : 2])
+    return np.maximum(pairs[::2], pairs[1::2])
+
+
+def _log_intervals(times_s: np.ndarray) -> np.ndarray:
+    """The interval before each beat. The first beat is taken to be on time."""
+    intervals = np.diff(times_s).clip(*RR_RANGE_S)
+    first = np.median(intervals[:8]) if len(intervals) else 1
+    return np.log(np.append(first, intervals)).astype(np.float32)
+
+
+def _typicality(complexes: np.ndarray, log_rr: np.ndarray) -> np.ndarray:
+    """Weights that favour beats which are on time and alike, even in bigeminy."""
+    on_time = np.exp(6 * (log_rr - moving_mean(log_rr, 8)).clip(-0.7, 0.1))
+    sizes = np.ptp(complexes, axis=1) + TINY
+    complexes = complexes / np.exp(moving_mean(np.log(sizes), NEIGHBOURS))[:, None]
+    weights = on_time / np.maximum(np.ptp(complexes, axis=1), 1) ** 2
+    for _ in range(2):
+        weights = on_time / (_distance(complexes, _local_mean(complexes, weights)) + 0.03) ** 3
+    return weights
+
+
+def _likeness(shapes: np.ndarray, usual: np.ndarray, weights: np.ndarray) -> list[np.ndarray]:
+    """For the QRS complex and the P wave: how near each is to the usual one, and to the last."""
+    measures = []
+    for part in (QRS, P_WAVE):
+        own, model = np.diff(shapes[:, part]), np.diff(usual[:, part])
+        apart = _distance(own, model)
+        scatter = _local_mean(apart, weights) + 1e-3
+        norms = [_distance(each, 0) + 1e-3 for each in (own, model)]
+        measures += [
+            np.log(apart / scatter + 0.1) / 2,
+            np.log(scatter / norms[1]) / 4,
+            1 - (own * model).mean(axis=1) / (norms[0] * norms[1]),
+            np.log(norms[0] / norms[1]),
+            *(np.log(_distance(own, _shifted(own, lag)) / scatter + 0.1) / 2 for lag in (1, 2)),
+        ]
+    return measures
+
+
+def _timing(log_rr: np.ndarray, weights: np.ndarray) -> list[np.ndarray]:
+    following = _shifted(log_rr, -1)
+    usual = _local_mean(log_rr, weights, 16)
+    changes = [log_rr - _shifted(log_rr, lag) for lag in (1, 2, 3)]
+    unrepeated = np.abs(changes).min(axis=0)  # small in any rhythm with a pattern
+    return [
+        log_rr,
+        usual,
+        *changes[:2],
+        log_rr - following,
+        log_rr - usual,
+        log_rr - moving_mean(log_rr, 8),
+        log_rr - _local_mean(log_rr, weights, 2 * NEIGHBOURS),
+        np.logaddexp(log_rr, following) - np.log(2) - usual,  # zero for a compensatory pause
+        moving_mean(np.sqrt(np.abs(changes[0])), 16) ** 2,
+        moving_mean(np.sqrt(unrepeated), 16) ** 2 * 4,
+        moving_mean(np.sqrt(unrepeated), NEIGHBOURS) ** 2 * 4,
+    ]
+
+
+def _local_mean(values: np.ndarray, weights: np.ndarray, width: int = NEIGHBOURS) -> np.ndarray:
+    return (moving_mean(values.T * weights, width) / moving_mean(weights, width)).T
+
+
+def _distance(first: np.ndarray, second: np.ndarray | float) -> np.ndarray:
+    gap = first - second
+    return np.sqrt(np.einsum("ij,ij->i", gap, gap) / gap.shape[1])
+
+
+def _shifted(values: np.ndarray, lag: int) -> np.ndarray:
+    return values.take(np.arange(len(values)) - lag, axis=0, mode="clip")
