@@ -39,4 +39,5 @@ benchmark: install
 	$(VENV)/bin/pip install --constraint constraints.txt --editable ".[peers]"
 	$(VENV)/bin/beatforge run fetch
 	$(VENV)/bin/python benchmarks/detection_speed.py
+	$(VENV)/bin/python benchmarks/classification_speed.py
 	$(VENV)/bin/python benchmarks/detection_peers.py

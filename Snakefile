@@ -11,6 +11,7 @@ min_version("9.27")
 
 PARAMS = parse_params(config) if config else load_params(Path("params.yaml"))
 MODELS = list(PARAMS.models)
+DETECTORS, CLASSIFIERS = PARAMS.with_role("detector"), PARAMS.with_role("classifier")
 
 
 wildcard_constraints:
@@ -50,6 +51,7 @@ rule evaluate:
     input:
         expand(rules.evaluate_model.output, model=MODELS),
         rules.compare_detectors.output,
+        rules.compare_classifiers.output,
 
 
 rule all:

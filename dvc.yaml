@@ -24,7 +24,7 @@ stages:
       deps:
         - data
         - src/beatforge/dsp
-        - src/beatforge/analysis/${item.recipe}.py
+        - src/beatforge/analysis
         - src/beatforge/pipeline/data
         - src/beatforge/pipeline/networks
         - src/beatforge/pipeline/training
@@ -68,13 +68,15 @@ stages:
       deps:
         - data
         - results/models/${key}/export
+        - results/models/${item.detector}/export/manifest.json
         - src/beatforge/analysis
         - src/beatforge/pipeline/evaluation
       outs:
         - results/models/${key}/evaluation: {cache: false}
 
   release:
-    cmd: beatforge run release results/detection -- --allowed-rules release compare_detectors
+    cmd: beatforge run release results/detection results/classification
+      -- --allowed-rules release compare_detectors compare_classifiers
     params:
       - params.yaml:
     deps:
@@ -83,10 +85,12 @@ stages:
       - src/beatforge/pipeline/export
     outs:
       - results/detection: {cache: false}
+      - results/classification: {cache: false}
       - results/release: {cache: false}
 
 metrics:
   - results/detection/metrics.json
+  - results/classification/metrics.json
 
 plots:
   - Detector training:
@@ -99,6 +103,7 @@ plots:
       y:
         results/studies/autoencoder_depth/trials.csv: network.depth
   - results/detection/noise.png
+  - results/models/classifier/evaluation/confusion.png
 
 artifacts:
   release:

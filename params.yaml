@@ -49,6 +49,7 @@ data:
 models:
   detector:  # our own QRS detector
     recipe: heatmap
+    detector: detector  # whose beats it is scored on; DVC needs this key on detectors too
     databases: {mitdb: 0.45, svdb: 0.35, ludb: 0.2}  # share of the training examples
     exclude: [mitdb/118, mitdb/119]  # the official noise stress records are built on these
     network:
@@ -56,8 +57,9 @@ models:
       channels: [16, 32, 32, 48]
       dilations: [1, 2, 4]
     training:
-      epochs: 32
+      epochs: 22
       examples_per_epoch: 32000  # windows of 11 s, each drawn and augmented afresh
+      echoes: 2  # times each is learned from, since making one costs more than that
       validation_examples: 2000
       batch_size: 64
       optimizer: muon  # or adamw
@@ -70,13 +72,15 @@ models:
       share: 0.75  # of the examples
       kinds: {em: 0.75, ma: 0.17, bw: 0.05, mains: 0.03}
       snr_db: [-5, 8]  # drawn uniformly
-    threshold: 0.4  # probability above which a peak of the heat map is a beat
+    threshold: 0.3  # probability above which a peak of the heat map is a beat
+    crowded_threshold: 0.8  # the same for a peak that splits an interval of the usual length
     gates:  # in points of F1, on validation records
       max_int8_loss: 0.2  # export fails beyond this
       min_f1: 99.5  # promotion is refused below this
 
   bilstm:  # autoencoder + BiLSTM (Insani and Wibowo 2024)
     recipe: denoising
+    detector: bilstm
     databases: {mitdb: 1}
     exclude: [mitdb/118, mitdb/119]
     network:
@@ -103,6 +107,7 @@ models:
 
   qvat:  # variance analysis and adaptive threshold (Kurniawan et al. 2020)
     recipe: qvat
+    detector: qvat
     databases: {mitdb: 1}
     exclude: [mitdb/118, mitdb/119]
     k_grid: [0.1, 0.2, 0.25, 0.3, 0.35, 0.4, 0.45, 0.5, 0.6]  # the best on the training records wins
@@ -113,6 +118,7 @@ models:
 
   qvat_search_back:  # with the second look at long RR intervals that Kurniawan et al. 2023 propose
     recipe: qvat
+    detector: qvat_search_back
     databases: {mitdb: 1}
     exclude: [mitdb/118, mitdb/119]
     k_grid: [0.1, 0.2, 0.25, 0.3, 0.35, 0.4, 0.45, 0.5, 0.6]
@@ -120,6 +126,118 @@ models:
     paper_records: 100 101 103 105 106 107 108 109 111 112 114 115 116 117 118 119 121 122 123 124
     paper_minutes: 5
     gates: {min_f1: 97}
+
+  classifier:  # our own beat classifier
+    recipe: sequence
+    detector: detector
+    databases: {mitdb: 0.42, svdb: 0.48, ludb: 0.1}
+    network:
+      name: beat_sequence
+      channels: [32, 32, 32]
+      width: 48
+      dilations: [1, 2, 4, 8, 16]
+      dropout: 0.15  # of the shape features, which could learn the patients by heart
+    training:
+      epochs: 14
+      examples_per_epoch: 8000  # strips of 96 beats
+      echoes: 3
+      validation_examples: 800
+      batch_size: 16
+      optimizer: muon
+      learning_rate: 0.01
+      weight_decay: 0.05
+      patience: 20
+      loader_workers: 1
+    balancing:
+      method: weighted  # none, undersample, time_shift or weighted
+      power: 0.4  # weighted: a beat's weight is its class's count to the minus this
+    rewriting:  # real beats, rearranged into other rhythms
+      share: 0.5  # of the strips with a steady rhythm
+      kinds: {atrial_ectopy: 0.25, fibrillation: 0.27, sinus_arrhythmia: 0.17,
+        ventricular_ectopy: 0.11, bundle_branch_block: 0.13, pacing: 0.07}
+    noise:
+      share: 0.4
+      kinds: {em: 0.4, ma: 0.3, bw: 0.25, mains: 0.05}
+      snr_db: [4, 24]
+    gates: {max_int8_loss: 1.5, min_f1: 75}  # the mean F1 of S and V
+
+  cnn_1d:  # normal against abnormal (Desiani et al.), on unseen patients
+    recipe: segment
+    detector: detector
+    databases: {mitdb: 1}
+    network: {name: cnn_1d, pool: 12}  # the paper's is pool 1
+    training: {epochs: 4, examples_per_epoch: 40000, validation_examples: 4000, batch_size: 64,
+      optimizer: muon, learning_rate: 0.004, weight_decay: 0.02, patience: 4}
+    balancing: {method: none}
+    jitter_s: 0.01  # training beats move by up to this, since detectors mark other points
+    noise: {share: 0, kinds: {em: 1}, snr_db: [6, 24]}
+    gates: {max_int8_loss: 3, min_f1: 0}  # the mean F1 of its classes
+
+  cnn_1d_by_beat:  # the same under the paper's protocol
+    recipe: segment
+    detector: detector
+    databases: {mitdb: 1}
+    by_beat: {test: 0.33, validation: 0.05}  # shares of the beats of all records; never released
+    network: {name: cnn_1d, pool: 12}
+    training: {epochs: 4, examples_per_epoch: 40000, validation_examples: 4000, batch_size: 64,
+      optimizer: muon, learning_rate: 0.004, weight_decay: 0.02, patience: 4}
+    balancing: {method: none}
+    noise: {share: 0, kinds: {em: 1}, snr_db: [6, 24]}
+    gates: {max_int8_loss: 3, min_f1: 0}
+
+  spectrogram:  # five classes from a picture of each beat (Kurniawan et al. 2023), on unseen patients
+    recipe: spectrogram
+    detector: qvat
+    databases: {mitdb: 1}
+    network: {name: spectrogram_cnn, image: [33, 40], classes: 5}  # the paper's is [258, 347]
+    training: {epochs: 5, examples_per_epoch: 28000, validation_examples: 3600, batch_size: 80,
+      optimizer: muon, learning_rate: 0.003, weight_decay: 0.15, patience: 5}
+    balancing:
+      method: time_shift
+      per_class: 7129  # undersample and time_shift; by default, as many as the rarest class has
+      shift_s: 0.02  # time_shift: copies move by up to this
+    jitter_s: 0.02
+    noise: {share: 0, kinds: {em: 1}, snr_db: [6, 24]}
+    gates: {max_int8_loss: 5, min_f1: 0}
+
+  spectrogram_non_qrs:  # with the class for false detections that the paper proposes
+    recipe: spectrogram
+    detector: qvat
+    databases: {mitdb: 1}
+    non_qrs: {k: 0.2, snr_db: 3}  # QVAT's false detections at this k, clean and in em noise
+    network: {name: spectrogram_cnn, image: [33, 40], classes: 6}
+    training: {epochs: 5, examples_per_epoch: 28000, validation_examples: 3600, batch_size: 80,
+      optimizer: muon, learning_rate: 0.003, weight_decay: 0.15, patience: 5}
+    balancing: {method: weighted, power: 0.5}
+    jitter_s: 0.02
+    noise: {share: 0, kinds: {em: 1}, snr_db: [6, 24]}
+    gates: {max_int8_loss: 5, min_f1: 0}
+
+  spectrogram_by_beat:  # the paper's split by beat, with only the training beats balanced
+    recipe: spectrogram
+    detector: qvat
+    databases: {mitdb: 1}
+    by_beat: {test: 0.1, validation: 0.1}
+    network: {name: spectrogram_cnn, image: [33, 40], classes: 5}
+    training: {epochs: 14, examples_per_epoch: 28000, validation_examples: 3600, batch_size: 80,
+      optimizer: muon, learning_rate: 0.003, weight_decay: 0.15, patience: 14}
+    balancing: {method: time_shift, per_class: 5703}
+    jitter_s: 0.01
+    noise: {share: 0, kinds: {em: 1}, snr_db: [6, 24]}
+    gates: {max_int8_loss: 5, min_f1: 0}
+
+  spectrogram_balanced_first:  # the paper's own order: copies of one beat land on both sides
+    recipe: spectrogram
+    detector: qvat
+    databases: {mitdb: 1}
+    by_beat: {test: 0.1, validation: 0.1, balance_first: true}
+    network: {name: spectrogram_cnn, image: [33, 40], classes: 5}
+    training: {epochs: 14, examples_per_epoch: 28000, validation_examples: 3600, batch_size: 80,
+      optimizer: muon, learning_rate: 0.003, weight_decay: 0.15, patience: 14}
+    balancing: {method: time_shift, per_class: 7129}
+    jitter_s: 0.01
+    noise: {share: 0, kinds: {em: 1}, snr_db: [6, 24]}
+    gates: {max_int8_loss: 5, min_f1: 0}
 
 studies:
   autoencoder_depth:  # Table 1 of Insani and Wibowo 2024
@@ -131,6 +249,18 @@ studies:
       training.epochs: 3
       training.examples_per_epoch: 1600
 
+  classifier_design:  # what the rewritten rhythms and the long context are worth
+    model: classifier
+    folds: 3  # cross-validate over the develop patients, in place of the validation records
+    space:
+      rewriting.share: [0, 0.5]
+      network.dilations: [[1], [1, 2, 4, 8, 16]]
+    fixed:
+      training.epochs: 1
+      training.examples_per_epoch: 4000
+      training.validation_examples: 1200
+      training.loader_workers: 0
+
 evaluation:
   detection:
     start_s: 0  # beats before this are not scored; WFDB's bxb uses 300
@@ -138,6 +268,10 @@ evaluation:
     noise_kinds: [em, ma, bw, mains]
     snr_db: [12, 6, 0, -6]
     outside_prefix: sele  # the qtdb records from the European ST-T database
+  classification:  # classifiers are scored on the same sets, and on these
+    strips_s: [10, 30]  # the mitdb test records, cut into strips that are analysed alone
+    also_without: 232  # holds three quarters of the test set's S beats
 
 release:
   detector: detector  # the model behind `beatforge.detect`
+  classifier: classifier  # and the one that `beatforge.analyze` adds

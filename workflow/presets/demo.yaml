@@ -12,7 +12,7 @@ data:
 
 models:
   detector:
-    training: {epochs: 3, examples_per_epoch: 1280, validation_examples: 128, batch_size: 16, loader_workers: 0}
+    training: {epochs: 3, examples_per_epoch: 640, validation_examples: 128, batch_size: 16, loader_workers: 0}
     gates: {max_int8_loss: 3, min_f1: 90}
   bilstm:
     network: {units: 8}
@@ -23,11 +23,29 @@ models:
     paper_records: 100 101 106
     paper_minutes: 1
   qvat_search_back: *qvat
+  classifier:
+    training: {epochs: 2, examples_per_epoch: 120, validation_examples: 16, batch_size: 4, loader_workers: 0}
+    gates: {max_int8_loss: 15, min_f1: 50}
+  cnn_1d: &published
+    training: {epochs: 1, examples_per_epoch: 1600, validation_examples: 64, batch_size: 16}
+    gates: {max_int8_loss: 30}
+  cnn_1d_by_beat: *published
+  spectrogram: &balanced
+    <<: *published
+    balancing: {per_class: 200}
+  spectrogram_non_qrs: *published
+  spectrogram_by_beat: *balanced
+  spectrogram_balanced_first: *balanced
 
 studies:
   autoencoder_depth:
     space: {network.depth: [16-8, 8-4, none]}
     fixed: {training.epochs: 1, training.examples_per_epoch: 320}
+  classifier_design:
+    folds: 2
+    space: {rewriting.share: [0, 0.5], network.dilations: [[1]]}
+    fixed: {training.examples_per_epoch: 24, training.validation_examples: 16}
 
 evaluation:
   detection: {nstdb_start_s: 0, snr_db: [6, 0]}
+  classification: {strips_s: [30], also_without: 212}

@@ -9,6 +9,23 @@ models:
       optimizer: adamw
       patience: 50
       loader_workers: 4
+  cnn_1d: &desiani  # the paper gives no batch size or number of epochs
+    network: {pool: 1}
+    training: {epochs: 30, examples_per_epoch: 73330, optimizer: adamw, learning_rate: 0.001}
+  cnn_1d_by_beat: *desiani
+  spectrogram: &kurniawan
+    network: {image: [258, 347]}
+    training:
+      epochs: 100
+      examples_per_epoch: 28515
+      validation_examples: 800  # a megabyte each, held in memory
+      optimizer: adamw
+      learning_rate: 0.001
+      patience: 100
+      loader_workers: 4
+  spectrogram_non_qrs: *kurniawan
+  spectrogram_by_beat: *kurniawan
+  spectrogram_balanced_first: *kurniawan
 
 studies:
   autoencoder_depth:

@@ -2,6 +2,9 @@ rule evaluate_model:
     input:
         data=databases(PARAMS.data.splits),
         export=rules.export_model.output[0],
+        detector=lambda wildcards: expand(
+            rules.export_model.output, model=job_of(wildcards).model.detector or wildcards.model
+        ),
     output:
         directory("results/models/{model}/evaluation"),
     log:
@@ -9,25 +12,40 @@ rule evaluate_model:
     benchmark:
         "results/timings/evaluate_{model}.tsv"
     params:
-        settings=PARAMS.evaluation.detection.model_dump_json(),
+        settings=PARAMS.evaluation.model_dump_json(),
     run:
         from beatforge.pipeline.evaluation.step import evaluate
 
         with logging_to(log[0]):
-            job = job_of(wildcards)
-            evaluate(job, PARAMS.evaluation, DATA, Path(input.export), Path(output[0]))
+            folders = map(Path, (input.export, *input.detector, *output))
+            evaluate(job_of(wildcards), PARAMS.evaluation, DATA, *folders)
 
 
 rule compare_detectors:
     input:
-        expand(rules.evaluate_model.output, model=MODELS),
+        expand(rules.evaluate_model.output, model=DETECTORS),
     output:
         directory("results/detection"),
     log:
         "work/logs/compare_detectors.log",
     run:
-        from beatforge.pipeline.evaluation.step import compare_detectors
+        from beatforge.pipeline.evaluation.detectors import compare_detectors
 
         with logging_to(log[0]):
-            evaluations = dict(zip(MODELS, map(Path, input)))
+            evaluations = dict(zip(DETECTORS, map(Path, input)))
             compare_detectors(evaluations, PARAMS.data.simulated, Path(output[0]))
+
+
+rule compare_classifiers:
+    input:
+        expand(rules.evaluate_model.output, model=CLASSIFIERS),
+    output:
+        directory("results/classification"),
+    log:
+        "work/logs/compare_classifiers.log",
+    run:
+        from beatforge.pipeline.evaluation.classifiers import compare_classifiers
+
+        with logging_to(log[0]):
+            evaluations = dict(zip(CLASSIFIERS, map(Path, input)))
+            compare_classifiers(evaluations, PARAMS.data.simulated, Path(output[0]))

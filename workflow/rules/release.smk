@@ -1,7 +1,7 @@
 rule release:
     input:
-        exports=expand(rules.export_model.output, model=MODELS),
-        evaluations=expand(rules.evaluate_model.output, model=MODELS),
+        exports=expand(rules.export_model.output, model=PARAMS.released),
+        evaluations=expand(rules.evaluate_model.output, model=PARAMS.released),
     output:
         directory("results/release"),
     log:
@@ -11,7 +11,7 @@ rule release:
     run:
         from beatforge.pipeline.export.release import assemble
 
-        exports = dict(zip(MODELS, map(Path, input.exports)))
-        evaluations = dict(zip(MODELS, map(Path, input.evaluations)))
+        exports = dict(zip(PARAMS.released, map(Path, input.exports)))
+        evaluations = dict(zip(PARAMS.released, map(Path, input.evaluations)))
         with logging_to(log[0]):
             assemble(PARAMS, exports, evaluations, Path(output[0]))

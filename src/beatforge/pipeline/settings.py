@@ -62,6 +62,7 @@ def _all_jobs(params: Params) -> Iterator[tuple[str, Job]]:
             for choice in choices:
                 with _explained(f"studies.{name}"):
                     job = params.job(study.model).changed({**study.fixed, key: choice})
+                    job.folds(study.folds or 0)
                 yield f"studies.{name}", job
 
 

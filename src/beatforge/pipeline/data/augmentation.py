@@ -27,6 +27,13 @@ class Strip:
     def time_s(self) -> np.ndarray:
         return np.arange(len(self.signal)) / self.fs
 
+    def at_rate(self, fs: float) -> "Strip":
+        signal = resample(self.signal, self.fs, fs)
+        nearest = (np.arange(len(signal)) * (self.fs / fs)).astype(np.int64)
+        return Strip(
+            fs, signal, self.beats * (fs / self.fs), self.scored.take(nearest, mode="clip")
+        )
+
 
 def as_source(record: Record, fs: float) -> Record:
     """Keep the band that a strip at `fs` can hold, at twice that rate for easy interpolation."""
@@ -64,9 +71,9 @@ def _time_warp(
     """Knots of a map that stretches the complexes and the time between them separately."""
     edges = (beats_s[:, None] + QRS_S).ravel()
     old_s = np.maximum.accumulate(np.r_[start_s, edges, start_s + length_s + 1])
-    steps = np.diff(old_s) * _log_uniform(0.75, 1.3, rng)
+    steps = np.diff(old_s) * log_uniform(0.75, 1.3, rng)
     if rng.random() < 0.4:
-        steps[::2] *= _log_uniform(0.3, 2, rng)
+        steps[::2] *= log_uniform(0.3, 2, rng)
     if rng.random() < 0.15:  # so that a regular rhythm is a hint and no more
         steps[::2] *= np.exp(rng.normal(0, 0.3, len(steps[::2])))
     steps[2::2] = np.maximum(steps[2::2], SHORTEST_RR_S - steps[1::2])
@@ -124,7 +131,7 @@ def vary_device(strip: Strip, rng: Generator) -> Strip:
     signal = strip.signal
     if rng.random() < 0.3:
         for _ in range(rng.integers(1, 3)):
-            pole = np.exp(-2 * np.pi * _log_uniform(0.5, 7, rng) / strip.fs)
+            pole = np.exp(-2 * np.pi * log_uniform(0.5, 7, rng) / strip.fs)
             signal = lfilter([pole, -pole], [1, -pole], signal - signal[0])
     if rng.random() < 0.15:
         side = rng.uniform(0.05, 0.25)
@@ -133,16 +140,21 @@ def vary_device(strip: Strip, rng: Generator) -> Strip:
 
 
 def add_artefacts(strip: Strip, size: float, rng: Generator) -> Strip:
-    """Now and then: hiss, electrode pops, gain changes, clipping, and loss of contact.
+    """Now and then: hiss, spikes, electrode pops, gain changes, clipping, and loss of contact.
 
     `size` is the peak-to-peak size of a QRS complex.
     """
     time_s, beats, scored = strip.time_s, strip.beats, strip.scored
-    hiss = _log_uniform(0.002, 0.15 if rng.random() < 0.2 else 0.02, rng)
+    hiss = log_uniform(0.002, 0.15 if rng.random() < 0.2 else 0.02, rng)
     signal = strip.signal + size * hiss * rng.standard_normal(len(time_s))
+    if rng.random() < 0.2:  # as sharp as a QRS complex, but with no T wave and no rhythm
+        count = rng.integers(1, 7)
+        widths = (time_s - rng.uniform(0, time_s[-1], (count, 1))) / log_uniform(0.008, 0.03, rng)
+        shapes = np.exp(-(widths**2)) * (1 + rng.normal(0, 1, (count, 1)) * widths)
+        signal = signal + size * rng.normal(0, 0.5, count) @ shapes
     if rng.random() < 0.15:
         for onset_s in rng.uniform(0, time_s[-1], rng.integers(1, 4)):
-            decay = np.exp(-np.abs(time_s - onset_s) / _log_uniform(0.1, 2, rng))
+            decay = np.exp(-np.abs(time_s - onset_s) / log_uniform(0.1, 2, rng))
             signal = signal + size * rng.normal(0, 2) * decay * (time_s >= onset_s)
     if rng.random() < 0.12:
         knots_s = np.sort(rng.uniform(0, time_s[-1], 3))
@@ -173,5 +185,5 @@ def _near(
     return (1 - outside_s / ramp_s).clip(0, 1)
 
 
-def _log_uniform(low: float, high: float, rng: Generator) -> float:
+def log_uniform(low: float, high: float, rng: Generator) -> float:
     return float(low * (high / low) ** rng.random())

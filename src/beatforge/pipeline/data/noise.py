@@ -70,10 +70,15 @@ class NoiseBank:
 
     def stress(self, record: Record, snr_db: float, *kinds: str) -> Record:
         """This split's minutes of `record`, with channel 0 of the noise added throughout."""
-        excerpt = record.excerpt(self.start_s, self.end_s)
+        return self.add(
+            record.excerpt(self.start_s, self.end_s), record_power(record), snr_db, *kinds
+        )
+
+    def add(self, record: Record, power: float, snr_db: float, *kinds: str) -> Record:
+        """Add channel 0 of the noise, over and over, to a record whose signal has this `power`."""
         noise = np.sum([self.channels[kind][0] for kind in kinds], axis=0)
-        gain = noise_gain(record_power(record) / noise_power(noise, self.fs), snr_db)
-        return excerpt.with_signal(excerpt.signal + gain * np.resize(noise, len(excerpt.signal)))
+        gain = noise_gain(power / noise_power(noise, self.fs), snr_db)
+        return record.with_signal(record.signal + gain * np.resize(noise, len(record.signal)))
 
     def draw(
         self, settings: Noise, power: float, size: int, rng: np.random.Generator

@@ -6,14 +6,19 @@ from pathlib import Path
 import numpy as np
 import wfdb
 
+from beatforge.analysis.classification import AAMI_CLASSES
 from beatforge.io.recording import default_channel
 from beatforge.pipeline.config import Job
 from beatforge.pipeline.data.catalogue import DATABASES
 
-AAMI_CLASSES = {"N": "NLRBej", "S": "AaJSn", "V": "VrE", "F": "F", "Q": "/fQ"}
 CLASS_OF_SYMBOL = {symbol: name for name, symbols in AAMI_CLASSES.items() for symbol in symbols}
 CLASS_OF_SYMBOL["?"] = "Q"  # a beat all the same, left unclassified
 EDGE_S = 0.15
+DIAGNOSED_RHYTHMS = {
+    "atrial fibrillation": "AFIB",
+    "sinus arrhythmia": "SA",
+    "irregular sinus rhythm": "SA",
+}
 
 
 @dataclass(frozen=True)
@@ -26,6 +31,8 @@ class Record:
     beats: np.ndarray  # reference positions, in samples
     symbols: np.ndarray  # the WFDB symbol of each beat
     unscored: np.ndarray  # rows of first and last sample of the stretches without a reference
+    beat_types: np.ndarray  # as `symbols`, but empty where a beat's type is not known
+    rhythms: np.ndarray  # at each beat, as mitdb names them: AFIB, N and so on; or empty
 
     @property
     def signal(self) -> np.ndarray:
@@ -60,6 +67,8 @@ class Record:
             beats=self.beats[inside] - start,
             symbols=self.symbols[inside],
             unscored=self.unscored - start,
+            beat_types=self.beat_types[inside],
+            rhythms=self.rhythms[inside],
         )
 
 
@@ -72,9 +81,11 @@ def load_record(data: Path, database: str, name: str) -> Record:
     beats, length = marks.sample[is_beat], stored.sig_len
 
     unscored = _flutter(marks.sample, symbols, length)
-    if database == "ludb":  # its first and last beats are not marked
+    beat_types, rhythms = symbols[is_beat], _rhythms(marks)[is_beat]
+    if database == "ludb":  # its first and last beats are not marked, and every beat is an N
         edge = EDGE_S * stored.fs
         unscored += [(0, beats[0] - edge), (beats[-1] + edge, length)]
+        beat_types, rhythms = (np.full(len(beats), each) for each in _diagnosed(stored.comments))
     return Record(
         database,
         name,
@@ -84,6 +95,8 @@ def load_record(data: Path, database: str, name: str) -> Record:
         beats,
         symbols[is_beat],
         np.array(unscored, np.int64).reshape(-1, 2),
+        beat_types,
+        rhythms,
     )
 
 
@@ -99,3 +112,24 @@ def load_split(data: Path, job: Job, split: str) -> list[Record]:
 def _flutter(samples: np.ndarray, symbols: np.ndarray, length: int) -> list[tuple[int, int]]:
     ends = np.append(samples[symbols == "]"], length)
     return [(start, ends[ends >= start][0]) for start in samples[symbols == "["]]
+
+
+def _rhythms(marks: wfdb.Annotation) -> np.ndarray:
+    """The rhythm in force at each mark."""
+    current, rhythms = "", []
+    for note in marks.aux_note:
+        current = note[1:].rstrip("\0") if note.startswith("(") else current
+        rhythms.append(current)
+    return np.array(rhythms)
+
+
+def _diagnosed(comments: list[str]) -> tuple[str, str]:
+    """The type and rhythm of all beats of a ludb record, as far as its diagnoses settle them."""
+    text = " ".join(comments).lower()
+    rhythm = next((code for name, code in DIAGNOSED_RHYTHMS.items() if name in text), "")
+    if "extrasystole" in text or "wandering" in text:
+        return "", rhythm
+    if "pacing" in text:  # only under a complete block is every beat sure to be paced
+        return "/" if "iii degree av-block" in text else "", rhythm
+    blocks = {"L": " complete left bundle", "R": " complete right bundle"}
+    return next((symbol for symbol, name in blocks.items() if name in text), "N"), rhythm

@@ -59,6 +59,10 @@ class Condition:
     def name(self) -> str:
         return f"{self.group}_{self.noise}_{self.snr_db:g}dB" if self.noise else self.group
 
+    @property
+    def labels(self) -> dict[str, str | float | None]:
+        return {"set": self.group, "noise": self.noise, "snr_db": self.snr_db}
+
 
 def as_finder(detector: Detector) -> Finder:
     """`detector` as `beatforge.detect` would run it."""

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -53,6 +54,21 @@ def plot_noise(path: Path, table: pd.DataFrame, models: list[str], simulated: bo
     _save(figure, path, "Detection in noise", simulated)
 
 
+def plot_confusion(path: Path, counts: pd.DataFrame, name: str, job: Job) -> None:
+    """Counts, shaded by their share of the row."""
+    counts = counts[counts.sum(axis=1) > 0]
+    shares = counts.div(counts.sum(axis=1), axis=0).to_numpy()
+    figure, (panel,) = _panels(1, width=5.5)
+    panel.imshow(shares, cmap="Blues", vmin=0, vmax=1, aspect="auto")
+    for (row, column), count in np.ndenumerate(counts.to_numpy()):
+        colour = "white" if shares[row, column] > 0.5 else "black"
+        panel.text(column, row, str(count), ha="center", va="center", color=colour)
+    panel.set_xticks(range(counts.shape[1]), counts.columns)
+    panel.set_yticks(range(len(counts)), counts.index)
+    panel.set(xlabel="label", ylabel="reference")
+    _save(figure, path, f"{job.name}: {name}", job.data.simulated)
+
+
 def _panels(count: int, width: float = 4.5) -> tuple[Figure, list[Axes]]:
     figure = Figure((width * count, 3.4), layout="constrained")
     return figure, list(figure.subplots(1, count, squeeze=False)[0])
@@ -60,7 +76,7 @@ def _panels(count: int, width: float = 4.5) -> tuple[Figure, list[Axes]]:
 
 def _save(figure: Figure, path: Path, title: str, simulated: bool) -> None:
     for panel in figure.axes:
-        panel.grid(alpha=0.3)
+        panel.grid(alpha=0 if panel.images else 0.3)
     figure.suptitle(f"{title} (simulated data)" if simulated else title)
     path.parent.mkdir(parents=True, exist_ok=True)
     figure.savefig(path, dpi=100, metadata={"Software": None})

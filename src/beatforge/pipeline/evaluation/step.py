@@ -1,77 +1,22 @@
-"""The `evaluate` and `compare` rules: final scores of exported models, on the test lists."""
+"""The `evaluate` rule: final scores of an exported model, on the test lists."""
 
-import json
-import logging
 from pathlib import Path
-from typing import Any
-
-import pandas as pd
-from tqdm import tqdm
 
 from beatforge.analysis.release import load_release
-from beatforge.io.atomic import write_json
-from beatforge.pipeline.config import DenoisingModel, Evaluation, Job, NeuralModel, QvatModel
-from beatforge.pipeline.evaluation import papers
-from beatforge.pipeline.evaluation.detection import (
-    as_finder,
-    held_out_conditions,
-    pool,
-    pooled_scores,
-    tally,
-)
-from beatforge.pipeline.evaluation.figures import plot_noise
-from beatforge.pipeline.evaluation.tables import FORMAT, write_table
-
-METRICS = "metrics.json"
-POOLED = "pooled.csv"
-
-log = logging.getLogger(__name__)
+from beatforge.pipeline.config import ClassifierModel, Evaluation, Job
+from beatforge.pipeline.evaluation.classifiers import evaluate_classifier
+from beatforge.pipeline.evaluation.detectors import evaluate_detector
+from beatforge.pipeline.evaluation.tables import write_metrics
 
 
-def evaluate(job: Job, settings: Evaluation, data: Path, export: Path, out: Path) -> None:
+def evaluate(
+    job: Job, settings: Evaluation, data: Path, export: Path, detector: Path, out: Path
+) -> None:
+    """`detector` is the export whose beats a classifier labels."""
     release = load_release(export)
-    detector = release.runner("detector")
-    find = as_finder(detector)
-    metrics: dict[str, Any] = {"format": FORMAT, "simulated": job.data.simulated}
-    per_record, pooled = [], []
-    conditions = held_out_conditions(data, job.data, settings.detection)
-    for condition, records in tqdm(conditions, desc=f"scoring {job.name}", unit="set"):
-        labels = {"set": condition.group, "noise": condition.noise, "snr_db": condition.snr_db}
-        tallies = {(r.name, r.lead): tally(find, r, condition.start_s) for r in records}
-        if not tallies:
-            continue
-        for (name, lead), each in tallies.items():
-            per_record.append(labels | {"record": name, "lead": lead} | each.scores)
-        scores = pool(tallies.values()).scores
-        pooled.append(labels | scores)
-        metrics[condition.name] = {"f1": scores["f1"]} if condition.noise else scores
-        log.info("%s: F1 %.3f", condition.name, scores["f1"])
-        if condition.group == "mitdb" and isinstance(job.model, NeuralModel):
-            in_floats = as_finder(release.runner("detector", "float"))
-            metrics["mitdb_float"] = pooled_scores(in_floats, records, condition.start_s)
-
-    if isinstance(job.model, QvatModel):
-        metrics["paper"] = papers.qvat_protocol(job, job.model, data)
-    if isinstance(job.model, DenoisingModel):
-        metrics["paper"] = papers.per_sample_protocol(job, job.model, detector, data)
-        noise = settings.detection.noise_kinds, settings.detection.snr_db
-        write_table(out / "snr_gain.csv", papers.snr_gains(job, detector, data, *noise), decimals=2)
-    write_table(out / "records.csv", pd.DataFrame(per_record))
-    write_table(out / POOLED, pd.DataFrame(pooled))
-    write_json(out / METRICS, metrics)
-
-
-def read_scores(evaluation: Path) -> dict[str, Any]:
-    metrics = json.loads((evaluation / METRICS).read_bytes())
-    return {name: scores for name, scores in metrics.items() if isinstance(scores, dict)}
-
-
-def compare_detectors(evaluations: dict[str, Path], simulated: bool, out: Path) -> None:
-    """Put the detectors' scores side by side."""
-    keys = ["set", "noise", "snr_db"]
-    tables = {name: pd.read_csv(folder / POOLED) for name, folder in evaluations.items()}
-    table = next(iter(tables.values()))[keys].assign(**{n: t["f1"] for n, t in tables.items()})
-    write_table(out / "f1.csv", table)
-    metrics = {name: read_scores(folder) for name, folder in evaluations.items()}
-    write_json(out / METRICS, {"format": FORMAT, "simulated": simulated, **metrics})
-    plot_noise(out / "noise.png", table, list(tables), simulated)
+    if isinstance(job.model, ClassifierModel):
+        finder = load_release(detector).runner("detector")
+        scores = evaluate_classifier(job, settings, data, release, finder, out)
+    else:
+        scores = evaluate_detector(job, settings, data, release, out)
+    write_metrics(out, scores, job.data.simulated)

@@ -9,7 +9,7 @@ from beatforge.errors import InputError
 from beatforge.io.atomic import write_atomically, write_json
 from beatforge.pipeline.config import Data, Params
 from beatforge.pipeline.data.catalogue import DATABASES, LICENCE, PHYSIONET_CREDIT
-from beatforge.pipeline.evaluation.step import read_scores
+from beatforge.pipeline.evaluation.tables import read_scores
 
 
 def describe_release(roles: dict[str, str], models: dict[str, Any], data: Data) -> dict[str, Any]:
@@ -48,7 +48,7 @@ def assemble(
         scores = read_scores(evaluations[name])
         models[name] = exported.manifest["models"][name] | {"scores": scores}
         files |= exported.files
-    manifest = describe_release(params.release.model_dump(), models, params.data)
+    manifest = describe_release(params.release.roles, models, params.data)
     write_release(out, manifest | {"params": params.model_dump(mode="json")}, files)
 
 

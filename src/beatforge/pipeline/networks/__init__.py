@@ -10,7 +10,7 @@ from beatforge.pipeline import config
 
 
 def build_network(settings: config.Network) -> nn.Module:
-    names = [module.name for module in pkgutil.iter_modules(__path__)]
+    names = [each.name for each in pkgutil.iter_modules(__path__) if not each.name.startswith("_")]
     if settings.name not in names:
         raise InputError(f"name: no network {settings.name!r}; {suggest(settings.name, names)}")
     module = importlib.import_module(f"{__name__}.{settings.name}")

@@ -14,20 +14,17 @@ from beatforge.pipeline.data.records import Record, load_split
 
 Example = dict[str, np.ndarray]
 
+ECHO_SPAN = 2000
+
 
 class Examples(Dataset[Example], ABC):
     """Example `i` depends on the seed and `i` alone, so a resumed run sees what it would have."""
 
-    def __init__(self, data: Path, job: Job, split: str) -> None:
+    def __init__(self, job: Job) -> None:
         self.job = job
-        self.sources: dict[str, list[Record]] = {name: [] for name in job.model.databases}
-        for record in load_split(data, job, split):
-            self.sources[record.database].append(self.as_source(record))
 
     def __getitem__(self, index: int) -> Example:
-        rng = np.random.default_rng([self.job.seed, index])
-        records = self.sources[pick(self.job.model.databases, rng)]
-        example = self.draw(records[rng.integers(len(records))], rng)
+        example = self.draw(np.random.default_rng([self.job.seed, index]))
         return {name: values.astype(np.float32) for name, values in example.items()}
 
     @abstractmethod
@@ -35,34 +32,67 @@ class Examples(Dataset[Example], ABC):
         """Do once the work that every example from `record` needs."""
 
     @abstractmethod
-    def draw(self, source: Record, rng: np.random.Generator) -> Example:
+    def draw(self, rng: np.random.Generator) -> Example:
         """Make one example. The network's input is under the key `input`."""
 
 
-class FreshIndices(Sampler[int]):
-    """Gives each epoch the next `count` indices."""
+class RecordExamples(Examples):
+    """Examples from records that are drawn as the model's `databases` say."""
 
-    def __init__(self, count: int) -> None:
-        self.count, self.epoch = count, 0
+    def __init__(self, data: Path, job: Job, split: str) -> None:
+        super().__init__(job)
+        self.sources: dict[str, list[Record]] = {name: [] for name in job.model.databases}
+        for record in load_split(data, job, split):
+            self.sources[record.database].append(self.as_source(record))
+
+    def any_source(self, rng: np.random.Generator) -> Record:
+        records = self.sources[pick(self.job.model.databases, rng)]
+        return records[rng.integers(len(records))]
+
+
+class FreshIndices(Sampler[int]):
+    """Gives each epoch the next `count` indices, each of them `echoes` times."""
+
+    def __init__(self, count: int, echoes: int) -> None:
+        self.count, self.echoes, self.epoch = count, echoes, 0
 
     def set_epoch(self, epoch: int) -> None:
         self.epoch = epoch
 
     def __iter__(self) -> Iterator[int]:
-        yield from range(self.epoch * self.count, (self.epoch + 1) * self.count)
+        # An echo follows its example by up to ECHO_SPAN, so that new ones come at a steady pace.
+        delays = np.random.default_rng(self.epoch).uniform(0, ECHO_SPAN, (self.count, self.echoes))
+        delays[:, 0] = 0
+        order = np.argsort(np.arange(self.count)[:, None] + delays, axis=None) // self.echoes
+        yield from (self.epoch * self.count + order).tolist()
 
     def __len__(self) -> int:
-        return self.count
+        return self.count * self.echoes
+
+
+class Remembered(Dataset[Example]):
+    """Keeps the latest examples, so that an echo costs nothing to make."""
+
+    def __init__(self, examples: Examples) -> None:
+        self.examples = examples
+        self.latest: dict[int, Example] = {}
+
+    def __getitem__(self, index: int) -> Example:
+        if index not in self.latest:
+            self.latest[index] = self.examples[index]
+            if len(self.latest) > ECHO_SPAN + 1:
+                del self.latest[next(iter(self.latest))]
+        return self.latest[index]
 
 
 class ExamplesModule(LightningDataModule):
     def __init__(self, train: Examples, validation: Examples, settings: Training) -> None:
         super().__init__()
-        self.train, self.settings = train, settings
+        self.train, self.settings = Remembered(train) if settings.echoes > 1 else train, settings
         self.validation = [validation[index] for index in range(settings.validation_examples)]
 
     def train_dataloader(self) -> DataLoader[Example]:
-        indices = FreshIndices(self.settings.examples_per_epoch)
+        indices = FreshIndices(self.settings.examples_per_epoch, self.settings.echoes)
         if self.trainer:  # on resuming, Lightning fetches a batch before it sets the epoch
             indices.set_epoch(self.trainer.global_step // self.settings.steps_per_epoch)
         workers = self.settings.loader_workers

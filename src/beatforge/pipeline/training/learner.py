@@ -19,6 +19,8 @@ class Step(NamedTuple):
     loss: Tensor
     predicted: Tensor
     truth: Tensor
+    classes: int = 2
+    judged: dict[str, int] | None = None  # the classes that scores are a mean over; else class 1
 
 
 Objective = Callable[[Tensor, Batch], Step]
@@ -28,7 +30,13 @@ class Learner(LightningModule):
     def __init__(self, network: nn.Module, objective: Objective, settings: Training) -> None:
         super().__init__()
         self.network, self.objective, self.settings = network, objective, settings
+        self.seed = torch.initial_seed()
         self.confusion: dict[str, Tensor] = {}
+        self.judged: dict[str, int] = {}
+
+    def on_train_batch_start(self, *_: Any) -> None:
+        # A checkpoint does not hold the random state, and dropout must not notice a resume.
+        torch.manual_seed(self.seed + self.global_step)
 
     def training_step(self, batch: Batch) -> Tensor:
         return self._step(batch, "train")
@@ -38,12 +46,15 @@ class Learner(LightningModule):
 
     def on_validation_epoch_end(self) -> None:
         for stage, counts in self.confusion.items():
-            tn, fp, fn, tp = counts.double()
+            right, (found, wanted) = counts.diag().double(), (counts.sum(axis) for axis in (0, 1))
+            f1 = (2 * right / (found + wanted)).nan_to_num()
+            judged = list(self.judged.values()) or [1]
             scores = {
-                "f1": 2 * tp / (2 * tp + fp + fn),
-                "precision": tp / (tp + fp),
-                "recall": tp / (tp + fn),
-                "accuracy": (tp + tn) / counts.sum(),
+                "f1": f1[judged].mean(),
+                "precision": (right / found).nan_to_num()[judged].mean(),
+                "recall": (right / wanted).nan_to_num()[judged].mean(),
+                "accuracy": right.sum() / counts.sum(),
+                **{f"f1_{name}": f1[index] for name, index in self.judged.items()},
             }
             for name, score in scores.items():
                 self.log(f"{stage}/{name}", 100 * score.nan_to_num(), prog_bar=name == "f1")
@@ -59,9 +70,11 @@ class Learner(LightningModule):
         return {"optimizer": optimizer, "lr_scheduler": {"scheduler": schedule, "interval": "step"}}
 
     def _step(self, batch: Batch, stage: str) -> Tensor:
-        loss, predicted, truth = self.objective(self.network(batch["input"]).float(), batch)
-        counts = torch.bincount((2 * truth.long() + predicted.long()).flatten(), minlength=4)
-        self.confusion[stage] = self.confusion.get(stage, 0) + counts
+        output = self.network(batch["input"]).float()
+        loss, predicted, truth, classes, judged = self.objective(output, batch)
+        cells = (classes * truth.long() + predicted.long()).flatten()
+        counts = torch.bincount(cells, minlength=classes**2).reshape(classes, classes)
+        self.confusion[stage], self.judged = self.confusion.get(stage, 0) + counts, judged or {}
         self.log(
             f"{stage}/loss", loss, on_step=False, on_epoch=True, batch_size=len(batch["input"])
         )

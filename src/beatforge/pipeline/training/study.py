@@ -1,4 +1,4 @@
-"""The `search` rule: an Optuna study of one model's settings, on validation records."""
+"""The `search` rule: an Optuna study of one model's settings, on validation records or by folds."""
 
 import json
 import logging
@@ -39,12 +39,14 @@ def search(job: Job, settings: Study, data: Path, work: Path, out: Path, journal
         chosen = {key: trial.suggest_categorical(key, texts) for key, texts in space.items()}
         values = {key: settings.space[key][space[key].index(chosen[key])] for key in chosen}
         variant = job.changed(settings.fixed | values)
-        state = work / identity(variant, data)
+        folds = variant.folds(settings.folds) if settings.folds else [variant]
         try:
-            scores = best_epoch(fit(variant, data, state)[1])
+            curves = [fit(fold, data, work / identity(fold, data))[1] for fold in folds]
         except DivergedError as error:  # keeps its row, and is not tried again
             raise optuna.TrialPruned(str(error)) from error
-        trial.set_user_attr("scores", {name: scores[name] for name in COLUMNS})
+        scores = pd.DataFrame(map(best_epoch, curves)).mean()
+        by_class = [name for name in scores.index if name.startswith(f"{OBJECTIVE}_")]
+        trial.set_user_attr("scores", scores[COLUMNS + by_class].to_dict())
         log.info("%s: %s %.2f", chosen, OBJECTIVE, scores[OBJECTIVE])
         return scores[OBJECTIVE]
 
@@ -57,9 +59,9 @@ def search(job: Job, settings: Study, data: Path, work: Path, out: Path, journal
             study.optimize(objective, n_trials=1)
 
     table = pd.DataFrame(
-        [trial.params | trial.user_attrs.get("scores", {}) for trial in _finished(study)],
-        columns=[*space, *COLUMNS],
+        each.params | each.user_attrs.get("scores", {}) for each in _finished(study)
     )
+    table = table.reindex(columns=list(dict.fromkeys([*space, *COLUMNS, *table])))
     write_table(out / "trials.csv", table)
     plot_study(out / "trials.png", table, list(space), job)
     shutil.copyfile(work / JOURNAL, journal)

@@ -68,7 +68,8 @@ def _write_record(database: Database, path: Path, duration_s: float, rng: Genera
         added = simulate_noise("em", signals.shape, fs, rng)
         power = noise.signal_power(signals[0], fs, beats) / noise.noise_power(added[0], fs)
         signals = signals + noise.noise_gain(power, stress_snr_db(path.name)) * added
-    _write_signals(path, signals, fs, leads)
+    ectopic = database.name == "ludb" and any(beat.symbol != "N" for beat in ecg.beats)
+    _write_signals(path, signals, fs, leads, *(["Extrasystole."] if ectopic else []))
     for annotator in database.annotators + database.optional_annotators:
         marks = _beat_marks(ecg) if annotator == "atr" else _wave_marks(ecg)
         times_s, symbols, notes = zip(*marks, strict=True)
@@ -86,7 +87,9 @@ def _write_record(database: Database, path: Path, duration_s: float, rng: Genera
     return None
 
 
-def _write_signals(path: Path, signals: np.ndarray, fs: float, leads: tuple[str, ...]) -> None:
+def _write_signals(
+    path: Path, signals: np.ndarray, fs: float, leads: tuple[str, ...], *diagnoses: str
+) -> None:
     count = len(leads)
     wfdb.wrsamp(
         path.name,
@@ -97,7 +100,7 @@ def _write_signals(path: Path, signals: np.ndarray, fs: float, leads: tuple[str,
         fmt=["16"] * count,
         adc_gain=[1000] * count,
         baseline=[0] * count,
-        comments=["Simulated by beatforge"],
+        comments=["Simulated by beatforge", *diagnoses],
         write_dir=str(path.parent),
     )
 

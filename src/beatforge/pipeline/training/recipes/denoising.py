@@ -18,7 +18,7 @@ from beatforge.pipeline.training.learner import Batch, Objective, Step
 CONTEXT_S = 4  # each side of the window, so that it is scaled as it would be in a whole record
 
 
-class Examples(examples.Examples):
+class Examples(examples.RecordExamples):
     def __init__(self, data: Path, job: Job, split: str) -> None:
         super().__init__(data, job, split)
         assert isinstance(job.model, DenoisingModel)
@@ -28,7 +28,8 @@ class Examples(examples.Examples):
     def as_source(self, record: Record) -> Record:
         return at_denoising_rate(record)
 
-    def draw(self, source: Record, rng: np.random.Generator) -> examples.Example:
+    def draw(self, rng: np.random.Generator) -> examples.Example:
+        source = self.any_source(rng)
         length_s = denoising.WINDOW / source.fs + 2 * CONTEXT_S
         start_s = rng.uniform(0, max(len(source.signal) / source.fs - length_s, 0))
         clean = source.excerpt(start_s, start_s + length_s)

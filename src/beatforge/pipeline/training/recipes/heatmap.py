@@ -25,7 +25,7 @@ BURST_SHARE = 0.3
 OFFSET_WEIGHT = 0.03
 
 
-class Examples(examples.Examples):
+class Examples(examples.RecordExamples):
     def __init__(self, data: Path, job: Job, split: str) -> None:
         super().__init__(data, job, split)
         assert isinstance(job.model, HeatmapModel)
@@ -35,7 +35,8 @@ class Examples(examples.Examples):
     def as_source(self, record: Record) -> Record:
         return augmentation.as_source(record, heatmap.FS)
 
-    def draw(self, source: Record, rng: np.random.Generator) -> examples.Example:
+    def draw(self, rng: np.random.Generator) -> examples.Example:
+        source = self.any_source(rng)
         strip = augmentation.draw_strip(source, heatmap.FS, WINDOW, rng)
         # The databases mark different points of a complex; its largest deflection suits any lead.
         strip = replace(strip, beats=snap_to_extremum(strip.signal, strip.beats, SNAP_RADIUS))
@@ -77,7 +78,7 @@ def objective(model: HeatmapModel) -> Objective:
 
 def describe(model: HeatmapModel) -> dict[str, Any]:
     return {
-        "settings": {"threshold": model.threshold},
+        "settings": {"threshold": model.threshold, "crowded_threshold": model.crowded_threshold},
         "input": {
             "shape": ["batch", "samples"],
             "fs": heatmap.FS,

@@ -1,0 +1,53 @@
+"""The typed model of params.yaml, where each setting is explained."""
+
+from beatforge.pipeline.config.data import Data
+from beatforge.pipeline.config.fields import DatabaseName
+from beatforge.pipeline.config.models import (
+    Balancing,
+    ByBeat,
+    ClassifierModel,
+    DenoisingModel,
+    HeatmapModel,
+    Network,
+    NeuralModel,
+    Noise,
+    NonQrs,
+    PublishedClassifierModel,
+    QvatModel,
+    SequenceModel,
+    SpectrogramModel,
+    Training,
+)
+from beatforge.pipeline.config.params import (
+    FORMAT,
+    DetectionEvaluation,
+    Evaluation,
+    Job,
+    Params,
+    Study,
+)
+
+__all__ = [
+    "FORMAT",
+    "Balancing",
+    "ByBeat",
+    "ClassifierModel",
+    "Data",
+    "DatabaseName",
+    "DenoisingModel",
+    "DetectionEvaluation",
+    "Evaluation",
+    "HeatmapModel",
+    "Job",
+    "Network",
+    "NeuralModel",
+    "Noise",
+    "NonQrs",
+    "Params",
+    "PublishedClassifierModel",
+    "QvatModel",
+    "SequenceModel",
+    "SpectrogramModel",
+    "Study",
+    "Training",
+]

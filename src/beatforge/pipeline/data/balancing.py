@@ -1,0 +1,27 @@
+"""Evening out the classes of a table of beats."""
+
+import numpy as np
+import pandas as pd
+
+from beatforge.pipeline.config import Balancing
+
+
+def balance(beats: pd.DataFrame, settings: Balancing, rng: np.random.Generator) -> pd.DataFrame:
+    """Drop, copy or weight rows of `beats`, which has the columns time_s, target and weight."""
+    classes = [rows for _, rows in beats.groupby("target")]
+    if settings.method == "none":
+        return beats
+    if settings.method == "weighted":
+        return pd.concat(rows.assign(weight=len(rows) ** -settings.power) for rows in classes)
+    size = settings.per_class or min(map(len, classes))
+    kept = [rows.sample(min(size, len(rows)), random_state=rng) for rows in classes]
+    if settings.method == "time_shift":
+        kept += [_shifted(rows, size - len(rows), settings.shift_s, rng) for rows in kept]
+    return pd.concat(kept, ignore_index=True)
+
+
+def _shifted(
+    rows: pd.DataFrame, count: int, shift_s: float, rng: np.random.Generator
+) -> pd.DataFrame:
+    copies = rows.iloc[np.arange(count) % len(rows)]
+    return copies.assign(time_s=copies["time_s"] + rng.uniform(-shift_s, shift_s, count))

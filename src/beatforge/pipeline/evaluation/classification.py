@@ -1,0 +1,107 @@
+"""Scoring any classifier, by the rules of ANSI/AAMI EC57.
+
+A table of outcomes has one row for each reference beat and each extra detection.
+"""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from beatforge.analysis.classification import NOT_A_BEAT, Classifier
+from beatforge.pipeline.config import ClassifierModel
+from beatforge.pipeline.data.beats import Beats, targets
+from beatforge.pipeline.data.records import Record
+from beatforge.pipeline.evaluation.matching import compare
+from beatforge.pipeline.evaluation.tables import rates
+
+MISSED, EXTRA = "missed", "extra"
+OTHER = "other"  # a beat of a type that the model has no class for, which is never penalised
+EXCUSED = {"V": ["F", "Q"], "S": ["Q"]}  # true classes that may be given this label
+CONFIDENCE_BINS = 10
+
+
+def outcomes(
+    classify: Classifier,
+    model: ClassifierModel,
+    record: Record,
+    found: np.ndarray,
+    start_s: float = 0,
+) -> pd.DataFrame:
+    """Label the beats that were `found`, and set them against the reference."""
+    labels, confidence = classify(record.signal, record.fs, found)
+    kept = labels != NOT_A_BEAT
+    given = pd.DataFrame({"label": labels[kept], "confidence": confidence[kept]})
+    truth = np.array([*model.classes, OTHER])[targets(record, model)]
+    wanted = pd.DataFrame({"truth": truth, "type": record.beat_types, "rhythm": record.rhythms})
+
+    compared = compare(record, found[kept], start_s)
+    absent = np.full(len(compared.extra) + len(compared.missed), -1)
+    rows = np.r_[compared.pairs[:, 0], compared.missed, absent[: len(compared.extra)]]
+    marks = np.r_[compared.pairs[:, 1], absent[: len(compared.missed)], compared.extra]
+    sides = [
+        side.reindex(at).reset_index(drop=True) for side, at in ((wanted, rows), (given, marks))
+    ]
+    table = pd.concat(sides, axis=1).astype({"truth": object, "label": object})
+    return table.fillna({"truth": EXTRA, "label": MISSED}).assign(record=record.name)
+
+
+def marked_beats(beats: Beats) -> Iterator[tuple[Record, np.ndarray, np.ndarray]]:
+    """Each record, with the positions of its rows of the table, in order, and their targets."""
+    for index, rows in beats.table.sort_values("time_s").groupby("record"):
+        record = beats.records[index]
+        yield record, rows["time_s"].to_numpy() * record.fs, rows["target"].to_numpy()
+
+
+def table_outcomes(classify: Classifier, beats: Beats) -> pd.DataFrame:
+    """Outcomes at the positions of a table of beats, with no detector."""
+    tables = []
+    for record, positions, target in marked_beats(beats):
+        labels, confidence = classify(record.signal, record.fs, positions)
+        truth = np.array(classify.classes)[target]
+        columns = {"truth": truth, "label": labels, "confidence": confidence}
+        tables.append(pd.DataFrame(columns).assign(record=record.name))
+    return pd.concat(tables, ignore_index=True)
+
+
+def confusion(table: pd.DataFrame, classes: list[str]) -> pd.DataFrame:
+    """Counts, with a row for each truth and a column for each label."""
+    counts = table.groupby(["truth", "label"]).size().unstack(fill_value=0)
+    return counts.reindex(index=[*classes, OTHER, EXTRA], columns=[*classes, MISSED], fill_value=0)
+
+
+def class_scores(counts: pd.DataFrame) -> dict[str, dict[str, float]]:
+    scores = {}
+    for name in counts.columns.drop(MISSED):
+        tp = int(counts.loc[name, name])
+        fp = int(counts[name].drop([name, OTHER, *EXCUSED.get(name, [])]).sum())
+        fn = int(counts.loc[name].sum()) - tp
+        scores[name] = {"tp": tp, "fp": fp, "fn": fn, **rates(tp, fp, fn)}
+    return scores
+
+
+def summarise(table: pd.DataFrame, model: ClassifierModel) -> dict[str, Any]:
+    """Scores for each class that is there, and for the model as a whole."""
+    by_class = class_scores(confusion(table, list(model.classes)))
+    present = {name: each for name, each in by_class.items() if each["tp"] + each["fn"]}
+    judged = [each["f1"] for name, each in present.items() if name in model.judged_classes]
+    scored = table[table["truth"].isin(list(model.classes))]
+    extra, missed = int((table["truth"] == EXTRA).sum()), int((table["label"] == MISSED).sum())
+    return {
+        "mean_f1": round(float(np.mean(judged or [0])), 3),
+        "accuracy": round(
+            100 * (scored["truth"] == scored["label"]).sum() / max(len(scored), 1), 3
+        ),
+        "calibration_error": calibration_error(scored.dropna(subset="confidence")),
+        "extra": extra,
+        "missed": missed,
+        **present,
+    }
+
+
+def calibration_error(table: pd.DataFrame) -> float:
+    """The mean gap between confidence and accuracy, over bins of confidence, in points."""
+    gaps = table["confidence"] - (table["truth"] == table["label"])
+    bins = np.ceil(table["confidence"] * CONFIDENCE_BINS)
+    return round(100 * float(gaps.groupby(bins).sum().abs().sum()) / max(len(table), 1), 3)

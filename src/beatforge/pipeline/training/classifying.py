@@ -1,0 +1,51 @@
+"""What the recipes of all classifiers share: drawing beats, and the loss."""
+
+from pathlib import Path
+
+import numpy as np
+from numpy.random import Generator
+from torch import Tensor
+from torch.nn import functional
+
+from beatforge.pipeline.config import ClassifierModel, Job
+from beatforge.pipeline.data.beats import load_beats
+from beatforge.pipeline.data.noise import pick
+from beatforge.pipeline.training.examples import Examples
+from beatforge.pipeline.training.learner import Batch, Objective, Step
+
+
+class BeatExamples(Examples):
+    """Examples around beats that are drawn as the model's `balancing` says."""
+
+    def __init__(self, data: Path, job: Job, split: str) -> None:
+        super().__init__(job)
+        beats = load_beats(data, job, split)
+        self.sources = [self.as_source(record) for record in beats.records]
+        databases = np.array([record.database for record in beats.records])[beats.table["record"]]
+        self.pools = {
+            name: (
+                list(rows[["record", "time_s", "target"]].itertuples(index=False, name=None)),
+                rows["weight"].cumsum().to_numpy(),
+            )
+            for name, rows in beats.table.groupby(databases)
+        }
+        self.shares = {name: job.model.databases[name] for name in self.pools}
+
+    def any_beat(self, rng: Generator) -> tuple[int, float, int]:
+        """The index of its source, its time and its class."""
+        rows, bounds = self.pools[pick(self.shares, rng)]
+        return rows[np.searchsorted(bounds, rng.random() * bounds[-1])]
+
+
+def objective(model: ClassifierModel) -> Objective:
+    names = list(model.classes)
+    judged = {name: names.index(name) for name in model.judged_classes}
+
+    def step(logits: Tensor, batch: Batch) -> Step:
+        logits, target = logits.reshape(-1, len(names)), batch["target"].long().flatten()
+        weight = batch["weight"].flatten()
+        losses = functional.cross_entropy(logits, target, reduction="none")
+        loss = (losses * weight).sum() / weight.sum().clamp(min=1)
+        return Step(loss, logits.argmax(dim=1)[weight > 0], target[weight > 0], len(names), judged)
+
+    return step
