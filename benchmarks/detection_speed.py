@@ -1,27 +1,20 @@
 """Time `beatforge.detect` beside sleepecg on all of mitdb, on one thread."""
 
-from harness import DATA, PARAMS, save  # isort: skip
-
-import time
+from harness import DATA, PARAMS, best_seconds, save  # isort: skip
 
 import sleepecg
 
 import beatforge
 
-ROUNDS = 7
-DETECTORS = {"beatforge": beatforge.detect, "sleepecg": sleepecg.detect_heartbeats}
-
 
 def main() -> None:
     recordings = [beatforge.read(DATA / "mitdb" / n) for n in PARAMS.data.records("mitdb", "all")]
-    seconds: dict[str, list[float]] = {name: [] for name in DETECTORS}
-    for _ in range(ROUNDS):  # taking turns, so that a busy spell slows both
-        for name, detect in DETECTORS.items():
-            start = time.perf_counter()
-            for recording in recordings:
-                detect(recording.signal, recording.fs)
-            seconds[name].append(time.perf_counter() - start)
-    best = {name: round(min(each), 3) for name, each in seconds.items()}
+    best = best_seconds(
+        {
+            "beatforge": lambda: [beatforge.detect(r.signal, r.fs) for r in recordings],
+            "sleepecg": lambda: [sleepecg.detect_heartbeats(r.signal, r.fs) for r in recordings],
+        }
+    )
     figures = {
         "records": len(recordings),
         "best_seconds": best,

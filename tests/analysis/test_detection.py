@@ -7,6 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import beatforge
+from beatforge.analysis.heatmap import HeatmapDetector
 from beatforge.analysis.qvat import Qvat
 from beatforge.pipeline.data.simulator.mirror import simulate_noise
 
@@ -145,3 +146,12 @@ def test_search_back_recovers_a_small_beat_that_the_threshold_hides():
     signal = heights @ np.exp(-(((np.arange(7200) - beats[:, None]) / 4) ** 2))
     assert_beats(Qvat(0.4)(signal, FS), np.delete(beats, 20))
     assert_beats(Qvat(0.4, search_back=True)(signal, FS), beats)
+
+
+@pytest.mark.parametrize(("frame", "kept"), [(190, False), (300, True)])
+def test_a_doubtful_mark_stays_only_where_it_fills_a_gap(frame, kept):
+    output = np.tile(np.float32([-9, 0]), (1, 720, 1))
+    output[0, np.setdiff1d(np.arange(20, 700, 20), 300), 0] = 9
+    output[0, frame, 0] = 0.2
+    found = HeatmapDetector(lambda _: output, 0.3, 0.8)(np.sin(np.arange(2880)), 90)
+    assert len(found) == 33 + kept

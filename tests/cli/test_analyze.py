@@ -22,7 +22,10 @@ def test_the_three_outputs_agree_and_no_interval_spans_a_gap(sh, ecg, tmp_path):
     table = pd.read_csv(tmp_path / "out/r.beats.csv")
     assert np.abs(table["sample"] - beats).max() <= 7
     assert table.index[table["rr_ms"].isna()].tolist() == [0, 10]
-    assert wfdb.rdann(str(tmp_path / "out/r"), "beat").sample.tolist() == table["sample"].tolist()
+    marks = wfdb.rdann(str(tmp_path / "out/r"), "beat")
+    assert marks.sample.tolist() == table["sample"].tolist()
+    assert marks.symbol == table["label"].tolist()
+    assert len(set(marks.symbol)) > 1
     summary = json.loads((tmp_path / "out/r.summary.json").read_text())
     assert (summary["fs"], summary["duration_s"], summary["beat_count"]) == (360, 30, len(beats))
     rr_s = np.delete(np.diff(beats), 9).mean() / 360

@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from beatforge.dsp.filters import moving_mean
-from beatforge.dsp.peaks import keep_strongest, local_maxima, snap_to_extremum
+from beatforge.dsp.peaks import local_maxima, snap_to_extremum, strongest
 from beatforge.dsp.resampling import resample
 from beatforge.dsp.windows import in_chunks
 
@@ -42,13 +42,13 @@ def test_a_plateau_is_one_maximum():
 @given(st.lists(st.tuples(st.integers(0, 200), st.integers(0, 9)), min_size=1, max_size=40))
 def test_kept_peaks_are_apart_and_include_a_strongest(peaks):
     positions, strengths = np.array(peaks).T
-    kept = keep_strongest(positions, strengths, 10)
+    kept = positions[strongest(positions, strengths, 10)]
     assert (np.diff(kept) >= 10).all()
     assert np.isin(positions[strengths == strengths.max()], kept).any()
 
 
 def test_a_beaten_peak_does_not_remove_its_neighbour():
-    assert keep_strongest(np.array([0, 8, 16]), np.array([3, 2, 1]), 10).tolist() == [0, 16]
+    assert strongest(np.array([0, 8, 16]), np.array([3, 2, 1]), 10).tolist() == [0, 2]
 
 
 @pytest.mark.parametrize("sign", [1, -1])

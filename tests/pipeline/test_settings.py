@@ -48,6 +48,17 @@ def test_the_shipped_detector_never_meets_the_stress_records_patients(root):
         ("data.splits.mitdb.validation", "106 100", "record 100 is listed twice"),
         ("data.splits.nstdb.test", "118", "118 is not a stress record"),
         ("data.noise_minutes.train", [0, 21], "train and validation overlap"),
+        ("release.classifier", "cnn_1d", "cnn_1d does not give the AAMI classes"),
+        ("release.detector", "classifier", "classifier is not a detector"),
+        ("models.classifier.detector", "cnn_1d", "models.classifier.detector: .*not a detector"),
+        ("models.qvat.detector", "bilstm", "models.qvat.detector: a detector names itself"),
+        ("models.classifier.by_beat", {"test": 0.1}, "models.classifier.by_beat"),
+        ("models.classifier.balancing.method", "smote", "balancing.method: .*'undersample'"),
+        ("models.cnn_1d_by_beat.by_beat.test", 0.96, "leave no beats"),
+        ("models.spectrogram.network.classes", 6, "network.classes must be 5"),
+        ("models.spectrogram.network.image", [33, 10], "at least 32 pixels"),
+        ("studies.classifier_design.folds", 30, "folds: mitdb has only 24"),
+        ("studies.autoencoder_depth.model", "cnn_1d_by_beat", "would tune on test records"),
         ("release.detector", "detectr", "release.detector: .*did you mean 'detector'"),
     ],
 )
@@ -69,3 +80,13 @@ def test_a_bad_file_is_refused(tmp_path, text, message):
     (tmp_path / "params.yaml").write_text(text)
     with pytest.raises(InputError, match=message):
         load_params(tmp_path / "params.yaml")
+
+
+def test_folds_validate_on_each_develop_patient_once_and_on_no_test_patient(root):
+    job = load_params(root / "params.yaml").job("classifier")
+    for database in job.model.databases:
+        develop = sorted(job.records(database, "train") + job.records(database, "validation"))
+        held = [fold.records(database, "validation") for fold in job.folds(3)]
+        assert sorted(name for names in held for name in names) == develop
+        for fold, names in zip(job.folds(3), held, strict=True):
+            assert sorted(fold.records(database, "train") + names) == develop

@@ -22,7 +22,7 @@ def repo(root, demo, sh, tmp_path_factory):
         shutil.copy(root / name, folder)
     shutil.copytree(root / "src", folder / "src", ignore=shutil.ignore_patterns("__pycache__"))
     params = demo.model_dump(mode="json")
-    del params["models"]["detector"], params["models"]["bilstm"]
+    params["models"] = {name: params["models"][name] for name in ("qvat", "qvat_search_back")}
     params |= {"studies": {}, "release": {"detector": "qvat"}}
     YAML().dump(params, folder / "params.yaml")
     (folder / "SIMULATED.txt").touch()

@@ -47,13 +47,17 @@ def planned(sh, folder):
 def test_the_demo_makes_a_working_release_labelled_simulated(finished, ecg):
     manifest = load_release(finished / "results/release").manifest
     assert manifest["simulated"]
-    assert set(manifest["models"]) == {"detector", "bilstm", "qvat", "qvat_search_back"}
-    for model in manifest["models"].values():
-        assert model["scores"]["mitdb"]["f1"] > 90
+    scores = {name: model["scores"]["mitdb"] for name, model in manifest["models"].items()}
+    for name in ("detector", "bilstm", "qvat", "qvat_search_back"):
+        assert scores.pop(name)["f1"] > 90
+    assert scores.pop("classifier")["V"]["f1"] > 80
+    assert set(scores) == {"cnn_1d", "spectrogram", "spectrogram_non_qrs"}  # none split by beat
     for metrics in finished.glob("results/**/metrics.json"):
         assert json.loads(metrics.read_text())["simulated"]
     lead, beats = ecg()
-    assert len(beatforge.detect(lead, 360, finished / "results/release")) == len(beats)
+    assert beatforge.analyze(lead, 360, finished / "results/release").beats["label"].count() == len(
+        beats
+    )
     assert len(pd.read_csv(finished / "results/studies/autoencoder_depth/trials.csv")) == 3
 
 
@@ -76,9 +80,11 @@ def test_one_models_setting_reruns_that_model_and_what_follows(sh, finished, tmp
     else:
         shutil.copytree(finished, folder)
     params = json.loads((finished / "work/params.json").read_text())
-    params["models"]["qvat"]["k_grid"] = [0.3]
+    params["models"]["qvat_search_back"]["k_grid"] = [0.3]
     (folder / "params.yaml").write_text(json.dumps(params))
-    own = {f"results/models/qvat/{step}" for step in ("training", "export", "evaluation")}
+    own = {
+        f"results/models/qvat_search_back/{step}" for step in ("training", "export", "evaluation")
+    }
     assert planned(sh, folder) == own | {"results/detection", "results/release"}
 
 
@@ -101,5 +107,5 @@ def test_a_bad_source_names_the_file(sh, tmp_path):
 
 def test_the_paper_preset_plans_every_model(sh, tmp_path):
     printed = sh("beatforge", "run", "--preset", "paper", "--", "-n", cwd=tmp_path)
-    assert re.search(r"train_model +4", printed)
+    assert re.search(r"train_model +11", printed)
     assert [path.name for path in tmp_path.iterdir()] == ["runs"]

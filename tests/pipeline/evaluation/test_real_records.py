@@ -7,6 +7,7 @@ import beatforge
 from beatforge.pipeline.data.noise import NoiseBank
 from beatforge.pipeline.data.records import load_record
 from beatforge.pipeline.evaluation.detection import pooled_scores, tally
+from beatforge.pipeline.evaluation.matching import compare
 from beatforge.pipeline.settings import load_params
 
 
@@ -44,3 +45,23 @@ def test_flutter_is_not_scored_and_mlii_is_found_by_name(real_data):
     assert len(load_record(folder, "mitdb", "207").unscored) == 6
     record = load_record(folder, "mitdb", "114")
     assert (record.leads.index(record.lead), record.lead) == (1, "MLII")
+
+
+@pytest.mark.parametrize("name", ["200", "232"])
+def test_the_shipped_classifiers_counts_on_one_record(root, real_data, name):
+    table = pd.read_csv(
+        root / "results/models/classifier/evaluation/records.csv", dtype={"record": str}
+    )
+    committed = table.query("set == 'mitdb' and record == @name").set_index("class")
+    record = load_record(real_data("mitdb", name), "mitdb", name)
+    beats = beatforge.analyze(record.signal, record.fs).beats
+    wanted, got = compare(record, beats["sample"].to_numpy()).pairs.T
+    truth = record.labels[wanted]
+    right = pd.Series(truth[truth == beats["label"].to_numpy()[got]]).value_counts()
+    assert right.tolist() == pytest.approx(committed["tp"][right.index].tolist(), abs=5)
+
+
+def test_ludb_beat_types_follow_from_the_diagnoses(real_data):
+    folder = real_data("ludb", "1", "8", "34")
+    found = [load_record(folder, "ludb", name) for name in ("1", "8", "34")]
+    assert [(r.beat_types[0], r.rhythms[0]) for r in found] == [("N", ""), ("", "AFIB"), ("/", "")]

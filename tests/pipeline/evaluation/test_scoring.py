@@ -9,6 +9,7 @@ from beatforge.pipeline.evaluation.matching import match
 
 
 def score(beats, found, unscored=(), start_s=0, symbols=None):
+    symbols = np.array(list(symbols or "N" * len(beats)))
     record = Record(
         "mitdb",
         "r",
@@ -16,8 +17,10 @@ def score(beats, found, unscored=(), start_s=0, symbols=None):
         np.zeros((1, 9999)),
         ("MLII",),
         np.array(beats),
-        np.array(list(symbols or "N" * len(beats))),
+        symbols,
         np.array(unscored, int).reshape(-1, 2),
+        symbols,
+        np.full(len(beats), ""),
     )
     return tally(lambda *_: np.array(found, int), record, start_s)
 

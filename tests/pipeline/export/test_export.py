@@ -36,6 +36,8 @@ def test_export_fails_and_writes_nothing_when_int8_loses_too_much(
 
 
 def test_a_model_below_its_least_f1_is_exported_as_failed(root, job, data, tmp_path):
-    deaf = job.changed({"threshold": 1 - 1e-12, "gates.max_int8_loss": 100})
+    deaf = job.changed(
+        {"threshold": 1 - 1e-12, "crowded_threshold": None, "gates.max_int8_loss": 100}
+    )
     export(deaf, data, root / "results/models/detector/training", tmp_path)
     assert not load_release(tmp_path).manifest["models"]["detector"]["passed_gates"]

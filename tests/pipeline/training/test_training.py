@@ -8,6 +8,7 @@ from optuna.storages import JournalStorage
 from optuna.storages.journal import JournalFileBackend
 
 from beatforge.pipeline.config import Study
+from beatforge.pipeline.training.examples import FreshIndices, Remembered
 from beatforge.pipeline.training.fitting import fit
 from beatforge.pipeline.training.learner import Learner
 from beatforge.pipeline.training.study import search
@@ -17,6 +18,7 @@ TINY = {
     "training.examples_per_epoch": 32,
     "training.validation_examples": 8,
     "training.batch_size": 8,
+    "training.echoes": 1,
 }
 
 
@@ -44,7 +46,7 @@ def steps(monkeypatch):
     return Steps
 
 
-@pytest.mark.parametrize(("model", "workers"), [("detector", 1), ("bilstm", 0)])
+@pytest.mark.parametrize(("model", "workers"), [("detector", 1), ("bilstm", 0), ("classifier", 0)])
 def test_a_resumed_run_ends_exactly_where_an_unbroken_one_does(
     demo, data, tmp_path, steps, model, workers
 ):
@@ -88,3 +90,17 @@ def test_a_study_resumes_mid_trial_and_a_new_space_keeps_the_old_study(demo, dat
     assert run("4-2") == ["4-2"]
     storage = JournalStorage(JournalFileBackend(str(tmp_path / "journal")))
     assert len(optuna.get_all_study_names(storage)) == 2
+
+
+def test_each_example_is_made_once_and_echoed():
+    made = []
+
+    class Counted:
+        def __getitem__(self, index):
+            made.append(index)
+            return index
+
+    indices, examples = FreshIndices(5000, echoes=3), Remembered(Counted())
+    indices.set_epoch(1)
+    assert sorted(examples[index] for index in indices) == sorted(3 * made)
+    assert made == list(range(5000, 10000))

@@ -1,0 +1,94 @@
+import json
+import shutil
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import beatforge
+from beatforge.analysis import sequence
+from beatforge.analysis.beat_features import describe_beats
+from beatforge.analysis.release import SHIPPED
+from beatforge.pipeline.data.simulator.heart import simulate
+
+FS = 360
+COLUMNS = ["sample", "time_s", "rr_ms", "label", "confidence"]
+
+
+def heart(duration_s, fs=FS, seed=0, usual="N"):
+    ecg = simulate(duration_s, fs, np.random.default_rng(seed), usual=usual)
+    symbols, rhythms = np.array([(beat.symbol, beat.rhythm) for beat in ecg.beats]).T
+    return ecg.signals[0], symbols, rhythms
+
+
+@pytest.mark.parametrize("fs", [100, 360, 512.508])
+def test_simulated_normal_atrial_and_ventricular_beats_are_told_apart(fs):
+    signal, symbols, rhythms = heart(400, fs)
+    labels = beatforge.analyze(signal, fs).beats["label"].to_numpy()
+    for symbol, label in {"N": "N", "A": "S", "V": "V"}.items():
+        assert (labels[symbols == symbol] == label).mean() > 0.9
+    assert (labels[rhythms == "(AFIB"] == "S").mean() < 0.1
+
+
+@pytest.mark.parametrize("usual", ["L", "R"])
+def test_bundle_branch_block_is_not_ventricular(usual):
+    signal, symbols, _ = heart(120, usual=usual)
+    labels = beatforge.analyze(signal, FS).beats["label"].to_numpy()
+    assert not (labels[symbols == usual] == "V").any()
+
+
+@given(st.integers(-12, 12), st.sampled_from([-1, 1]), st.floats(-1e3, 1e3), st.integers(0, 9))
+def test_gain_polarity_and_offset_change_no_label(exponent, sign, offset, seed):
+    signal, *_ = heart(20, seed=seed)
+    changed = beatforge.analyze(sign * 10.0**exponent * (signal + offset), FS).beats
+    assert changed["label"].tolist() == beatforge.analyze(signal, FS).beats["label"].tolist()
+
+
+@pytest.mark.parametrize("count", [0, 1, 2, 3])
+def test_the_fewest_beats_give_a_valid_table(ecg, count):
+    signal, beats = ecg()
+    strip = np.zeros(5 * FS)
+    if count:
+        piece = signal[beats[0] - FS // 3 : beats[count - 1] + FS // 3]
+        strip = np.pad(piece, FS // 2, mode="edge")
+    result = beatforge.analyze(strip, FS)
+    assert list(result.beats) == COLUMNS
+    assert result.beats.dtypes.equals(beatforge.analyze(signal, FS).beats.dtypes)
+    assert len(result.beats) == count == sum(result.summary["beats_by_label"].values())
+    assert result.beats["confidence"].between(0.2, 1).all()
+
+
+def test_a_long_gap_spoils_no_label_around_it():
+    signal, *_ = heart(300)
+    whole = beatforge.analyze(signal, FS).beats.set_index("sample")["label"]
+    signal[100 * FS : 200 * FS] = np.nan
+    beats = beatforge.analyze(signal, FS).beats
+    assert beats["confidence"].notna().all()
+    nearest = whole.reindex(beats["sample"], method="nearest").to_numpy()
+    assert (nearest != beats["label"].to_numpy()).sum() <= 3
+
+
+@given(st.lists(st.integers(0, 3599), min_size=1, max_size=40, unique=True), st.integers(0, 3600))
+def test_features_are_finite_wherever_the_marks_are(ecg, marks, flat_from):
+    signal, _ = ecg(10)
+    signal[flat_from:] = 0
+    assert np.isfinite(describe_beats(signal, FS, np.sort(marks))).all()
+
+
+def test_the_cuts_between_chunks_leave_no_trace(monkeypatch):
+    signal, *_ = heart(200)
+    whole = beatforge.analyze(signal, FS).beats
+    monkeypatch.setattr(sequence, "CHUNK", 50)
+    assert beatforge.analyze(signal, FS).beats.equals(whole)
+
+
+def test_a_release_without_a_classifier_gives_unlabelled_beats(ecg, tmp_path):
+    release = shutil.copytree(SHIPPED, tmp_path / "release")
+    manifest = json.loads((release / "manifest.json").read_text())
+    del manifest["roles"]["classifier"], manifest["models"]["classifier"]
+    (release / "manifest.json").write_text(json.dumps(manifest))
+    signal, beats = ecg()
+    table = beatforge.analyze(signal, FS, release).beats
+    assert len(table) == len(beats)
+    assert table[["label", "confidence"]].isna().all(axis=None)
