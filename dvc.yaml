@@ -23,9 +23,12 @@ stages:
       params: [seed, data, "models.${key}"]
       deps:
         - data
-        - src/beatforge/dsp
         - src/beatforge/analysis
+        - src/beatforge/dsp
+        - src/beatforge/pipeline/config
         - src/beatforge/pipeline/data
+        - src/beatforge/pipeline/evaluation/detection.py
+        - src/beatforge/pipeline/evaluation/matching.py
         - src/beatforge/pipeline/networks
         - src/beatforge/pipeline/training
       outs:
@@ -39,7 +42,9 @@ stages:
       params: [seed, data, "models.${item.model}", "studies.${key}"]
       deps:
         - data
+        - src/beatforge/analysis
         - src/beatforge/dsp
+        - src/beatforge/pipeline/config
         - src/beatforge/pipeline/data
         - src/beatforge/pipeline/networks
         - src/beatforge/pipeline/training
@@ -56,7 +61,13 @@ stages:
         - data
         - results/models/${key}/training
         - src/beatforge/analysis
+        - src/beatforge/dsp
+        - src/beatforge/pipeline/config
+        - src/beatforge/pipeline/data
+        - src/beatforge/pipeline/evaluation
         - src/beatforge/pipeline/export
+        - src/beatforge/pipeline/networks
+        - src/beatforge/pipeline/training
       outs:
         - results/models/${key}/export: {cache: false}
 
@@ -70,6 +81,9 @@ stages:
         - results/models/${key}/export
         - results/models/${item.detector}/export/manifest.json
         - src/beatforge/analysis
+        - src/beatforge/dsp
+        - src/beatforge/pipeline/config
+        - src/beatforge/pipeline/data
         - src/beatforge/pipeline/evaluation
       outs:
         - results/models/${key}/evaluation: {cache: false}

@@ -59,14 +59,26 @@ def test_the_fewest_beats_give_a_valid_table(ecg, count):
     assert result.beats["confidence"].between(0.2, 1).all()
 
 
-def test_a_long_gap_spoils_no_label_around_it():
-    signal, *_ = heart(300)
-    whole = beatforge.analyze(signal, FS).beats.set_index("sample")["label"]
-    signal[100 * FS : 200 * FS] = np.nan
-    beats = beatforge.analyze(signal, FS).beats
-    assert beats["confidence"].notna().all()
-    nearest = whole.reindex(beats["sample"], method="nearest").to_numpy()
-    assert (nearest != beats["label"].to_numpy()).sum() <= 3
+@pytest.mark.parametrize("fill", [np.nan, 0, 5])
+def test_a_gap_or_flat_line_is_not_a_pause(ecg, fill):
+    signal, beats = ecg(120, seed=1)
+    whole = beatforge.analyze(signal, FS)
+    start, end = (beats[[30, 90]] + beats[[31, 91]]) // 2
+    signal[start:end] = fill
+    result = beatforge.analyze(signal, FS)
+    assert result.beats.index[result.beats["rr_ms"].isna()].tolist() == [0, 31]
+    assert result.summary["heart_rate_bpm"] == pytest.approx(
+        whole.summary["heart_rate_bpm"], rel=0.05
+    )
+    assert result.beats["label"][:31].tolist() == whole.beats["label"][:31].tolist()
+
+
+@pytest.mark.parametrize("hz", [50, 60])
+def test_hum_several_times_the_qrs_changes_few_labels(hz):
+    signal, *_ = heart(200)
+    hum = 5 * np.sin(2 * np.pi * hz * np.arange(len(signal)) / FS + 1)
+    clean, humming = (beatforge.analyze(each, FS).beats["label"] for each in (signal, signal + hum))
+    assert (clean != humming).mean() < 0.03
 
 
 @given(st.lists(st.integers(0, 3599), min_size=1, max_size=40, unique=True), st.integers(0, 3600))

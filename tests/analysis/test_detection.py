@@ -148,7 +148,7 @@ def test_search_back_recovers_a_small_beat_that_the_threshold_hides():
     assert_beats(Qvat(0.4, search_back=True)(signal, FS), beats)
 
 
-@pytest.mark.parametrize(("frame", "kept"), [(190, False), (300, True)])
+@pytest.mark.parametrize(("frame", "kept"), [(190, False), (300, True), (3, True), (716, True)])
 def test_a_doubtful_mark_stays_only_where_it_fills_a_gap(frame, kept):
     output = np.tile(np.float32([-9, 0]), (1, 720, 1))
     output[0, np.setdiff1d(np.arange(20, 700, 20), 300), 0] = 9

@@ -18,6 +18,7 @@ WIDTH = TRACES * len(OFFSETS) + MEASURES
 BASELINE_WIDTH = 128
 NEIGHBOURS = 64  # beats that say what is usual
 FOURTH_DIFFERENCE = np.array([1, -4, 6, -4, 1], np.float32)
+SHARP_FLOOR = 0.15  # of the QRS complex
 RR_RANGE_S = (0.2, 3)
 LIMIT = 1.5  # bounds the range that int8 must cover
 TINY = 1e-30
@@ -43,7 +44,10 @@ def describe_beats(signal: np.ndarray, fs: float, beats: np.ndarray) -> np.ndarr
     rows = np.empty((len(beats), WIDTH), np.float32)
     traces = rows[:, :-MEASURES].reshape(len(beats), TRACES, -1)
     traces[:, 0], traces[:, 1] = shapes, shapes - usual
-    traces[:, 2] = around(_sharpness(wide), np.rint(centres).astype(np.int64), OFFSETS) / size
+    sharp = around(_sharpness(wide), np.rint(centres).astype(np.int64), OFFSETS)
+    floor = sharp.mean(axis=1, keepdims=True) / SHARP_FLOOR
+    level = np.hypot(size, floor)
+    traces[:, 2] = sharp / level * (size / level)  # fades where hum or muscle would drown a spike
     measures = _likeness(shapes, usual, weights) + _timing(log_rr, weights)
     rows[:, -MEASURES:] = np.transpose(measures)
     return _compand(rows)

@@ -60,10 +60,10 @@ class HeatmapDetector:
         if len(likely) < 3:
             return np.ones(len(positions), bool)
         doubtful = positions[~fits]
-        before = (np.searchsorted(likely, doubtful) - 1).clip(0, len(likely) - 2)
-        after = np.searchsorted(likely, doubtful, side="right").clip(1, len(likely) - 1)
-        usual = np.median(around(np.diff(likely), before, span(NEIGHBOURS)), axis=1)
-        room = (likely[after] - likely[before]) / usual
+        first, last = np.searchsorted(likely, doubtful), np.searchsorted(likely, doubtful, "right")
+        bounded = np.concatenate([[-np.inf], likely, [np.inf]])  # there is room at either end
+        usual = np.median(around(np.diff(likely), first - 1, span(NEIGHBOURS)), axis=1)
+        room = (bounded[last + 1] - bounded[first]) / usual
         fits[~fits] = logits[~fits] > np.interp(room, ROOM, needed)
         return fits
 

@@ -44,12 +44,14 @@ class Release:
         model = self.manifest["models"][self.manifest["roles"][role]]
         if model["recipe"] not in RUNNERS:
             raise InputError(f"the {role} in {self.folder} needs a newer beatforge; upgrade it")
-        if not model["builds"]:
-            return RUNNERS[model["recipe"]](**model["settings"])
-        network = load_network(self.files[model["builds"][build]["file"]])
-        runner = RUNNERS[model["recipe"]](network, **model["settings"])
-        if role == "classifier":
-            return Classifier(runner, model["labels"], **model["calibration"])
+        builds = model["builds"]
+        networks = [load_network(self.files[builds[build]["file"]])] if builds else []
+        try:
+            runner = RUNNERS[model["recipe"]](*networks, **model["settings"])
+            if role == "classifier":
+                return Classifier(runner, model["labels"], **model["calibration"])
+        except TypeError as error:
+            raise InputError(f"the {role} in {self.folder} has damaged settings: {error}") from None
         return runner
 
 
@@ -73,7 +75,8 @@ def load_release(folder: str | os.PathLike | None = None) -> Release:
 
 
 def _listed_hashes(manifest: dict[str, Any]) -> dict[str, str]:
-    models = manifest["models"]
+    """Looks up, too, every key that running the release will need."""
+    models, _ = manifest["models"], manifest["simulated"]
     for role, name in manifest["roles"].items():
         needed = {
             "recipe",
@@ -82,6 +85,8 @@ def _listed_hashes(manifest: dict[str, Any]) -> dict[str, str]:
         }
         if absent := needed - set(models[name]):
             raise KeyError(*absent)
+        if models[name]["builds"] and "int8" not in models[name]["builds"]:
+            raise KeyError("int8")
     builds = [build for model in models.values() for build in model["builds"].values()]
     return {build["file"]: build["sha256"] for build in builds}
 

@@ -2,6 +2,7 @@
 
 import os
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -14,6 +15,10 @@ from beatforge.analysis.signals import Signal, as_signal
 
 if TYPE_CHECKING:
     import pandas as pd
+
+MARGIN_S = 1.5
+LOST_S = 0.05  # a longer gap could hide a beat
+FLAT_S = 2  # no living signal holds one value for so long
 
 
 @dataclass(frozen=True)
@@ -50,7 +55,14 @@ def analyze(signal: ArrayLike, fs: float, release: str | os.PathLike | None = No
     beats = pd.DataFrame({"sample": samples, "time_s": samples / checked.fs, "rr_ms": rr_ms})
     labels, confidence = np.full(len(samples), None), np.full(len(samples), np.nan)
     if "classifier" in models.manifest["roles"]:
-        labels, confidence = models.runner("classifier")(checked.samples, checked.fs, samples)
+        classify = models.runner("classifier")
+        # Each unbroken stretch is labelled alone, or a gap would pass for a pause of the heart.
+        for start, end in pairwise([*np.flatnonzero(np.isnan(rr_ms)), len(samples)]):
+            margin = round(MARGIN_S * checked.fs)
+            first = max(samples[start] - margin, 0)
+            stretch = checked.samples[first : samples[end - 1] + margin]
+            found = classify(stretch, checked.fs, samples[start:end] - first)
+            labels[start:end], confidence[start:end] = found
     beats["label"], beats["confidence"] = pd.array(labels, dtype="string"), confidence
     known_ms = rr_ms[~np.isnan(rr_ms)]
     summary = {
@@ -65,9 +77,14 @@ def analyze(signal: ArrayLike, fs: float, release: str | os.PathLike | None = No
 
 
 def _intervals_ms(samples: np.ndarray, signal: Signal) -> np.ndarray:
-    """The time since the previous beat; NaN for the first, and where a gap could hide one."""
+    """The time since the previous beat; NaN for the first, and across a gap or a flat line."""
     intervals = np.diff(samples, prepend=np.nan) * 1000 / signal.fs
     if signal.missing is not None:
         lost = np.diff(np.searchsorted(np.flatnonzero(signal.missing), samples), prepend=0)
-        intervals[lost > 0.05 * signal.fs] = np.nan
+        intervals[lost > LOST_S * signal.fs] = np.nan
+    for index in np.flatnonzero(intervals > 1000 * FLAT_S):
+        between = signal.samples[samples[index - 1] : samples[index]]
+        changes = np.flatnonzero(np.diff(between, prepend=np.nan, append=np.nan))
+        if np.diff(changes).max() >= FLAT_S * signal.fs:
+            intervals[index] = np.nan
     return intervals

@@ -62,6 +62,11 @@ def test_the_shipped_classifiers_counts_on_one_record(root, real_data, name):
 
 
 def test_ludb_beat_types_follow_from_the_diagnoses(real_data):
-    folder = real_data("ludb", "1", "8", "34")
-    found = [load_record(folder, "ludb", name) for name in ("1", "8", "34")]
-    assert [(r.beat_types[0], r.rhythms[0]) for r in found] == [("N", ""), ("", "AFIB"), ("/", "")]
+    folder = real_data("ludb", "1", "8", "34", "72")
+    found = [load_record(folder, "ludb", name) for name in ("1", "8", "34", "72")]
+    assert [(r.beat_types[0], r.rhythms[0]) for r in found] == [
+        ("N", ""),
+        ("", "AFIB"),
+        ("/", ""),
+        ("", ""),
+    ]

@@ -88,8 +88,11 @@ def test_a_study_resumes_mid_trial_and_a_new_space_keeps_the_old_study(demo, dat
     assert run("8-4", "none") == ["8-4", "none"]
     assert steps.count == 12 + 6 + 8
     assert run("4-2") == ["4-2"]
+    before = steps.count
+    assert run("4-2") == ["4-2"]
+    assert steps.count == before + 12  # a forced rerun does not replay old scores
     storage = JournalStorage(JournalFileBackend(str(tmp_path / "journal")))
-    assert len(optuna.get_all_study_names(storage)) == 2
+    assert len(optuna.get_all_study_names(storage)) == 3
 
 
 def test_each_example_is_made_once_and_echoed():

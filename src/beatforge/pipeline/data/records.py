@@ -129,7 +129,7 @@ def _diagnosed(comments: list[str]) -> tuple[str, str]:
     rhythm = next((code for name, code in DIAGNOSED_RHYTHMS.items() if name in text), "")
     if "extrasystole" in text or "wandering" in text:
         return "", rhythm
-    if "pacing" in text:  # only under a complete block is every beat sure to be paced
+    if "pacing" in text or "p-synchrony" in text:  # in a complete block, every beat is paced
         return "/" if "iii degree av-block" in text else "", rhythm
     blocks = {"L": " complete left bundle", "R": " complete right bundle"}
     return next((symbol for symbol, name in blocks.items() if name in text), "N"), rhythm

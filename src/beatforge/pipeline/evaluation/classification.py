@@ -89,7 +89,7 @@ def summarise(table: pd.DataFrame, model: ClassifierModel) -> dict[str, Any]:
     scored = table[table["truth"].isin(list(model.classes))]
     extra, missed = int((table["truth"] == EXTRA).sum()), int((table["label"] == MISSED).sum())
     return {
-        "mean_f1": round(float(np.mean(judged or [0])), 3),
+        "mean_f1": round(float(np.mean(judged)), 3) if judged else None,
         "accuracy": round(
             100 * (scored["truth"] == scored["label"]).sum() / max(len(scored), 1), 3
         ),

@@ -53,7 +53,7 @@ def evaluate_classifier(
     matrices, pooled, per_record = [], [], []
     for condition, table in tqdm(sets, desc=f"scoring {job.name}", unit="set"):
         scores = classification.summarise(table, model)
-        log.info("%s: mean F1 %.2f", condition.name, scores["mean_f1"])
+        log.info("%s: mean F1 %s", condition.name, scores["mean_f1"])
         if condition.noise:
             scores = {key: scores[key] for key in ("mean_f1", "extra", "missed")}
         elif isinstance(model, SequenceModel) and condition.group in ("mitdb", "ludb"):

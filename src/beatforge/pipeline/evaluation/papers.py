@@ -12,14 +12,18 @@ from beatforge.pipeline.config import DenoisingModel, Job, QvatModel
 from beatforge.pipeline.data.noise import NoiseBank
 from beatforge.pipeline.data.pairs import at_denoising_rate, marked_samples, prepare_pair
 from beatforge.pipeline.data.records import Record, load_record, load_split
-from beatforge.pipeline.evaluation.detection import as_finder, best_k, pooled_scores, score_each_k
+from beatforge.pipeline.evaluation.detection import as_finder, pooled_scores, score_each_k
 from beatforge.pipeline.evaluation.tables import rates
 
+PRINTED_SE = 99.81
 BAND_HZ = (0.5, 40)  # the usual monitoring filter
 
 
 def qvat_protocol(job: Job, model: QvatModel, data: Path) -> dict[str, float]:
-    """The first minutes of the paper's records, with `k` fitted on the develop ones."""
+    """The first minutes of the paper's records, at the paper's operating point.
+
+    That is the strictest `k` that is as sensitive as printed, on the develop records among them.
+    """
     excerpts = [
         load_record(data, "mitdb", name).excerpt(0, 60 * model.paper_minutes)
         for name in model.paper_records
@@ -28,7 +32,9 @@ def qvat_protocol(job: Job, model: QvatModel, data: Path) -> dict[str, float]:
     fitted_on = [each for each in excerpts if each.name in develop] or load_split(
         data, job, "train"
     )
-    k = best_k(score_each_k(model, fitted_on))
+    curves = score_each_k(model, fitted_on)
+    as_sensitive = curves[curves["train/se"] >= min(PRINTED_SE, curves["train/se"].max())]
+    k = float(as_sensitive["k"].max())
     return {"k": k, **pooled_scores(as_finder(Qvat(k, model.search_back)), excerpts)}
 
 

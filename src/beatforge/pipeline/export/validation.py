@@ -68,6 +68,10 @@ def _detection(job: Job, data: Path) -> Callable[[Any], dict[str, float]]:
 def _classification(job: Job, data: Path) -> Callable[[Any], dict[str, float]]:
     model, clean = job.model, load_beats(data, job, "validation")
     assert isinstance(model, ClassifierModel)
+    if not set(model.judged_classes) & {
+        list(model.classes)[each] for each in set(clean.table["target"])
+    }:
+        raise InputError(f"{job.name}: its validation records need beats of {model.judged_classes}")
     banks = _banks(job, data, clean.records)
     noisy = [banks[r.fs].add(r, record_power(r), *NOISE["classifier"]) for r in clean.records]
     sets = {"clean": clean, "noisy": replace(clean, records=noisy)}

@@ -67,6 +67,7 @@ def search(job: Job, settings: Study, data: Path, work: Path, out: Path, journal
     shutil.copyfile(work / JOURNAL, journal)
     for checkpoint in work.glob("*/"):
         shutil.rmtree(checkpoint)
+    study.set_user_attr("finished", True)
 
 
 def _open(work: Path, name: str) -> optuna.Study:
@@ -75,6 +76,9 @@ def _open(work: Path, name: str) -> optuna.Study:
     (work / f"{JOURNAL}.lock").unlink(missing_ok=True)  # left by a killed run; ours is the only one
     optuna.logging.set_verbosity(optuna.logging.WARNING)
     storage = JournalStorage(JournalFileBackend(str(work / JOURNAL)))
+    # A finished study is asked for again only by force, as after a change of code: start afresh.
+    finished = [each for each in storage.get_all_studies() if each.user_attrs.get("finished")]
+    name += f"-{1 + sum(each.study_name.startswith(name) for each in finished)}"
     study = optuna.create_study(
         storage=storage, study_name=name, direction="maximize", load_if_exists=True
     )

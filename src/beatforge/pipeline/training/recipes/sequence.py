@@ -8,6 +8,7 @@ import numpy as np
 from numpy.random import Generator
 
 from beatforge.analysis import beat_features
+from beatforge.io.recording import default_channel
 from beatforge.pipeline.config import Job, SequenceModel
 from beatforge.pipeline.data import augmentation, rhythms, synthesis
 from beatforge.pipeline.data.augmentation import Strip
@@ -44,7 +45,7 @@ class Examples(classifying.BeatExamples):
         index, time_s, _ = self.any_beat(rng)
         source = self.sources[index]
         plan = self._plan(source, self.targets[index], time_s, rng)
-        strip = synthesis.render(source, plan, self._leads(len(source.signals), rng), rng)
+        strip = synthesis.render(source, plan, self._leads(source, rng), rng)
         kept = np.ones(len(plan), bool)
         if self.varied:
             strip = self._record_again(strip, rng)
@@ -73,10 +74,11 @@ class Examples(classifying.BeatExamples):
             rhythms.REWRITES[pick(rewriting.kinds, rng)](plan, rng)
         return plan
 
-    def _leads(self, channels: int, rng: Generator) -> np.ndarray:
+    def _leads(self, source: Record, rng: Generator) -> np.ndarray:
         """A channel or a blend of two, as electrodes in other places would record; and another."""
+        channels = len(source.leads)
         if not self.varied:
-            return np.eye(channels)[[0, -1]]
+            return np.eye(channels)[[default_channel(source.leads), -1]]
         order = rng.permutation(channels)[[0, -1]]
         if channels == 2 and rng.random() < 0.4:  # the first is the better one, as a rule
             order = np.sort(order)
