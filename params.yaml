@@ -57,7 +57,7 @@ models:
       channels: [16, 32, 32, 48]
       dilations: [1, 2, 4]
     training:
-      epochs: 22
+      epochs: 24
       examples_per_epoch: 32000  # windows of 11 s, each drawn and augmented afresh
       echoes: 2  # times each is learned from, since making one costs more than that
       validation_examples: 2000
@@ -73,7 +73,7 @@ models:
       kinds: {em: 0.75, ma: 0.17, bw: 0.05, mains: 0.03}
       snr_db: [-5, 8]  # drawn uniformly
     threshold: 0.3  # probability above which a peak of the heat map is a beat
-    crowded_threshold: 0.8  # the same for a peak that splits an interval of the usual length
+    crowded_threshold: 0.6  # the same for a peak that splits an interval of the usual length
     gates:  # in points of F1, on validation records
       max_int8_loss: 0.2  # export fails beyond this
       min_f1: 99.5  # promotion is refused below this

@@ -101,7 +101,7 @@ def mask_invisible(strip: Strip) -> Strip:
 
 
 def vary_heart(strip: Strip, rng: Generator) -> Strip:
-    """Now and then: tall P and T waves, uneven complexes, blocked beats, pauses, pacing spikes."""
+    """Now and then: tall P and T waves, uneven complexes, extra or blocked beats, pacing."""
     signal, beats, time_s = strip.signal, strip.beats, strip.time_s
     beats_s = beats / strip.fs
     if not len(beats):
@@ -111,6 +111,9 @@ def vary_heart(strip: Strip, rng: Generator) -> Strip:
         signal = signal * (1 + rng.uniform(0, 2.5) * between)
     if rng.random() < 0.25:
         signal = signal * np.interp(time_s, beats_s, np.exp(rng.normal(0, 0.35, len(beats))))
+    if rng.random() < 0.12:
+        signal, beats = _interpolate_beat(replace(strip, signal=signal), rng)
+        beats_s = beats / strip.fs
     if rng.random() < 0.2:
         first = rng.integers(len(beats))
         gone = np.arange(len(beats))[first : first + rng.choice([1, 1, 1, 2, 3, 5, 7])]
@@ -124,6 +127,19 @@ def vary_heart(strip: Strip, rng: Generator) -> Strip:
         pulses = np.sinc(0.9 * (np.arange(len(signal)) - spikes[:, None])).sum(axis=0)
         signal = signal + rng.uniform(-1, 1) * np.ptp(signal) * pulses
     return replace(strip, signal=signal, beats=beats)
+
+
+def _interpolate_beat(strip: Strip, rng: Generator) -> tuple[np.ndarray, np.ndarray]:
+    """Add a copy of a beat in the middle of an interval, where the rhythm does not expect one."""
+    intervals = np.diff(strip.beats[strip.beats < len(strip.signal)])
+    roomy = np.flatnonzero(intervals > 3 * SHORTEST_RR_S * strip.fs)
+    if not len(roomy) or not strip.scored.all():
+        return strip.signal, strip.beats
+    index = rng.choice(roomy)
+    shift = round(intervals[index] * rng.uniform(0.4, 0.55))
+    window = _near(strip.time_s, strip.beats[[index]] / strip.fs, -0.06, 0.25, ramp_s=0.05)
+    copy = np.pad((strip.signal - np.median(strip.signal)) * window, (shift, 0))[:-shift]
+    return strip.signal + copy, np.insert(strip.beats, index + 1, strip.beats[index] + shift)
 
 
 def vary_device(strip: Strip, rng: Generator) -> Strip:
@@ -147,11 +163,11 @@ def add_artefacts(strip: Strip, size: float, rng: Generator) -> Strip:
     time_s, beats, scored = strip.time_s, strip.beats, strip.scored
     hiss = log_uniform(0.002, 0.15 if rng.random() < 0.2 else 0.02, rng)
     signal = strip.signal + size * hiss * rng.standard_normal(len(time_s))
-    if rng.random() < 0.2:  # as sharp as a QRS complex, but with no T wave and no rhythm
+    if rng.random() < 0.15:  # smaller than a QRS complex, or real extra beats would be doubted
         count = rng.integers(1, 7)
         widths = (time_s - rng.uniform(0, time_s[-1], (count, 1))) / log_uniform(0.008, 0.03, rng)
         shapes = np.exp(-(widths**2)) * (1 + rng.normal(0, 1, (count, 1)) * widths)
-        signal = signal + size * rng.normal(0, 0.5, count) @ shapes
+        signal = signal + size * rng.uniform(-0.4, 0.4, count) @ shapes
     if rng.random() < 0.15:
         for onset_s in rng.uniform(0, time_s[-1], rng.integers(1, 4)):
             decay = np.exp(-np.abs(time_s - onset_s) / log_uniform(0.1, 2, rng))
