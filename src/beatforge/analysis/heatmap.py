@@ -19,6 +19,7 @@ LIMIT = 10  # times the RMS; bounds the range that int8 must cover
 REFRACTORY_S = 0.19
 ROOM = (1.05, 1.6)  # usual intervals between a mark's neighbours, from crowded to a gap
 NEIGHBOURS = 8
+BARELY, SURE = 0.65, 0.95
 CHUNK, MARGIN = 65536, 1024
 
 
@@ -51,7 +52,8 @@ class HeatmapDetector:
         positions = snap_to_extremum(prepared, frame_centres(frames) + offsets[frames], radius=1)
         kept = strongest(positions, logits[frames], REFRACTORY_S * FS)
         positions, logits = positions[kept], logits[frames[kept]]
-        return positions[self._fits_the_rhythm(positions, logits)] * (fs / FS)
+        real = self._fits_the_rhythm(positions, logits) & ~_is_mere_noise(logits)
+        return positions[real] * (fs / FS)
 
     def _fits_the_rhythm(self, positions: np.ndarray, logits: np.ndarray) -> np.ndarray:
         """A doubtful mark is a beat more often where it fills a gap than where it splits one."""
@@ -69,6 +71,12 @@ class HeatmapDetector:
 
     def _run(self, chunk: np.ndarray) -> np.ndarray:
         return self.network(chunk[None])[0]
+
+
+def _is_mere_noise(logits: np.ndarray) -> np.ndarray:
+    """Noise alone gives a run of marks that are all barely likely; a heart gives some sure ones."""
+    company = around(logits, np.arange(len(logits)), span(NEIGHBOURS)).mean(axis=1)
+    return (company < _logit(BARELY)) & (logits < _logit(SURE))
 
 
 def _logit(probability: float) -> float:
