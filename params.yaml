@@ -136,17 +136,17 @@ models:
       channels: [32, 32, 32]
       width: 48
       dilations: [1, 2, 4, 8, 16]
-      dropout: 0.15  # of the shape features, which could learn the patients by heart
+      dropout: 0.25  # of the shape features, which could learn the patients by heart
     training:
-      epochs: 14
+      epochs: 12
       examples_per_epoch: 8000  # strips of 96 beats
       echoes: 3
       validation_examples: 800
       batch_size: 16
       optimizer: muon
       learning_rate: 0.01
-      weight_decay: 0.05
-      patience: 20
+      weight_decay: 0.1
+      patience: null  # keep the last weights: one patient sways the validation loss
       loader_workers: 1
     balancing:
       method: weighted  # none, undersample, time_shift or weighted

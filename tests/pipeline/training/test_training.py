@@ -9,7 +9,7 @@ from optuna.storages.journal import JournalFileBackend
 
 from beatforge.pipeline.config import Study
 from beatforge.pipeline.training.examples import FreshIndices, Remembered
-from beatforge.pipeline.training.fitting import fit
+from beatforge.pipeline.training.fitting import fit, kept_epoch
 from beatforge.pipeline.training.learner import Learner
 from beatforge.pipeline.training.study import search
 
@@ -107,3 +107,17 @@ def test_each_example_is_made_once_and_echoed():
     indices.set_epoch(1)
     assert sorted(examples[index] for index in indices) == sorted(3 * made)
     assert made == list(range(5000, 10000))
+
+
+@pytest.mark.parametrize(("patience", "kept"), [(5, 1), (None, 3)])
+def test_patience_decides_whose_weights_are_kept(demo, data, tmp_path, monkeypatch, patience, kept):
+    def worsen(self, batch):
+        self.network.head.bias.data.fill_(10 * (self.current_epoch + 1))
+        original(self, batch)
+
+    original = Learner.validation_step
+    monkeypatch.setattr(Learner, "validation_step", worsen)
+    job = demo.job("bilstm").changed(TINY | {"training.patience": patience})
+    network, curves = fit(job, data, tmp_path)
+    assert network.head.bias.item() == 10 * kept
+    assert kept_epoch(curves, job)["epoch"] == kept

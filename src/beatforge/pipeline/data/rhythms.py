@@ -55,7 +55,7 @@ def atrial_ectopy(plan: Plan, rng: Generator) -> None:
     plan.make_normal(plan.target != V, rng)
     slow = rng.random() < 0.3
     cycle_s = min(plan.cycle_s * (rng.uniform(1.2, 2.6) if slow else rng.uniform(0.9, 1.2)), 2.2)
-    early = _runs(plan, log_uniform(0.02, 3, rng), rng.choice([0, rng.uniform(0.2, 0.99)]), rng)
+    early = _runs(plan, log_uniform(0.02, 3, rng), rng.choice([0, rng.uniform(0.2, 0.96)]), rng)
     early &= plan.target == N
     coupling_s = min(cycle_s * rng.uniform(0.45, 0.86), rng.uniform(0.6, 1))
     sinus_s = cycle_s * _drift(plan, log_uniform(0.01, 0.15 if slow else 0.06, rng), rng)
@@ -71,11 +71,10 @@ def fibrillation(plan: Plan, rng: Generator) -> None:
     """Irregular intervals and no P waves, or the steps of flutter. No beat in it is S."""
     where = _episode(plan, rng)
     plan.make_normal(where & (plan.target == S), rng)
-    if rng.random() < 0.2:
-        rr_s = rng.uniform(0.19, 0.25) * rng.choice(
-            [2, 3, 4], len(plan), p=rng.dirichlet([1, 0.5, 1])
-        )
-        rr_s *= rng.normal(1, 0.04, len(plan))
+    if rng.random() < 0.3:
+        ratios = rng.choice([2, 3, 4], len(plan), p=rng.dirichlet([1, 0.5, 1]))
+        ratios = np.where(_runs(plan, 0.1, rng.choice([0, 0.9]), rng), 2, ratios)
+        rr_s = rng.uniform(0.19, 0.25) * ratios * rng.normal(1, 0.04, len(plan))
     else:
         rr_s = log_uniform(0.42, 1.3, rng) * rng.lognormal(0, rng.uniform(0.08, 0.3), len(plan))
     conducted = where & (plan.target == N)

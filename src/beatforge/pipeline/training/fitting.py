@@ -30,14 +30,15 @@ log = logging.getLogger(__name__)
 class History(Callback):
     """Keeps the curves and the best weights inside the checkpoint, so one file resumes a run."""
 
-    def __init__(self) -> None:
+    def __init__(self, keep_last: bool) -> None:
+        self.keep_last = keep_last
         self.rows: list[dict[str, float]] = []
         self.best_weights: dict[str, torch.Tensor] = {}
 
     def on_train_epoch_end(self, trainer: Trainer, learner: LightningModule) -> None:
         scores = {name: float(value) for name, value in sorted(trainer.callback_metrics.items())}
         lowest = min((row[MONITOR] for row in self.rows), default=math.inf)
-        if scores[MONITOR] < lowest:
+        if scores[MONITOR] < (math.inf if self.keep_last else lowest):
             self.best_weights = copy.deepcopy(learner.get_submodule("network").state_dict())
         self.rows.append({"epoch": len(self.rows) + 1, **scores})
         log.info(
@@ -75,7 +76,7 @@ def fit(job: Job, data: Path, state: Path) -> tuple[nn.Module, pd.DataFrame]:
     torch.utils.deterministic.fill_uninitialized_memory = False  # type: ignore[attr-defined]
     logging.getLogger("lightning.pytorch").setLevel(logging.WARNING)
     seed_everything(job.seed, verbose=False)
-    network, history = build_network(job.model.network), History()
+    network, history = build_network(job.model.network), History(not settings.patience)
     examples = ExamplesModule(
         recipe.Examples(data, job, "train"), recipe.Examples(data, job, "validation"), settings
     )
@@ -89,7 +90,7 @@ def fit(job: Job, data: Path, state: Path) -> tuple[nn.Module, pd.DataFrame]:
         num_sanity_val_steps=0,
         callbacks=[
             history,
-            StayStopped(MONITOR, patience=settings.patience),
+            StayStopped(MONITOR, patience=settings.patience or settings.epochs),
             ModelCheckpoint(state, Path(CHECKPOINT).stem, enable_version_counter=False),
             TQDMProgressBar(refresh_rate=20),
         ],
@@ -111,9 +112,12 @@ def fit(job: Job, data: Path, state: Path) -> tuple[nn.Module, pd.DataFrame]:
     return network.cpu().eval(), pd.DataFrame(history.rows)
 
 
-def best_epoch(curves: pd.DataFrame) -> dict[str, float]:
+def kept_epoch(curves: pd.DataFrame, job: Job) -> dict[str, float]:
     """The row of the curves whose weights were kept."""
-    return curves.loc[curves[MONITOR].idxmin()].to_dict()
+    assert isinstance(job.model, NeuralModel)
+    losses = curves[MONITOR].dropna()
+    row = losses.idxmin() if job.model.training.patience else losses.index[-1]
+    return curves.loc[row].to_dict()
 
 
 def _has_fast_bfloat16() -> bool:

@@ -16,7 +16,7 @@ from beatforge.pipeline.config import Job, Study
 from beatforge.pipeline.evaluation.figures import plot_study
 from beatforge.pipeline.evaluation.tables import write_table
 from beatforge.pipeline.settings import fingerprint
-from beatforge.pipeline.training.fitting import DivergedError, best_epoch, fit
+from beatforge.pipeline.training.fitting import DivergedError, fit, kept_epoch
 from beatforge.pipeline.training.step import identity
 
 FORMAT = 1
@@ -44,7 +44,7 @@ def search(job: Job, settings: Study, data: Path, work: Path, out: Path, journal
             curves = [fit(fold, data, work / identity(fold, data))[1] for fold in folds]
         except DivergedError as error:  # keeps its row, and is not tried again
             raise optuna.TrialPruned(str(error)) from error
-        scores = pd.DataFrame(map(best_epoch, curves)).mean()
+        scores = pd.DataFrame(kept_epoch(each, variant) for each in curves).mean()
         by_class = [name for name in scores.index if name.startswith(f"{OBJECTIVE}_")]
         trial.set_user_attr("scores", scores[COLUMNS + by_class].to_dict())
         log.info("%s: %s %.2f", chosen, OBJECTIVE, scores[OBJECTIVE])
