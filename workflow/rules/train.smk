@@ -6,6 +6,10 @@ def studied_job(wildcards):
     return PARAMS.job(PARAMS.studies[wildcards.study].model)
 
 
+def study_cores(wildcards):
+    return studied_job(wildcards).changed(PARAMS.studies[wildcards.study].fixed).model.cores
+
+
 rule train_model:
     input:
         lambda wildcards: databases(job_of(wildcards).databases),
@@ -36,7 +40,7 @@ rule search_study:
         "work/logs/search_{study}.log",
     benchmark:
         "results/timings/search_{study}.tsv"
-    threads: lambda wildcards: studied_job(wildcards).model.cores
+    threads: study_cores
     params:
         settings=lambda wildcards: studied_job(wildcards).model_dump_json(),
         study=lambda wildcards: PARAMS.studies[wildcards.study].model_dump_json(),
