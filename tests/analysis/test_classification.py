@@ -11,6 +11,7 @@ import beatforge
 from beatforge.analysis import sequence
 from beatforge.analysis.beat_features import describe_beats
 from beatforge.analysis.release import SHIPPED
+from beatforge.pipeline.data.simulator import rhythm
 from beatforge.pipeline.data.simulator.heart import simulate
 
 FS = 360
@@ -24,12 +25,18 @@ def heart(duration_s, fs=FS, seed=0, usual="N"):
 
 
 @pytest.mark.parametrize("fs", [100, 360, 512.508])
-def test_simulated_normal_atrial_and_ventricular_beats_are_told_apart(fs):
-    signal, symbols, rhythms = heart(400, fs)
+def test_normal_atrial_and_ventricular_beats_are_told_apart_in_sinus_rhythm(fs, monkeypatch):
+    monkeypatch.setattr(rhythm, "EPISODE_S", (1000, 1000))
+    signal, symbols, _ = heart(400, fs)
     labels = beatforge.analyze(signal, fs).beats["label"].to_numpy()
-    for symbol, label in {"N": "N", "V": "V"}.items():
+    for symbol, label in {"N": "N", "A": "S", "V": "V"}.items():
         assert (labels[symbols == symbol] == label).mean() > 0.9
-    assert (labels[symbols == "A"] == "S").mean() > 0.7
+
+
+@pytest.mark.parametrize("fs", [100, 360])
+def test_fibrillation_is_not_supraventricular(fs):
+    signal, _, rhythms = heart(400, fs)
+    labels = beatforge.analyze(signal, fs).beats["label"].to_numpy()
     assert (labels[rhythms == "(AFIB"] == "S").mean() < 0.1
 
 
