@@ -11,7 +11,7 @@ from beatforge.analysis.qvat import Qvat
 from beatforge.errors import InputError
 from beatforge.pipeline.config import ByBeat, ClassifierModel, Job, NonQrs, SpectrogramModel
 from beatforge.pipeline.data.balancing import balance
-from beatforge.pipeline.data.noise import NoiseBank
+from beatforge.pipeline.data.noise import banks_for
 from beatforge.pipeline.data.records import Record, load_split
 from beatforge.pipeline.evaluation.matching import compare
 
@@ -69,7 +69,7 @@ def _noisy_copies(
     data: Path, job: Job, split: str, records: list[Record], settings: NonQrs
 ) -> list[Record]:
     """Clean records give QVAT too few false detections to learn from."""
-    banks = {fs: NoiseBank(data, job.data, split, fs) for fs in {each.fs for each in records}}
+    banks = banks_for(records, data, job.data, split)
     return [banks[each.fs].stress(each, settings.snr_db, "em") for each in records]
 
 

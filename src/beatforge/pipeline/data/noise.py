@@ -116,3 +116,10 @@ class NoiseBank:
         time_s = self.start_s + np.arange(size) / self.fs
         phase = 2 * np.pi * hz * time_s + np.sin(2 * np.pi * 0.05 * time_s)  # the grid drifts
         return np.sum([share * np.sin(order * phase) for order, share in HARMONICS.items()], 0)
+
+
+def banks_for(
+    records: list[Record], folder: Path, data: Data, split: str
+) -> dict[float, NoiseBank]:
+    """One bank for each sampling rate among `records`."""
+    return {fs: NoiseBank(folder, data, split, fs) for fs in {record.fs for record in records}}

@@ -37,9 +37,8 @@ def outcomes(
     wanted = pd.DataFrame({"truth": truth, "type": record.beat_types, "rhythm": record.rhythms})
 
     compared = compare(record, found[kept], start_s)
-    absent = np.full(len(compared.extra) + len(compared.missed), -1)
-    rows = np.r_[compared.pairs[:, 0], compared.missed, absent[: len(compared.extra)]]
-    marks = np.r_[compared.pairs[:, 1], absent[: len(compared.missed)], compared.extra]
+    rows = np.r_[compared.pairs[:, 0], compared.missed, np.full_like(compared.extra, -1)]
+    marks = np.r_[compared.pairs[:, 1], np.full_like(compared.missed, -1), compared.extra]
     sides = [
         side.reindex(at).reset_index(drop=True) for side, at in ((wanted, rows), (given, marks))
     ]

@@ -15,8 +15,8 @@ from beatforge.analysis.release import Release
 from beatforge.errors import InputError
 from beatforge.pipeline.config import ClassifierModel, Job
 from beatforge.pipeline.data.beats import Beats, load_beats
-from beatforge.pipeline.data.noise import NoiseBank, record_power
-from beatforge.pipeline.data.records import Record, load_split
+from beatforge.pipeline.data.noise import banks_for, record_power
+from beatforge.pipeline.data.records import load_split
 from beatforge.pipeline.evaluation.classification import marked_beats, summarise, table_outcomes
 from beatforge.pipeline.evaluation.detection import as_finder, pooled_scores
 
@@ -56,7 +56,7 @@ def check_gates(job: Job, data: Path, release: Release) -> dict[str, Any]:
 def _detection(job: Job, data: Path) -> Callable[[Any], dict[str, float]]:
     clean = load_split(data, job, "validation")
     long = [record for record in clean if record.database != "ludb"]
-    banks = _banks(job, data, long)
+    banks = banks_for(long, data, job.data, "validation")
     sets = {"clean": clean, "noisy": [banks[r.fs].stress(r, *NOISE["detector"]) for r in long]}
     return lambda detector: {
         name: pooled_scores(as_finder(detector), records)["f1"]
@@ -72,14 +72,10 @@ def _classification(job: Job, data: Path) -> Callable[[Any], dict[str, float]]:
         list(model.classes)[each] for each in set(clean.table["target"])
     }:
         raise InputError(f"{job.name}: its validation records need beats of {model.judged_classes}")
-    banks = _banks(job, data, clean.records)
+    banks = banks_for(clean.records, data, job.data, "validation")
     noisy = [banks[r.fs].add(r, record_power(r), *NOISE["classifier"]) for r in clean.records]
     sets = {"clean": clean, "noisy": replace(clean, records=noisy)}
     return lambda classify: {
         name: summarise(table_outcomes(classify, beats), model)["mean_f1"]
         for name, beats in sets.items()
     }
-
-
-def _banks(job: Job, data: Path, records: list[Record]) -> dict[float, NoiseBank]:
-    return {fs: NoiseBank(data, job.data, "validation", fs) for fs in {r.fs for r in records}}

@@ -39,9 +39,8 @@ class Network(nn.Module):
             self.layers.extend([nn.Linear(inputs, outputs), nn.ReLU()])
         self.layers.append(nn.Linear(DENSE[-1], classes))
 
-        for layer in list(self.layers)[
-            :-1
-        ]:  # with torch's default, no signal gets through 15 layers
+        # With torch's default, no signal gets through 15 layers.
+        for layer in list(self.layers)[:-1]:
             if isinstance(layer, nn.Conv2d | nn.Linear) and layer.bias is not None:
                 nn.init.kaiming_normal_(layer.weight, nonlinearity="relu")
                 nn.init.constant_(layer.bias, 0.05)

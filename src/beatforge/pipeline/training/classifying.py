@@ -18,7 +18,8 @@ class BeatExamples(Examples):
     """Examples around beats that are drawn as the model's `balancing` says."""
 
     def __init__(self, data: Path, job: Job, split: str) -> None:
-        super().__init__(job)
+        super().__init__(data, job, split)
+        self.varied = split == "train"
         beats = load_beats(data, job, split)
         self.sources = [self.as_source(record) for record in beats.records]
         databases = np.array([record.database for record in beats.records])[beats.table["record"]]

@@ -3,13 +3,14 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from pathlib import Path
+from typing import ClassVar
 
 import numpy as np
 from lightning import LightningDataModule
 from torch.utils.data import DataLoader, Dataset, Sampler
 
-from beatforge.pipeline.config import Job, Training
-from beatforge.pipeline.data.noise import pick
+from beatforge.pipeline.config import Job, NeuralModel, Training
+from beatforge.pipeline.data.noise import NoiseBank, pick
 from beatforge.pipeline.data.records import Record, load_split
 
 Example = dict[str, np.ndarray]
@@ -20,8 +21,12 @@ ECHO_SPAN = 2000
 class Examples(Dataset[Example], ABC):
     """Example `i` depends on the seed and `i` alone, so a resumed run sees what it would have."""
 
-    def __init__(self, job: Job) -> None:
-        self.job = job
+    fs: ClassVar[float]  # the rate at which the recipe adds noise
+
+    def __init__(self, data: Path, job: Job, split: str) -> None:
+        assert isinstance(job.model, NeuralModel)
+        self.job, self.model = job, job.model
+        self.bank = NoiseBank(data, job.data, split, self.fs)
 
     def __getitem__(self, index: int) -> Example:
         example = self.draw(np.random.default_rng([self.job.seed, index]))
@@ -40,7 +45,7 @@ class RecordExamples(Examples):
     """Examples from records that are drawn as the model's `databases` say."""
 
     def __init__(self, data: Path, job: Job, split: str) -> None:
-        super().__init__(job)
+        super().__init__(data, job, split)
         self.sources: dict[str, list[Record]] = {name: [] for name in job.model.databases}
         for record in load_split(data, job, split):
             self.sources[record.database].append(self.as_source(record))

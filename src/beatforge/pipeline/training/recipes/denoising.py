@@ -1,6 +1,5 @@
 """How the autoencoder + BiLSTM learns: noisy windows in, the clean signal and its R peaks out."""
 
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -8,8 +7,8 @@ from torch import Tensor
 from torch.nn import functional
 
 from beatforge.analysis import denoising
-from beatforge.pipeline.config import DenoisingModel, Job
-from beatforge.pipeline.data.noise import NoiseBank, signal_power
+from beatforge.pipeline.config import DenoisingModel
+from beatforge.pipeline.data.noise import signal_power
 from beatforge.pipeline.data.pairs import at_denoising_rate, marked_samples, prepare_pair
 from beatforge.pipeline.data.records import Record
 from beatforge.pipeline.training import examples
@@ -19,11 +18,7 @@ CONTEXT_S = 4  # each side of the window, so that it is scaled as it would be in
 
 
 class Examples(examples.RecordExamples):
-    def __init__(self, data: Path, job: Job, split: str) -> None:
-        super().__init__(data, job, split)
-        assert isinstance(job.model, DenoisingModel)
-        self.noise = job.model.noise
-        self.bank = NoiseBank(data, job.data, split, denoising.FS)
+    fs = denoising.FS
 
     def as_source(self, record: Record) -> Record:
         return at_denoising_rate(record)
@@ -34,9 +29,9 @@ class Examples(examples.RecordExamples):
         start_s = rng.uniform(0, max(len(source.signal) / source.fs - length_s, 0))
         clean = source.excerpt(start_s, start_s + length_s)
         noisy = clean.signal
-        if len(clean.beats) and rng.random() < self.noise.share:
+        if len(clean.beats) and rng.random() < self.model.noise.share:
             power = signal_power(clean.signal, clean.fs, clean.beats)
-            noisy = noisy + self.bank.draw(self.noise, power, len(noisy), rng)
+            noisy = noisy + self.bank.draw(self.model.noise, power, len(noisy), rng)
         prepared, target = prepare_pair(noisy, clean.signal)
         middle = np.arange(denoising.WINDOW) + (len(noisy) - denoising.WINDOW) // 2
         return {

@@ -1,7 +1,6 @@
 """How our own detector learns: heavily augmented strips in, a heat map of beats out."""
 
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -10,9 +9,9 @@ from torch.nn import functional
 
 from beatforge.analysis import heatmap
 from beatforge.dsp.peaks import snap_to_extremum
-from beatforge.pipeline.config import HeatmapModel, Job
+from beatforge.pipeline.config import HeatmapModel
 from beatforge.pipeline.data import augmentation
-from beatforge.pipeline.data.noise import NoiseBank, signal_power
+from beatforge.pipeline.data.noise import signal_power
 from beatforge.pipeline.data.records import Record
 from beatforge.pipeline.training import examples
 from beatforge.pipeline.training.learner import Batch, Objective, Step
@@ -26,11 +25,7 @@ OFFSET_WEIGHT = 0.03
 
 
 class Examples(examples.RecordExamples):
-    def __init__(self, data: Path, job: Job, split: str) -> None:
-        super().__init__(data, job, split)
-        assert isinstance(job.model, HeatmapModel)
-        self.noise = job.model.noise
-        self.bank = NoiseBank(data, job.data, split, heatmap.FS)
+    fs = heatmap.FS
 
     def as_source(self, record: Record) -> Record:
         return augmentation.as_source(record, heatmap.FS)
@@ -45,8 +40,8 @@ class Examples(examples.RecordExamples):
         strip = augmentation.vary_heart(augmentation.mask_invisible(strip), rng)
         if rng.random() < NOISE_ONLY_SHARE:
             strip = replace(strip, signal=np.zeros(WINDOW), beats=np.empty(0))
-        if rng.random() < self.noise.share:
-            noise = self.bank.draw(self.noise, power, WINDOW, rng)
+        if rng.random() < self.model.noise.share:
+            noise = self.bank.draw(self.model.noise, power, WINDOW, rng)
             if rng.random() < BURST_SHARE:
                 noise *= augmentation.burst(WINDOW, rng)
             strip = replace(strip, signal=strip.signal + noise)

@@ -1,15 +1,14 @@
 """How the 1-D CNN learns: the samples around one beat in, its class out."""
 
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from beatforge.analysis import segment
 from beatforge.dsp.windows import around, span
-from beatforge.pipeline.config import Job, PublishedClassifierModel
-from beatforge.pipeline.data.noise import NoiseBank, signal_power
+from beatforge.pipeline.config import PublishedClassifierModel, SegmentModel, SpectrogramModel
+from beatforge.pipeline.data.noise import signal_power
 from beatforge.pipeline.data.records import Record
 from beatforge.pipeline.training import classifying
 from beatforge.pipeline.training.classifying import objective
@@ -27,11 +26,8 @@ SCALING = {
 
 
 class Examples(classifying.BeatExamples):
-    def __init__(self, data: Path, job: Job, split: str) -> None:
-        super().__init__(data, job, split)
-        assert isinstance(job.model, PublishedClassifierModel)
-        self.model, self.varied = job.model, split == "train"
-        self.bank = NoiseBank(data, job.data, split, segment.FS)
+    fs = segment.FS
+    model: SegmentModel | SpectrogramModel
 
     def as_source(self, record: Record) -> Record:
         return replace(record.with_signal(segment.prepare(record.signal, record.fs)), fs=segment.FS)

@@ -1,7 +1,7 @@
 """How our own classifier learns: strips of real and rewritten rhythms in, a label a beat out."""
 
 from dataclasses import replace
-from pathlib import Path
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -9,11 +9,11 @@ from numpy.random import Generator
 
 from beatforge.analysis import beat_features
 from beatforge.io.recording import default_channel
-from beatforge.pipeline.config import Job, SequenceModel
+from beatforge.pipeline.config import SequenceModel
 from beatforge.pipeline.data import augmentation, rhythms, synthesis
 from beatforge.pipeline.data.augmentation import Strip
 from beatforge.pipeline.data.beats import UNLABELLED, targets
-from beatforge.pipeline.data.noise import NoiseBank, pick, signal_power
+from beatforge.pipeline.data.noise import pick, signal_power
 from beatforge.pipeline.data.records import Record
 from beatforge.pipeline.training import classifying
 from beatforge.pipeline.training.classifying import objective
@@ -31,12 +31,12 @@ NARROW_SHARE, NARROW_FS = 0.2, (100, 128, 200)
 class Examples(classifying.BeatExamples):
     """Only training strips are rewritten and given noise. Validation strips are as recorded."""
 
-    def __init__(self, data: Path, job: Job, split: str) -> None:
-        super().__init__(data, job, split)
-        assert isinstance(job.model, SequenceModel)
-        self.model, self.varied = job.model, split == "train"
-        self.bank = NoiseBank(data, job.data, split, synthesis.FS)
-        self.targets = [targets(source, job.model) for source in self.sources]
+    fs = synthesis.FS
+    model: SequenceModel
+
+    @cached_property
+    def targets(self) -> list[np.ndarray]:
+        return [targets(source, self.model) for source in self.sources]
 
     def as_source(self, record: Record) -> Record:
         return synthesis.as_slopes(record)
