@@ -41,3 +41,4 @@ benchmark: install
 	$(VENV)/bin/python benchmarks/detection_speed.py
 	$(VENV)/bin/python benchmarks/classification_speed.py
 	$(VENV)/bin/python benchmarks/detection_peers.py
+	$(VENV)/bin/python benchmarks/delineation_peers.py

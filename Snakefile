@@ -12,6 +12,7 @@ min_version("9.27")
 PARAMS = parse_params(config) if config else load_params(Path("params.yaml"))
 MODELS = list(PARAMS.models)
 DETECTORS, CLASSIFIERS = PARAMS.with_role("detector"), PARAMS.with_role("classifier")
+DELINEATORS = PARAMS.with_role("delineator") + PARAMS.with_role("cycle_labeller")
 
 
 wildcard_constraints:
@@ -52,6 +53,7 @@ rule evaluate:
         expand(rules.evaluate_model.output, model=MODELS),
         rules.compare_detectors.output,
         rules.compare_classifiers.output,
+        rules.compare_delineators.output,
 
 
 rule all:

@@ -89,8 +89,8 @@ stages:
         - results/models/${key}/evaluation: {cache: false}
 
   release:
-    cmd: beatforge run release results/detection results/classification
-      -- --allowed-rules release compare_detectors compare_classifiers
+    cmd: beatforge run release results/detection results/classification results/delineation
+      -- --allowed-rules release compare_detectors compare_classifiers compare_delineators
     params:
       - params.yaml:
     deps:
@@ -100,11 +100,13 @@ stages:
     outs:
       - results/detection: {cache: false}
       - results/classification: {cache: false}
+      - results/delineation: {cache: false}
       - results/release: {cache: false}
 
 metrics:
   - results/detection/metrics.json
   - results/classification/metrics.json
+  - results/delineation/metrics.json
 
 plots:
   - Detector training:
@@ -118,6 +120,7 @@ plots:
         results/studies/autoencoder_depth/trials.csv: network.depth
   - results/detection/noise.png
   - results/models/classifier/evaluation/confusion.png
+  - results/models/delineator/evaluation/strips.png
 
 artifacts:
   release:

@@ -239,6 +239,72 @@ models:
     noise: {share: 0, kinds: {em: 1}, snr_db: [6, 24]}
     gates: {max_int8_loss: 5, min_f1: 0}
 
+  delineator:  # our own wave delineator
+    recipe: waves
+    detector: detector
+    databases: {ludb: 0.7, qtdb: 0.3}
+    network:
+      name: wave_unet
+      channels: [32, 32, 48]
+      dilations: [1, 2, 4]
+      dropout: 0.1
+    training:
+      epochs: 12
+      examples_per_epoch: 32000  # strips, of which two beats each are learned from
+      echoes: 2
+      validation_examples: 2000
+      batch_size: 32
+      optimizer: muon
+      learning_rate: 0.01
+      weight_decay: 0.1
+      patience: null
+      loader_workers: 1
+    stretch: 0.15  # SD of the logarithm of the factor that each part of a beat is stretched by
+    noise:
+      share: 0.4
+      kinds: {em: 0.35, ma: 0.35, bw: 0.3}
+      snr_db: [8, 30]
+    threshold: 0.5  # probability above which a P or T wave is there
+    gates: {max_int8_loss: 0.5, min_f1: 95}  # the mean F1 of the six boundaries
+
+  convbilstm: &convbilstm  # labels each sample of a cycle (Nurmaini et al. 2021), on unseen patients
+    recipe: cycles
+    detector: detector  # unused: cycles are cut at reference P onsets
+    databases: {qtdb: 1}
+    records: sel16265 sel16272 sel16273 sel16420 sel16483 sel16539 sel16773 sel16786 sel16795 sel17453
+    wavelet: bior6.8
+    network: &paper_3 {name: conv_bilstm, filters: [8, 16, 32, 64], units: 32, bidirectional: true,
+      classes: 7}
+    training: &short {epochs: 2, examples_per_epoch: 7715, validation_examples: 400, batch_size: 16,
+      optimizer: muon, learning_rate: 0.01, weight_decay: 0.01, patience: null}
+    gates: {max_int8_loss: 1, min_f1: 0}  # the mean F1 of its classes
+
+  convbilstm_by_beat: &by_beat  # the paper's protocol
+    <<: *convbilstm
+    held_out: 0.1  # share of the cycles of all its records; never released
+    training: {<<: *short, epochs: 6}
+
+  convbilstm_four_classes: {<<: *by_beat, network: {<<: *paper_3, classes: 4}}
+  convbilstm_no_convolutions: {<<: *by_beat, network: {<<: *paper_3, filters: []}}
+  convbilstm_forward_only: {<<: *by_beat, network: {<<: *paper_3, filters: [], bidirectional: false}}
+
+  convbilstm_mitdb: &group  # the other source groups of qtdb
+    <<: *by_beat
+    training: *short
+    records: sel100 sel102 sel103 sel104 sel114 sel116 sel117 sel123 sel213 sel221 sel223 sel230
+      sel231 sel232 sel233
+  convbilstm_long_term: {<<: *group, records: sel14046 sel14157 sel14172 sel15814}
+  convbilstm_st_change: {<<: *group, records: sel301 sel302 sel306 sel307 sel308 sel310}
+  convbilstm_svdb:
+    <<: *group
+    records: sel803 sel808 sel811 sel820 sel821 sel840 sel847 sel853 sel871 sel872 sel873 sel883 sel891
+  convbilstm_european_st_t:
+    <<: *group
+    records: sele0104 sele0106 sele0107 sele0110 sele0111 sele0112 sele0114 sele0116 sele0121 sele0122
+      sele0124 sele0126 sele0129 sele0133 sele0136 sele0166 sele0170 sele0203 sele0210 sele0211
+      sele0303 sele0405 sele0406 sele0409 sele0411 sele0509 sele0603 sele0604 sele0606 sele0607
+      sele0609 sele0612 sele0704
+
 studies:
   autoencoder_depth:  # Table 1 of Insani and Wibowo 2024
     model: bilstm
@@ -261,6 +327,16 @@ studies:
       training.validation_examples: 1200
       training.loader_workers: 0
 
+  delineator_design:  # what the stretched beats and the noise are worth
+    model: delineator
+    space:
+      stretch: [0, 0.15]
+      noise.share: [0, 0.4]
+    fixed:
+      training.epochs: 1
+      training.examples_per_epoch: 12000
+      training.loader_workers: 0
+
 evaluation:
   detection:
     start_s: 0  # beats before this are not scored; WFDB's bxb uses 300
@@ -275,3 +351,4 @@ evaluation:
 release:
   detector: detector  # the model behind `beatforge.detect`
   classifier: classifier  # and the one that `beatforge.analyze` adds
+  delineator: delineator  # and the one that marks its waves

@@ -15,7 +15,11 @@ from beatforge.pipeline.data.simulator import rhythm
 from beatforge.pipeline.data.simulator.heart import simulate
 
 FS = 360
-COLUMNS = ["sample", "time_s", "rr_ms", "label", "confidence"]
+COLUMNS = [
+    *["sample", "time_s", "rr_ms", "label", "confidence"],
+    *["p_on", "p_peak", "p_off", "qrs_on", "qrs_off", "t_on", "t_peak", "t_off"],
+    *["pr_ms", "qrs_ms", "qt_ms", "qtc_ms"],
+]
 
 
 def heart(duration_s, fs=FS, seed=0, usual="N"):
@@ -105,12 +109,13 @@ def test_the_cuts_between_chunks_leave_no_trace(monkeypatch):
     assert beatforge.analyze(signal, FS).beats.equals(whole)
 
 
-def test_a_release_without_a_classifier_gives_unlabelled_beats(ecg, tmp_path):
+def test_a_release_of_a_detector_alone_gives_bare_beats(ecg, tmp_path):
     release = shutil.copytree(SHIPPED, tmp_path / "release")
     manifest = json.loads((release / "manifest.json").read_text())
-    del manifest["roles"]["classifier"], manifest["models"]["classifier"]
+    for role in ("classifier", "delineator"):
+        del manifest["roles"][role], manifest["models"][role]
     (release / "manifest.json").write_text(json.dumps(manifest))
     signal, beats = ecg()
     table = beatforge.analyze(signal, FS, release).beats
     assert len(table) == len(beats)
-    assert table[["label", "confidence"]].isna().all(axis=None)
+    assert table[COLUMNS[3:]].isna().all(axis=None)

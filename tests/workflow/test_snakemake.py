@@ -47,10 +47,12 @@ def planned(sh, folder):
 def test_the_demo_makes_a_working_release_labelled_simulated(finished, ecg):
     manifest = load_release(finished / "results/release").manifest
     assert manifest["simulated"]
-    scores = {name: model["scores"]["mitdb"] for name, model in manifest["models"].items()}
+    scores = {name: model["scores"] for name, model in manifest["models"].items()}
     for name in ("detector", "bilstm", "qvat", "qvat_search_back"):
-        assert scores.pop(name)["f1"] > 90
-    assert scores.pop("classifier")["V"]["f1"] > 80
+        assert scores.pop(name)["mitdb"]["f1"] > 90
+    assert scores.pop("classifier")["mitdb"]["V"]["f1"] > 80
+    assert scores.pop("delineator")["ludb"]["f1"] > 80
+    assert scores.pop("convbilstm")["unseen_patients"]["mean_f1"] > 50
     assert set(scores) == {"cnn_1d", "spectrogram", "spectrogram_non_qrs"}  # none split by beat
     for metrics in finished.glob("results/**/metrics.json"):
         assert json.loads(metrics.read_text())["simulated"]
@@ -107,5 +109,5 @@ def test_a_bad_source_names_the_file(sh, tmp_path):
 
 def test_the_paper_preset_plans_every_model(sh, tmp_path):
     printed = sh("beatforge", "run", "--preset", "paper", "--", "-n", cwd=tmp_path)
-    assert re.search(r"train_model +11", printed)
+    assert re.search(r"train_model +22", printed)
     assert [path.name for path in tmp_path.iterdir()] == ["runs"]

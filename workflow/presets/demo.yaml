@@ -36,6 +36,23 @@ models:
   spectrogram_non_qrs: *published
   spectrogram_by_beat: *balanced
   spectrogram_balanced_first: *balanced
+  delineator:
+    training: {epochs: 2, examples_per_epoch: 400, validation_examples: 32, batch_size: 8, loader_workers: 0}
+    gates: {max_int8_loss: 5, min_f1: 80}
+  convbilstm: &cycles
+    records: sel16265 sel16272 sel16273 sel16420
+    network: {units: 8}
+    training: {epochs: 1, examples_per_epoch: 320, validation_examples: 16, batch_size: 4, learning_rate: 0.03}
+    gates: {max_int8_loss: 10}
+  convbilstm_by_beat: *cycles
+  convbilstm_four_classes: null  # the other variants take the same steps
+  convbilstm_no_convolutions: null
+  convbilstm_forward_only: null
+  convbilstm_mitdb: null
+  convbilstm_long_term: null
+  convbilstm_st_change: null
+  convbilstm_svdb: null
+  convbilstm_european_st_t: null
 
 studies:
   autoencoder_depth:
@@ -45,6 +62,9 @@ studies:
     folds: 2
     space: {rewriting.share: [0, 0.5], network.dilations: [[1]]}
     fixed: {training.examples_per_epoch: 24, training.validation_examples: 16}
+  delineator_design:
+    space: {stretch: [0, 0.15], noise.share: [0.4]}
+    fixed: {training.epochs: 1, training.examples_per_epoch: 32, training.validation_examples: 16}
 
 evaluation:
   detection: {nstdb_start_s: 0, snr_db: [6, 0]}

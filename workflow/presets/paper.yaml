@@ -26,6 +26,18 @@ models:
   spectrogram_non_qrs: *kurniawan
   spectrogram_by_beat: *kurniawan
   spectrogram_balanced_first: *kurniawan
+  convbilstm: &nurmaini
+    network: {units: 512}
+    training: {epochs: 300, batch_size: 2, optimizer: adamw, learning_rate: 0.0001, weight_decay: 0}
+  convbilstm_by_beat: *nurmaini
+  convbilstm_four_classes: *nurmaini
+  convbilstm_no_convolutions: *nurmaini
+  convbilstm_forward_only: *nurmaini
+  convbilstm_mitdb: *nurmaini
+  convbilstm_long_term: *nurmaini
+  convbilstm_st_change: *nurmaini
+  convbilstm_svdb: *nurmaini
+  convbilstm_european_st_t: *nurmaini
 
 studies:
   autoencoder_depth:

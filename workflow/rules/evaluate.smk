@@ -49,3 +49,18 @@ rule compare_classifiers:
         with logging_to(log[0]):
             evaluations = dict(zip(CLASSIFIERS, map(Path, input)))
             compare_classifiers(evaluations, PARAMS.data.simulated, Path(output[0]))
+
+
+rule compare_delineators:
+    input:
+        expand(rules.evaluate_model.output, model=DELINEATORS),
+    output:
+        directory("results/delineation"),
+    log:
+        "work/logs/compare_delineators.log",
+    run:
+        from beatforge.pipeline.evaluation.delineators import compare_delineators
+
+        with logging_to(log[0]):
+            evaluations = dict(zip(DELINEATORS, map(Path, input)))
+            compare_delineators(evaluations, PARAMS.data.simulated, Path(output[0]))

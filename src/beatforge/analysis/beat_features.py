@@ -5,9 +5,10 @@ Everything is relative to the neighbouring beats, so gain, polarity and patient 
 
 import numpy as np
 
-from beatforge.dsp.filters import moving_mean
+from beatforge.dsp.filters import TINY, compand, moving_mean
+from beatforge.dsp.peaks import centres_of_energy
 from beatforge.dsp.resampling import resample
-from beatforge.dsp.windows import around, interpolate_around, span
+from beatforge.dsp.windows import around, interpolate_around
 
 FS = 90  # no mains hum survives this rate
 WIDE_FS = 360  # pacing spikes need this one
@@ -21,7 +22,6 @@ FOURTH_DIFFERENCE = np.array([1, -4, 6, -4, 1], np.float32)
 SHARP_FLOOR = 0.15  # of the QRS complex
 RR_RANGE_S = (0.2, 3)
 LIMIT = 1.5  # bounds the range that int8 must cover
-TINY = 1e-30
 
 
 def describe_beats(signal: np.ndarray, fs: float, beats: np.ndarray) -> np.ndarray:
@@ -29,7 +29,7 @@ def describe_beats(signal: np.ndarray, fs: float, beats: np.ndarray) -> np.ndarr
     wide = resample(signal, fs, WIDE_FS)
     narrow = resample(wide, WIDE_FS, FS)
     narrow -= moving_mean(narrow, BASELINE_WIDTH)
-    centres = _centres_of_energy(narrow, beats * (FS / fs))
+    centres = centres_of_energy(narrow, beats * (FS / fs))
     log_rr = _log_intervals(centres / FS)
 
     shapes = interpolate_around(narrow, centres, OFFSETS)
@@ -50,27 +50,7 @@ def describe_beats(signal: np.ndarray, fs: float, beats: np.ndarray) -> np.ndarr
     traces[:, 2] = sharp / level * (size / level)  # fades where hum or muscle would drown a spike
     measures = _likeness(shapes, usual, weights) + _timing(log_rr, weights)
     rows[:, -MEASURES:] = np.transpose(measures)
-    return _compand(rows)
-
-
-def _compand(rows: np.ndarray) -> np.ndarray:
-    """Lift small values, in place. In 8 bits, a P wave would vanish beside the QRS complex."""
-    divisors = np.abs(rows)
-    divisors += 0.04
-    rows /= np.sqrt(divisors, out=divisors)
-    return rows.clip(-LIMIT, LIMIT, out=rows)
-
-
-def _centres_of_energy(narrow: np.ndarray, positions: np.ndarray) -> np.ndarray:
-    """The middle of each complex. Its largest deflection may jump from R to S; this does not."""
-    nearest, offsets = np.rint(positions).astype(np.int64), span(12)
-    slopes = np.diff(around(narrow, nearest, offsets))
-    energy = (slopes / (np.abs(slopes).max(axis=1, keepdims=True) + TINY)) ** 2
-    middles, shifts = offsets[1:].astype(np.float32) - 0.5, np.zeros(len(nearest), np.float32)
-    for _ in range(3):
-        near = energy * (1 - ((middles - shifts[:, None]) / 9) ** 2).clip(0)
-        shifts = near @ middles / (near.sum(axis=1) + TINY)
-    return nearest + shifts
+    return compand(rows, LIMIT)
 
 
 def _sharpness(wide: np.ndarray) -> np.ndarray:

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from beatforge.analysis.classification import Classifier
+from beatforge.analysis.cycles import CycleLabeller
 from beatforge.analysis.denoising import DenoisingDetector
 from beatforge.analysis.heatmap import HeatmapDetector
 from beatforge.analysis.qvat import Qvat
@@ -16,6 +17,7 @@ from beatforge.analysis.runtime import load_network
 from beatforge.analysis.segment import SegmentClassifier
 from beatforge.analysis.sequence import SequenceClassifier
 from beatforge.analysis.spectrogram import SpectrogramClassifier
+from beatforge.analysis.waves import WaveDelineator
 from beatforge.errors import InputError
 
 FORMAT = 1
@@ -28,6 +30,8 @@ RUNNERS: dict[str, Callable[..., Any]] = {
     "sequence": SequenceClassifier,
     "segment": SegmentClassifier,
     "spectrogram": SpectrogramClassifier,
+    "waves": WaveDelineator,
+    "cycles": CycleLabeller,
 }
 
 

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from beatforge.analysis.classification import AAMI_CLASSES
+from beatforge.analysis.delineation import POINTS, find_waves, wave_intervals_ms
 from beatforge.analysis.detection import find_beats
 from beatforge.analysis.release import load_release
 from beatforge.analysis.signals import Signal, as_signal
@@ -47,23 +48,42 @@ def analyze(signal: ArrayLike, fs: float, release: str | os.PathLike | None = No
     InputError
         As for `detect`.
     """
+    checked, models = as_signal(signal, fs), load_release(release)
+    found = analyze_with({role: models.runner(role) for role in models.manifest["roles"]}, checked)
+    return Result(found.beats, found.summary | {"simulated_models": models.manifest["simulated"]})
+
+
+def analyze_with(models: dict[str, Any], checked: Signal) -> Result:
+    """`analyze` with these runners, by role. Only the detector is needed."""
     import pandas as pd  # slow to import
 
-    checked, models = as_signal(signal, fs), load_release(release)
-    samples = find_beats(models.runner("detector"), checked)
+    samples = find_beats(models["detector"], checked)
     rr_ms = _intervals_ms(samples, checked)
-    beats = pd.DataFrame({"sample": samples, "time_s": samples / checked.fs, "rr_ms": rr_ms})
     labels, confidence = np.full(len(samples), None), np.full(len(samples), np.nan)
-    if "classifier" in models.manifest["roles"]:
-        classify = models.runner("classifier")
-        # Each unbroken stretch is labelled alone, or a gap would pass for a pause of the heart.
-        for start, end in pairwise([*np.flatnonzero(np.isnan(rr_ms)), len(samples)]):
-            margin = round(MARGIN_S * checked.fs)
-            first = max(samples[start] - margin, 0)
-            stretch = checked.samples[first : samples[end - 1] + margin]
-            found = classify(stretch, checked.fs, samples[start:end] - first)
-            labels[start:end], confidence[start:end] = found
-    beats["label"], beats["confidence"] = pd.array(labels, dtype="string"), confidence
+    points = np.full((len(samples), len(POINTS)), np.nan)
+    # Each unbroken stretch is taken alone, or a gap would pass for a pause of the heart.
+    for start, end in pairwise([*np.flatnonzero(np.isnan(rr_ms)), len(samples)]):
+        margin = round(MARGIN_S * checked.fs)
+        first = max(samples[start] - margin, 0)
+        stretch = checked.samples[first : samples[end - 1] + margin]
+        arguments = stretch, checked.fs, samples[start:end] - first
+        if "classifier" in models:
+            labels[start:end], confidence[start:end] = models["classifier"](*arguments)
+        if "delineator" in models:
+            points[start:end] = first + find_waves(models["delineator"], *arguments)
+    beats = pd.DataFrame(
+        {
+            "sample": samples,
+            "time_s": samples / checked.fs,
+            "rr_ms": rr_ms,
+            "label": pd.array(labels, dtype="string"),
+            "confidence": confidence,
+            **{
+                name: pd.array(at, dtype="Int64") for name, at in zip(POINTS, points.T, strict=True)
+            },
+            **wave_intervals_ms(points, rr_ms, checked.fs),
+        }
+    )
     known_ms = rr_ms[~np.isnan(rr_ms)]
     summary = {
         "fs": checked.fs,
@@ -71,7 +91,6 @@ def analyze(signal: ArrayLike, fs: float, release: str | os.PathLike | None = No
         "beat_count": len(samples),
         "beats_by_label": {name: int((labels == name).sum()) for name in AAMI_CLASSES},
         "heart_rate_bpm": float(60_000 / known_ms.mean()) if len(known_ms) else None,
-        "simulated_models": models.manifest["simulated"],
     }
     return Result(beats, summary)
 

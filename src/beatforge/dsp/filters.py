@@ -2,6 +2,8 @@
 
 import numpy as np
 
+TINY = 1e-30  # keeps a division by nothing finite
+
 
 def moving_mean(signal: np.ndarray, width: int) -> np.ndarray:
     """Average over a centred window whose `width` is a power of two, mirroring the ends.
@@ -40,3 +42,11 @@ def band_pass(signal: np.ndarray, fs: float, low_hz: float, high_hz: float) -> n
 
     band = [low_hz, min(high_hz, 0.49 * fs)]
     return sosfiltfilt(butter(2, band, "bandpass", fs=fs, output="sos"), signal)
+
+
+def compand(values: np.ndarray, limit: float) -> np.ndarray:
+    """Lift small values, in place. In 8 bits, a P wave would vanish beside the QRS complex."""
+    divisors = np.abs(values)
+    divisors += 0.04
+    values /= np.sqrt(divisors, out=divisors)
+    return values.clip(-limit, limit, out=values)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from beatforge.dsp.filters import TINY
 from beatforge.dsp.windows import around, span
 
 
@@ -37,3 +38,15 @@ def snap_to_extremum(signal: np.ndarray, positions: np.ndarray, radius: int) -> 
     curvature = before - 2 * at + after
     vertex = np.divide(before - after, 2 * curvature, np.zeros_like(at), where=curvature != 0)
     return peaks + vertex.clip(-0.5, 0.5)
+
+
+def centres_of_energy(signal: np.ndarray, positions: np.ndarray) -> np.ndarray:
+    """The middle of each QRS complex at 90 Hz. Its largest deflection may jump from R to S."""
+    nearest, offsets = np.rint(positions).astype(np.int64), span(12)
+    slopes = np.diff(around(signal, nearest, offsets))
+    energy = (slopes / (np.abs(slopes).max(axis=1, keepdims=True) + TINY)) ** 2
+    middles, shifts = offsets[1:].astype(np.float32) - 0.5, np.zeros(len(nearest), np.float32)
+    for _ in range(3):
+        near = energy * (1 - ((middles - shifts[:, None]) / 9) ** 2).clip(0)
+        shifts = near @ middles / (near.sum(axis=1) + TINY)
+    return nearest + shifts

@@ -21,9 +21,13 @@ def load_params(path: Path, preset: str | None = None) -> Params:
     values = _read_yaml(path)
     if preset:
         changes = _read_yaml(WORKFLOW_ROOT / "workflow" / "presets" / f"{preset}.yaml")
-        for section in ("models", "studies"):  # a preset changes entries and never adds one
-            known = values.get(section) or {}
-            changes[section] = {k: v for k, v in changes.get(section, {}).items() if k in known}
+        for section in ("models", "studies"):  # a preset changes or drops entries, and adds none
+            changed = changes.pop(section, {})
+            values[section] = {
+                name: _merged(entry, changed.get(name, entry))
+                for name, entry in (values.get(section) or {}).items()
+                if changed.get(name, entry) is not None
+            }
         values = _merged(values, changes)
     return parse_params(values, str(path))
 

@@ -4,8 +4,12 @@ import pandas as pd
 import pytest
 
 import beatforge
+from beatforge.analysis.release import load_release
 from beatforge.pipeline.data.noise import NoiseBank
 from beatforge.pipeline.data.records import load_record
+from beatforge.pipeline.data.waves import load_leads
+from beatforge.pipeline.evaluation import delineation
+from beatforge.pipeline.evaluation.delineators import as_marker
 from beatforge.pipeline.evaluation.detection import pooled_scores, tally
 from beatforge.pipeline.evaluation.matching import compare
 from beatforge.pipeline.settings import load_params
@@ -70,3 +74,13 @@ def test_ludb_beat_types_follow_from_the_diagnoses(real_data):
         ("/", ""),
         ("", ""),
     ]
+
+
+def test_the_shipped_delineators_headline_figure(root, real_data):
+    names = load_params(root / "params.yaml").data.records("ludb", "test")
+    folder, release = real_data("ludb", *names), load_release()
+    mark = as_marker(release.runner("detector"), release.runner("delineator"))
+    scores = delineation.pooled_scores(mark, [load_leads(folder, "ludb", n)[1] for n in names])
+    committed = release.manifest["models"]["delineator"]["scores"]["ludb_ii"]
+    assert scores["qrs_on"]["marks"] == committed["qrs_on"]["marks"]
+    assert scores["f1"] == pytest.approx(committed["f1"], abs=0.3)

@@ -6,6 +6,7 @@ from beatforge.pipeline.config.models import (
     Balancing,
     ByBeat,
     ClassifierModel,
+    CyclesModel,
     DenoisingModel,
     HeatmapModel,
     Network,
@@ -18,6 +19,7 @@ from beatforge.pipeline.config.models import (
     SequenceModel,
     SpectrogramModel,
     Training,
+    WavesModel,
 )
 from beatforge.pipeline.config.params import (
     FORMAT,
@@ -33,6 +35,7 @@ __all__ = [
     "Balancing",
     "ByBeat",
     "ClassifierModel",
+    "CyclesModel",
     "Data",
     "DatabaseName",
     "DenoisingModel",
@@ -52,4 +55,5 @@ __all__ = [
     "SpectrogramModel",
     "Study",
     "Training",
+    "WavesModel",
 ]

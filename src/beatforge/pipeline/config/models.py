@@ -5,6 +5,8 @@ from typing import Annotated, ClassVar, Literal, Self
 from pydantic import ConfigDict, Field, NonNegativeFloat, PositiveFloat, model_validator
 
 from beatforge.analysis.classification import AAMI_CLASSES, NOT_A_BEAT
+from beatforge.analysis.cycles import FORMS
+from beatforge.dsp.wavelets import WAVELETS
 from beatforge.pipeline.config.fields import (
     Count,
     DecibelRange,
@@ -211,7 +213,49 @@ class SpectrogramModel(PublishedClassifierModel):
         return self
 
 
+class WavesModel(NeuralModel):
+    role: ClassVar[str] = "delineator"
+    recipe: Literal["waves"]
+    detector: Name
+    databases: Annotated[dict[Literal["ludb", "qtdb"], PositiveFloat], Field(min_length=1)]  # type: ignore[assignment]
+    stretch: Annotated[float, Field(ge=0, le=0.5)]
+    threshold: Fraction
+
+
+class CyclesModel(NeuralModel):
+    role: ClassVar[str] = "cycle_labeller"
+    recipe: Literal["cycles"]
+    databases: Annotated[dict[Literal["qtdb"], PositiveFloat], Field(min_length=1)]  # type: ignore[assignment]
+    records: Annotated[Records, Field(min_length=1)]
+    wavelet: Literal[WAVELETS]  # type: ignore[valid-type]
+    held_out: Fraction | None = None
+    noise: Noise | None = None  # type: ignore[assignment]
+
+    @property
+    def by_patient(self) -> bool:
+        return not self.held_out
+
+    @property
+    def classes(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(FORMS[self.network.model_dump()["classes"]]))
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.network.model_dump().get("classes") not in list(FORMS):
+            raise ValueError("network.classes must be 7 or 4")
+        if self.noise:
+            raise ValueError("noise is not added: its labels were made from the signal as it is")
+        return self
+
+
 AnyModel = Annotated[
-    HeatmapModel | DenoisingModel | QvatModel | SequenceModel | SegmentModel | SpectrogramModel,
+    HeatmapModel
+    | DenoisingModel
+    | QvatModel
+    | SequenceModel
+    | SegmentModel
+    | SpectrogramModel
+    | WavesModel
+    | CyclesModel,
     Field(discriminator="recipe"),
 ]

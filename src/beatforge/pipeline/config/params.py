@@ -16,6 +16,7 @@ from beatforge.pipeline.config.fields import (
 )
 from beatforge.pipeline.config.models import (
     AnyModel,
+    CyclesModel,
     NeuralModel,
     QvatModel,
     SequenceModel,
@@ -52,6 +53,7 @@ class Evaluation(Section):
 class Release(Section):
     detector: Name
     classifier: Name | None = None
+    delineator: Name | None = None
 
     @property
     def roles(self) -> dict[str, str]:
@@ -73,6 +75,8 @@ class Job(Section):
 
     def records(self, database: DatabaseName, split: str) -> list[str]:
         names = self.data.records(database, split)
+        if isinstance(self.model, CyclesModel):
+            names = tuple(name for name in names if name in self.model.records)
         return [name for name in names if f"{database}/{name}" not in self.model.exclude]
 
     def changed(self, settings: dict[str, Any]) -> "Job":
@@ -141,6 +145,9 @@ class Params(Section):
         classifier = self.release.classifier
         if classifier and not isinstance(self.models[classifier], SequenceModel):
             raise ValueError(f"release.classifier: {classifier} does not give the AAMI classes")
+        delineator = self.release.delineator
+        if delineator and self.models[delineator].role != "delineator":
+            raise ValueError(f"release.delineator: {delineator} cannot mark a whole recording")
         for name, study in self.studies.items():
             studied = self.models[study.model]
             if not isinstance(studied, NeuralModel):
@@ -156,11 +163,13 @@ class Params(Section):
             named = {"exclude": set(model.exclude)}
             if isinstance(model, QvatModel):
                 named["paper_records"] = {f"mitdb/{record}" for record in model.paper_records}
+            if isinstance(model, CyclesModel):
+                named["records"] = {f"qtdb/{record}" for record in model.records}
             for key, records in named.items():
                 if unknown := sorted(records - known):
                     raise ValueError(f"models.{name}.{key}: {unknown[0]} is not in data.splits")
             for database in model.databases:
-                for split in ("train", "validation"):
+                for split in ("train", "validation") if model.by_patient else ("all",):
                     if not self.job(name).records(database, split):
                         raise ValueError(f"models.{name}: data.splits.{database}.{split} is empty")
         return self

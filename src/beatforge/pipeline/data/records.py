@@ -85,7 +85,7 @@ def load_record(data: Path, database: str, name: str) -> Record:
     if database == "ludb":  # its first and last beats are not marked, and every beat is an N
         edge = EDGE_S * stored.fs
         unscored += [(0, beats[0] - edge), (beats[-1] + edge, length)]
-        beat_types, rhythms = (np.full(len(beats), each) for each in _diagnosed(stored.comments))
+        beat_types, rhythms = (np.full(len(beats), each) for each in diagnosed(stored.comments))
     return Record(
         database,
         name,
@@ -123,7 +123,7 @@ def _rhythms(marks: wfdb.Annotation) -> np.ndarray:
     return np.array(rhythms)
 
 
-def _diagnosed(comments: list[str]) -> tuple[str, str]:
+def diagnosed(comments: list[str]) -> tuple[str, str]:
     """The type and rhythm of all beats of a ludb record, as far as its diagnoses settle them."""
     text = " ".join(comments).lower()
     rhythm = next((code for name, code in DIAGNOSED_RHYTHMS.items() if name in text), "")

@@ -103,17 +103,18 @@ def render(source: Record, plan: Plan, leads: np.ndarray, rng: Generator) -> Str
     signal = np.cumsum(slope)
     height = float(np.median(np.ptp(around(signal, new, span(FS // 20)), axis=1)))
     if plan.fibrillating.any():
-        signal += height * _atrial_waves(size, rng) * plan.fibrillating[_owner(new, size)]
+        signal += height * atrial_waves(size, FS, rng) * plan.fibrillating[_owner(new, size)]
     if plan.paced.any():
         signal += height * _spikes(new[plan.paced], size, rng)
     return Strip(FS, signal, new, np.ones(size, bool))
 
 
-def _atrial_waves(size: int, rng: Generator) -> np.ndarray:
-    knots = np.linspace(0, size, size // FS * 3 + 2)
+def atrial_waves(size: int, fs: int, rng: Generator) -> np.ndarray:
+    """The ripple of fibrillation or flutter, beside a QRS complex of size 1."""
+    knots = np.linspace(0, size, size // fs * 3 + 2)
     unsteady = rng.uniform(0, 0.3)
     rate_hz = rng.uniform(4, 8) * rng.normal(1, unsteady, len(knots))
-    phase = np.cumsum(np.interp(np.arange(size), knots, rate_hz)) * (2 * np.pi / FS)
+    phase = np.cumsum(np.interp(np.arange(size), knots, rate_hz)) * (2 * np.pi / fs)
     swell = np.interp(np.arange(size), knots, rng.normal(1, 2 * unsteady, len(knots)))
     return log_uniform(0.004, 0.08, rng) * swell * np.sin(phase.astype(np.float32))
 

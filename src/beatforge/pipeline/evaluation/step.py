@@ -3,8 +3,10 @@
 from pathlib import Path
 
 from beatforge.analysis.release import load_release
-from beatforge.pipeline.config import ClassifierModel, Evaluation, Job
+from beatforge.pipeline.config import Evaluation, Job
 from beatforge.pipeline.evaluation.classifiers import evaluate_classifier
+from beatforge.pipeline.evaluation.cycles import evaluate_cycle_labeller
+from beatforge.pipeline.evaluation.delineators import evaluate_delineator
 from beatforge.pipeline.evaluation.detectors import evaluate_detector
 from beatforge.pipeline.evaluation.tables import write_metrics
 
@@ -12,11 +14,19 @@ from beatforge.pipeline.evaluation.tables import write_metrics
 def evaluate(
     job: Job, settings: Evaluation, data: Path, export: Path, detector: Path, out: Path
 ) -> None:
-    """`detector` is the export whose beats a classifier labels."""
-    release = load_release(export)
-    if isinstance(job.model, ClassifierModel):
-        finder = load_release(detector).runner("detector")
-        scores = evaluate_classifier(job, settings, data, release, finder, out)
-    else:
-        scores = evaluate_detector(job, settings, data, release, out)
+    """`detector` is the export whose beats a classifier or a delineator is given."""
+    release, finder = load_release(export), load_release(detector)
+    match job.model.role:
+        case "classifier":
+            scores = evaluate_classifier(
+                job, settings, data, release, finder.runner("detector"), out
+            )
+        case "delineator":
+            scores = evaluate_delineator(
+                job, settings, data, release, finder.runner("detector"), out
+            )
+        case "cycle_labeller":
+            scores = evaluate_cycle_labeller(job, data, release, out)
+        case _:
+            scores = evaluate_detector(job, settings, data, release, out)
     write_metrics(out, scores, job.data.simulated)

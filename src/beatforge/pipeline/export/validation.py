@@ -11,16 +11,21 @@ from scipy.optimize import minimize_scalar
 from scipy.special import log_softmax
 
 from beatforge.analysis.classification import Classifier
+from beatforge.analysis.delineation import Delineator, find_waves
 from beatforge.analysis.release import Release
 from beatforge.errors import InputError
-from beatforge.pipeline.config import ClassifierModel, Job
+from beatforge.pipeline.config import ClassifierModel, CyclesModel, Job
 from beatforge.pipeline.data.beats import Beats, load_beats
-from beatforge.pipeline.data.noise import banks_for, record_power
+from beatforge.pipeline.data.cycles import load_cycles
+from beatforge.pipeline.data.noise import NoiseBank, banks_for, record_power
 from beatforge.pipeline.data.records import load_split
+from beatforge.pipeline.data.waves import MarkedLead, load_marked, with_noise
 from beatforge.pipeline.evaluation.classification import marked_beats, summarise, table_outcomes
+from beatforge.pipeline.evaluation.cycles import score_cycles
+from beatforge.pipeline.evaluation.delineation import agreements, pool
 from beatforge.pipeline.evaluation.detection import as_finder, pooled_scores
 
-NOISE = {"detector": (6, "em"), "classifier": (12, "em")}
+NOISE = {"detector": (6, "em"), "classifier": (12, "em"), "delineator": (12, "em")}
 TEMPERATURES = (0.5, 5)
 
 log = logging.getLogger(__name__)
@@ -39,7 +44,7 @@ def fit_temperature(classify: Classifier, beats: Beats) -> float:
 
 def check_gates(job: Job, data: Path, release: Release) -> dict[str, Any]:
     """Score each build on the validation records, clean and with validation noise."""
-    score = (_classification if job.model.role == "classifier" else _detection)(job, data)
+    score = SCORERS[job.model.role](job, data)
     builds = ("float", "int8") if release.files else ("float",)
     f1 = {build: score(release.runner(job.model.role, build)) for build in builds}
     log.info("validation F1: %s", f1)
@@ -79,3 +84,32 @@ def _classification(job: Job, data: Path) -> Callable[[Any], dict[str, float]]:
         name: summarise(table_outcomes(classify, beats), model)["mean_f1"]
         for name, beats in sets.items()
     }
+
+
+def _delineation(job: Job, data: Path) -> Callable[[Any], dict[str, float]]:
+    """At the marked beats. Where unmarked ones leave F1 unknown, sensitivity stands for it."""
+    database = min(job.model.databases)  # ludb, if the model has it
+    clean = [lead for record in load_marked(data, job, database, "validation") for lead in record]
+    bank = NoiseBank(data, job.data, "validation", clean[0].fs)
+    sets = {"clean": clean, "noisy": with_noise(clean, bank, *NOISE["delineator"])}
+
+    def score(delineator: Delineator, leads: list[MarkedLead]) -> float:
+        found = (find_waves(delineator, lead.signal, lead.fs, lead.beats) for lead in leads)
+        scores = pool(map(agreements, leads, found))
+        return scores["f1"] if "f1" in scores else min(each["se"] for each in scores.values())
+
+    return lambda delineator: {name: score(delineator, leads) for name, leads in sets.items()}
+
+
+def _cycles(job: Job, data: Path) -> Callable[[Any], dict[str, float]]:
+    model, records = job.model, load_cycles(data, job, "validation")
+    assert isinstance(model, CyclesModel)
+    return lambda label: {"clean": score_cycles(label, records, model)["mean_f1"]}
+
+
+SCORERS = {
+    "detector": _detection,
+    "classifier": _classification,
+    "delineator": _delineation,
+    "cycle_labeller": _cycles,
+}

@@ -4,19 +4,7 @@ import torch
 from pydantic import PositiveInt, validate_call
 from torch import Tensor, nn
 
-from beatforge.pipeline.networks._layers import convolution
-
-
-class Upsample(nn.Module):
-    """Doubles the rate by moving channels into time, which costs nothing with channels last."""
-
-    def __init__(self, inputs: int, outputs: int) -> None:
-        super().__init__()
-        self.outputs, self.widen = outputs, convolution(inputs, 2 * outputs, 1)
-
-    def forward(self, features: Tensor) -> Tensor:
-        rows = self.widen(features).permute(0, 2, 3, 1)
-        return rows.reshape(features.shape[0], 1, -1, self.outputs).permute(0, 3, 1, 2)
+from beatforge.pipeline.networks._layers import Upsample, convolution
 
 
 class Network(nn.Module):

@@ -1,5 +1,6 @@
 """What the recipes of all classifiers share: drawing beats, and the loss."""
 
+from abc import abstractmethod
 from pathlib import Path
 
 import numpy as np
@@ -10,6 +11,7 @@ from torch.nn import functional
 from beatforge.pipeline.config import ClassifierModel, Job
 from beatforge.pipeline.data.beats import load_beats
 from beatforge.pipeline.data.noise import pick
+from beatforge.pipeline.data.records import Record
 from beatforge.pipeline.training.examples import Examples
 from beatforge.pipeline.training.learner import Batch, Objective, Step
 
@@ -31,6 +33,10 @@ class BeatExamples(Examples):
             for name, rows in beats.table.groupby(databases)
         }
         self.shares = {name: job.model.databases[name] for name in self.pools}
+
+    @abstractmethod
+    def as_source(self, record: Record) -> Record:
+        """Do once the work that every example from `record` needs."""
 
     def any_beat(self, rng: Generator) -> tuple[int, float, int]:
         """The index of its source, its time and its class."""

@@ -22,6 +22,7 @@ class Examples(Dataset[Example], ABC):
     """Example `i` depends on the seed and `i` alone, so a resumed run sees what it would have."""
 
     fs: ClassVar[float]  # the rate at which the recipe adds noise
+    model: NeuralModel
 
     def __init__(self, data: Path, job: Job, split: str) -> None:
         assert isinstance(job.model, NeuralModel)
@@ -31,10 +32,6 @@ class Examples(Dataset[Example], ABC):
     def __getitem__(self, index: int) -> Example:
         example = self.draw(np.random.default_rng([self.job.seed, index]))
         return {name: values.astype(np.float32) for name, values in example.items()}
-
-    @abstractmethod
-    def as_source(self, record: Record) -> Record:
-        """Do once the work that every example from `record` needs."""
 
     @abstractmethod
     def draw(self, rng: np.random.Generator) -> Example:
@@ -49,6 +46,10 @@ class RecordExamples(Examples):
         self.sources: dict[str, list[Record]] = {name: [] for name in job.model.databases}
         for record in load_split(data, job, split):
             self.sources[record.database].append(self.as_source(record))
+
+    @abstractmethod
+    def as_source(self, record: Record) -> Record:
+        """Do once the work that every example from `record` needs."""
 
     def any_source(self, rng: np.random.Generator) -> Record:
         records = self.sources[pick(self.job.model.databases, rng)]

@@ -38,7 +38,15 @@ def test_the_1d_network_has_the_papers_layers(paper):
     assert shapes == [(16, 5), (32, 16, 5), (64, 32, 5), (96, 64 * 252), (2, 96)]
 
 
-@pytest.mark.parametrize("name", ["spectrogram", "cnn_1d"])
+def test_the_convbilstm_has_the_papers_layers(paper):
+    network = build_network(paper.models["convbilstm_by_beat"].network)
+    filters = [tuple(weight.shape) for weight in network.features.parameters() if weight.ndim > 1]
+    assert filters == [(8, 1, 3), (16, 8, 3), (32, 16, 3), (64, 32, 3)]
+    assert (network.lstm.hidden_size, network.lstm.bidirectional) == (512, True)
+    assert network(torch.zeros(2, 370)).shape == (2, 370, 8)
+
+
+@pytest.mark.parametrize("name", ["spectrogram", "cnn_1d", "convbilstm"])
 def test_the_papers_sizes_take_real_training_steps(paper, demo, data, tmp_path, name):
     model = paper.models[name]
     few = {"epochs": 1, "examples_per_epoch": 8, "validation_examples": 4, "batch_size": 4}
@@ -50,10 +58,15 @@ def test_the_papers_sizes_take_real_training_steps(paper, demo, data, tmp_path, 
     assert 0 < (after - before).abs().max() < 0.01
 
 
-def test_ours_is_small_and_looks_no_further_than_its_runners_margin(root):
+def test_our_classifier_is_small_and_looks_no_further_than_its_runners_margin(root):
     network = build_network(load_params(root / "params.yaml").models["classifier"].network).eval()
     assert sum(weights.numel() for weights in network.parameters()) <= 60_000
     rows = torch.randn(1, 200, beat_features.WIDTH, requires_grad=True)
     network(rows)[0, 100].sum().backward()
     reached = rows.grad[0].abs().sum(dim=1).nonzero() - 100
     assert 8 < reached.abs().max() <= sequence.MARGIN
+
+
+def test_our_delineator_is_small(root):
+    network = build_network(load_params(root / "params.yaml").models["delineator"].network)
+    assert sum(weights.numel() for weights in network.parameters()) <= 80_000

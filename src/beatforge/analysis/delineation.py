@@ -1,0 +1,57 @@
+"""From a delineator's estimates to waves that are whole, in order and apart."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+Delineator = Callable[[np.ndarray, float, np.ndarray], np.ndarray]  # (signal, fs, beats) to points
+
+POINTS = ("p_on", "p_peak", "p_off", "qrs_on", "qrs_off", "t_on", "t_peak", "t_off")
+P, QRS, T = slice(0, 3), slice(3, 5), slice(5, 8)  # among the points
+OPTIONAL_WAVES = (P, T)
+NUDGE_S = 0.04  # a boundary gives way by this much; a wave that needs more is hidden in another
+
+
+def find_waves(
+    delineator: Delineator, signal: np.ndarray, fs: float, beats: np.ndarray
+) -> np.ndarray:
+    """A row of `POINTS` for each beat of an unbroken signal: whole samples, or NaN for no wave.
+
+    Read row by row, the points rise strictly.
+    """
+    if not len(beats):
+        return np.empty((0, len(POINTS)))
+    points = np.rint(delineator(signal, fs, beats))
+    for wave in (P, QRS, T):
+        cut_off = (points[:, wave.start] < 0) | (points[:, wave.stop - 1] >= len(signal))
+        points[cut_off, wave] = np.nan
+    p, qrs, t = points[:, P], points[:, QRS], points[:, T]
+
+    middles = (beats[1:] + beats[:-1]) // 2
+    qrs[:, 0] = qrs[:, 0].clip(np.append(0, middles + 1), beats - 1)
+    qrs[:, 1] = qrs[:, 1].clip(beats + 1, np.append(middles, len(signal) - 1))
+    qrs[(qrs[:, 0] < 0) | (qrs[:, 1] <= beats)] = np.nan  # the beat is the first or last sample
+    onsets, ends = np.fmin(qrs[:, 0], beats), np.fmax(qrs[:, 1], beats)
+    _confine(t, ends, np.append(onsets[1:], len(signal)), NUDGE_S * fs)
+    _confine(p, np.append(-1, np.fmax(ends, t[:, -1])[:-1]), onsets, NUDGE_S * fs)
+    return points
+
+
+def _confine(waves: np.ndarray, after: np.ndarray, before: np.ndarray, nudge: float) -> None:
+    """Put rows of onset, peak and end strictly between two bounds, in place, or blank them."""
+    onset, end = np.maximum(waves[:, 0], after + 1), np.minimum(waves[:, 2], before - 1)
+    fits = (onset - waves[:, 0] <= nudge) & (waves[:, 2] - end <= nudge) & (end - onset >= 2)
+    waves[:] = np.column_stack([onset, waves[:, 1].clip(onset + 1, end - 1), end])
+    waves[~fits] = np.nan
+
+
+def wave_intervals_ms(points: np.ndarray, rr_ms: np.ndarray, fs: float) -> dict[str, np.ndarray]:
+    """PR, QRS and QT of each beat, and QT corrected by Fridericia with the interval before it."""
+    at = dict(zip(POINTS, points.T * (1000 / fs), strict=True))
+    qt_ms = at["t_off"] - at["qrs_on"]
+    return {
+        "pr_ms": at["qrs_on"] - at["p_on"],
+        "qrs_ms": at["qrs_off"] - at["qrs_on"],
+        "qt_ms": qt_ms,
+        "qtc_ms": qt_ms / np.cbrt(rr_ms / 1000),
+    }

@@ -1,0 +1,148 @@
+"""The test scores of one delineator, and all the models that mark waves side by side."""
+
+import logging
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from tqdm import tqdm
+
+from beatforge.analysis.delineation import POINTS
+from beatforge.analysis.detection import Detector
+from beatforge.analysis.release import Release
+from beatforge.analysis.result import analyze_with
+from beatforge.analysis.signals import as_signal
+from beatforge.pipeline.config import Data, DetectionEvaluation, Evaluation, Job
+from beatforge.pipeline.data.noise import NoiseBank
+from beatforge.pipeline.data.waves import MarkedLead, load_leads, with_noise
+from beatforge.pipeline.evaluation.delineation import (
+    TOLERANCES_MS,
+    Marker,
+    agreements,
+    pool,
+    pooled_scores,
+)
+from beatforge.pipeline.evaluation.detection import Condition
+from beatforge.pipeline.evaluation.figures import plot_strips
+from beatforge.pipeline.evaluation.tables import read_scores, write_metrics, write_table
+
+LEAD_II, ALL_LEADS = "ludb_ii", "ludb"
+SHOWN = {"worst": 0, "second worst": 0.03, "lower quartile": 0.25, "median": 0.5}
+
+log = logging.getLogger(__name__)
+
+
+def as_marker(detector: Detector, delineator: Any) -> Marker:
+    """The two as `beatforge.analyze` would run them."""
+
+    def mark(signal: np.ndarray, fs: float) -> np.ndarray:
+        models = {"detector": detector, "delineator": delineator}
+        beats = analyze_with(models, as_signal(signal, fs)).beats
+        return beats[list(POINTS)].to_numpy(float, na_value=np.nan)
+
+    return mark
+
+
+def held_out_leads(
+    folder: Path, data: Data, settings: DetectionEvaluation
+) -> Iterator[tuple[Condition, list[MarkedLead]]]:
+    """Every set that delineators are scored on."""
+    ludb = [lead for n in data.records("ludb", "test") for lead in load_leads(folder, "ludb", n)]
+    second = [lead for lead in ludb if lead.lead == "ii"]
+    yield Condition(LEAD_II), second
+    yield Condition(ALL_LEADS), ludb
+    yield (
+        Condition("qtdb"),
+        [load_leads(folder, "qtdb", n)[0] for n in data.records("qtdb", "test")],
+    )
+    if second:
+        bank = NoiseBank(folder, data, "test", second[0].fs)
+        for kind in settings.noise_kinds:
+            for snr_db in settings.snr_db:
+                yield Condition(LEAD_II, kind, snr_db), with_noise(second, bank, snr_db, kind)
+
+
+def evaluate_delineator(
+    job: Job, settings: Evaluation, data: Path, release: Release, detector: Detector, out: Path
+) -> dict[str, Any]:
+    mark, in_floats = (
+        as_marker(detector, release.runner("delineator", b)) for b in ("int8", "float")
+    )
+    metrics: dict[str, Any] = {}
+    pooled, per_record, strips = [], [], []
+    conditions = held_out_leads(data, job.data, settings.detection)
+    for condition, leads in tqdm(conditions, desc=f"scoring {job.name}", unit="set"):
+        if not leads:
+            continue
+        found = [(lead, mark(lead.signal, lead.fs)) for lead in leads]
+        each = [agreements(*pair) for pair in found]
+        scores = pool(each)
+        log.info("%s: %s", condition.name, scores)
+        pooled += _boundary_rows(scores, condition.labels)
+        metrics[condition.name] = {"f1": scores["f1"]} if condition.noise else scores
+        if condition.noise:
+            continue
+        metrics[condition.name] |= _p_waves_in_fibrillation(found)
+        if leads[0].complete:
+            metrics[f"{condition.name}_float"] = {"f1": pooled_scores(in_floats, leads)["f1"]}
+        if condition.group != LEAD_II:
+            for lead, one in zip(leads, each, strict=True):
+                names = {"set": condition.group, "record": lead.name, "lead": lead.lead}
+                per_record.append(names | _record_row(pool([one])))
+        if condition.group != ALL_LEADS:
+            strips += _strips_to_show(found, each)
+    write_table(out / "pooled.csv", pd.DataFrame(pooled))
+    write_table(out / "records.csv", pd.DataFrame(per_record), decimals=1)
+    plot_strips(out / "strips.png", strips, job)
+    return metrics
+
+
+def _boundary_rows(scores: dict[str, Any], labels: dict[str, Any]) -> list[dict[str, Any]]:
+    return [
+        labels | {"boundary": point} | scores[point] for point in TOLERANCES_MS if point in scores
+    ]
+
+
+def _record_row(scores: dict[str, Any]) -> dict[str, float | None]:
+    means = {f"{point}_mean_ms": scores.get(point, {}).get("mean_ms") for point in TOLERANCES_MS}
+    return {"f1": scores.get("f1")} | means
+
+
+def _p_waves_in_fibrillation(found: list[tuple[MarkedLead, np.ndarray]]) -> dict[str, Any]:
+    onsets = [points[:, 0] for lead, points in found if lead.rhythm == "AFIB"]
+    reported = ~np.isnan(np.concatenate([[], *onsets]))
+    if not len(reported):
+        return {}
+    share = {"beats": len(reported), "percent": round(100 * float(reported.mean()), 3)}
+    return {"p_in_fibrillation": share}
+
+
+def _strips_to_show(
+    found: list[tuple[MarkedLead, np.ndarray]], each: list[dict[str, Any]]
+) -> list[tuple[str, MarkedLead, np.ndarray]]:
+    """Ranked by the share of marks that are missed or extra."""
+    wrong = [
+        sum(a.wanted - a.tp + (a.fp or 0) for a in one.values())
+        / sum(a.wanted for a in one.values())
+        for one in each
+    ]
+    order = np.argsort(np.negative(wrong), kind="stable")
+    shown = {name: found[order[round(rank * (len(order) - 1))]] for name, rank in SHOWN.items()}
+    return [(name, lead, points) for name, (lead, points) in shown.items()]
+
+
+def compare_delineators(evaluations: dict[str, Path], simulated: bool, out: Path) -> None:
+    """Gather the delineators' scores, and put the forms of the ConvBiLSTM side by side."""
+    metrics = {name: read_scores(folder) for name, folder in evaluations.items()}
+    rows = [
+        (name, group, each["cycles"], each["mean_f1"])
+        for name, scores in metrics.items()
+        for group, each in scores.items()
+        if "cycles" in each
+    ]
+    write_table(
+        out / "cycles.csv", pd.DataFrame(rows, columns=["model", "set", "cycles", "mean_f1"])
+    )
+    write_metrics(out, metrics, simulated)

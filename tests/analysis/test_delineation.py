@@ -1,0 +1,80 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import beatforge
+from beatforge.analysis.delineation import POINTS, find_waves
+from beatforge.pipeline.data.simulator.heart import simulate
+
+FS = 360
+
+
+def points_of(beats):
+    return beats[list(POINTS)].to_numpy(float, na_value=np.nan)
+
+
+def assert_whole_and_in_order(points, length):
+    present = points[~np.isnan(points)]
+    assert (np.diff(present) > 0).all()
+    assert ((present >= 0) & (present < length)).all()
+    for wave in np.split(np.isnan(points), [3, 5], axis=1):
+        assert (wave.all(axis=1) == wave.any(axis=1)).all()
+
+
+@pytest.mark.parametrize("fs", [100, 360, 512.508, 2000])
+def test_the_boundaries_of_normal_beats_are_found(fs):
+    heart = simulate(30, fs, np.random.default_rng(0))
+    beats = beatforge.analyze(heart.signals[0], fs).beats
+    assert_whole_and_in_order(points_of(beats), 30 * fs)
+    for kind in ("p", "qrs", "t"):
+        waves = [w for w in heart.waves if w.kind == kind and w.beat.symbol == "N"]
+        for part, wanted_s in (
+            ("on", [w.onset_s for w in waves]),
+            ("off", [w.end_s for w in waves]),
+        ):
+            found_s = beats[f"{kind}_{part}"].dropna().to_numpy(float) / fs
+            assert np.median(np.abs(found_s[:, None] - wanted_s).min(axis=0)) < 0.025
+
+
+def test_the_intervals_follow_from_the_points(ecg):
+    beat = beatforge.analyze(ecg(fs=500)[0], 500).beats.dropna().iloc[0]
+    assert beat.pr_ms == 2 * (beat.qrs_on - beat.p_on)
+    assert beat.qrs_ms == 2 * (beat.qrs_off - beat.qrs_on)
+    assert beat.qt_ms == 2 * (beat.t_off - beat.qrs_on)
+    assert beat.qtc_ms == pytest.approx(beat.qt_ms / (beat.rr_ms / 1000) ** (1 / 3))
+
+
+def test_fibrillation_has_no_p_waves_and_sinus_rhythm_has_them():
+    heart = simulate(400, FS, np.random.default_rng(0))
+    has_p = beatforge.analyze(heart.signals[0], FS).beats["p_on"].notna().to_numpy()
+    fibrillating = np.array([beat.rhythm == "(AFIB" for beat in heart.beats])
+    normal = np.array([beat.symbol == "N" for beat in heart.beats])
+    assert has_p[fibrillating].mean() < 0.05
+    assert has_p[normal & ~fibrillating].mean() > 0.95
+
+
+def test_waves_cut_off_by_an_edge_are_missing(ecg):
+    signal, beats = ecg()
+    table = beatforge.analyze(signal[beats[1] - FS // 7 : beats[5] + FS // 5], FS).beats
+    assert len(table) == 5
+    assert table["qrs_on"].notna().all()
+    assert table["p_on"].isna().tolist()[:2] == [True, False]
+    assert table["t_off"].isna().tolist()[-2:] == [False, True]
+
+
+@given(st.integers(-9, 9), st.sampled_from([-1, 1]), st.floats(-1e3, 1e3), st.integers(0, 9))
+def test_gain_polarity_and_offset_move_no_wave(ecg, exponent, sign, offset, seed):
+    signal, _ = ecg(10, seed=seed)
+    changed = beatforge.analyze(sign * 10.0**exponent * (signal + offset), FS).beats
+    np.testing.assert_allclose(
+        points_of(changed), points_of(beatforge.analyze(signal, FS).beats), atol=2
+    )
+
+
+@given(st.lists(st.integers(0, 3599), min_size=1, max_size=40, unique=True), st.integers(0, 99))
+def test_any_estimates_become_whole_waves_in_order(marks, seed):
+    beats = np.unique(np.array(marks) // 20 * 20)
+    lags = np.array([-70, -55, -40, -15, 15, 50, 80, 110])
+    wild = beats[:, None] + lags + np.random.default_rng(seed).normal(0, 25, (len(beats), 8))
+    assert_whole_and_in_order(find_waves(lambda *_: wild, np.zeros(3600), FS, beats), 3600)
