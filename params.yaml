@@ -245,26 +245,25 @@ models:
     databases: {ludb: 0.7, qtdb: 0.3}
     network:
       name: wave_unet
-      channels: [32, 32, 48]
+      channels: [32, 40, 60]
       dilations: [1, 2, 4]
       dropout: 0.1
     training:
-      epochs: 12
-      examples_per_epoch: 32000  # strips, of which two beats each are learned from
-      echoes: 2
+      epochs: 8
+      examples_per_epoch: 18000  # strips, of which two beats each are learned from
+      echoes: 3
       validation_examples: 2000
       batch_size: 32
       optimizer: muon
       learning_rate: 0.01
       weight_decay: 0.1
       patience: null
-      loader_workers: 1
     stretch: 0.15  # SD of the logarithm of the factor that each part of a beat is stretched by
     noise:
       share: 0.4
       kinds: {em: 0.35, ma: 0.35, bw: 0.3}
       snr_db: [8, 30]
-    threshold: 0.5  # probability above which a P or T wave is there
+    threshold: 0.8  # probability above which a P or T wave is there
     gates: {max_int8_loss: 0.5, min_f1: 95}  # the mean F1 of the six boundaries
 
   convbilstm: &convbilstm  # labels each sample of a cycle (Nurmaini et al. 2021), on unseen patients
@@ -335,7 +334,6 @@ studies:
     fixed:
       training.epochs: 1
       training.examples_per_epoch: 12000
-      training.loader_workers: 0
 
 evaluation:
   detection:

@@ -37,7 +37,8 @@ models:
   spectrogram_by_beat: *balanced
   spectrogram_balanced_first: *balanced
   delineator:
-    training: {epochs: 2, examples_per_epoch: 400, validation_examples: 32, batch_size: 8, loader_workers: 0}
+    training: {epochs: 2, examples_per_epoch: 400, validation_examples: 32, batch_size: 8}
+    threshold: 0.5
     gates: {max_int8_loss: 5, min_f1: 80}
   convbilstm: &cycles
     records: sel16265 sel16272 sel16273 sel16420

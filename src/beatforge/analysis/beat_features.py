@@ -18,6 +18,7 @@ TRACES, MEASURES = 3, 24
 WIDTH = TRACES * len(OFFSETS) + MEASURES
 BASELINE_WIDTH = 128
 NEIGHBOURS = 64  # beats that say what is usual
+REACH = 5 * NEIGHBOURS // 2 + 4  # beats each way that a row depends on
 FOURTH_DIFFERENCE = np.array([1, -4, 6, -4, 1], np.float32)
 SHARP_FLOOR = 0.15  # of the QRS complex
 RR_RANGE_S = (0.2, 3)
@@ -27,9 +28,16 @@ LIMIT = 1.5  # bounds the range that int8 must cover
 def describe_beats(signal: np.ndarray, fs: float, beats: np.ndarray) -> np.ndarray:
     """A row of `WIDTH` for each of one or more `beats`: three traces, then the measures."""
     wide = resample(signal, fs, WIDE_FS)
-    narrow = resample(wide, WIDE_FS, FS)
-    narrow -= moving_mean(narrow, BASELINE_WIDTH)
-    centres = centres_of_energy(narrow, beats * (FS / fs))
+    return describe_resampled(wide, resample(wide, WIDE_FS, FS), beats * (FS / fs))
+
+
+def describe_resampled(wide: np.ndarray, narrow: np.ndarray, positions: np.ndarray) -> np.ndarray:
+    """The same from a signal at `WIDE_FS` and at `FS`, and positions at `FS`. Any part will do."""
+    first = max(int(positions[0]) - BASELINE_WIDTH, 0)
+    end, ratio = int(positions[-1]) + BASELINE_WIDTH, WIDE_FS // FS
+    wide, narrow = wide[ratio * first : ratio * end], narrow[first:end]
+    narrow = narrow - moving_mean(narrow, BASELINE_WIDTH)
+    centres = centres_of_energy(narrow, positions - first)
     log_rr = _log_intervals(centres / FS)
 
     shapes = interpolate_around(narrow, centres, OFFSETS)
@@ -41,8 +49,8 @@ def describe_beats(signal: np.ndarray, fs: float, beats: np.ndarray) -> np.ndarr
     shapes *= upright
     usual *= upright
 
-    rows = np.empty((len(beats), WIDTH), np.float32)
-    traces = rows[:, :-MEASURES].reshape(len(beats), TRACES, -1)
+    rows = np.empty((len(centres), WIDTH), np.float32)
+    traces = rows[:, :-MEASURES].reshape(len(rows), TRACES, -1)
     traces[:, 0], traces[:, 1] = shapes, shapes - usual
     sharp = around(_sharpness(wide), np.rint(centres).astype(np.int64), OFFSETS)
     floor = sharp.mean(axis=1, keepdims=True) / SHARP_FLOOR

@@ -1,6 +1,7 @@
 """From any signal to beat positions: the checks and repairs that every detector shares."""
 
 import os
+import warnings
 from collections.abc import Callable
 
 import numpy as np
@@ -8,10 +9,12 @@ from numpy.typing import ArrayLike
 
 from beatforge.analysis.release import load_release
 from beatforge.analysis.signals import Signal, as_signal
+from beatforge.analysis.stretches import overlap
 from beatforge.dsp.windows import around
 
 Detector = Callable[[np.ndarray, float], np.ndarray]  # (signal, fs) to sorted positions
 
+NO_BEATS_FOUND = "no beats found; the signal is flat, is noise, or is not an ECG"
 PROBES_S = np.linspace(-0.05, 0.05, 5)  # around a beat; it is real only if the signal moves there
 
 
@@ -35,11 +38,14 @@ def detect(signal: ArrayLike, fs: float, release: str | os.PathLike | None = Non
     Raises
     ------
     InputError
-        If the signal is not one lead, is shorter than a second, is sampled below 50 Hz or holds
-        infinite values, or if the release is damaged.
+        If the signal is not one lead, is shorter than a second, is beyond the limits of rate and
+        length or holds infinite values, or if the release is damaged.
     """
     checked = as_signal(signal, fs)
-    return find_beats(load_release(release).runner("detector"), checked)
+    beats = find_beats(load_release(release).runner("detector"), checked)
+    if not len(beats):
+        warnings.warn(NO_BEATS_FOUND, stacklevel=2)
+    return beats
 
 
 def find_beats(detector: Detector, signal: Signal) -> np.ndarray:
@@ -48,6 +54,5 @@ def find_beats(detector: Detector, signal: Signal) -> np.ndarray:
     beats = positions[(positions >= 0) & (positions < len(signal.samples))]
     offsets = np.rint(PROBES_S * signal.fs).astype(np.int64)
     real = np.diff(around(signal.samples, beats, offsets)).any(axis=1)
-    if signal.missing is not None:
-        real &= around(signal.missing, beats, offsets).mean(axis=1) < 0.5
-    return beats[real]
+    dead = overlap(signal.dead, beats + offsets[0], beats + offsets[-1])
+    return beats[real & (dead < offsets[-1])]

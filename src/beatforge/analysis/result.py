@@ -1,6 +1,8 @@
 """The table of beats and the summary of one recording."""
 
 import os
+import warnings
+from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any
@@ -8,18 +10,19 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from beatforge.analysis.classification import AAMI_CLASSES
-from beatforge.analysis.delineation import POINTS, find_waves, wave_intervals_ms
-from beatforge.analysis.detection import find_beats
-from beatforge.analysis.release import load_release
+from beatforge.analysis.delineation import POINTS, QRS, P, T, find_waves, wave_intervals_ms
+from beatforge.analysis.detection import NO_BEATS_FOUND, find_beats
+from beatforge.analysis.release import Release, load_release
 from beatforge.analysis.signals import Signal, as_signal
+from beatforge.analysis.stretches import Stretch, overlap, unusable_stretches
+from beatforge.analysis.summary import summarise
 
 if TYPE_CHECKING:
     import pandas as pd
 
 MARGIN_S = 1.5
 LOST_S = 0.05  # a longer gap could hide a beat
-FLAT_S = 2  # no living signal holds one value for so long
+STEPS = ("finding beats", "labelling beats", "marking waves")
 
 
 @dataclass(frozen=True)
@@ -29,7 +32,7 @@ class Result:
 
 
 def analyze(signal: ArrayLike, fs: float, release: str | os.PathLike | None = None) -> Result:
-    """Find and label the heartbeats in one lead of an ECG.
+    """Find, label and delineate the heartbeats in one lead of an ECG.
 
     Parameters
     ----------
@@ -41,69 +44,87 @@ def analyze(signal: ArrayLike, fs: float, release: str | os.PathLike | None = No
     Result
         `beats` is a DataFrame with one row a beat: `sample`, `time_s`, `rr_ms` (since the beat
         before), `label` (AAMI: N, S, V, F or Q) and `confidence` (the probability that the label
-        is right). The last two are missing if the release has no classifier. `summary` is a dict.
+        is right); the onset, peak and end of its waves as sample indices, missing where a wave is
+        absent; and `pr_ms`, `qrs_ms`, `qt_ms` and `qtc_ms` (Fridericia). Labels or waves are
+        missing if the release has no model for them. `summary` is a dict of heart rates, counts,
+        median intervals, variability, events and unusable stretches.
 
     Raises
     ------
     InputError
         As for `detect`.
     """
-    checked, models = as_signal(signal, fs), load_release(release)
-    found = analyze_with({role: models.runner(role) for role in models.manifest["roles"]}, checked)
-    return Result(found.beats, found.summary | {"simulated_models": models.manifest["simulated"]})
+    result = analyze_release(load_release(release), as_signal(signal, fs))
+    if result.beats.empty:
+        warnings.warn(NO_BEATS_FOUND, stacklevel=2)
+    return result
 
 
-def analyze_with(models: dict[str, Any], checked: Signal) -> Result:
-    """`analyze` with these runners, by role. Only the detector is needed."""
+def analyze_release(
+    release: Release, signal: Signal, begin: Callable[[str], object] = str
+) -> Result:
+    """`analyze`, calling `begin` with each of the `STEPS`."""
+    models = {role: release.runner(role) for role in release.manifest["roles"]}
+    models["detector"] = release.runner("detector")  # refuses a release without one
+    beats, unusable = tabulate_beats(models, signal, begin)
+    summary = summarise(beats, signal.fs, len(signal.samples), unusable)
+    return Result(beats, summary | {"simulated_models": release.manifest["simulated"]})
+
+
+def tabulate_beats(
+    models: dict[str, Any], signal: Signal, begin: Callable[[str], object] = str
+) -> tuple["pd.DataFrame", list[Stretch]]:
+    """The usable beats, and the unusable stretches. Of the roles, only a detector is needed."""
     import pandas as pd  # slow to import
 
-    samples = find_beats(models["detector"], checked)
-    rr_ms = _intervals_ms(samples, checked)
+    begin(STEPS[0])
+    samples = find_beats(models["detector"], signal)
+    unusable = unusable_stretches(signal.samples, signal.fs, samples, signal.dead)
+    slack = round(LOST_S * signal.fs)
+    samples = samples[overlap(unusable, samples - slack, samples + slack) < slack]
+    lost = overlap(unusable, np.roll(samples, 1), samples)
+    rr_ms = np.where(lost > 0, np.nan, np.diff(samples, prepend=np.nan) * 1000 / signal.fs)
+    pieces = _unbroken_pieces(signal, samples, lost > slack)
+
+    begin(STEPS[1])
     labels, confidence = np.full(len(samples), None), np.full(len(samples), np.nan)
+    for rows, first, piece in pieces if "classifier" in models else ():
+        labels[rows], confidence[rows] = models["classifier"](
+            piece, signal.fs, samples[rows] - first
+        )
+
+    begin(STEPS[2])
     points = np.full((len(samples), len(POINTS)), np.nan)
-    # Each unbroken stretch is taken alone, or a gap would pass for a pause of the heart.
-    for start, end in pairwise([*np.flatnonzero(np.isnan(rr_ms)), len(samples)]):
-        margin = round(MARGIN_S * checked.fs)
-        first = max(samples[start] - margin, 0)
-        stretch = checked.samples[first : samples[end - 1] + margin]
-        arguments = stretch, checked.fs, samples[start:end] - first
-        if "classifier" in models:
-            labels[start:end], confidence[start:end] = models["classifier"](*arguments)
-        if "delineator" in models:
-            points[start:end] = first + find_waves(models["delineator"], *arguments)
-    beats = pd.DataFrame(
-        {
-            "sample": samples,
-            "time_s": samples / checked.fs,
-            "rr_ms": rr_ms,
-            "label": pd.array(labels, dtype="string"),
-            "confidence": confidence,
-            **{
-                name: pd.array(at, dtype="Int64") for name, at in zip(POINTS, points.T, strict=True)
-            },
-            **wave_intervals_ms(points, rr_ms, checked.fs),
-        }
-    )
-    known_ms = rr_ms[~np.isnan(rr_ms)]
-    summary = {
-        "fs": checked.fs,
-        "duration_s": len(checked.samples) / checked.fs,
-        "beat_count": len(samples),
-        "beats_by_label": {name: int((labels == name).sum()) for name in AAMI_CLASSES},
-        "heart_rate_bpm": float(60_000 / known_ms.mean()) if len(known_ms) else None,
+    for rows, first, piece in pieces if "delineator" in models else ():
+        found = find_waves(models["delineator"], piece, signal.fs, samples[rows] - first)
+        points[rows] = first + found
+    for wave in (P, QRS, T):
+        points[overlap(unusable, points[:, wave.start], points[:, wave.stop - 1]) > 0, wave] = (
+            np.nan
+        )
+
+    columns = {
+        "sample": samples,
+        "time_s": samples / signal.fs,
+        "rr_ms": rr_ms,
+        "label": pd.array(labels, dtype="string"),
+        "confidence": confidence,
+        **{name: pd.array(at, dtype="Int64") for name, at in zip(POINTS, points.T, strict=True)},
+        **wave_intervals_ms(points, rr_ms, signal.fs),
     }
-    return Result(beats, summary)
+    return pd.DataFrame(columns), unusable
 
 
-def _intervals_ms(samples: np.ndarray, signal: Signal) -> np.ndarray:
-    """The time since the previous beat; NaN for the first, and across a gap or a flat line."""
-    intervals = np.diff(samples, prepend=np.nan) * 1000 / signal.fs
-    if signal.missing is not None:
-        lost = np.diff(np.searchsorted(np.flatnonzero(signal.missing), samples), prepend=0)
-        intervals[lost > LOST_S * signal.fs] = np.nan
-    for index in np.flatnonzero(intervals > 1000 * FLAT_S):
-        between = signal.samples[samples[index - 1] : samples[index]]
-        changes = np.flatnonzero(np.diff(between, prepend=np.nan, append=np.nan))
-        if np.diff(changes).max() >= FLAT_S * signal.fs:
-            intervals[index] = np.nan
-    return intervals
+def _unbroken_pieces(
+    signal: Signal, beats: np.ndarray, after_gap: np.ndarray
+) -> list[tuple[slice, int, np.ndarray]]:
+    """The rows, first sample and samples of each. Taken whole, a gap would pass for a pause."""
+    starts = sorted({0, *np.flatnonzero(after_gap).tolist(), len(beats)})
+    margin, pieces = round(MARGIN_S * signal.fs), []
+    for start, end in pairwise(starts):
+        # A piece ends halfway to the next, so that their waves cannot overlap.
+        first = max(beats[start] - margin, (beats[start - 1] + beats[start]) // 2 if start else 0)
+        last = beats[end - 1] + margin
+        last = min(last, (beats[end - 1] + beats[end]) // 2) if end < len(beats) else last
+        pieces.append((slice(start, end), first, signal.samples[first:last]))
+    return pieces

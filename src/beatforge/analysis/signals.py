@@ -1,16 +1,15 @@
 """Checking a user's signal, and bridging its gaps."""
 
 import math
-import numbers
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from beatforge.analysis.stretches import Stretch, dead_stretches
 from beatforge.errors import InputError
+from beatforge.limits import MIN_DURATION_S, check_length, check_rate
 
-MIN_FS = 50
-MIN_DURATION_S = 1
 SAFE_RANGE = (1e-9, 1e9)  # peak to peak; beyond it, powers of float32 samples lose their meaning
 
 
@@ -18,31 +17,28 @@ SAFE_RANGE = (1e-9, 1e9)  # peak to peak; beyond it, powers of float32 samples l
 class Signal:
     samples: np.ndarray  # 1-D and finite
     fs: float
-    missing: np.ndarray | None = None  # true where a gap was bridged by a straight line
+    dead: list[Stretch]  # each is bridged by a straight line
 
 
 def as_signal(values: ArrayLike, fs: float) -> Signal:
     """Accept anything that holds one lead. The caller's array is never changed."""
-    if not isinstance(fs, numbers.Real) or not math.isfinite(fs):
-        raise InputError(f"fs must be the sampling rate in Hz, not {fs!r}")
-    if fs < MIN_FS:
-        raise InputError(f"a sampling rate of {fs:g} Hz is too low; {MIN_FS} Hz is the least")
-    samples, missing = _as_vector(values), None
+    check_rate(fs)
+    samples = _as_vector(values)
+    check_length(len(samples), fs)
     if len(samples) < MIN_DURATION_S * fs:
         raise InputError(
             f"the signal lasts {len(samples) / fs:.3g} s at {fs:g} Hz; "
             f"give at least {MIN_DURATION_S} s, and check the sampling rate"
         )
     size = _peak_to_peak(samples)
-    if not math.isfinite(size):
-        if np.isinf(samples).any():
-            raise InputError("the signal holds infinite values; mark missing samples with NaN")
-        missing = np.isnan(samples)
-        samples = _bridge(samples, missing)
-        size = _peak_to_peak(samples)
-    if size and not SAFE_RANGE[0] < size < SAFE_RANGE[1]:
+    if not math.isfinite(size) and np.isinf(samples).any():
+        raise InputError("the signal holds infinite values; mark missing samples with NaN")
+    dead = dead_stretches(samples, fs, has_nan=math.isnan(size))
+    if math.isnan(size):
+        size = float(np.fmax.reduce(samples)) - float(np.fmin.reduce(samples))
+    if size > 0 and not SAFE_RANGE[0] < size < SAFE_RANGE[1]:
         samples = samples / size
-    return Signal(samples, float(fs), missing)
+    return Signal(_bridge(samples, dead) if dead else samples, float(fs), dead)
 
 
 def _as_vector(values: ArrayLike) -> np.ndarray:
@@ -66,10 +62,15 @@ def _peak_to_peak(samples: np.ndarray) -> float:
     return float(samples.max()) - float(samples.min())
 
 
-def _bridge(samples: np.ndarray, missing: np.ndarray) -> np.ndarray:
-    if missing.all():
-        return np.zeros_like(samples)
-    bridged = samples.copy()
-    known = np.flatnonzero(~missing)
-    bridged[missing] = np.interp(np.flatnonzero(missing), known, samples[known])
+def _bridge(samples: np.ndarray, dead: list[Stretch]) -> np.ndarray:
+    """A copy in float32, to spare memory, and without the offset that would swamp those digits."""
+    edges = np.array([stretch[:2] for stretch in dead]).ravel()
+    spans = edges[np.isin(edges, edges[1:][np.diff(edges) == 0], invert=True)].reshape(-1, 2)
+    bridged = np.zeros(len(samples), np.float32)
+    if spans[0, 0] == 0 and spans[0, 1] == len(samples):
+        return bridged
+    np.subtract(samples, samples[0 if spans[0, 0] else spans[0, 1]], bridged, casting="same_kind")
+    for start, end in spans.tolist():
+        before, after = start - 1 if start else end, end if end < len(samples) else start - 1
+        bridged[start:end] = np.linspace(bridged[before], bridged[after], end - start + 2)[1:-1]
     return bridged

@@ -3,7 +3,7 @@
 import numpy as np
 
 from beatforge.dsp.filters import TINY
-from beatforge.dsp.windows import around, span
+from beatforge.dsp.windows import around, runs, span
 
 
 def local_maxima(values: np.ndarray, threshold: float) -> np.ndarray:
@@ -14,8 +14,7 @@ def local_maxima(values: np.ndarray, threshold: float) -> np.ndarray:
 
 def region_maxima(values: np.ndarray, inside: np.ndarray) -> np.ndarray:
     """The index of the largest value in each run of true `inside`."""
-    edges = np.flatnonzero(np.diff(inside, prepend=False, append=False)).reshape(-1, 2)
-    return np.array([start + values[start:end].argmax() for start, end in edges], np.int64)
+    return np.array([start + values[start:end].argmax() for start, end in runs(inside)], np.int64)
 
 
 def strongest(positions: np.ndarray, strengths: np.ndarray, distance: float) -> np.ndarray:

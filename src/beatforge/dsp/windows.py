@@ -1,11 +1,14 @@
 """Cutting signals into pieces."""
 
+import os
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 LOBES = 3
+MAX_THREADS = 16  # each holds a chunk in memory
 
 
 def around(signal: np.ndarray, centres: np.ndarray, offsets: np.ndarray) -> np.ndarray:
@@ -29,19 +32,37 @@ def span(radius: int) -> np.ndarray:
     return np.arange(-radius, radius + 1)
 
 
+def runs(flags: np.ndarray, shortest: int = 1) -> np.ndarray:
+    """A row of start and exclusive end for each run of true values."""
+    edges = np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2)
+    return edges[edges[:, 1] - edges[:, 0] >= shortest]
+
+
 def in_chunks(
     function: Callable[[np.ndarray], np.ndarray], signal: np.ndarray, size: int, margin: int
 ) -> np.ndarray:
-    """Apply `function` to overlapping chunks and join the results along their first axis.
+    """Apply `function` to overlapping chunks on all cores, and join the results in order.
 
     `function` may give one row for every few samples, if that stride divides `size`, `margin` and
     the signal's length. The cuts leave no trace if it looks no further than `margin` samples.
     """
-    parts = []
-    for start in range(0, len(signal), size):
+
+    def apply(start: int) -> np.ndarray:
         first = max(0, start - margin)
         chunk = signal[first : start + size + margin]
         rows = function(chunk)
         stride = len(chunk) // len(rows)
-        parts.append(rows[(start - first) // stride : (start - first + size) // stride])
-    return np.concatenate(parts)
+        return rows[(start - first) // stride : (start - first + size) // stride]
+
+    starts = range(0, len(signal), size)
+    if (threads := min(len(starts), _threads())) == 1:
+        return np.concatenate(list(map(apply, starts)))
+    with ThreadPoolExecutor(threads) as pool:
+        return np.concatenate(list(pool.map(apply, starts)))
+
+
+def _threads() -> int:
+    """All the cores that this process may use, unless OMP_NUM_THREADS says fewer."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    asked = os.environ.get("OMP_NUM_THREADS", "")
+    return min(cores or 1, MAX_THREADS, max(int(asked), 1) if asked.isdecimal() else MAX_THREADS)

@@ -1,26 +1,51 @@
 """The files that `beatforge analyze` writes."""
 
 import tempfile
+from itertools import count
 from pathlib import Path
-from typing import Any
-
-import pandas as pd
-import wfdb
+from typing import TYPE_CHECKING, Any
 
 from beatforge.io.atomic import write_atomically, write_json
+from beatforge.io.recording import record_path
 
-FORMAT = 1  # of the three files together; the summary states it
+if TYPE_CHECKING:
+    import pandas as pd
+
+FORMAT = 1  # of the four files together; the summary states it
+SUFFIXES = (".beats.csv", ".beat", ".html", ".summary.json")
 EMPTY_ANNOTATIONS = b"\0\0"  # the end mark alone, which wfdb reads but will not write
 
 
-def write_outputs(stem: Path, beats: pd.DataFrame, summary: dict[str, Any]) -> None:
-    """Write `<stem>.beats.csv`, `<stem>.summary.json` and the WFDB annotations `<stem>.beat`."""
-    write_atomically(Path(f"{stem}.beats.csv"), beats.round(4).to_csv(index=False))
-    write_atomically(Path(f"{stem}.beat"), _annotations(beats, summary["fs"]))
-    write_json(Path(f"{stem}.summary.json"), {"format": FORMAT, **summary})
+def output_stems(files: list[Path], folder: Path) -> dict[Path, Path]:
+    """A stem for each distinct input: its name, numbered if that would overwrite another's file."""
+    distinct = {(record_path(file) or file).resolve(): file for file in files}
+    names = {file: (record_path(file) or Path(file.stem)).name for file in distinct.values()}
+    wanted = {name.casefold() for name in names.values()}
+    taken = {str(path).casefold() for path in distinct}  # some file systems ignore case
+    stems = {}
+    for file, name in names.items():
+        for number in count(1):
+            stem = f"{name}-{number}" if number > 1 else name
+            outputs = {f"{folder.resolve() / stem}{suffix}".casefold() for suffix in SUFFIXES}
+            if not outputs & taken and (number == 1 or stem.casefold() not in wanted):
+                break
+        taken |= outputs
+        stems[file] = folder / stem
+    return stems
 
 
-def _annotations(beats: pd.DataFrame, fs: float) -> bytes:
+def write_outputs(stem: Path, beats: "pd.DataFrame", summary: dict[str, Any], report: str) -> None:
+    """The summary goes last, so that where there is one, the rest is there too."""
+    table, annotations, page, facts = (Path(f"{stem}{suffix}") for suffix in SUFFIXES)
+    write_atomically(table, beats.round(4).to_csv(index=False))
+    write_atomically(annotations, _annotations(beats, summary["fs"]))
+    write_atomically(page, report)
+    write_json(facts, {"format": FORMAT, **summary})
+
+
+def _annotations(beats: "pd.DataFrame", fs: float) -> bytes:
+    import wfdb  # slow to import
+
     if beats.empty:
         return EMPTY_ANNOTATIONS
     symbols = beats["label"].fillna("N").tolist()  # WFDB's own detectors write N for any beat

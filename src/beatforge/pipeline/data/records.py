@@ -7,7 +7,7 @@ import numpy as np
 import wfdb
 
 from beatforge.analysis.classification import AAMI_CLASSES
-from beatforge.io.recording import default_channel
+from beatforge.io.leads import default_channel
 from beatforge.pipeline.config import Job
 from beatforge.pipeline.data.catalogue import DATABASES
 

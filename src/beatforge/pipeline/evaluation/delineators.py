@@ -12,7 +12,7 @@ from tqdm import tqdm
 from beatforge.analysis.delineation import POINTS
 from beatforge.analysis.detection import Detector
 from beatforge.analysis.release import Release
-from beatforge.analysis.result import analyze_with
+from beatforge.analysis.result import tabulate_beats
 from beatforge.analysis.signals import as_signal
 from beatforge.pipeline.config import Data, DetectionEvaluation, Evaluation, Job
 from beatforge.pipeline.data.noise import NoiseBank
@@ -39,7 +39,7 @@ def as_marker(detector: Detector, delineator: Any) -> Marker:
 
     def mark(signal: np.ndarray, fs: float) -> np.ndarray:
         models = {"detector": detector, "delineator": delineator}
-        beats = analyze_with(models, as_signal(signal, fs)).beats
+        beats, _ = tabulate_beats(models, as_signal(signal, fs))
         return beats[list(POINTS)].to_numpy(float, na_value=np.nan)
 
     return mark

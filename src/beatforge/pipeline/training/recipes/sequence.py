@@ -8,7 +8,7 @@ import numpy as np
 from numpy.random import Generator
 
 from beatforge.analysis import beat_features
-from beatforge.io.recording import default_channel
+from beatforge.io.leads import default_channel
 from beatforge.pipeline.config import SequenceModel
 from beatforge.pipeline.data import augmentation, rhythms, synthesis
 from beatforge.pipeline.data.augmentation import Strip

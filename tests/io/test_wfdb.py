@@ -3,8 +3,10 @@ import shutil
 import numpy as np
 import pytest
 import wfdb
+from scipy.io import savemat
 
 import beatforge
+from beatforge.io.formats import wfdb_record
 
 
 @pytest.fixture
@@ -15,6 +17,11 @@ def record(tmp_path):
         "r", 250, ["mV", "uV"], ["V5", "MLII"], signals, fmt=["212"] * 2, write_dir=str(tmp_path)
     )
     return tmp_path / "r"
+
+
+def edit(record, old, new):
+    header = record.with_suffix(".hea")
+    header.write_text(header.read_text().replace(old, new))
 
 
 @pytest.mark.parametrize("suffix", ["", ".hea", ".dat"])
@@ -40,6 +47,32 @@ def test_reads_a_multi_segment_record(record):
     assert (recording.lead, len(recording.signal)) == ("MLII", 4000)
 
 
+def test_channels_that_are_no_ecg_are_passed_over(record):
+    edit(record, "V5", "PLETH")
+    edit(record, "MLII", "aVR")
+    assert beatforge.read(record).lead == "aVR"
+
+
+def test_reading_in_blocks_leaves_no_trace(record, monkeypatch):
+    monkeypatch.setattr(wfdb_record, "BLOCK", 666)
+    whole = wfdb.rdrecord(str(record)).p_signal[:, 1]
+    np.testing.assert_array_equal(beatforge.read(record).signal, whole)
+
+
+def test_reads_a_mat_file_by_its_header(tmp_path):
+    savemat(tmp_path / "r.mat", {"val": np.arange(999, dtype=np.int16)[None]}, format="4")
+    (tmp_path / "r.hea").write_text("r 1 300 999\nr.mat 16+24 1000/mV 16 0 0 0 0 ECG\n")
+    recording = beatforge.read(tmp_path / "r.mat")
+    assert (recording.fs, recording.signal[-1]) == (300, 0.998)
+
+
+def test_a_lead_with_several_samples_in_a_frame_keeps_them_all(tmp_path):
+    np.arange(2000, dtype="<i2").tofile(tmp_path / "r.dat")
+    (tmp_path / "r.hea").write_text("r 1 62.5 500\nr.dat 16x4 1/mV 16 0 0 0 0 II\n")
+    recording = beatforge.read(tmp_path / "r")
+    assert (recording.fs, recording.signal.tolist()) == (250, list(range(2000)))
+
+
 def test_reads_a_renamed_header(record):
     shutil.copy(f"{record}.hea", record.with_name("my record.v2.hea"))
     assert len(beatforge.read(record.with_name("my record.v2")).signal) == 2000
@@ -54,6 +87,9 @@ def test_reads_a_renamed_header(record):
         (lambda r: r.with_suffix(".dat").unlink(), None, "cannot read .*r.dat"),
         (lambda r: r.with_suffix(".dat").write_bytes(bytes(3000)), None, "truncated"),
         (lambda r: r.with_suffix(".hea").write_text(""), None, "not a WFDB record"),
+        (lambda r: edit(r, "250 2000", "250 999999999999"), None, "14 days"),
+        (lambda r: edit(r, "250 2000", "250 200000000"), None, "truncated"),
+        (lambda r: edit(r, "V5", "ABP") or edit(r, "MLII", "RESP"), None, "--lead from ABP"),
         (lambda r: r.with_suffix(".hea").write_text("r 0 250 0\n"), None, "no signal"),
     ],
 )

@@ -1,0 +1,92 @@
+"""The stretches of a recording that cannot be used, and why."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from beatforge.dsp.resampling import resample
+from beatforge.dsp.windows import around, runs, span
+
+MISSING, FLAT, SATURATED, NOISE, NO_BEATS = "missing", "flat", "saturated", "noise", "no beats"
+FLAT_S = 2  # no living signal holds one value for so long
+SATURATED_S = 0.3  # nor is a wave clipped for so long
+PAUSE_S, LONGEST_PAUSE_S = 2, 10
+FS = 90
+RESTLESS = 0.7  # of the slope of a QRS complex; a true pause is calmer
+CLEAR_S = 0.4  # of a beat, so that its own waves are not counted
+
+
+class Stretch(NamedTuple):
+    start: int
+    end: int  # exclusive
+    reason: str
+
+
+def overlap(stretches: list[Stretch], starts: np.ndarray, ends: np.ndarray) -> np.ndarray:
+    """How many samples of each span lie in `stretches`, which are in order and apart."""
+    if not stretches:
+        return np.zeros(np.shape(starts))
+    edges = np.array([stretch[:2] for stretch in stretches])
+    total = np.cumsum(edges[:, 1] - edges[:, 0])
+    covered = np.column_stack([np.append(0, total[:-1]), total]).ravel()
+    return np.interp(ends, edges.ravel(), covered) - np.interp(starts, edges.ravel(), covered)
+
+
+def dead_stretches(samples: np.ndarray, fs: float, has_nan: bool) -> list[Stretch]:
+    """Where samples are missing, or stay at one value."""
+    gaps = runs(np.isnan(samples)).tolist() if has_nan else []
+    found = [Stretch(start, end, MISSING) for start, end in gaps]
+    coarse = samples[:: int(SATURATED_S * fs / 4)]
+    still = coarse[1:] == coarse[:-1]
+    if not (still[2:] & still[1:-1] & still[:-2]).any():  # spares most signals a closer look
+        return found
+    held = runs(samples[1:] == samples[:-1], int(SATURATED_S * fs))
+    if not len(held):
+        return found
+    low, high, middle = np.nanmin(samples), np.nanmax(samples), np.nanmedian(coarse)
+    for start, end in held.tolist():
+        at_a_rail, long = low < high and samples[start] in (low, high), end - start >= FLAT_S * fs
+        if long or (at_a_rail and abs(samples[start] - middle) > (high - low) / 10):
+            found.append(Stretch(start, end + 1, SATURATED if at_a_rail else FLAT))
+    return sorted(found)
+
+
+def unusable_stretches(
+    samples: np.ndarray, fs: float, beats: np.ndarray, dead: list[Stretch]
+) -> list[Stretch]:
+    """The `dead` stretches, and between them those with noise or with no beats for too long."""
+    slopes = np.diff(resample(samples, fs, FS), prepend=np.float32(0))
+    steepest = np.abs(around(slopes, np.rint(beats * (FS / fs)).astype(np.int64), span(6))).max(
+        axis=1
+    )
+    calm = RESTLESS * np.median(steepest) if len(beats) else np.inf
+
+    found = list(dead)
+    edges = [0, *(edge for stretch in dead for edge in stretch[:2]), len(samples)]
+    for start, end in zip(edges[::2], edges[1::2], strict=True):
+        if end - start < PAUSE_S * fs and len(beats):
+            continue
+        inside = slice(*np.searchsorted(beats, [start, end]))
+        marks = np.concatenate([[start], beats[inside], [end]])
+        lengths_s = np.diff(marks) / fs
+        noisy = np.zeros(len(lengths_s), bool)
+        for index in np.flatnonzero(lengths_s > PAUSE_S):
+            first, last = (marks[index : index + 2] / fs + [CLEAR_S, -CLEAR_S]) * FS
+            noisy[index] = np.abs(slopes[int(first) : int(last)]).max() > calm
+        empty = lengths_s > (LONGEST_PAUSE_S if len(beats) else 0)
+        for first, last in runs(_with_islands(noisy | empty, marks / fs)):
+            # The beats on either side, and their waves, stay outside.
+            clear = min(round(CLEAR_S * fs), (marks[last] - marks[first]) // 3)
+            bounds = marks[first] + clear * (first > 0), marks[last] - clear * (last < len(noisy))
+            reason = NOISE if noisy[first:last].any() else NO_BEATS
+            found.append(Stretch(int(bounds[0]), int(bounds[1]), reason))
+    return sorted(found)
+
+
+def _with_islands(bad: np.ndarray, marks_s: np.ndarray) -> np.ndarray:
+    """A few marks with noise or nothing on both sides are noise too."""
+    joined = bad.copy()
+    for first, last in runs(~bad) if bad.any() else ():
+        enclosed = first > 0 and last < len(bad)
+        joined[first:last] = enclosed and marks_s[last] - marks_s[first] < PAUSE_S
+    return joined

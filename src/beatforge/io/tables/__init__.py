@@ -1,0 +1,1 @@
+"""Working out what a table of samples holds, whatever device wrote it."""

@@ -1,0 +1,119 @@
+"""The sampling rate that a column of times implies, and the samples that it shows to be lost."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from beatforge.errors import InputError
+from beatforge.limits import MAX_FS, MIN_FS, check_length
+
+TIME = re.compile(
+    r"time|zeit|temps|tiempo|tempo|tijd|czas|врем|时间|時間|date|epoch|elapsed|millis|micros|"
+    r"^(t|ts|[mnuµμ]s|sec\w*)(?![a-z\d])",
+    re.IGNORECASE,
+)
+COUNTER = re.compile(r"sample|index|seq|count|frame|^(n|i|id|idx|nr|no|#)$", re.IGNORECASE)
+UNITS_S = {  # in the order in which they are looked for in a name
+    r"nano|(?<![a-z])ns(ec)?(?![a-z])": 1e-9,
+    r"mi[ck]ro(?!v)|(?<![a-z])[uµμ]s(ec)?(?![a-z])|мкс": 1e-6,
+    r"mill?i(?!v)|(?<![a-z])ms(ec)?(?![a-z])|мс": 1e-3,
+    r"se[ckg][ou]nd|(?<![a-z])(s|se[ckg]s?)(?![a-z])": 1.0,
+}
+MAX_UNSTATED_FS = 4100  # above it, milliseconds could as well be the seconds of a slow log
+EPOCH_MS = (1e12, 4e12)
+HALF_DAY_S, HOUR_S = 43200, 3600
+GAP = 2.5  # times the usual step
+CATCH_UP = 200  # rows within which stamps that were only late are on time again
+UNEVEN = 0.03
+
+
+@dataclass(frozen=True)
+class Timing:
+    fs: float | None  # None for a counter of samples
+    places: np.ndarray  # the sample that each row holds
+
+
+def is_rising(values: np.ndarray) -> bool:
+    """True of times and counters, even those that wrap, and of no ECG."""
+    steps = np.diff(values[np.isfinite(values)])
+    rises, falls = (steps > 0).sum(), (steps < 0).sum()
+    wraps = falls <= rises / 8 and rises > len(steps) / 2
+    return bool(rises > 2 and (wraps or steps.sum() > 0.9 * np.abs(steps).sum()))
+
+
+def timing_of(name: str, values: np.ndarray, is_clock: bool, stated_fs: float | None) -> Timing:
+    known = np.isfinite(values)
+    if not known.all():
+        values = np.interp(np.arange(len(values)), np.flatnonzero(known), values[known])
+    times = _unwrapped(values) if is_clock else values
+    places, step = _places(times - times[0], name)
+    unit_s = 1 if is_clock else _unit_s(name, step, times[0], stated_fs)
+    if not unit_s:
+        return Timing(None, places)
+    fs = 1 / (step * unit_s)
+    if not MIN_FS <= round(fs) <= MAX_FS:
+        raise InputError(f"its times give {fs:.4g} Hz, which no ECG has; give the rate with --fs")
+    check_length(int(places[-1]), fs)
+    _check_even(places / fs - (times - times[0]) * unit_s, fs)
+    whole = abs(round(fs) / fs - 1) * places[-1] < 0.25  # differs by less than rounding could
+    return Timing(round(fs) if whole else fs, places)
+
+
+def _unwrapped(seconds: np.ndarray) -> np.ndarray:
+    """A clock starts again at midnight, at noon, or on the hour if it shows only minutes."""
+    period = HOUR_S if seconds.max() < HOUR_S else HALF_DAY_S
+    turns = np.rint(-np.diff(seconds, prepend=seconds[0]) / period).clip(0)
+    return seconds + period * np.cumsum(turns)
+
+
+def _places(times: np.ndarray, name: str) -> tuple[np.ndarray, float]:
+    """Rows are one sample apart, however stamps jitter, unless time stays ahead after a jump."""
+    steps = np.diff(times)
+    rises = np.sort(steps[steps > 0])
+    # The step that a random moment falls in: stamps that come in bursts have many short ones.
+    spent = np.cumsum(rises.clip(max=rises[-min(10, len(rises) // 2)]))
+    usual = rises[np.searchsorted(spent, spent[-1] / 2)]
+    if (back := np.flatnonzero(steps < -GAP * usual)).size:
+        raise InputError(
+            f"{name or 'time'} runs backwards after {back[0] + 1:,} rows; split the file there, "
+            "or give the rate with --fs"
+        )
+    jumps = np.flatnonzero(steps > GAP * usual)
+    step = np.delete(steps, jumps).mean()
+    ahead, lost = times / step - np.arange(len(times)), np.zeros(len(times))
+    for previous, jump in zip(np.append(-1, jumps), jumps, strict=False):
+        before = ahead[max(jump - CATCH_UP, previous) + 1 : jump + 1].min()
+        lasting = round(ahead[jump + 1 : jump + CATCH_UP].min() - before)
+        lost[jump + 1] = lasting if lasting > steps[jump] / step / 4 else 0
+    places = np.arange(len(times)) + np.cumsum(lost)
+    centred = places - places.mean()
+    return places.astype(np.int64), float(centred @ times / (centred @ centred))
+
+
+def _unit_s(name: str, step: float, first: float, stated_fs: float | None) -> float | None:
+    """Seconds for each unit of the column; None if it only counts the samples."""
+    words = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower()
+    for pattern, unit_s in UNITS_S.items():
+        if re.search(pattern, words):
+            return unit_s
+    counts = abs(step - 1) < 1e-9 and not EPOCH_MS[0] < first < EPOCH_MS[1]
+    if stated_fs or (not TIME.search(name) and (counts or COUNTER.search(name))):
+        return None
+    if counts:
+        raise InputError(
+            f"{name} rises by 1, which could be samples or milliseconds; give the rate with --fs"
+        )
+    for unit_s in UNITS_S.values():
+        if MIN_FS <= round(1 / (step * unit_s)) <= MAX_UNSTATED_FS:
+            return unit_s
+    raise InputError(f"the unit of {name or 'its times'} is not stated; give the rate with --fs")
+
+
+def _check_even(errors_s: np.ndarray, fs: float) -> None:
+    """One rate must fit each ten seconds, or every interval there would be wrong."""
+    size = min(round(10 * fs), len(errors_s) // 4)
+    pieces = errors_s[: len(errors_s) // size * size].reshape(-1, size)
+    drift_s = np.abs(np.diff(np.median(pieces, axis=1))).max()
+    if drift_s > UNEVEN * size / fs + np.median(np.ptp(pieces[:, : size // 8 + 1], axis=1)) / 2:
+        raise InputError("its sampling rate changes along the file; resample it, or give --fs")

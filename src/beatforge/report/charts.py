@@ -1,0 +1,47 @@
+"""The heart-rate trend and the Poincaré plot."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from beatforge.analysis.rhythm import local_rate_bpm, normal_intervals_ms
+from beatforge.analysis.summary import labels_of
+from beatforge.report.drawing import TIME_STEPS_S, Axis, dots, line
+
+TREND_BINS = 480
+SHORTEST_BIN_S = 2
+
+
+def trend(beats: pd.DataFrame, duration_s: float) -> dict[str, Any]:
+    """The mean rate in each bin of time, over a band from its lowest to its highest."""
+    rate = pd.Series(local_rate_bpm(beats["rr_ms"].to_numpy()))
+    bin_s = max(duration_s / TREND_BINS, SHORTEST_BIN_S)
+    bins = np.arange(np.ceil(duration_s / bin_s))
+    binned = rate.groupby(beats["time_s"] // bin_s).agg(["min", "mean", "max"]).reindex(bins)
+    x = Axis(0, duration_s, 80, 1960, TIME_STEPS_S, most_ticks=8)
+    y = Axis(np.fmin(rate.min() - 5, 50), np.fmax(rate.max() + 5, 110), 380, 40)
+    middles = x(((bins + 0.5) * bin_s).clip(max=duration_s))
+    low, high = y(binned["min"].to_numpy()), y(binned["max"].to_numpy())
+    return {
+        "x": x,
+        "y": y,
+        "mean": line(middles, y(binned["mean"].to_numpy())),
+        "band": line(np.repeat(middles, 3), np.column_stack([low, high, np.nan * low]).ravel()),
+        "bin_width": float(x(bin_s) - x(0)),
+    }
+
+
+def poincare(beats: pd.DataFrame) -> dict[str, Any]:
+    """Each RR interval against the one before, with the normal-to-normal ones apart."""
+    rr_ms = beats["rr_ms"].to_numpy()
+    nn_ms = normal_intervals_ms(rr_ms, labels_of(beats))
+    top = float(np.clip(np.fmax(beats["rr_ms"].quantile(0.999) * 1.1, 1200), None, 3000))
+    x, y = Axis(0, top, 50, 330, most_ticks=5), Axis(0, top, 290, 10, most_ticks=5)
+    rr_ms, nn_ms = (np.where(each <= top, each, np.nan) for each in (rr_ms, nn_ms))
+    return {
+        "x": x,
+        "y": y,
+        "all": dots(x(rr_ms[:-1]), y(rr_ms[1:])),
+        "normal": dots(x(nn_ms[:-1]), y(nn_ms[1:])),
+    }

@@ -1,0 +1,99 @@
+"""The ECG on its paper: strips of ten seconds, and the median beat of each class."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from beatforge.analysis.classification import AAMI_CLASSES
+from beatforge.analysis.summary import labels_of
+from beatforge.dsp.filters import moving_mean
+from beatforge.dsp.resampling import resample
+from beatforge.dsp.windows import around
+from beatforge.io.leads import Recording
+from beatforge.report.drawing import line
+
+# Drawings are in tenths of a millimetre. At 25 mm/s, a sample at FS is one of them wide.
+FS, STRIP_S, HEIGHT = 250, 10, 400
+BASELINE_WIDTH = 1024
+MILLIVOLTS = {"v": 1e3, "mv": 1, "uv": 1e-3, "µv": 1e-3, "μv": 1e-3, "nv": 1e-6}
+GAINS_MM = (20, 10, 5, 2.5)  # for each millivolt
+TALLEST_MM, SHORTEST_MM, UNSCALED_MM = 24, 4, 15  # of the usual QRS complex
+BEAT_S = (-0.3, 0.5)
+MEDIAN_OF = 300  # beats, spread over the recording
+
+
+@dataclass(frozen=True)
+class Paper:
+    recording: Recording
+    beats: pd.DataFrame
+    scale: float  # drawing units for each unit of the signal
+    caption: str
+
+    def strip(self, start_s: float) -> dict[str, Any]:
+        fs = self.recording.fs
+        start_s = max(min(start_s, len(self.recording.signal) / fs - STRIP_S), 0)
+        trace = _trace(self.recording, start_s, STRIP_S)
+        first, last = self.beats["time_s"].searchsorted([start_s - 1, start_s + STRIP_S + 1])
+        shown = self.beats.iloc[first:last]
+
+        def places(*columns: str) -> list[list[float]]:
+            samples = shown[list(columns)].dropna().to_numpy(float)
+            return np.rint((samples / fs - start_s) * FS).tolist()
+
+        return {
+            "start_s": start_s,
+            "trace": self._path(trace),
+            "waves": {wave: places(f"{wave}_on", f"{wave}_off") for wave in ("p", "qrs", "t")},
+            "labels": [(x, n) for (x,), n in zip(places("sample"), labels_of(shown), strict=True)],
+        }
+
+    def median_beats(self) -> dict[str, str]:
+        labels = labels_of(self.beats)
+        times_s = {name: self.beats["time_s"].to_numpy()[labels == name] for name in AAMI_CLASSES}
+        return {
+            n: self._path(_median_beat(self.recording, t)) for n, t in times_s.items() if len(t)
+        }
+
+    def _path(self, trace: np.ndarray) -> str:
+        heights = trace * self.scale
+        middle = np.nanquantile(heights, [0.002, 0.998]).mean() if np.isfinite(trace).any() else 0
+        heights = HEIGHT * 0.54 - heights + np.clip(middle, -HEIGHT / 4, HEIGHT / 4)
+        return line(np.arange(len(trace)), heights.clip(0, HEIGHT))
+
+
+def paper_for(recording: Recording, beats: pd.DataFrame) -> Paper:
+    """At 10 mm/mV if the unit is known and the beats fit, else as near to it as they allow."""
+    offsets = np.rint(np.linspace(-0.06, 0.06, 25) * recording.fs).astype(np.int64)
+    sizes = np.ptp(around(recording.signal, beats["sample"].to_numpy(), offsets), axis=1)
+    sizes = sizes[sizes > 0]
+    size = np.median(sizes) if len(sizes) else np.ptp(np.nan_to_num(_trace(recording, 0, STRIP_S)))
+    millivolts = MILLIVOLTS.get(recording.unit.lower(), np.nan)
+    for gain in sorted(GAINS_MM, key=lambda gain: abs(gain - 10)):
+        if SHORTEST_MM <= size * millivolts * gain <= TALLEST_MM:
+            return Paper(recording, beats, 10 * gain * millivolts, f"25 mm/s, {gain:g} mm/mV")
+    return Paper(
+        recording, beats, 10 * UNSCALED_MM / (size or 1), "25 mm/s, amplitude not to scale"
+    )
+
+
+def _median_beat(recording: Recording, times_s: np.ndarray) -> np.ndarray:
+    chosen = times_s[:: -(-len(times_s) // MEDIAN_OF)]
+    traces = np.array([_trace(recording, at + BEAT_S[0], np.ptp(BEAT_S)) for at in chosen])
+    return np.ma.median(np.ma.masked_invalid(traces), axis=0).filled(np.nan)
+
+
+def _trace(recording: Recording, start_s: float, length_s: float) -> np.ndarray:
+    """At `FS`, without its slow baseline. NaN where the recording has no samples."""
+    signal, fs, margin_s = recording.signal, recording.fs, BASELINE_WIDTH / FS / 2
+    first = max(round((start_s - margin_s) * fs), 0)
+    piece = signal[first : round((start_s + length_s + margin_s) * fs)]
+    places = (start_s - first / fs) * FS + np.arange(round(length_s * FS))
+    known = np.flatnonzero(np.isfinite(piece))
+    if not len(known):
+        return np.full(len(places), np.nan)
+    level = resample(np.interp(np.arange(len(piece)), known, piece[known]), fs, FS)
+    level -= moving_mean(level, BASELINE_WIDTH)
+    trace = np.interp(places, np.arange(len(level)), level, np.nan, np.nan)
+    return trace + 0 * piece.take(np.rint(places * fs / FS).astype(np.int64), mode="clip")

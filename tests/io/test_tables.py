@@ -1,0 +1,115 @@
+"""Tables as people save them."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import beatforge
+from beatforge.io.tables import parsing
+
+FS = 250
+
+
+@pytest.fixture(scope="module")
+def path(tmp_path_factory):
+    return tmp_path_factory.mktemp("tables") / "ecg.csv"
+
+
+@settings(max_examples=150)
+@given(
+    marks=st.sampled_from([",.", ";,", ";.", "\t,", "\t.", " .", " ,", "|.", ",,"]),
+    encoding=st.sampled_from(["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252"]),
+    ending=st.sampled_from(["\n", "\r\n", "\r"]),
+    title=st.sampled_from(["", "My ECG", "Export of 1.3.2024, 10:00", "2024"]),
+    case=st.sampled_from([str, str.upper, str.title, None]),
+    pattern=st.sampled_from(["{:.3f}", "{:g}", "{:.5E}"]),
+    quoted=st.booleans(),
+    trailing=st.booleans(),
+    empty_rows=st.lists(st.integers(0, 750), max_size=4),
+)
+def test_however_it_is_saved_a_table_gives_the_same_samples(
+    ecg, path, marks, encoding, ending, title, case, pattern, quoted, trailing, empty_rows
+):
+    separator, decimal = marks
+    mv = ecg(3, FS)[0].round(3)
+    numbers = np.c_[np.arange(len(mv)) / FS, mv]
+    rows = [[pattern.format(value).replace(".", decimal) for value in row] for row in numbers]
+    if case:
+        rows.insert(0, [case("time_s"), case("Größe")])
+    quote = '"' if quoted or separator == decimal else ""
+    lines = [separator.join(quote + c + quote for c in row) + separator * trailing for row in rows]
+    for index in empty_rows:
+        lines.insert(index, separator * (index % 2))
+    path.write_bytes(ending.join([title, *lines] if title else lines).encode(encoding))
+    recording = beatforge.read(path)
+    assert recording.fs == FS
+    np.testing.assert_allclose(recording.signal, mv, atol=1e-9)
+
+
+@given(st.binary(max_size=300) | st.text('0123456789,;.-\t\n "e:', max_size=600).map(str.encode))
+def test_any_bytes_are_read_or_refused_with_an_input_error(path, content):
+    path.write_bytes(content)
+    try:
+        assert beatforge.read(path, fs=FS).signal.ndim == 1
+    except beatforge.InputError as error:
+        assert str(path) in str(error)  # noqa: PT017
+
+
+@pytest.mark.parametrize(
+    "write",
+    [
+        lambda mv, path: pd.Series(mv).to_csv(path),
+        lambda mv, path: pd.Series(mv, name="ecg").to_csv(path, index=False),
+        lambda mv, path: pd.DataFrame(np.c_[mv, np.ones(len(mv))]).to_csv(path, index=False),
+        lambda mv, path: pd.DataFrame({"note": "ok", "x": mv}).to_csv(path, index=False),
+        lambda mv, path: np.savetxt(path, mv),
+        lambda mv, path: np.savetxt(path, [mv, -mv], delimiter=","),
+        lambda mv, path: np.savetxt(path, np.c_[np.sin(np.arange(len(mv)) / 90), mv]),
+        lambda mv, path: path.write_text(
+            "\n".join(f"{v:.0f}" for v in mv * 99).replace("nan", "!")
+        ),
+        lambda mv, path: path.write_text("x\tecg\n" + "".join(f"1\t{v:,.0f}\n" for v in mv * 2e3)),
+    ],
+)
+def test_missing_samples_keep_their_places(assert_reads, ecg, path, write, monkeypatch):
+    monkeypatch.setattr(parsing, "BLOCK", 9999)
+    mv, _ = ecg(10, FS)
+    mv[[300, *range(1000, 1100)]] = np.nan
+    write(mv, path)
+    assert_reads(path, mv, FS, fs=FS)
+
+
+@pytest.mark.parametrize("header", ["", "a,b\n"])
+def test_two_columns_of_counts_are_not_one_with_a_decimal_comma(ecg, path, header):
+    first, second = (np.rint(1024 + 200 * ecg(10, FS, seed)[0]).astype(int) for seed in (0, 1))
+    path.write_text(header + "".join(f"{a},{b}\n" for a, b in zip(first, second, strict=True)))
+    assert beatforge.read(path, fs=FS).signal.tolist() == first.tolist()
+    assert beatforge.read(path, 1, FS).signal.tolist() == second.tolist()
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        (b"", "empty"),
+        (b"Dear diary,\nnothing today.\n", "no rows of numbers"),
+        (bytes(range(256)) * 9, "not text"),
+        (b"%PDF-1.4", "PDF"),
+        (
+            b"t,spo2\n" + b"".join(b"%d,9%d\n" % (4 * i, i * i % 9) for i in range(999)),
+            "--lead from spo2",
+        ),
+        (b"t,x\n" + b"".join(b"0,%03d,1,%03d\n" % (i, i % 97) for i in range(999)), "commas"),
+        (b"fs 250\n" + b"1\n2\n3\n4\n3\n2\n1\n0\n5\noops\n" * 99, "not numbers"),
+        ((b"1," * 300 + b"1\n") * 999, "channels are too many"),
+        (
+            b"t [s],x\n" + b"".join(b"%.3f,1\n" % (i / 250 + i // 900 * 1e9) for i in range(999)),
+            "14 days",
+        ),
+    ],
+)
+def test_a_bad_table_is_refused_with_its_cause(path, content, cause):
+    path.write_bytes(content)
+    with pytest.raises(beatforge.InputError, match=cause):
+        beatforge.read(path)
