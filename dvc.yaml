@@ -88,12 +88,28 @@ stages:
       outs:
         - results/models/${key}/evaluation: {cache: false}
 
+  edge:
+    cmd: beatforge run edge -- --allowed-rules build_litert build_firmware
+    params: [data, evaluation, release]
+    deps:
+      - data
+      - results/models
+      - src/beatforge/analysis
+      - src/beatforge/dsp
+      - src/beatforge/pipeline/evaluation
+      - src/beatforge/pipeline/export
+    outs:
+      - results/litert: {cache: false}
+      - results/firmware: {cache: false}
+
   release:
     cmd: beatforge run release results/detection results/classification results/delineation
       -- --allowed-rules release compare_detectors compare_classifiers compare_delineators
     params:
       - params.yaml:
     deps:
+      - results/firmware
+      - results/litert
       - results/models
       - src/beatforge/pipeline/evaluation
       - src/beatforge/pipeline/export
@@ -107,6 +123,8 @@ metrics:
   - results/detection/metrics.json
   - results/classification/metrics.json
   - results/delineation/metrics.json
+  - results/litert/metrics.json
+  - results/firmware/metrics.json
 
 plots:
   - Detector training:
@@ -126,4 +144,4 @@ artifacts:
   release:
     path: results/release
     type: model
-    desc: Every exported model, in floats and int8, with the manifest that describes them
+    desc: Every exported model, as ONNX, LiteRT and C, with the manifest that describes them

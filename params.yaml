@@ -45,6 +45,7 @@ data:
         sele0411 sele0606 sele0704
     nstdb:
       test: 118e24 118e18 118e12 118e06 118e00 118e_6 119e24 119e18 119e12 119e06 119e00 119e_6
+  # own:  # your annotated WFDB records: see docs/own-data.md
 
 models:
   detector:  # our own QRS detector
@@ -161,7 +162,7 @@ models:
       snr_db: [4, 24]
     gates: {max_int8_loss: 1.5, min_f1: 75}  # the mean F1 of S and V
 
-  cnn_1d:  # normal against abnormal (Desiani et al.), on unseen patients
+  cnn_1d: &cnn_1d  # normal against abnormal (Desiani et al.), on unseen patients
     recipe: segment
     detector: detector
     databases: {mitdb: 1}
@@ -172,6 +173,8 @@ models:
     jitter_s: 0.01  # training beats move by up to this, since detectors mark other points
     noise: {share: 0, kinds: {em: 1}, snr_db: [6, 24]}
     gates: {max_int8_loss: 3, min_f1: 0}  # the mean F1 of its classes
+
+  cnn_1d_tuned: {<<: *cnn_1d, tuned_by: cnn_1d_training}  # takes the settings that win there
 
   cnn_1d_by_beat:  # the same under the paper's protocol
     recipe: segment
@@ -263,7 +266,8 @@ models:
       share: 0.4
       kinds: {em: 0.35, ma: 0.35, bw: 0.3}
       snr_db: [8, 30]
-    threshold: 0.8  # probability above which a P or T wave is there
+    threshold: 0.25  # probability above which a P or T wave is there
+    irregular_threshold: 0.8  # the same for a P wave in an irregular rhythm
     gates: {max_int8_loss: 0.5, min_f1: 95}  # the mean F1 of the six boundaries
 
   convbilstm: &convbilstm  # labels each sample of a cycle (Nurmaini et al. 2021), on unseen patients
@@ -304,7 +308,7 @@ models:
       sele0303 sele0405 sele0406 sele0409 sele0411 sele0509 sele0603 sele0604 sele0606 sele0607
       sele0609 sele0612 sele0704
 
-studies:
+studies:  # docs/studies.md explains the keys
   autoencoder_depth:  # Table 1 of Insani and Wibowo 2024
     model: bilstm
     space:  # every combination is tried; the keys are settings of the model
@@ -313,6 +317,36 @@ studies:
     fixed:  # settings that differ from the model's in every trial
       training.epochs: 3
       training.examples_per_epoch: 1600
+
+  autoencoder_seeds:  # is the paper's choice better than no autoencoder?
+    model: bilstm
+    space:
+      network.depth: [16-8, none]
+    seeds: [0, 1, 2]
+    score_in_noise: true  # also score whole validation records by beat, clean and in noise
+
+  detector_size:  # accuracy against compute
+    model: detector
+    sampler: tpe
+    trials: 12
+    objectives: f1_and_compute
+    space:
+      network.channels: [[8, 8, 16, 16], [16, 16, 16, 32], [16, 32, 32, 48], [32, 48, 48, 64]]
+      network.dilations: [[1], [1, 2, 4]]
+      training.learning_rate: {low: 0.003, high: 0.05, log: true}
+    fixed: {training.epochs: 1, training.examples_per_epoch: 8000, training.loader_workers: 0,
+      training.validation_examples: 1000, training.batch_size: 32}
+
+  cnn_1d_training:  # its winner trains cnn_1d_tuned
+    model: cnn_1d
+    sampler: tpe
+    trials: 12
+    pruning: true
+    space:
+      training.learning_rate: {low: 0.0005, high: 0.02, log: true}
+      network.pool: [12, 36]
+      noise.share: {low: 0.0, high: 0.8}
+    fixed: {training.epochs: 3, training.examples_per_epoch: 4000}
 
   classifier_design:  # what the rewritten rhythms and the long context are worth
     model: classifier
@@ -345,8 +379,13 @@ evaluation:
   classification:  # classifiers are scored on the same sets, and on these
     strips_s: [10, 30]  # the mitdb test records, cut into strips that are analysed alone
     also_without: 232  # holds three quarters of the test set's S beats
+  firmware:
+    emulated_s: 120  # of each mitdb test record, on the emulated Cortex-M4
 
 release:
   detector: detector  # the model behind `beatforge.detect`
   classifier: classifier  # and the one that `beatforge.analyze` adds
   delineator: delineator  # and the one that marks its waves
+
+cluster:
+  gpus: 0  # 1 asks a scheduler for a GPU for each training job and trial

@@ -2,7 +2,8 @@
 
 from beatforge.analysis.detection import detect
 from beatforge.analysis.result import analyze
+from beatforge.analysis.stream import Stream
 from beatforge.errors import InputError
 from beatforge.io.recording import read
 
-__all__ = ["InputError", "analyze", "detect", "read"]
+__all__ = ["InputError", "Stream", "analyze", "detect", "read"]

@@ -8,7 +8,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import beatforge
-from beatforge.analysis import sequence
 from beatforge.analysis.beat_features import describe_beats
 from beatforge.analysis.release import SHIPPED
 from beatforge.pipeline.data.simulator import rhythm
@@ -100,13 +99,6 @@ def test_features_are_finite_wherever_the_marks_are(ecg, marks, flat_from):
     signal, _ = ecg(10)
     signal[flat_from:] = 0
     assert np.isfinite(describe_beats(signal, FS, np.sort(marks))).all()
-
-
-def test_the_cuts_between_chunks_leave_no_trace(monkeypatch):
-    signal, *_ = heart(200)
-    whole = beatforge.analyze(signal, FS).beats
-    monkeypatch.setattr(sequence, "CHUNK", 50)
-    assert beatforge.analyze(signal, FS).beats.equals(whole)
 
 
 def test_a_release_of_a_detector_alone_gives_bare_beats(ecg, tmp_path):

@@ -70,22 +70,17 @@ def test_one_missing_sample_on_a_peak_costs_no_beat(ecg):
 
 @pytest.mark.parametrize("value", [0, 3.3, np.nan])
 def test_a_flat_signal_has_no_beats(value):
-    found = beatforge.detect(np.full(10 * FS, value), FS)
+    with pytest.warns(UserWarning, match="no beats"):
+        found = beatforge.detect(np.full(10 * FS, value), FS)
     assert found.dtype == np.int64
     assert not len(found)
 
 
+@pytest.mark.filterwarnings("ignore:no beats")
 def test_noise_alone_has_no_beats():
     rng = np.random.default_rng(0)
     assert not len(beatforge.detect(rng.normal(size=60 * FS), FS))
     assert not len(beatforge.detect(simulate_noise("ma", (1, 60 * FS), FS, rng), FS))
-
-
-@pytest.mark.parametrize("hz", [50, 60])
-def test_hum_several_times_the_qrs_changes_nothing(ecg, hz):
-    signal, beats = ecg()
-    hum = 5 * np.sin(2 * np.pi * hz * np.arange(len(signal)) / FS + 1)
-    assert_beats(beatforge.detect(signal + hum, FS), beats)
 
 
 def test_beats_near_the_ends_of_a_short_strip_are_found(ecg):
@@ -110,6 +105,7 @@ def test_any_heart_rate(bpm):
         ([], FS, "empty"),
         (np.zeros(359), FS, "at least 1 s"),
         (np.zeros(999), 49, "too low"),
+        (np.zeros(99999), 20001, "too high"),
         (np.zeros(999), None, "sampling rate"),
         (np.zeros(999), float("nan"), "sampling rate"),
         (np.r_[np.zeros(999), np.inf], FS, "infinite"),

@@ -63,3 +63,18 @@ def test_bad_options_exit_2_with_one_message(sh, ecg, tmp_path, options, cause):
     write(tmp_path / "r", ecg()[0])
     (message,) = sh("beatforge", "analyze", "r", *options, cwd=tmp_path, code=2).splitlines()
     assert cause in message
+
+
+def test_an_input_is_never_overwritten(sh, ecg, tmp_path):
+    content = "fs 360\n" + "\n".join(map(str, ecg(10)[0].round(3)))
+    for name in ("a.csv", "a.beats.csv"):
+        (tmp_path / name).write_text(content)
+    sh("beatforge", "analyze", "a.csv", "a.beats.csv", cwd=tmp_path)
+    assert (tmp_path / "a.beats.csv").read_text() == content
+    assert {path.name for path in tmp_path.glob("*.html")} == {"a-2.html", "a.beats.html"}
+
+
+def test_a_terminal_gets_a_progress_bar(sh, ecg, tmp_path):
+    arguments = ["beatforge", "analyze", write(tmp_path / "r", ecg()[0])]
+    assert "marking waves" in sh(*arguments, cwd=tmp_path, env={"TTY_COMPATIBLE": "1"})
+    assert "marking waves" not in sh(*arguments, cwd=tmp_path)

@@ -50,7 +50,7 @@ def test_a_bad_key_is_refused_before_any_output_is_deleted(repo):
 def test_an_experiment_reruns_one_model_and_shows_in_the_metrics(repo):
     printed = repo("dvc exp run -S models.qvat.k_grid=[0.9]")
     stages = re.findall(r"Running stage '(.+)'", printed)
-    assert stages == ["check", "train@qvat", "export@qvat", "evaluate@qvat", "release"]
+    assert stages == ["check", "train@qvat", "export@qvat", "evaluate@qvat", "edge", "release"]
     changed = json.loads(repo("dvc metrics diff --json"))["results/detection/metrics.json"]
     assert {key.split(".")[0] for key in changed} == {"qvat"}
     assert changed["qvat.paper.k"]["new"] == 0.9

@@ -29,6 +29,7 @@ models:
   cnn_1d: &published
     training: {epochs: 1, examples_per_epoch: 1600, validation_examples: 64, batch_size: 16}
     gates: {max_int8_loss: 30}
+  cnn_1d_tuned: null
   cnn_1d_by_beat: *published
   spectrogram: &balanced
     <<: *published
@@ -38,7 +39,7 @@ models:
   spectrogram_balanced_first: *balanced
   delineator:
     training: {epochs: 2, examples_per_epoch: 400, validation_examples: 32, batch_size: 8}
-    threshold: 0.5
+    irregular_threshold: 0.5
     gates: {max_int8_loss: 5, min_f1: 80}
   convbilstm: &cycles
     records: sel16265 sel16272 sel16273 sel16420
@@ -58,15 +59,19 @@ models:
 studies:
   autoencoder_depth:
     space: {network.depth: [16-8, 8-4, none]}
-    fixed: {training.epochs: 1, training.examples_per_epoch: 320}
+    fixed: {training.epochs: 1, training.examples_per_epoch: 160}
+  autoencoder_seeds: null
+  detector_size: null
+  cnn_1d_training: null
   classifier_design:
     folds: 2
-    space: {rewriting.share: [0, 0.5], network.dilations: [[1]]}
+    space: {rewriting.share: [0.5], network.dilations: [[1]]}
     fixed: {training.examples_per_epoch: 24, training.validation_examples: 16}
   delineator_design:
-    space: {stretch: [0, 0.15], noise.share: [0.4]}
+    space: {stretch: [0.15], noise.share: [0.4]}
     fixed: {training.epochs: 1, training.examples_per_epoch: 32, training.validation_examples: 16}
 
 evaluation:
   detection: {nstdb_start_s: 0, snr_db: [6, 0]}
   classification: {strips_s: [30], also_without: 212}
+  firmware: {emulated_s: 20}

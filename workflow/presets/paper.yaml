@@ -12,6 +12,7 @@ models:
   cnn_1d: &desiani  # the paper gives no batch size or number of epochs
     network: {pool: 1}
     training: {epochs: 30, examples_per_epoch: 73330, optimizer: adamw, learning_rate: 0.001}
+  cnn_1d_tuned: *desiani
   cnn_1d_by_beat: *desiani
   spectrogram: &kurniawan
     network: {image: [258, 347]}
@@ -42,3 +43,5 @@ models:
 studies:
   autoencoder_depth:
     fixed: {training.epochs: 50, training.examples_per_epoch: 17280}
+
+cluster: {gpus: 1}

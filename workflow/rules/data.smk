@@ -5,8 +5,15 @@ MIRROR = Path("work/simulated")
 
 
 def databases(names):
-    """Ancient, because fetching the same verified files again changes nothing downstream."""
-    return [ancient(DATA / name / RECEIPT) for name in names]
+    """Public ones are ancient: fetching the same verified files again changes nothing."""
+    receipts = {name: DATA / name / RECEIPT for name in names}
+    return [path if name in PARAMS.data.own else ancient(path) for name, path in receipts.items()]
+
+
+def own_files(wildcards):
+    from beatforge.pipeline.data.own import source_files
+
+    return source_files(PARAMS.data.own[wildcards.own])
 
 
 rule simulate_database:
@@ -38,3 +45,19 @@ rule fetch_database:
 
         with logging_to(log[0]):
             fetch(wildcards.database, params.records, DATA, str(MIRROR) if input else "")
+
+
+rule import_own:
+    input:
+        own_files,
+    output:
+        DATA / "{own}" / RECEIPT,
+    log:
+        "work/logs/import_{own}.log",
+    params:
+        settings=lambda wildcards: PARAMS.data.own[wildcards.own].model_dump_json(),
+    run:
+        from beatforge.pipeline.data.own import import_records
+
+        with logging_to(log[0]):
+            import_records(wildcards.own, PARAMS.data.own[wildcards.own], DATA)

@@ -1,6 +1,6 @@
 rule evaluate_model:
     input:
-        data=databases(PARAMS.data.splits),
+        data=databases(PARAMS.data.databases),
         export=rules.export_model.output[0],
         detector=lambda wildcards: expand(
             rules.export_model.output, model=job_of(wildcards).model.detector or wildcards.model
@@ -12,13 +12,30 @@ rule evaluate_model:
     benchmark:
         "results/timings/evaluate_{model}.tsv"
     params:
-        settings=PARAMS.evaluation.model_dump_json(),
+        settings=PARAMS.evaluation.model_dump_json(exclude={"firmware"}),
     run:
         from beatforge.pipeline.evaluation.step import evaluate
 
         with logging_to(log[0]):
             folders = map(Path, (input.export, *input.detector, *output))
-            evaluate(job_of(wildcards), PARAMS.evaluation, DATA, *folders)
+            evaluate(final_job(wildcards), PARAMS, DATA, *folders)
+
+
+rule score_shipped:
+    input:
+        rules.import_own.output,
+    output:
+        directory("results/own/{own}"),
+    log:
+        "work/logs/score_shipped_{own}.log",
+    params:
+        records=lambda wildcards: PARAMS.data.records(wildcards.own, "test"),
+        models=lambda _: fingerprint(str(load_release().manifest)),
+    run:
+        from beatforge.pipeline.evaluation.own import score_shipped
+
+        with logging_to(log[0]):
+            score_shipped(wildcards.own, PARAMS.data, DATA, Path(output[0]))
 
 
 rule compare_detectors:

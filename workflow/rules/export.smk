@@ -12,4 +12,4 @@ rule export_model:
         from beatforge.pipeline.export.step import export
 
         with logging_to(log[0]):
-            export(job_of(wildcards), DATA, Path(input.training), Path(output[0]))
+            export(final_job(wildcards), DATA, Path(input.training), Path(output[0]))

@@ -2,6 +2,9 @@ rule release:
     input:
         exports=expand(rules.export_model.output, model=PARAMS.released),
         evaluations=expand(rules.evaluate_model.output, model=PARAMS.released),
+        trainings=expand(rules.train_model.output.training, model=SHIPPED.values()),
+        litert=rules.build_litert.output[0],
+        firmware=rules.build_firmware.output[0],
     output:
         directory("results/release"),
     log:
@@ -11,7 +14,8 @@ rule release:
     run:
         from beatforge.pipeline.export.release import assemble
 
-        exports = dict(zip(PARAMS.released, map(Path, input.exports)))
         evaluations = dict(zip(PARAMS.released, map(Path, input.evaluations)))
+        trainings = dict(zip(SHIPPED.values(), map(Path, input.trainings)))
         with logging_to(log[0]):
-            assemble(PARAMS, exports, evaluations, Path(output[0]))
+            folders = map(Path, (input.litert, input.firmware, *output))
+            assemble(PARAMS, list(map(Path, input.exports)), evaluations, trainings, *folders)

@@ -3,6 +3,8 @@
 Everything is relative to the neighbouring beats, so gain, polarity and patient drop out.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from beatforge.dsp.filters import TINY, compand, moving_mean
@@ -25,6 +27,14 @@ RR_RANGE_S = (0.2, 3)
 LIMIT = 1.5  # bounds the range that int8 must cover
 
 
+class Cuts(NamedTuple):
+    """A row for each beat, before it is compared with any other."""
+
+    centres: np.ndarray  # in samples at FS
+    shapes: np.ndarray
+    sharp: np.ndarray
+
+
 def describe_beats(signal: np.ndarray, fs: float, beats: np.ndarray) -> np.ndarray:
     """A row of `WIDTH` for each of one or more `beats`: three traces, then the measures."""
     wide = resample(signal, fs, WIDE_FS)
@@ -36,23 +46,29 @@ def describe_resampled(wide: np.ndarray, narrow: np.ndarray, positions: np.ndarr
     first = max(int(positions[0]) - BASELINE_WIDTH, 0)
     end, ratio = int(positions[-1]) + BASELINE_WIDTH, WIDE_FS // FS
     wide, narrow = wide[ratio * first : ratio * end], narrow[first:end]
-    narrow = narrow - moving_mean(narrow, BASELINE_WIDTH)
-    centres = centres_of_energy(narrow, positions - first)
-    log_rr = _log_intervals(centres / FS)
+    return describe_cuts(cut_beats(narrow, sharpness(wide), positions - first))
 
-    shapes = interpolate_around(narrow, centres, OFFSETS)
+
+def cut_beats(narrow: np.ndarray, sharp: np.ndarray, positions: np.ndarray) -> Cuts:
+    level = narrow - moving_mean(narrow, BASELINE_WIDTH)
+    centres = centres_of_energy(level, positions)
+    shapes = interpolate_around(level, centres, OFFSETS)
     shapes -= shapes[:, PR_SEGMENT].mean(axis=1, keepdims=True)
+    return Cuts(centres, shapes, around(sharp, np.floor(centres + 0.5).astype(np.int64), OFFSETS))
+
+
+def describe_cuts(cuts: Cuts) -> np.ndarray:
+    centres, shapes, sharp = cuts
+    log_rr = _log_intervals(centres / FS)
     weights = _typicality(shapes[:, QRS], log_rr)
     usual = _local_mean(shapes, weights)
     size = np.ptp(usual[:, QRS], axis=1, keepdims=True) + TINY
     upright = np.where(usual[:, QRS].max(axis=1, keepdims=True) < size / 2, -1 / size, 1 / size)
-    shapes *= upright
-    usual *= upright
+    shapes, usual = shapes * upright, usual * upright
 
     rows = np.empty((len(centres), WIDTH), np.float32)
     traces = rows[:, :-MEASURES].reshape(len(rows), TRACES, -1)
     traces[:, 0], traces[:, 1] = shapes, shapes - usual
-    sharp = around(_sharpness(wide), np.rint(centres).astype(np.int64), OFFSETS)
     floor = sharp.mean(axis=1, keepdims=True) / SHARP_FLOOR
     level = np.hypot(size, floor)
     traces[:, 2] = sharp / level * (size / level)  # fades where hum or muscle would drown a spike
@@ -61,7 +77,7 @@ def describe_resampled(wide: np.ndarray, narrow: np.ndarray, positions: np.ndarr
     return compand(rows, LIMIT)
 
 
-def _sharpness(wide: np.ndarray) -> np.ndarray:
+def sharpness(wide: np.ndarray) -> np.ndarray:
     """The size, at `FS`, of what is too fast for that rate."""
     fast = np.convolve(wide, FOURTH_DIFFERENCE)
     np.abs(fast, out=fast)[-4:] = 0  # the signal ends there; it does not jump
@@ -79,9 +95,9 @@ def _log_intervals(times_s: np.ndarray) -> np.ndarray:
 
 def _typicality(complexes: np.ndarray, log_rr: np.ndarray) -> np.ndarray:
     """Weights that favour beats which are on time and alike, even in bigeminy."""
-    on_time = np.exp(6 * (log_rr - moving_mean(log_rr, 8)).clip(-0.7, 0.1))
+    on_time = np.exp(6 * (log_rr - _nearby_mean(log_rr, 8)).clip(-0.7, 0.1))
     sizes = np.ptp(complexes, axis=1) + TINY
-    complexes = complexes / np.exp(moving_mean(np.log(sizes), NEIGHBOURS))[:, None]
+    complexes = complexes / np.exp(_nearby_mean(np.log(sizes), NEIGHBOURS))[:, None]
     weights = on_time / np.maximum(np.ptp(complexes, axis=1), 1) ** 2
     for _ in range(2):
         weights = on_time / (_distance(complexes, _local_mean(complexes, weights)) + 0.03) ** 3
@@ -117,17 +133,24 @@ def _timing(log_rr: np.ndarray, weights: np.ndarray) -> list[np.ndarray]:
         *changes[:2],
         log_rr - following,
         log_rr - usual,
-        log_rr - moving_mean(log_rr, 8),
+        log_rr - _nearby_mean(log_rr, 8),
         log_rr - _local_mean(log_rr, weights, 2 * NEIGHBOURS),
         np.logaddexp(log_rr, following) - np.log(2) - usual,  # zero for a compensatory pause
-        moving_mean(np.sqrt(np.abs(changes[0])), 16) ** 2,
-        moving_mean(np.sqrt(unrepeated), 16) ** 2 * 4,
-        moving_mean(np.sqrt(unrepeated), NEIGHBOURS) ** 2 * 4,
+        _nearby_mean(np.sqrt(np.abs(changes[0])), 16) ** 2,
+        _nearby_mean(np.sqrt(unrepeated), 16) ** 2 * 4,
+        _nearby_mean(np.sqrt(unrepeated), NEIGHBOURS) ** 2 * 4,
     ]
 
 
 def _local_mean(values: np.ndarray, weights: np.ndarray, width: int = NEIGHBOURS) -> np.ndarray:
-    return (moving_mean(values.T * weights, width) / moving_mean(weights, width)).T
+    return (_nearby_mean(values.T * weights, width) / _nearby_mean(weights, width)).T
+
+
+def _nearby_mean(values: np.ndarray, width: int) -> np.ndarray:
+    """Beats too few to fill half of `width` all count alike."""
+    if values.shape[-1] <= width // 2:
+        return np.broadcast_to(values.mean(axis=-1, keepdims=True), values.shape)
+    return moving_mean(values, width)
 
 
 def _distance(first: np.ndarray, second: np.ndarray | float) -> np.ndarray:

@@ -28,6 +28,11 @@ def prepare(resampled: np.ndarray) -> np.ndarray:
     return normalise(resampled, BASELINE_WIDTH, LEVEL_WIDTH).clip(-LIMIT, LIMIT)
 
 
+def upright(prepared: np.ndarray) -> np.ndarray:
+    """With the larger peaks up, a lead and its inverse give the network the same input."""
+    return -prepared if np.dot(prepared * prepared, prepared) < 0 else prepared
+
+
 def frame_centres(frames: np.ndarray) -> np.ndarray:
     """The position of each output row, in samples at `FS`."""
     return frames * FRAME + (FRAME - 1) / 2
@@ -42,22 +47,24 @@ class HeatmapDetector:
     crowded_threshold: float | None = None  # for a mark that the rhythm has no room for
 
     def __call__(self, signal: np.ndarray, fs: float) -> np.ndarray:
-        prepared = prepare(resample(signal, fs, FS))
-        # With the larger peaks upright, a lead and its inverse give the network the same input.
-        if np.dot(prepared * prepared, prepared) < 0:
-            prepared = -prepared
+        positions, logits = self.marks(upright(prepare(resample(signal, fs, FS))))
+        return positions[self.are_beats(positions, logits)] * (fs / FS)
+
+    def marks(self, prepared: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The position and the logit of each peak of the heat map."""
         padded = np.pad(prepared, (0, -len(prepared) % BLOCK))
         logits, offsets = in_chunks(self._run, padded, CHUNK, MARGIN).T
-        frames = local_maxima(logits, _logit(self.threshold))
+        frames = local_maxima(logits, logit(self.threshold))
         positions = snap_to_extremum(prepared, frame_centres(frames) + offsets[frames], radius=1)
         kept = strongest(positions, logits[frames], REFRACTORY_S * FS)
-        positions, logits = positions[kept], logits[frames[kept]]
-        real = self._fits_the_rhythm(positions, logits) & ~_is_mere_noise(logits)
-        return positions[real] * (fs / FS)
+        return positions[kept], logits[frames[kept]]
+
+    def are_beats(self, positions: np.ndarray, logits: np.ndarray) -> np.ndarray:
+        return self._fits_the_rhythm(positions, logits) & ~_is_mere_noise(logits)
 
     def _fits_the_rhythm(self, positions: np.ndarray, logits: np.ndarray) -> np.ndarray:
         """A doubtful mark is a beat more often where it fills a gap than where it splits one."""
-        needed = _logit(self.crowded_threshold or self.threshold), _logit(self.threshold)
+        needed = logit(self.crowded_threshold or self.threshold), logit(self.threshold)
         fits, likely = logits > needed[0], positions[logits > 0]
         if len(likely) < 3:
             return np.ones(len(positions), bool)
@@ -76,8 +83,8 @@ class HeatmapDetector:
 def _is_mere_noise(logits: np.ndarray) -> np.ndarray:
     """Noise alone gives a run of marks that are all barely likely; a heart gives some sure ones."""
     company = around(logits, np.arange(len(logits)), span(NEIGHBOURS)).mean(axis=1)
-    return (company < _logit(BARELY)) & (logits < _logit(SURE))
+    return (company < logit(BARELY)) & (logits < logit(SURE))
 
 
-def _logit(probability: float) -> float:
+def logit(probability: float) -> float:
     return float(np.log(probability / (1 - probability)))

@@ -13,7 +13,7 @@ from beatforge.analysis.cycles import CycleLabeller
 from beatforge.analysis.denoising import DenoisingDetector
 from beatforge.analysis.heatmap import HeatmapDetector
 from beatforge.analysis.qvat import Qvat
-from beatforge.analysis.runtime import load_network
+from beatforge.analysis.runtime import Network, load_network
 from beatforge.analysis.segment import SegmentClassifier
 from beatforge.analysis.sequence import SequenceClassifier
 from beatforge.analysis.spectrogram import SpectrogramClassifier
@@ -41,22 +41,29 @@ class Release:
     manifest: dict[str, Any]
     files: dict[str, bytes]  # by name, as they were when their hashes were checked
 
-    def runner(self, role: str, build: str = "int8") -> Any:
-        """The model that fills `role`, ready to call."""
+    def runner(
+        self, role: str, build: str = "int8", load: Callable[[bytes], Network] = load_network
+    ) -> Any:
+        """The model that fills `role`, ready to call. `load` may bring another runtime."""
         if role not in self.manifest["roles"]:
             raise InputError(f"the release in {self.folder} has no {role}")
         model = self.manifest["models"][self.manifest["roles"][role]]
         if model["recipe"] not in RUNNERS:
             raise InputError(f"the {role} in {self.folder} needs a newer beatforge; upgrade it")
         builds = model["builds"]
-        networks = [load_network(self.files[builds[build]["file"]])] if builds else []
+        networks = [load(self.files[builds[build]["file"]])] if builds else []
         try:
-            runner = RUNNERS[model["recipe"]](*networks, **model["settings"])
-            if role == "classifier":
-                return Classifier(runner, model["labels"], **model["calibration"])
+            return make_runner(role, model, *networks)
         except TypeError as error:
             raise InputError(f"the {role} in {self.folder} has damaged settings: {error}") from None
-        return runner
+
+
+def make_runner(role: str, model: dict[str, Any], *networks: Network) -> Any:
+    """From a model's entry in a manifest, and its network if it has one."""
+    runner = RUNNERS[model["recipe"]](*networks, **model["settings"])
+    if role == "classifier":
+        return Classifier(runner, model["labels"], **model["calibration"])
+    return runner
 
 
 def load_release(folder: str | os.PathLike | None = None) -> Release:
@@ -92,6 +99,7 @@ def _listed_hashes(manifest: dict[str, Any]) -> dict[str, str]:
         if models[name]["builds"] and "int8" not in models[name]["builds"]:
             raise KeyError("int8")
     builds = [build for model in models.values() for build in model["builds"].values()]
+    builds += manifest.get("firmware", {}).get("files", [])
     return {build["file"]: build["sha256"] for build in builds}
 
 

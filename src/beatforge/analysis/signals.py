@@ -10,6 +10,7 @@ from beatforge.analysis.stretches import Stretch, dead_stretches
 from beatforge.errors import InputError
 from beatforge.limits import MIN_DURATION_S, check_length, check_rate
 
+INFINITE = "the signal holds infinite values; mark missing samples with NaN"
 SAFE_RANGE = (1e-9, 1e9)  # peak to peak; beyond it, powers of float32 samples lose their meaning
 
 
@@ -23,7 +24,9 @@ class Signal:
 def as_signal(values: ArrayLike, fs: float) -> Signal:
     """Accept anything that holds one lead. The caller's array is never changed."""
     check_rate(fs)
-    samples = _as_vector(values)
+    samples = as_vector(values)
+    if not len(samples):
+        raise InputError("the signal is empty")
     check_length(len(samples), fs)
     if len(samples) < MIN_DURATION_S * fs:
         raise InputError(
@@ -32,7 +35,7 @@ def as_signal(values: ArrayLike, fs: float) -> Signal:
         )
     size = _peak_to_peak(samples)
     if not math.isfinite(size) and np.isinf(samples).any():
-        raise InputError("the signal holds infinite values; mark missing samples with NaN")
+        raise InputError(INFINITE)
     dead = dead_stretches(samples, fs, has_nan=math.isnan(size))
     if math.isnan(size):
         size = float(np.fmax.reduce(samples)) - float(np.fmin.reduce(samples))
@@ -41,7 +44,7 @@ def as_signal(values: ArrayLike, fs: float) -> Signal:
     return Signal(_bridge(samples, dead) if dead else samples, float(fs), dead)
 
 
-def _as_vector(values: ArrayLike) -> np.ndarray:
+def as_vector(values: ArrayLike) -> np.ndarray:
     try:
         if np.iscomplexobj(values):
             raise TypeError("they are complex")
@@ -51,9 +54,7 @@ def _as_vector(values: ArrayLike) -> np.ndarray:
         samples = np.asarray(values, np.float32 if keeps_type else np.float64)
     except (TypeError, ValueError) as error:
         raise InputError(f"the samples must be real numbers: {error}") from None
-    if not samples.size:
-        raise InputError("the signal is empty")
-    if samples.size != max(samples.shape, default=1):
+    if samples.size and samples.size != max(samples.shape, default=1):
         raise InputError(f"the signal has shape {samples.shape}; pass one lead at a time")
     return samples.ravel()
 

@@ -56,12 +56,18 @@ def _neighbourhoods(rows: np.ndarray) -> np.ndarray:
     return sliding_window_view(np.concatenate([nothing, rows, nothing]), 2 * NEIGHBOURS + 1, 0)
 
 
-def _rhythm(centres: np.ndarray, length: int) -> np.ndarray:
-    """How irregular the beats are, with a dip at each neighbour and beyond the signal's ends."""
+def irregularity(centres: np.ndarray) -> np.ndarray:
+    """From 0 to 1, by the usual change from one interval to the next: 0.5 is a change of 6%."""
     intervals = np.diff(centres, prepend=np.nan, append=np.nan)
     changes = np.nan_to_num(np.abs(np.diff(np.log(intervals.clip(1)))), nan=0.05)
     nearby = np.sort(around(changes, np.arange(len(centres)), span(NEIGHBOURS)), axis=1)
-    irregular = np.sqrt(nearby[:, NEIGHBOURS - 1, None]).clip(0, 0.5) * 2
+    return np.sqrt(nearby[:, NEIGHBOURS - 1]).clip(0, 0.5) * 2
+
+
+def _rhythm(centres: np.ndarray, length: int) -> np.ndarray:
+    """How irregular the beats are, with a dip at each neighbour and beyond the signal's ends."""
+    intervals = np.diff(centres, prepend=np.nan, append=np.nan)
+    irregular = irregularity(centres)[:, None]
     before, after = (np.nan_to_num(each, nan=np.inf) for each in (intervals[:-1], intervals[1:]))
     apart = np.minimum(OFFSETS + before[:, None], after[:, None] - OFFSETS)
     places = centres[:, None] + OFFSETS

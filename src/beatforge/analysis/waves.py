@@ -7,7 +7,14 @@ import numpy as np
 
 from beatforge.analysis.delineation import OPTIONAL_WAVES, POINTS
 from beatforge.analysis.runtime import Network
-from beatforge.analysis.wave_features import BASELINE_WIDTH, FS, NEIGHBOURS, OFFSETS, describe_waves
+from beatforge.analysis.wave_features import (
+    BASELINE_WIDTH,
+    FS,
+    NEIGHBOURS,
+    OFFSETS,
+    describe_waves,
+    irregularity,
+)
 from beatforge.dsp.resampling import resample
 from beatforge.dsp.windows import in_chunks
 
@@ -15,6 +22,7 @@ FRAME = 2  # samples for each row of the network's output
 FRAMES = OFFSETS[::FRAME] + (FRAME - 1) / 2
 REACH = 4  # frames each way from the likeliest one; further off lies another wave
 CHUNK = 256  # beats
+STEADY, IRREGULAR = 0.3, 0.5  # on the scale of `irregularity`
 
 
 @dataclass(frozen=True)
@@ -23,6 +31,7 @@ class WaveDelineator:
 
     network: Network
     threshold: float
+    irregular_threshold: float  # for a P wave, where the rhythm could be fibrillation
 
     def __call__(self, signal: np.ndarray, fs: float, beats: np.ndarray) -> np.ndarray:
         run = partial(self._run, resample(signal, fs, FS))
@@ -34,9 +43,10 @@ class WaveDelineator:
         centres, windows = describe_waves(resampled[first : int(beats[-1]) + margin], beats - first)
         logits = self.network(windows[None])[0].transpose(0, 2, 1)
         points = (first + centres)[:, None] + _expected_offsets(logits[:, : len(POINTS)])
-        there = logits[:, len(POINTS) :].mean(axis=2) > np.log(
-            self.threshold / (1 - self.threshold)
-        )
+        needed = np.full((len(beats), len(OPTIONAL_WAVES)), self.threshold)
+        bars = self.threshold, self.irregular_threshold
+        needed[:, 0] = np.interp(irregularity(centres), (STEADY, IRREGULAR), bars)
+        there = logits[:, len(POINTS) :].mean(axis=2) > np.log(needed / (1 - needed))
         for columns, present in zip(OPTIONAL_WAVES, there.T, strict=True):
             points[~present, columns] = np.nan
         return points

@@ -7,11 +7,13 @@ from typing import Annotated
 import typer
 
 from beatforge.cli.analyze import analyze
+from beatforge.cli.monitor import monitor
 from beatforge.cli.workflow import check, promote, run
 from beatforge.errors import InputError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 app.command()(analyze)
+app.command()(monitor)
 app.command(context_settings={"ignore_unknown_options": True})(run)
 app.command()(check)
 app.command()(promote)

@@ -9,6 +9,7 @@ from typer import Argument, Exit, Option
 
 from beatforge.analysis.release import SHIPPED
 from beatforge.errors import InputError
+from beatforge.io.atomic import write_json
 
 
 class Preset(StrEnum):
@@ -21,7 +22,8 @@ def run(
         list[str] | None,
         Argument(
             metavar="[TARGET]... [-- SNAKEMAKE OPTIONS]",
-            help="all (the default), fetch, train, search, export, evaluate, release, or a file.",
+            help="all (the default), fetch, train, search, export, evaluate, edge, release, "
+            "report, shipped, own, or a file.",
         ),
     ] = None,
     preset: Annotated[
@@ -42,12 +44,21 @@ def run(
     raise Exit(launch(arguments or [], preset, folder, source))
 
 
-def check(params: Annotated[Path, Argument()] = Path("params.yaml")) -> None:
+def check(
+    params: Annotated[Path, Argument()] = Path("params.yaml"),
+    tuning: Annotated[
+        Path | None, Option(help="Write there what each model's study depends on, for DVC.")
+    ] = None,
+) -> None:
     """Check a params file without running anything."""
     _require_pipeline()
-    from beatforge.pipeline.settings import check_networks, load_params
+    from beatforge.pipeline import launch
+    from beatforge.pipeline.settings import load_params
+    from beatforge.pipeline.tuning import tuning_fingerprints
 
-    check_networks(load_params(params))
+    launch.check(checked := load_params(params), params.parent)
+    if tuning:
+        write_json(tuning, tuning_fingerprints(checked))
     print(f"{params} is valid")
 
 

@@ -3,6 +3,7 @@
 import numpy as np
 
 TINY = 1e-30  # keeps a division by nothing finite
+KNEE = 0.04  # `compand` is linear below this, and a square root above
 
 
 def moving_mean(signal: np.ndarray, width: int) -> np.ndarray:
@@ -47,6 +48,6 @@ def band_pass(signal: np.ndarray, fs: float, low_hz: float, high_hz: float) -> n
 def compand(values: np.ndarray, limit: float) -> np.ndarray:
     """Lift small values, in place. In 8 bits, a P wave would vanish beside the QRS complex."""
     divisors = np.abs(values)
-    divisors += 0.04
+    divisors += KNEE
     values /= np.sqrt(divisors, out=divisors)
     return values.clip(-limit, limit, out=values)

@@ -5,6 +5,8 @@ import numpy as np
 from beatforge.dsp.filters import TINY
 from beatforge.dsp.windows import around, runs, span
 
+ENERGY_REACH = 12
+
 
 def local_maxima(values: np.ndarray, threshold: float) -> np.ndarray:
     """Indices above `threshold` that no neighbour exceeds; the first of each plateau."""
@@ -41,7 +43,8 @@ def snap_to_extremum(signal: np.ndarray, positions: np.ndarray, radius: int) -> 
 
 def centres_of_energy(signal: np.ndarray, positions: np.ndarray) -> np.ndarray:
     """The middle of each QRS complex at 90 Hz. Its largest deflection may jump from R to S."""
-    nearest, offsets = np.rint(positions).astype(np.int64), span(12)
+    # Halves go up: rounding them to even would depend on where the signal was cut.
+    nearest, offsets = np.floor(positions + 0.5).astype(np.int64), span(ENERGY_REACH)
     slopes = np.diff(around(signal, nearest, offsets))
     energy = (slopes / (np.abs(slopes).max(axis=1, keepdims=True) + TINY)) ** 2
     middles, shifts = offsets[1:].astype(np.float32) - 0.5, np.zeros(len(nearest), np.float32)

@@ -5,6 +5,8 @@ import soxr
 
 TAIL_S = 1.0
 BLOCK = 1 << 17  # samples; a day's signal is never copied whole
+MAINS_HZ = (50, 60)
+FADE_S = 0.2  # a whole number of cycles of both
 
 
 def resample(signal: np.ndarray, fs: float, new_fs: float) -> np.ndarray:
@@ -16,12 +18,30 @@ def resample(signal: np.ndarray, fs: float, new_fs: float) -> np.ndarray:
     stream = None if fs == new_fs else soxr.ResampleStream(fs, new_fs, 1)
     # soxr takes the signal to be zero beyond its ends. Starting from zero and holding the last
     # value keeps that from ringing, and subtracting before the cast keeps a large offset harmless.
-    blocks = [signal[start : start + BLOCK] for start in range(0, len(signal), BLOCK)]
-    tail = np.full(int(TAIL_S * fs), signal[-1])
+    blocks = _blocks(signal, fs, [hz for hz in MAINS_HZ if new_fs < 2 * hz < fs])
+    zero, tail = blocks[0][0], np.full(int(TAIL_S * fs), blocks[-1][-1])
     for block in [*blocks, tail]:
-        part = np.subtract(block, signal[0], np.empty(len(block), np.float32), casting="same_kind")
+        part = np.subtract(block, zero, np.empty(len(block), np.float32), casting="same_kind")
         part = stream.resample_chunk(part, last=block is tail) if stream else part
         part = part[: len(resampled) - done]
         resampled[done : done + len(part)] = part
         done += len(part)
     return resampled
+
+
+def _blocks(signal: np.ndarray, fs: float, hum_hz: list[int]) -> list[np.ndarray]:
+    """In pieces, with hum faded out at both ends: cut off, it would leave a pulse like a QRS."""
+    size, head, tail = round(FADE_S * fs), [], []
+    if hum_hz and len(signal) >= 2 * size:
+        head = [_fade_hum_in(signal[:size], fs, hum_hz)]
+        tail = [_fade_hum_in(signal[: -size - 1 : -1], fs, hum_hz)[::-1]]
+        signal = signal[size:-size]
+    return head + [signal[start : start + BLOCK] for start in range(0, len(signal), BLOCK)] + tail
+
+
+def _fade_hum_in(piece: np.ndarray, fs: float, hum_hz: list[int]) -> np.ndarray:
+    steps = np.arange(len(piece))
+    tones = np.exp(2j * np.pi / fs * np.outer(hum_hz, steps))
+    turn = np.pi * steps / len(piece)
+    amounts = tones.conj() @ ((piece - piece[0]) * np.sin(turn) ** 2) * (4 / len(piece))
+    return piece - (amounts @ tones).real * np.cos(turn / 2) ** 2

@@ -11,10 +11,12 @@ from beatforge.errors import InputError
 
 @contextmanager
 def logging_to(path: str) -> Iterator[None]:
-    """Keep the package's messages, and any failure, in `path`. Progress bars stay on screen."""
+    """Keep the package's messages, and any failure, in `path`. Warnings are shown as well."""
     log, handler = logging.getLogger("beatforge"), logging.FileHandler(path)
     handler.setFormatter(logging.Formatter("%(asctime)s %(message)s"))
-    log.addHandler(handler)
+    screen = logging.StreamHandler()
+    screen.addFilter(lambda record: record.levelno == logging.WARNING)  # Snakemake shows errors
+    log.handlers = [handler, screen]
     log.setLevel(logging.INFO)
     log.propagate = False
     try:
@@ -26,5 +28,5 @@ def logging_to(path: str) -> Iterator[None]:
         log.exception("failed")
         raise
     finally:
-        log.removeHandler(handler)
+        log.handlers = []
         handler.close()

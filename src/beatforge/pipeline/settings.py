@@ -35,7 +35,7 @@ def load_params(path: Path, preset: str | None = None) -> Params:
 def parse_params(values: dict[str, Any], origin: str = "params.yaml") -> Params:
     if isinstance(values.get("format"), int) and values["format"] > FORMAT:
         raise InputError(f"{origin} has format {values['format']}; upgrade beatforge to read it")
-    with _explained(origin):
+    with explained(origin):
         params = Params.model_validate(values)
     for _ in _all_jobs(params):  # building a study's trials checks them
         pass
@@ -44,12 +44,12 @@ def parse_params(values: dict[str, Any], origin: str = "params.yaml") -> Params:
 
 def check_networks(params: Params) -> None:
     """Let each network check its own arguments. Apart from the rest because it imports torch."""
-    from beatforge.pipeline.networks import build_network
+    from beatforge.pipeline.training.recipes import check_network
 
     for key, job in _all_jobs(params):
         if isinstance(job.model, NeuralModel):
-            with _explained(f"{key}.network"):
-                build_network(job.model.network)
+            with explained(f"{key}.network"):
+                check_network(job.model)
 
 
 def fingerprint(*parts: BaseModel | str) -> str:
@@ -62,16 +62,19 @@ def _all_jobs(params: Params) -> Iterator[tuple[str, Job]]:
     for name in params.models:
         yield f"models.{name}", params.job(name)
     for name, study in params.studies.items():
-        for key, choices in study.space.items():
+        for key, choices in study.samples.items():
             for choice in choices:
-                with _explained(f"studies.{name}"):
-                    job = params.job(study.model).changed({**study.fixed, key: choice})
+                with explained(f"studies.{name}"):
+                    job = params.studied_job(name).changed({**study.fixed, key: choice})
                     job.folds(study.folds or 0)
                 yield f"studies.{name}", job
+                for tuned in (n for n, model in params.models.items() if model.tuned_by == name):
+                    with explained(f"models.{tuned}.tuned_by"):
+                        params.job(tuned).changed({key: choice})
 
 
 @contextmanager
-def _explained(origin: str) -> Iterator[None]:
+def explained(origin: str) -> Iterator[None]:
     try:
         yield
     except ValidationError as error:

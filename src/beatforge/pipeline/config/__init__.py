@@ -1,7 +1,6 @@
 """The typed model of params.yaml, where each setting is explained."""
 
-from beatforge.pipeline.config.data import Data
-from beatforge.pipeline.config.fields import DatabaseName
+from beatforge.pipeline.config.data import Data, OwnData
 from beatforge.pipeline.config.models import (
     Balancing,
     ByBeat,
@@ -27,8 +26,8 @@ from beatforge.pipeline.config.params import (
     Evaluation,
     Job,
     Params,
-    Study,
 )
+from beatforge.pipeline.config.studies import Range, Study
 
 __all__ = [
     "FORMAT",
@@ -37,7 +36,6 @@ __all__ = [
     "ClassifierModel",
     "CyclesModel",
     "Data",
-    "DatabaseName",
     "DenoisingModel",
     "DetectionEvaluation",
     "Evaluation",
@@ -47,9 +45,11 @@ __all__ = [
     "NeuralModel",
     "Noise",
     "NonQrs",
+    "OwnData",
     "Params",
     "PublishedClassifierModel",
     "QvatModel",
+    "Range",
     "SegmentModel",
     "SequenceModel",
     "SpectrogramModel",

@@ -3,11 +3,19 @@
 import re
 from collections import Counter
 from itertools import combinations
-from typing import Annotated, Self
+from pathlib import Path
+from typing import Annotated, Self, get_args
 
 from pydantic import Field, model_validator
 
-from beatforge.pipeline.config.fields import DatabaseName, Minute, Records, Section
+from beatforge.pipeline.config.fields import (
+    Minute,
+    Name,
+    PublicDatabase,
+    Records,
+    Section,
+    optional,
+)
 
 
 class Splits(Section):
@@ -20,10 +28,49 @@ class Splits(Section):
     def all(self) -> tuple[str, ...]:
         return self.train + self.validation + self.test + self.test_paced
 
+    def patient_of(self, record: str) -> str:
+        return record
+
     @model_validator(mode="after")
     def _disjoint(self) -> Self:
         if repeated := [name for name, count in Counter(self.all).items() if count > 1]:
             raise ValueError(f"record {repeated[0]} is listed twice; keep it in one split")
+        return self
+
+
+class OwnData(Splits):
+    """A folder of the user's annotated WFDB records."""
+
+    folder: str
+    annotator: Name = "atr"
+    waves: Name | None = None
+    leads: tuple[str | int, ...] = ()
+    patients: dict[str | int, Records] = Field({})
+
+    @property
+    def annotators(self) -> dict[str, str]:
+        return self.model_dump(include={"annotator", "waves"}, exclude_none=True)
+
+    def path(self, record: str, suffix: str = "") -> Path:
+        return Path(self.folder).expanduser() / (f"{record}.{suffix}" if suffix else record)
+
+    def patient_of(self, record: str) -> str:
+        return next((own[0] for own in self.patients.values() if record in own), record)
+
+    def split_of(self, record: str) -> str:
+        return next(split for split in Splits.model_fields if record in getattr(self, split))
+
+    @model_validator(mode="after")
+    def _by_patient(self) -> Self:
+        if not self.all or self.test_paced:
+            raise ValueError("list its records under train, validation and test")
+        listed = Counter(record for records in self.patients.values() for record in records)
+        for record, count in listed.items():
+            if count > 1 or record not in self.all:
+                raise ValueError(f"patients: {record} must be in one patient and in one split")
+        for patient, records in self.patients.items():
+            if len(splits := sorted(set(map(self.split_of, records)))) > 1:
+                raise ValueError(f"patient {patient} is in {' and '.join(splits)}; keep to one")
         return self
 
 
@@ -46,17 +93,31 @@ class NoiseMinutes(Section):
 class Data(Section):
     simulated_minutes: Annotated[float, Field(ge=1, le=30)] | None = None
     noise_minutes: NoiseMinutes
-    splits: dict[DatabaseName, Splits]
+    splits: dict[PublicDatabase, Splits]
+    own: dict[Name, OwnData] = optional({})
 
     @property
     def simulated(self) -> bool:
         return self.simulated_minutes is not None
 
-    def records(self, database: DatabaseName, split: str) -> tuple[str, ...]:
-        return getattr(self.splits.get(database, Splits()), split)
+    @property
+    def databases(self) -> dict[str, Splits]:
+        return {str(name): each for name, each in self.splits.items()} | self.own
+
+    def own_for(self, role: str) -> list[str]:
+        """The user's folders whose marks suit a model of this role."""
+        needs_waves = {"detector": False, "classifier": False, "delineator": True}
+        suited = role in needs_waves
+        return [n for n, own in self.own.items() if suited and (own.waves or not needs_waves[role])]
+
+    def records(self, database: str, split: str) -> tuple[str, ...]:
+        return getattr(self.databases.get(database, Splits()), split)
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
+        for name in self.own:
+            if name.lower().startswith((*get_args(PublicDatabase), "stress")):
+                raise ValueError(f"own.{name} starts like a public test set; choose another name")
         for database in ("mitdb", "nstdb"):
             if not self.records(database, "test"):
                 raise ValueError(f"splits.{database}.test needs at least one record")

@@ -7,6 +7,14 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Fie
 from beatforge.errors import suggest
 
 
+def optional(default: Any) -> Any:
+    """Left out of a dump while it has its default.
+
+    Finished work is filed under dumps, so a key that a file never had must not appear in them.
+    """
+    return Field(default, exclude_if=lambda value: value == default)
+
+
 def _record_names(value: Any) -> Any:
     names = str(value).split() if isinstance(value, str | int) else value
     return [str(name) for name in names] if isinstance(names, list | tuple) else names
@@ -19,7 +27,9 @@ def _ascending(pair: tuple[float, float]) -> tuple[float, float]:
 
 
 Name = Annotated[str, Field(pattern=r"^[A-Za-z0-9_]+$")]
-Records = Annotated[tuple[Name, ...], BeforeValidator(_record_names)]
+Seed = Annotated[int, Field(ge=0, lt=2**32, strict=True)]
+RecordName = Annotated[str, Field(pattern=r"^[A-Za-z0-9_-]+$")]
+Records = Annotated[tuple[RecordName, ...], BeforeValidator(_record_names)]
 Count = Annotated[int, Field(gt=0, strict=True)]
 Share = Annotated[float, Field(ge=0, le=1)]
 Fraction = Annotated[float, Field(gt=0, lt=1)]
@@ -27,7 +37,7 @@ Percent = Annotated[float, Field(ge=0, le=100)]
 Decibels = Annotated[float, Field(ge=-30, le=60)]
 Minute = Annotated[float, Field(ge=0, le=30)]
 NoiseKind = Literal["em", "ma", "bw", "mains"]
-DatabaseName = Literal["mitdb", "svdb", "ludb", "qtdb", "nstdb"]
+PublicDatabase = Literal["mitdb", "svdb", "ludb", "qtdb", "nstdb"]
 DecibelRange = Annotated[tuple[Decibels, Decibels], AfterValidator(_ascending)]
 
 

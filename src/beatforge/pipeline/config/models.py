@@ -18,6 +18,7 @@ from beatforge.pipeline.config.fields import (
     Records,
     Section,
     Share,
+    optional,
 )
 
 Rewrite = Literal[
@@ -31,10 +32,14 @@ Rewrite = Literal[
 
 
 class Network(Section):
-    """A module of `networks` and its arguments, which the network itself checks."""
+    """A module of `networks`, or the user's `module:Class`. It checks its arguments itself."""
 
     model_config = ConfigDict(extra="allow")
-    name: Name
+    name: Annotated[str, Field(pattern=r"^(\w+|\w+(\.\w+)*:\w+)$")]
+
+    @property
+    def is_users(self) -> bool:
+        return ":" in self.name
 
 
 class Training(Section):
@@ -68,11 +73,13 @@ class Gates(Section):
 
 class Model(Section):
     role: ClassVar[str] = "detector"
+    public: ClassVar[tuple[str, ...]] = ("mitdb", "svdb", "ludb")  # that it can learn from
     recipe: str
-    databases: Annotated[dict[Literal["mitdb", "svdb", "ludb"], PositiveFloat], Field(min_length=1)]
+    databases: Annotated[dict[Name, PositiveFloat], Field(min_length=1)]
     exclude: tuple[str, ...] = ()
     detector: Name | None = None
     gates: Gates
+    tuned_by: Name | None = optional(None)
 
     @property
     def cores(self) -> int:
@@ -88,6 +95,7 @@ class NeuralModel(Model):
     network: Network
     training: Training
     noise: Noise
+    start_from: str | None = optional(None)
 
     @property
     def cores(self) -> int:
@@ -215,17 +223,18 @@ class SpectrogramModel(PublishedClassifierModel):
 
 class WavesModel(NeuralModel):
     role: ClassVar[str] = "delineator"
+    public: ClassVar[tuple[str, ...]] = ("ludb", "qtdb")
     recipe: Literal["waves"]
     detector: Name
-    databases: Annotated[dict[Literal["ludb", "qtdb"], PositiveFloat], Field(min_length=1)]  # type: ignore[assignment]
     stretch: Annotated[float, Field(ge=0, le=0.5)]
     threshold: Fraction
+    irregular_threshold: Fraction
 
 
 class CyclesModel(NeuralModel):
     role: ClassVar[str] = "cycle_labeller"
+    public: ClassVar[tuple[str, ...]] = ("qtdb",)
     recipe: Literal["cycles"]
-    databases: Annotated[dict[Literal["qtdb"], PositiveFloat], Field(min_length=1)]  # type: ignore[assignment]
     records: Annotated[Records, Field(min_length=1)]
     wavelet: Literal[WAVELETS]  # type: ignore[valid-type]
     held_out: Fraction | None = None

@@ -7,29 +7,22 @@ from pydantic import Field, NonNegativeFloat, model_validator
 from beatforge.errors import suggest
 from beatforge.pipeline.config.data import Data
 from beatforge.pipeline.config.fields import (
-    DatabaseName,
     Decibels,
     Name,
     NoiseKind,
     Records,
     Section,
+    Seed,
 )
 from beatforge.pipeline.config.models import (
     AnyModel,
     CyclesModel,
-    NeuralModel,
     QvatModel,
     SequenceModel,
 )
+from beatforge.pipeline.config.studies import Study
 
 FORMAT = 1
-
-
-class Study(Section):
-    model: Name
-    space: Annotated[dict[str, Annotated[list[Any], Field(min_length=1)]], Field(min_length=1)]
-    fixed: dict[str, Any] = Field({})
-    folds: Annotated[int, Field(ge=2, strict=True)] | None = None
 
 
 class DetectionEvaluation(Section):
@@ -45,9 +38,18 @@ class ClassificationEvaluation(Section):
     also_without: Records = ()
 
 
+class FirmwareEvaluation(Section):
+    emulated_s: Annotated[float, Field(ge=5, le=1800)] = 120
+
+
 class Evaluation(Section):
     detection: DetectionEvaluation
     classification: ClassificationEvaluation = ClassificationEvaluation()
+    firmware: FirmwareEvaluation = FirmwareEvaluation()
+
+
+class Cluster(Section):
+    gpus: Literal[0, 1] = 0
 
 
 class Release(Section):
@@ -73,7 +75,7 @@ class Job(Section):
         """The model's own databases, and the one that its noise comes from."""
         return [*self.model.databases, "nstdb"]
 
-    def records(self, database: DatabaseName, split: str) -> list[str]:
+    def records(self, database: str, split: str) -> list[str]:
         names = self.data.records(database, split)
         if isinstance(self.model, CyclesModel):
             names = tuple(name for name in names if name in self.model.records)
@@ -101,26 +103,36 @@ class Job(Section):
                 develop = sorted(
                     self.records(database, "train") + self.records(database, "validation")
                 )
-                if len(develop) < count:
-                    raise ValueError(f"folds: {database} has only {len(develop)} develop records")
-                held = develop[fold::count]
+                patient_of = self.data.databases[database].patient_of
+                patients = list(dict.fromkeys(map(patient_of, develop)))
+                if len(patients) < count:
+                    raise ValueError(f"folds: {database} has only {len(patients)} develop patients")
+                held = [name for name in develop if patient_of(name) in patients[fold::count]]
                 rest = [name for name in develop if name not in held]
-                values["data"]["splits"][database] |= {"train": rest, "validation": held}
+                section = "own" if database in self.data.own else "splits"
+                values["data"][section][database] |= {"train": rest, "validation": held}
             jobs.append(Job.model_validate(values))
         return jobs
 
 
 class Params(Section):
     format: Literal[1] = 1
-    seed: Annotated[int, Field(ge=0, lt=2**32, strict=True)]
+    seed: Seed
     data: Data
     models: dict[Name, AnyModel]
     studies: dict[Name, Study] = Field({})
     evaluation: Evaluation
     release: Release
+    cluster: Cluster = Cluster()
 
     def job(self, name: str) -> Job:
-        return Job(name=name, seed=self.seed, data=self.data, model=self.models[name])
+        model = self.models[name]
+        own = {key: each for key, each in self.data.own.items() if key in model.databases}
+        data = self.data.model_copy(update={"own": own})
+        return Job(name=name, seed=self.seed, data=data, model=model)
+
+    def studied_job(self, study: str) -> Job:
+        return self.job(self.studies[study].model).changed({"tuned_by": None})
 
     def with_role(self, role: str) -> list[str]:
         return [name for name, model in self.models.items() if model.role == role]
@@ -149,16 +161,17 @@ class Params(Section):
         if delineator and self.models[delineator].role != "delineator":
             raise ValueError(f"release.delineator: {delineator} cannot mark a whole recording")
         for name, study in self.studies.items():
-            studied = self.models[study.model]
-            if not isinstance(studied, NeuralModel):
-                raise ValueError(f"studies.{name}.model: {study.model} has no network to train")
-            if not studied.by_patient:
+            if not self.models[study.model].by_patient:
                 raise ValueError(f"studies.{name}.model: {study.model} would tune on test records")
+        for name, each in self.models.items():
+            if each.tuned_by and each.tuned_by not in self.studies:
+                remedy = suggest(each.tuned_by, self.studies)
+                raise ValueError(f"models.{name}.tuned_by: no study {each.tuned_by!r}; {remedy}")
         return self
 
     @model_validator(mode="after")
     def _records_exist(self) -> Self:
-        known = {f"{db}/{name}" for db, splits in self.data.splits.items() for name in splits.all}
+        known = {f"{db}/{name}" for db, each in self.data.databases.items() for name in each.all}
         for name, model in self.models.items():
             named = {"exclude": set(model.exclude)}
             if isinstance(model, QvatModel):
@@ -168,8 +181,15 @@ class Params(Section):
             for key, records in named.items():
                 if unknown := sorted(records - known):
                     raise ValueError(f"models.{name}.{key}: {unknown[0]} is not in data.splits")
+            usable = [*model.public, *self.data.own_for(model.role)]
             for database in model.databases:
+                if database not in usable:
+                    problem = f"it cannot learn from {database!r}; {suggest(database, usable)}"
+                    raise ValueError(f"models.{name}.databases: {problem}")
                 for split in ("train", "validation") if model.by_patient else ("all",):
                     if not self.job(name).records(database, split):
-                        raise ValueError(f"models.{name}: data.splits.{database}.{split} is empty")
+                        section = "own" if database in self.data.own else "splits"
+                        raise ValueError(
+                            f"models.{name}: data.{section}.{database}.{split} is empty"
+                        )
         return self

@@ -12,6 +12,7 @@ from beatforge.errors import InputError
 from beatforge.pipeline.config import ByBeat, ClassifierModel, Job, NonQrs, SpectrogramModel
 from beatforge.pipeline.data.balancing import balance
 from beatforge.pipeline.data.noise import banks_for
+from beatforge.pipeline.data.own import require_classes
 from beatforge.pipeline.data.records import Record, load_split
 from beatforge.pipeline.evaluation.matching import compare
 
@@ -37,6 +38,8 @@ def load_beats(data: Path, job: Job, split: str) -> Beats:
     model, rng = job.model, np.random.default_rng(job.seed)
     assert isinstance(model, ClassifierModel)
     records = load_split(data, job, "all" if model.by_beat else split)
+    if job.data.own and split == "train":
+        require_classes(job, {symbol for record in records for symbol in record.beat_types})
     non_qrs = model.non_qrs if isinstance(model, SpectrogramModel) else None
     if non_qrs:
         records += _noisy_copies(data, job, split, records, non_qrs)

@@ -61,6 +61,11 @@ DATABASES = {
 }
 
 
+def layout_of(name: str) -> Database:
+    """A public database, or the layout that the user's own records are imported into."""
+    return DATABASES.get(name, Database(name, "", ""))
+
+
 def stress_snr_db(record: str) -> float:
     """The SNR in the name of an official stress record: 118e06 has 6 dB, and 118e_6 has -6."""
     return float(record.partition("e")[2].replace("_", "-"))

@@ -69,10 +69,10 @@ class NoiseBank:
         }
 
     def stress(self, record: Record, snr_db: float, *kinds: str) -> Record:
-        """This split's minutes of `record`, with channel 0 of the noise added throughout."""
-        return self.add(
-            record.excerpt(self.start_s, self.end_s), record_power(record), snr_db, *kinds
-        )
+        """This split's minutes of `record`, or all of a shorter one, plus the noise's channel 0."""
+        short = len(record.signal) / record.fs < self.end_s - 1
+        part = record if short else record.excerpt(self.start_s, self.end_s)
+        return self.add(part, record_power(record), snr_db, *kinds)
 
     def add(self, record: Record, power: float, snr_db: float, *kinds: str) -> Record:
         """Add channel 0 of the noise, over and over, to a record whose signal has this `power`."""

@@ -9,7 +9,7 @@ import wfdb
 from beatforge.analysis.classification import AAMI_CLASSES
 from beatforge.io.leads import default_channel
 from beatforge.pipeline.config import Job
-from beatforge.pipeline.data.catalogue import DATABASES
+from beatforge.pipeline.data.catalogue import layout_of
 
 CLASS_OF_SYMBOL = {symbol: name for name, symbols in AAMI_CLASSES.items() for symbol in symbols}
 CLASS_OF_SYMBOL["?"] = "Q"  # a beat all the same, left unclassified
@@ -73,7 +73,7 @@ class Record:
 
 
 def load_record(data: Path, database: str, name: str) -> Record:
-    entry = DATABASES[database]
+    entry = layout_of(database)
     path = str(data / database / entry.subfolder / name)
     stored, marks = wfdb.rdrecord(path, return_res=32), wfdb.rdann(path, entry.beat_annotator)
     symbols = np.array(marks.symbol)

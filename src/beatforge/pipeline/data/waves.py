@@ -8,8 +8,8 @@ import numpy as np
 import wfdb
 
 from beatforge.analysis.delineation import POINTS, QRS, P, T
-from beatforge.pipeline.config import DatabaseName, Job
-from beatforge.pipeline.data.catalogue import DATABASES
+from beatforge.pipeline.config import Job
+from beatforge.pipeline.data.catalogue import layout_of
 from beatforge.pipeline.data.noise import NoiseBank, noise_gain, signal_power
 from beatforge.pipeline.data.records import CLASS_OF_SYMBOL, diagnosed
 
@@ -58,11 +58,9 @@ class MarkedLead:
         return points, np.c_[~has_p & has_t, np.zeros(len(at), bool)]
 
 
-def load_leads(
-    data: Path, database: DatabaseName, name: str, annotator: str = EXPERT
-) -> list[MarkedLead]:
+def load_leads(data: Path, database: str, name: str, annotator: str = EXPERT) -> list[MarkedLead]:
     """All leads of a record. ludb marks each lead; in qtdb, those of `annotator` serve both."""
-    path = str(data / database / DATABASES[database].subfolder / name)
+    path = str(data / database / layout_of(database).subfolder / name)
     stored = wfdb.rdrecord(path, return_res=32)
     signals = np.nan_to_num(np.ascontiguousarray(stored.p_signal.T))
     if database == "ludb":
@@ -78,7 +76,7 @@ def load_leads(
     ]
 
 
-def load_marked(data: Path, job: Job, database: DatabaseName, split: str) -> list[list[MarkedLead]]:
+def load_marked(data: Path, job: Job, database: str, split: str) -> list[list[MarkedLead]]:
     """The expert-marked leads of one split of a database, record by record."""
     return [load_leads(data, database, name) for name in job.records(database, split)]
 

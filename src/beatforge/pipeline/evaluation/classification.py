@@ -30,7 +30,17 @@ def outcomes(
     start_s: float = 0,
 ) -> pd.DataFrame:
     """Label the beats that were `found`, and set them against the reference."""
-    labels, confidence = classify(record.signal, record.fs, found)
+    return set_against(model, record, found, *classify(record.signal, record.fs, found), start_s)
+
+
+def set_against(
+    model: ClassifierModel,
+    record: Record,
+    found: np.ndarray,
+    labels: np.ndarray,
+    confidence: np.ndarray,
+    start_s: float = 0,
+) -> pd.DataFrame:
     kept = labels != NOT_A_BEAT
     given = pd.DataFrame({"label": labels[kept], "confidence": confidence[kept]})
     truth = np.array([*model.classes, OTHER])[targets(record, model)]

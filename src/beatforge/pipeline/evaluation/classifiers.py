@@ -91,9 +91,10 @@ def _unseen_patients(
         label = partial(classification.outcomes, classify, model)
         return [label(r, find(r.signal, r.fs) if detect else r.beats, start_s) for r in records]
 
+    everyones = ("mitdb", "stress", *job.data.own)
     for condition, records in held_out_conditions(data, job.data, settings.detection):
         # Classifiers train on the patients of the official stress records.
-        if condition.group == "nstdb" or not (ours or condition.group in ("mitdb", "stress")):
+        if condition.group == "nstdb" or not (ours or condition.group in everyones):
             continue
         if tables := score(records, condition.start_s):
             yield condition, (table := pd.concat(tables))

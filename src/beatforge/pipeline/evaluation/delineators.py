@@ -53,10 +53,8 @@ def held_out_leads(
     second = [lead for lead in ludb if lead.lead == "ii"]
     yield Condition(LEAD_II), second
     yield Condition(ALL_LEADS), ludb
-    yield (
-        Condition("qtdb"),
-        [load_leads(folder, "qtdb", n)[0] for n in data.records("qtdb", "test")],
-    )
+    for name in ("qtdb", *data.own_for("delineator")):
+        yield Condition(name), [load_leads(folder, name, n)[0] for n in data.records(name, "test")]
     if second:
         bank = NoiseBank(folder, data, "test", second[0].fs)
         for kind in settings.noise_kinds:

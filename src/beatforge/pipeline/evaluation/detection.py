@@ -11,7 +11,7 @@ import pandas as pd
 from beatforge.analysis.detection import Detector, find_beats
 from beatforge.analysis.qvat import Qvat
 from beatforge.analysis.signals import as_signal
-from beatforge.pipeline.config import Data, DatabaseName, DetectionEvaluation, QvatModel
+from beatforge.pipeline.config import Data, DetectionEvaluation, QvatModel
 from beatforge.pipeline.data.catalogue import DATABASES, stress_snr_db
 from beatforge.pipeline.data.noise import NoiseBank
 from beatforge.pipeline.data.records import Record, load_record
@@ -70,7 +70,10 @@ def as_finder(detector: Detector) -> Finder:
 
 
 def tally(find: Finder, record: Record, start_s: float = 0) -> Tally:
-    found = find(record.signal, record.fs)
+    return count(record, find(record.signal, record.fs), start_s)
+
+
+def count(record: Record, found: np.ndarray, start_s: float = 0) -> Tally:
     compared = compare(record, found, start_s)
     wanted, got = compared.pairs.T
     errors = (found[got] - record.beats[wanted])[record.labels[wanted] == "N"]
@@ -111,7 +114,7 @@ def held_out_conditions(
 ) -> Iterator[tuple[Condition, Iterable[Record]]]:
     """Every set that detectors are scored on. Records are loaded and mixed as they are needed."""
 
-    def load(database: DatabaseName, names: Iterable[str]) -> Iterator[Record]:
+    def load(database: str, names: Iterable[str]) -> Iterator[Record]:
         return (load_record(folder, database, name) for name in names)
 
     clean = partial(Condition, start_s=settings.start_s)
@@ -121,6 +124,9 @@ def held_out_conditions(
     yield clean("svdb"), load("svdb", data.records("svdb", "test"))
     ludb = load("ludb", data.records("ludb", "test"))
     yield Condition("ludb"), (lead for record in ludb for lead in record.each_lead())
+
+    for name in data.own:
+        yield clean(name), load(name, data.records(name, "test"))
 
     marks = folder / "qtdb" / DATABASES["qtdb"].subfolder
     outside = [name for name in data.records("qtdb", "all") if (marks / f"{name}.atr").exists()]

@@ -1,6 +1,5 @@
 """The `export` rule: make one trained model into a release of its own, and check its gates."""
 
-import hashlib
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +10,7 @@ from beatforge.analysis.release import Release
 from beatforge.pipeline.config import Job, NeuralModel, QvatModel
 from beatforge.pipeline.data.beats import load_beats
 from beatforge.pipeline.evaluation.detection import best_k
-from beatforge.pipeline.export.release import describe_release, write_release
+from beatforge.pipeline.export.release import describe_file, describe_release, write_release
 from beatforge.pipeline.export.validation import check_gates, fit_temperature
 from beatforge.pipeline.training.step import CURVES, WEIGHTS
 
@@ -68,11 +67,7 @@ def _export_network(
     builds["int8"] = to_int8(builds["float"], inputs)
     entry["parameters"] = sum(weights.numel() for weights in network.parameters())
     entry["builds"] = {
-        build: {
-            "file": f"{job.name}.{build}.onnx",
-            "sha256": hashlib.sha256(content).hexdigest(),
-            "bytes": len(content),
-        }
+        build: describe_file(f"{job.name}.{build}.onnx", content)
         for build, content in builds.items()
     }
     return entry, {entry["builds"][build]["file"]: content for build, content in builds.items()}

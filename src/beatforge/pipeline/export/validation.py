@@ -88,7 +88,7 @@ def _classification(job: Job, data: Path) -> Callable[[Any], dict[str, float]]:
 
 def _delineation(job: Job, data: Path) -> Callable[[Any], dict[str, float]]:
     """At the marked beats. Where unmarked ones leave F1 unknown, sensitivity stands for it."""
-    database = min(job.model.databases)  # ludb, if the model has it
+    database = min(job.data.own or job.model.databases)  # else ludb, if the model has it
     clean = [lead for record in load_marked(data, job, database, "validation") for lead in record]
     bank = NoiseBank(data, job.data, "validation", clean[0].fs)
     sets = {"clean": clean, "noisy": with_noise(clean, bank, *NOISE["delineator"])}

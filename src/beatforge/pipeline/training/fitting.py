@@ -4,6 +4,7 @@ import copy
 import logging
 import math
 import warnings
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -15,14 +16,15 @@ from torch import nn
 
 from beatforge.errors import InputError
 from beatforge.pipeline.config import Job, NeuralModel
-from beatforge.pipeline.networks import build_network
 from beatforge.pipeline.training.examples import ExamplesModule
 from beatforge.pipeline.training.learner import Learner
-from beatforge.pipeline.training.recipes import recipe_of
+from beatforge.pipeline.training.recipes import initial_network, recipe_of
 
 CHECKPOINT = "last.ckpt"
 CHECKPOINT_FORMAT = 1
 MONITOR = "val/loss"
+
+Watcher = Callable[[list[dict[str, float]]], None]  # gets the curves after each epoch
 
 log = logging.getLogger(__name__)
 
@@ -30,8 +32,8 @@ log = logging.getLogger(__name__)
 class History(Callback):
     """Keeps the curves and the best weights inside the checkpoint, so one file resumes a run."""
 
-    def __init__(self, keep_last: bool) -> None:
-        self.keep_last = keep_last
+    def __init__(self, keep_last: bool, watch: Watcher | None) -> None:
+        self.keep_last, self.watch = keep_last, watch
         self.rows: list[dict[str, float]] = []
         self.best_weights: dict[str, torch.Tensor] = {}
 
@@ -48,12 +50,16 @@ class History(Callback):
             scores[MONITOR],
             scores["val/f1"],
         )
+        if self.watch:
+            self.watch(self.rows)
 
     def state_dict(self) -> dict[str, Any]:
         return {"format": CHECKPOINT_FORMAT, "rows": self.rows, "best_weights": self.best_weights}
 
     def load_state_dict(self, state_dict: dict[str, Any]) -> None:
         self.rows, self.best_weights = state_dict["rows"], state_dict["best_weights"]
+        if self.watch:
+            self.watch(self.rows)
 
 
 class StayStopped(EarlyStopping):
@@ -67,7 +73,9 @@ class DivergedError(InputError):
     """Training never reached a finite validation loss."""
 
 
-def fit(job: Job, data: Path, state: Path) -> tuple[nn.Module, pd.DataFrame]:
+def fit(
+    job: Job, data: Path, state: Path, watch: Watcher | None = None
+) -> tuple[nn.Module, pd.DataFrame]:
     """Train, or go on from the checkpoint in `state`. Returns the best network and the curves."""
     assert isinstance(job.model, NeuralModel)
     recipe, settings = recipe_of(job.model), job.model.training
@@ -76,7 +84,7 @@ def fit(job: Job, data: Path, state: Path) -> tuple[nn.Module, pd.DataFrame]:
     torch.utils.deterministic.fill_uninitialized_memory = False  # type: ignore[attr-defined]
     logging.getLogger("lightning.pytorch").setLevel(logging.WARNING)
     seed_everything(job.seed, verbose=False)
-    network, history = build_network(job.model.network), History(not settings.patience)
+    network, history = initial_network(job.model), History(not settings.patience, watch)
     examples = ExamplesModule(
         recipe.Examples(data, job, "train"), recipe.Examples(data, job, "validation"), settings
     )

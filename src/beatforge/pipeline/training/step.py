@@ -10,6 +10,7 @@ from beatforge.pipeline.data.records import load_split
 from beatforge.pipeline.evaluation.detection import score_each_k
 from beatforge.pipeline.evaluation.figures import plot_curves
 from beatforge.pipeline.evaluation.tables import write_table
+from beatforge.pipeline.outside import outside_hashes
 from beatforge.pipeline.settings import fingerprint
 
 WEIGHTS = "weights.safetensors"
@@ -40,4 +41,5 @@ def train(job: Job, data: Path, work: Path, out: Path, checkpoints: Path) -> Non
 
 def identity(job: Job, data: Path) -> str:
     """A name for these settings on these files; unfinished work resumes only under the same one."""
-    return fingerprint(job, *((data / name / RECEIPT).read_text() for name in job.databases))
+    receipts = [(data / name / RECEIPT).read_text() for name in job.databases]
+    return fingerprint(job, *receipts, *outside_hashes(job))

@@ -1,101 +1,147 @@
-"""The `search` rule: an Optuna study of one model's settings, on validation records or by folds."""
+"""The `search_trial` and `search_study` rules: an Optuna study of one model's settings.
+
+A trial's choices, and whether it is pruned, depend only on the seed and on the trials that inform
+it. So the order in which parallel jobs end changes nothing, and a killed trial resumes itself.
+"""
 
 import json
 import logging
 import shutil
-from itertools import product
+from datetime import datetime
 from pathlib import Path
+from typing import Any
 
 import optuna
 import pandas as pd
-from optuna.storages import JournalStorage
-from optuna.storages.journal import JournalFileBackend
-from optuna.trial import TrialState
+from optuna import distributions
+from optuna.trial import FrozenTrial, TrialState, create_trial
 
-from beatforge.pipeline.config import Job, Study
-from beatforge.pipeline.evaluation.figures import plot_study
-from beatforge.pipeline.evaluation.tables import write_table
-from beatforge.pipeline.settings import fingerprint
-from beatforge.pipeline.training.fitting import DivergedError, fit, kept_epoch
+from beatforge.errors import InputError
+from beatforge.io.atomic import write_atomically
+from beatforge.pipeline.config import Job, Range, Study
+from beatforge.pipeline.settings import explained, fingerprint
+from beatforge.pipeline.training import study_results
+from beatforge.pipeline.training.fitting import DivergedError
+from beatforge.pipeline.training.journal import JOURNAL, directions, finished_trials, open_study
 from beatforge.pipeline.training.step import identity
+from beatforge.pipeline.training.trials import COMPUTE, OBJECTIVE, score_variant
 
-FORMAT = 1
-JOURNAL = "journal.log"
-OBJECTIVE = "val/f1"
-COLUMNS = [
-    f"{stage}/{score}"
-    for stage in ("train", "val")
-    for score in ("f1", "precision", "recall", "accuracy")
-]
+STARTUP_TRIALS = 5  # are drawn at random, and never pruned
 
 log = logging.getLogger(__name__)
 
 
 def search(job: Job, settings: Study, data: Path, work: Path, out: Path, journal: Path) -> None:
-    """Try every combination of the space. The journal under `work` remembers finished trials."""
-    study = _open(work, fingerprint(settings, identity(job, data)))
+    """Run any trial that is not in the journal, then write the study's results."""
+    for index in range(settings.count):
+        run_trial(job, settings, data, work, index)
+    study = _open(job, settings, data, work)
+    trials = [each for index, each in _finished(study, settings).items() if index < settings.count]
+    study_results.write(out, job, settings, trials, [_values(settings, t.params) for t in trials])
+    study.set_user_attr("collected", settings.model_dump(mode="json"))
+    write_atomically(journal, (work / JOURNAL).read_bytes())
 
-    def objective(trial: optuna.Trial) -> float:
-        chosen = {key: trial.suggest_categorical(key, texts) for key, texts in space.items()}
-        values = {key: settings.space[key][space[key].index(chosen[key])] for key in chosen}
-        variant = job.changed(settings.fixed | values)
-        folds = variant.folds(settings.folds) if settings.folds else [variant]
+
+def run_trial(job: Job, settings: Study, data: Path, work: Path, index: int) -> None:
+    study = _open(job, settings, data, work)
+    if index in (finished := _finished(study, settings)):
+        return
+    informing = [finished[each] for each in settings.informing(index) if each in finished]
+    params, began = _choose(job, settings, informing, index), datetime.now()
+    curve: dict[int, float] = {}
+
+    def watch(rows: list[dict[str, float]]) -> None:
+        curve.update({int(row["epoch"]): row[OBJECTIVE] for row in rows})
+        if settings.pruning and _is_hopeless(curve, informing):
+            raise optuna.TrialPruned
+
+    state, values, attributes = TrialState.FAIL, None, dict[str, Any](index=index)
+    try:
+        with explained("its settings"):
+            variant = job.changed(settings.fixed | _values(settings, params))
+    except InputError as error:  # each value is valid alone, but not with the others
+        attributes["outcome"] = f"invalid: {error}"
+    else:
         try:
-            curves = [fit(fold, data, work / identity(fold, data))[1] for fold in folds]
-        except DivergedError as error:  # keeps its row, and is not tried again
-            raise optuna.TrialPruned(str(error)) from error
-        scores = pd.DataFrame(kept_epoch(each, variant) for each in curves).mean()
-        by_class = [name for name in scores.index if name.startswith(f"{OBJECTIVE}_")]
-        trial.set_user_attr("scores", scores[COLUMNS + by_class].to_dict())
-        log.info("%s: %s %.2f", chosen, OBJECTIVE, scores[OBJECTIVE])
-        return scores[OBJECTIVE]
-
-    space = {key: [_text(value) for value in values] for key, values in settings.space.items()}
-    grid = [dict(zip(space, values, strict=True)) for values in product(*space.values())]
-    _settle_interrupted(study)
-    for point in grid:
-        if not any(trial.params == point for trial in _finished(study)):
-            study.enqueue_trial(point)
-            study.optimize(objective, n_trials=1)
-
-    table = pd.DataFrame(
-        each.params | each.user_attrs.get("scores", {}) for each in _finished(study)
+            runs = score_variant(variant, settings, data, work / str(index), watch)
+            scores = pd.DataFrame(runs).drop(columns="seed").mean().to_dict()
+            state, values = TrialState.COMPLETE, [scores[OBJECTIVE], scores[COMPUTE]]
+            attributes |= {"outcome": "complete", "scores": scores, "runs": runs}
+        except DivergedError:
+            attributes["outcome"] = "diverged"
+        except optuna.TrialPruned:
+            state, attributes["outcome"] = TrialState.PRUNED, "pruned"
+    trial = create_trial(
+        state=state,
+        values=values and values[: len(study.directions)],
+        params=params,
+        distributions=_distributions(settings),
+        user_attrs=attributes,
+        intermediate_values=curve,
     )
-    table = table.reindex(columns=list(dict.fromkeys([*space, *COLUMNS, *table])))
-    write_table(out / "trials.csv", table)
-    plot_study(out / "trials.png", table, list(space), job)
-    shutil.copyfile(work / JOURNAL, journal)
-    for checkpoint in work.glob("*/"):
-        shutil.rmtree(checkpoint)
-    study.set_user_attr("finished", True)
+    trial.datetime_start = began
+    study.add_trial(trial)
+    log.info("trial %d, %s: %s %s", index, params, attributes["outcome"], values or "")
+    shutil.rmtree(work / str(index), ignore_errors=True)
 
 
-def _open(work: Path, name: str) -> optuna.Study:
-    """Other settings or data get another study in the same journal, so none is lost."""
-    work.mkdir(parents=True, exist_ok=True)
-    (work / f"{JOURNAL}.lock").unlink(missing_ok=True)  # left by a killed run; ours is the only one
-    optuna.logging.set_verbosity(optuna.logging.WARNING)
-    storage = JournalStorage(JournalFileBackend(str(work / JOURNAL)))
-    # A finished study is asked for again only by force, as after a change of code: start afresh.
-    finished = [each for each in storage.get_all_studies() if each.user_attrs.get("finished")]
-    name += f"-{1 + sum(each.study_name.startswith(name) for each in finished)}"
-    study = optuna.create_study(
-        storage=storage, study_name=name, direction="maximize", load_if_exists=True
+def _open(job: Job, settings: Study, data: Path, work: Path) -> optuna.Study:
+    return open_study(work, fingerprint(settings.essence, identity(job, data)), settings)
+
+
+def _finished(study: optuna.Study, settings: Study) -> dict[int, FrozenTrial]:
+    grid = settings.grid if settings.sampler == "grid" else []
+    return finished_trials(study, list(map(_texts, grid)))
+
+
+def _choose(job: Job, settings: Study, informing: list[FrozenTrial], index: int) -> dict[str, Any]:
+    if settings.sampler == "grid":
+        return _texts(settings.grid[index])
+    seed = (job.seed + index) % 2**32
+    sampler = optuna.samplers.TPESampler(n_startup_trials=STARTUP_TRIALS, seed=seed)
+    known = optuna.create_study(sampler=sampler, directions=directions(settings))
+    known.add_trials(informing)
+    return known.ask(_distributions(settings)).params
+
+
+def _is_hopeless(curve: dict[int, float], informing: list[FrozenTrial]) -> bool:
+    """Optuna's median rule on F1. It takes one objective only, so it gets a study of its own."""
+    known = optuna.create_study(
+        direction="maximize", pruner=optuna.pruners.MedianPruner(STARTUP_TRIALS)
     )
-    study.set_user_attr("format", FORMAT)
-    return study
+    known.add_trials(
+        create_trial(value=each.values[0], intermediate_values=each.intermediate_values)
+        for each in informing
+        if each.state == TrialState.COMPLETE
+    )
+    trial = known.ask()
+    for epoch, f1 in curve.items():
+        trial.report(f1, epoch)
+    return trial.should_prune()
 
 
-def _settle_interrupted(study: optuna.Study) -> None:
-    """Close the trials that a killed run left open. Their successors resume their checkpoints."""
-    for _ in study.get_trials(states=[TrialState.WAITING]):
-        study.ask()
-    for trial in study.get_trials(states=[TrialState.RUNNING]):
-        study.tell(trial.number, state=TrialState.FAIL)
+def _distributions(settings: Study) -> dict[str, distributions.BaseDistribution]:
+    def of(values: list[Any] | Range) -> distributions.BaseDistribution:
+        if not isinstance(values, Range):
+            return distributions.CategoricalDistribution(list(map(_text, values)))
+        if isinstance(values.low, int) and isinstance(values.high, int):
+            return distributions.IntDistribution(values.low, values.high, values.log)
+        return distributions.FloatDistribution(values.low, values.high, values.log)
+
+    return {key: of(values) for key, values in settings.space.items()}
 
 
-def _finished(study: optuna.Study) -> list[optuna.trial.FrozenTrial]:
-    return study.get_trials(deepcopy=False, states=[TrialState.COMPLETE, TrialState.PRUNED])
+def _values(settings: Study, params: dict[str, Any]) -> dict[str, Any]:
+    return {
+        key: params[key]
+        if isinstance(each, Range)
+        else each[[*map(_text, each)].index(params[key])]
+        for key, each in settings.space.items()
+    }
+
+
+def _texts(point: dict[str, Any]) -> dict[str, str]:
+    return {key: _text(value) for key, value in point.items()}
 
 
 def _text(value: object) -> str:

@@ -1,0 +1,1 @@
+"""`beatforge monitor`: a live screen for samples from a serial port, a pipe or a file."""

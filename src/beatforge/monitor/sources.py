@@ -1,0 +1,99 @@
+"""Where live samples come from. A source yields chunks of samples, and words on its own state."""
+
+import math
+import os
+import re
+import sys
+import time
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from beatforge.errors import InputError
+from beatforge.io.leads import Lead
+from beatforge.io.recording import read
+from beatforge.limits import check_rate
+
+RUNNING, UNPLUGGED, ENDED = "running", "unplugged", "ended"
+TICK_S, RETRY_S = 0.04, 0.5
+LONGEST_LINE = 256
+NUMBER = re.compile(rb"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
+LARGEST = 1e15
+
+Event = np.ndarray | str
+
+
+@dataclass(frozen=True)
+class Source:
+    events: Iterable[Event]
+    fs: float
+    unit: str = ""
+
+
+def open_source(name: str, fs: float | None, lead: Lead, baud: int, speed: float) -> Source:
+    if name != "-" and not Path(name).is_char_device() and not re.fullmatch(r"COM\d+", name):
+        recording = read(name, lead, fs)
+        return Source(_replay(recording.signal, recording.fs * speed), recording.fs, recording.unit)
+    if fs is None:
+        raise InputError("a port or a pipe does not tell its sampling rate; give it with --fs")
+    check_rate(fs)
+    if lead is not None and not str(lead).isdecimal():
+        raise InputError("for a port or a pipe, --lead is the index of a column, from 0")
+    column = -1 if lead is None else int(lead)
+    return Source(_pipe(column) if name == "-" else _port(name, baud, column), fs)
+
+
+def samples_in(chunks: Iterable[bytes], column: int) -> Iterator[np.ndarray]:
+    """One sample for each line, NaN if it is garbled, so that the time is kept."""
+    rest = b""
+    for chunk in chunks:
+        *lines, rest = re.split(rb"[\r\n]", rest + chunk)
+        rest = rest if len(rest) <= LONGEST_LINE else b"?"
+        yield np.array([_sample(line, column) for line in lines if line.strip()])
+    if rest.strip():
+        yield np.array([_sample(rest, column)])
+
+
+def _sample(line: bytes, column: int) -> float:
+    cells = re.split(rb"\s*[,;]\s*|\s+", line.strip(b" \t,;"))
+    cell = cells[column].rpartition(b":")[2] if column < len(cells) else b""  # as in ecg:512
+    value = float(cell) if NUMBER.fullmatch(cell) else math.nan
+    return value if abs(value) < LARGEST else math.nan
+
+
+def _replay(signal: np.ndarray, samples_per_s: float) -> Iterator[Event]:
+    size, began = math.ceil(TICK_S * samples_per_s), time.monotonic()
+    for start in range(0, len(signal), size):
+        time.sleep(max(began + start / samples_per_s - time.monotonic(), 0))
+        chunk = signal[start : start + size]
+        yield np.where(np.isfinite(chunk), chunk, np.nan)
+
+
+def _pipe(column: int) -> Iterator[Event]:
+    yield from samples_in(iter(lambda: os.read(sys.stdin.fileno(), 1 << 14), b""), column)
+
+
+def _port(name: str, baud: int, column: int) -> Iterator[Event]:
+    """A port that cannot be opened is refused now. One that goes away later is waited for."""
+    import serial
+
+    try:
+        port = serial.Serial(name, baud, timeout=TICK_S)
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot open {name} as a serial port: {error}") from None
+
+    def events() -> Iterator[Event]:
+        while True:
+            try:
+                if not port.is_open:
+                    port.open()
+                yield RUNNING
+                yield from samples_in(iter(lambda: port.read(4096), None), column)
+            except OSError:
+                port.close()
+                yield UNPLUGGED
+                time.sleep(RETRY_S)
+
+    return events()

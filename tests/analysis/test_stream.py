@@ -1,0 +1,92 @@
+import gc
+import tracemalloc
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import beatforge
+
+FS = 360
+
+
+def streamed(signal, fs=FS, cuts=()):
+    stream = beatforge.Stream(fs)
+    tables = [stream.push(chunk) for chunk in np.split(signal, sorted(cuts))]
+    return pd.concat([*tables, stream.flush()], ignore_index=True)
+
+
+@pytest.mark.parametrize("fs", [50, 100, 130.2, 360, 2000])
+def test_every_beat_comes_labelled_within_two_and_a_half_seconds(ecg, fs):
+    signal, beats = ecg(40, fs)
+    stream, found = beatforge.Stream(fs), []
+    for end, sample in enumerate(signal):
+        for beat in stream.push(sample).itertuples():
+            assert end - beat.sample <= 2.5 * fs
+            found.append(beat)
+    found = pd.DataFrame([*found, *stream.flush().itertuples()])
+    np.testing.assert_allclose(found["time_s"], beats / fs, atol=0.03)
+    assert (found["label"] == beatforge.analyze(signal, fs).beats["label"]).mean() > 0.9
+
+
+@settings(max_examples=15)
+@given(st.lists(st.integers(0, 7200), max_size=30), st.sampled_from([100, 360, 512.508]))
+def test_how_the_signal_is_cut_changes_nothing(ecg, cuts, fs):
+    signal, _ = ecg(20, fs)
+    signal[[0, 1, *range(900, 1200)]] = np.nan
+    pd.testing.assert_frame_equal(
+        streamed(signal, fs, cuts), streamed(signal, fs), check_exact=True
+    )
+
+
+def test_gain_polarity_offset_and_hum_change_nothing(ecg):
+    signal, _ = ecg()
+    hum = 5 * np.sin(2 * np.pi * 50 * np.arange(len(signal)) / FS + 1)
+    pd.testing.assert_frame_equal(streamed(1e6 - 200 * signal), streamed(signal))
+    np.testing.assert_allclose(streamed(signal + hum)["sample"], streamed(signal)["sample"], atol=2)
+
+
+@pytest.mark.parametrize("fill", [np.nan, 0])
+def test_a_gap_costs_only_its_own_beats(ecg, fill):
+    signal, beats = ecg(90)
+    start, end = (beats[[20, 60]] + beats[[21, 61]]) // 2
+    signal[start:end] = fill
+    np.testing.assert_allclose(streamed(signal)["sample"], np.delete(beats, range(21, 61)), atol=8)
+
+
+@pytest.mark.parametrize(
+    "signal", [np.empty(0), np.ones(9999), np.random.default_rng(0).normal(size=30 * FS)]
+)
+def test_nothing_a_flat_line_and_noise_give_an_empty_table(signal):
+    table = streamed(signal)
+    assert table.empty
+    assert list(table) == ["sample", "time_s", "label"]
+
+
+def test_after_a_flush_samples_count_on(ecg):
+    signal, stream = ecg(10)[0], beatforge.Stream(FS)
+    first, second = (pd.concat([stream.push(signal), stream.flush()])["sample"] for _ in range(2))
+    assert (second - len(signal)).tolist() == first.tolist()
+
+
+def test_a_refused_chunk_leaves_the_stream_as_it_was(ecg):
+    signal, stream = ecg(10)[0], beatforge.Stream(FS)
+    for bad in ([1, np.inf], np.zeros((9, 2)), "text"):
+        with pytest.raises(beatforge.InputError):
+            stream.push(bad)
+    found = pd.concat([stream.push(signal), stream.flush()], ignore_index=True)
+    pd.testing.assert_frame_equal(found, streamed(signal))
+
+
+def test_memory_does_not_grow(ecg):
+    signal, stream, held = ecg(60)[0], beatforge.Stream(FS), []
+    stream.push(signal)
+    tracemalloc.start()
+    for _ in range(4):
+        stream.push(signal)
+        gc.collect()
+        held.append(tracemalloc.get_traced_memory()[0])
+    tracemalloc.stop()
+    assert held[-1] - held[0] < 16_000  # one minute's samples are ten times that

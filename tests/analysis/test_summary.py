@@ -1,0 +1,55 @@
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from beatforge.analysis.summary import INTERVALS, summarise
+
+
+def summary_of(rr_ms, labels=None):
+    """`rr_ms` is the interval before each beat but the first; NaN stands for a gap of a minute."""
+    rr_ms = np.array([np.nan, *rr_ms])
+    beats = pd.DataFrame({"rr_ms": rr_ms, "time_s": np.nan_to_num(rr_ms, nan=6e4).cumsum() / 1000})
+    beats["label"] = pd.array(list(labels or "N" * len(beats)), dtype="string")
+    beats[list(INTERVALS)] = np.where(beats[["label"] * 4] == "N", 100.0, 180.0)
+    return json.loads(json.dumps(summarise(beats, 250, 250_000, []), allow_nan=False))
+
+
+def test_variability_uses_only_intervals_between_normal_beats():
+    summary = summary_of([800, 860, 500, 1100, 800, 820, np.nan, 900], "NNNVNNNNN")
+    assert summary["hrv"] == pytest.approx(
+        {
+            "nn_count": 5,
+            "mean_nn_ms": 836,
+            "sdnn_ms": 43.359,
+            "rmssd_ms": 44.721,
+            "pnn50_percent": 50,
+        },
+        abs=1e-3,
+    )
+    assert summary["heart_rate_bpm"] == pytest.approx(60_000 * 7 / 5780)
+
+
+def test_couplets_and_runs_are_counted_and_none_spans_a_gap():
+    summary = summary_of([800] * 16 + [np.nan, 800, 800], "NVVNVVVVNSSSNVNNVVNN")
+    assert (summary["couplets"], summary["runs"]) == ({"S": 0, "V": 1}, {"S": 1, "V": 1})
+    assert summary["burden_percent"] == {"S": 15, "V": 45}
+    assert summary["median_qrs_ms"] == 100
+
+
+def test_episodes_and_pauses_are_found_and_a_pause_is_not_the_lowest_rate():
+    usual = [800] * 20
+    summary = summary_of(usual + [1200] * 20 + usual + [500] * 20 + usual + [2500] + usual)
+    assert [each["kind"] for each in summary["events"]] == ["bradycardia", "tachycardia", "pause"]
+    assert (summary["lowest_heart_rate_bpm"], summary["highest_heart_rate_bpm"]) == (50, 120)
+
+
+@pytest.mark.parametrize("rr_ms", [[1000] * 30, [600] * 30, [450, 1150] * 15])
+def test_60_bpm_100_bpm_and_bigeminy_are_no_episodes(rr_ms):
+    assert not summary_of(rr_ms)["events"]
+
+
+def test_a_single_beat_has_no_rate():
+    summary = summary_of([])
+    assert summary["heart_rate_bpm"] is summary["hrv"]["sdnn_ms"] is None
