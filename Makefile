@@ -37,8 +37,7 @@ promote: install
 
 benchmark: install
 	$(VENV)/bin/pip install --constraint constraints.txt --editable ".[peers]"
-	$(VENV)/bin/beatforge run fetch
-	$(VENV)/bin/python benchmarks/detection_speed.py
-	$(VENV)/bin/python benchmarks/classification_speed.py
-	$(VENV)/bin/python benchmarks/detection_peers.py
-	$(VENV)/bin/python benchmarks/delineation_peers.py
+	$(VENV)/bin/beatforge run
+	for name in workflow_speed detection_speed classification_speed analysis_speed device_path \
+		detection_peers delineation_peers; do $(VENV)/bin/python benchmarks/$$name.py || exit; done
+	$(VENV)/bin/beatforge run report

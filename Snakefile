@@ -17,6 +17,7 @@ end_with_launcher()
 PARAMS = parse_params(config) if config else load_params(Path("params.yaml"))
 MODELS = list(PARAMS.models)
 DETECTORS, CLASSIFIERS = PARAMS.with_role("detector"), PARAMS.with_role("classifier")
+OWN_TESTS = [name for name, own in PARAMS.data.own.items() if own.test]
 DELINEATORS = PARAMS.with_role("delineator") + PARAMS.with_role("cycle_labeller")
 
 
@@ -78,13 +79,11 @@ rule shipped:
 
 rule own:
     input:
-        expand(rules.score_shipped.output, own=[n for n, o in PARAMS.data.own.items() if o.test]),
+        expand(rules.score_shipped.output, own=OWN_TESTS),
 
 
 rule all:
     default_target: True
     input:
         rules.evaluate.input,
-        rules.search.input,
-        rules.release.output,
-        rules.own.input,
+        rules.report.output,

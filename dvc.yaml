@@ -1,26 +1,44 @@
 # DVC decides which stages are stale, and versions what they make. Each stage lets Snakemake run
-# one rule only, so that file times, which git and DVC do not keep, never cause a rerun.
+# its own rules only, so that file times, which git and DVC do not keep, never cause a rerun.
 
 stages:
   check:  # first, so that a bad setting is refused before DVC deletes any output
-    cmd: mkdir -p results && beatforge check > results/check.txt
+    cmd: mkdir -p results && beatforge check --tuning results/tuning.json > results/check.txt
     params:
       - params.yaml:
     outs:
       - results/check.txt: {cache: false}
+      - results/tuning.json: {cache: false}
 
   fetch:
     cmd: beatforge run fetch -- --forceall
-    params: [data.splits, data.simulated_minutes]
+    params: [data]
     deps: [results/check.txt]
     outs:
       - data: {persist: true}
+
+  search:  # before training, which may take a winner
+    foreach: ${studies}
+    do:
+      cmd: beatforge run results/studies/${key} -- --allowed-rules search_trial search_study
+      params: [seed, data, "models.${item.model}", "studies.${key}"]
+      deps:
+        - data
+        - src/beatforge/analysis
+        - src/beatforge/dsp
+        - src/beatforge/pipeline/config
+        - src/beatforge/pipeline/data
+        - src/beatforge/pipeline/networks
+        - src/beatforge/pipeline/training
+      outs:
+        - results/journals/${key}.log: {persist: true}
+        - results/studies/${key}: {cache: false}
 
   train:
     foreach: ${models}
     do:
       cmd: beatforge run results/models/${key}/training -- --allowed-rules train_model
-      params: [seed, data, "models.${key}"]
+      params: [seed, data, "models.${key}", results/tuning.json: ["${key}"]]
       deps:
         - data
         - src/beatforge/analysis
@@ -35,28 +53,11 @@ stages:
         - results/checkpoints/${key}
         - results/models/${key}/training: {cache: false}
 
-  search:
-    foreach: ${studies}
-    do:
-      cmd: beatforge run results/studies/${key} -- --allowed-rules search_study
-      params: [seed, data, "models.${item.model}", "studies.${key}"]
-      deps:
-        - data
-        - src/beatforge/analysis
-        - src/beatforge/dsp
-        - src/beatforge/pipeline/config
-        - src/beatforge/pipeline/data
-        - src/beatforge/pipeline/networks
-        - src/beatforge/pipeline/training
-      outs:
-        - results/journals/${key}.log
-        - results/studies/${key}: {cache: false}
-
   export:
     foreach: ${models}
     do:
       cmd: beatforge run results/models/${key}/export -- --allowed-rules export_model
-      params: [seed, data, "models.${key}"]
+      params: [seed, data, "models.${key}", results/tuning.json: ["${key}"]]
       deps:
         - data
         - results/models/${key}/training
@@ -103,14 +104,15 @@ stages:
       - results/firmware: {cache: false}
 
   release:
-    cmd: beatforge run release results/detection results/classification results/delineation
-      -- --allowed-rules release compare_detectors compare_classifiers compare_delineators
+    cmd: beatforge run report results/classification results/delineation -- --allowed-rules
+      release report score_shipped compare_detectors compare_classifiers compare_delineators
     params:
       - params.yaml:
     deps:
       - results/firmware
       - results/litert
       - results/models
+      - src/beatforge/pipeline/results_page
       - src/beatforge/pipeline/evaluation
       - src/beatforge/pipeline/export
     outs:
@@ -118,6 +120,8 @@ stages:
       - results/classification: {cache: false}
       - results/delineation: {cache: false}
       - results/release: {cache: false}
+      - results/report.html: {cache: false}
+      - docs/results.md: {cache: false}
 
 metrics:
   - results/detection/metrics.json

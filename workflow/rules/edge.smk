@@ -2,9 +2,7 @@ SHIPPED = PARAMS.release.roles
 # The C library takes its QVAT's threshold from the first model that has fitted one.
 QVAT = [name for name, model in PARAMS.models.items() if model.recipe == "qvat"][:1]
 STREAMED = [name for role, name in SHIPPED.items() if role != "delineator"] + QVAT
-EDGE_SETTINGS = PARAMS.model_dump_json(
-    include={"data": {"splits"}, "evaluation": True, "release": True}
-)
+EDGE_KEYS = {"data": {"splits"}, "evaluation": True, "release": True}
 
 
 rule build_litert:
@@ -18,7 +16,7 @@ rule build_litert:
     benchmark:
         "results/timings/build_litert.tsv"
     params:
-        settings=EDGE_SETTINGS,
+        settings=PARAMS.model_dump_json(include=EDGE_KEYS),
     run:
         from beatforge.pipeline.export.edge import build_litert
 
@@ -37,7 +35,7 @@ rule build_firmware:
     benchmark:
         "results/timings/build_firmware.tsv"
     params:
-        settings=EDGE_SETTINGS,
+        settings=PARAMS.model_dump_json(include=EDGE_KEYS),
     run:
         from beatforge.pipeline.export.edge import build_firmware
 

@@ -19,3 +19,27 @@ rule release:
         with logging_to(log[0]):
             folders = map(Path, (input.litert, input.firmware, *output))
             assemble(PARAMS, list(map(Path, input.exports)), evaluations, trainings, *folders)
+
+
+rule report:
+    input:
+        expand(rules.evaluate_model.output, model=MODELS),
+        expand(rules.search_study.output.trials, study=PARAMS.studies),
+        expand(rules.score_shipped.output, own=OWN_TESTS),
+        rules.compare_detectors.output,
+        rules.release.output,
+        benchmarks=(
+            [] if PARAMS.data.simulated else sorted(Path("benchmarks/results").glob("*.json"))
+        ),
+    output:
+        "results/report.html",
+        "docs/results.md",
+    log:
+        "work/logs/report.log",
+    run:
+        from beatforge.pipeline.results_page import write_report
+
+        with logging_to(log[0]):
+            write_report(
+                PARAMS, Path("results"), [*map(Path, input.benchmarks)], *map(Path, output)
+            )

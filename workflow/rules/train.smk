@@ -54,8 +54,10 @@ rule train_model:
     params:
         settings=lambda wildcards: settings_of(job_of(wildcards)),
     run:
+        from beatforge.pipeline.machine import note_processor
         from beatforge.pipeline.training.step import train
 
+        note_processor(Path("results/timings"))
         with logging_to(log[0]):
             train(final_job(wildcards), DATA, Path("work/training"), *map(Path, output))
 
