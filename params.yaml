@@ -314,7 +314,7 @@ studies:  # docs/studies.md explains the keys
     space:  # every combination is tried; the keys are settings of the model
       network.depth: [128-64, 128-32, 128-16, 128-8, 128-4, 64-32, 64-16, 64-8, 64-4, 32-16, 32-8,
         32-4, 16-8, 16-4, 8-4, none]
-    fixed:  # settings that differ from the model's in every trial
+    fixed: &brief  # settings that differ from the model's in every trial
       training.epochs: 3
       training.examples_per_epoch: 1600
 
@@ -324,18 +324,19 @@ studies:  # docs/studies.md explains the keys
       network.depth: [16-8, none]
     seeds: [0, 1, 2]
     score_in_noise: true  # also score whole validation records by beat, clean and in noise
+    fixed: *brief
 
   detector_size:  # accuracy against compute
     model: detector
     sampler: tpe
-    trials: 12
+    trials: 10
     objectives: f1_and_compute
     space:
       network.channels: [[8, 8, 16, 16], [16, 16, 16, 32], [16, 32, 32, 48], [32, 48, 48, 64]]
       network.dilations: [[1], [1, 2, 4]]
       training.learning_rate: {low: 0.003, high: 0.05, log: true}
-    fixed: {training.epochs: 1, training.examples_per_epoch: 8000, training.loader_workers: 0,
-      training.validation_examples: 1000, training.batch_size: 32}
+    fixed: {training.epochs: 1, training.examples_per_epoch: 3000, training.loader_workers: 0,
+      training.validation_examples: 500, training.batch_size: 16}
 
   cnn_1d_training:  # its winner trains cnn_1d_tuned
     model: cnn_1d
@@ -367,7 +368,8 @@ studies:  # docs/studies.md explains the keys
       noise.share: [0, 0.4]
     fixed:
       training.epochs: 1
-      training.examples_per_epoch: 12000
+      training.examples_per_epoch: 4000
+      training.validation_examples: 1000
 
 evaluation:
   detection:

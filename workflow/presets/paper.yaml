@@ -41,7 +41,8 @@ models:
   convbilstm_european_st_t: *nurmaini
 
 studies:
-  autoencoder_depth:
+  autoencoder_depth: &printed
     fixed: {training.epochs: 50, training.examples_per_epoch: 17280}
+  autoencoder_seeds: *printed
 
 cluster: {gpus: 1}

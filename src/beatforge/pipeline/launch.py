@@ -56,7 +56,7 @@ def launch(
             _adopt_results(folder)
             write_json(folder / "work" / "params.json", params.model_dump(mode="json"))
             try:
-                return _snakemake(folder, _refetch(params, folder), arguments)
+                return _refetch(params, folder, arguments) or _snakemake(folder, arguments)
             finally:
                 write_atomically(folder / SEEN, _manifest_hash(folder))
     except Timeout:
@@ -129,7 +129,7 @@ def _adopt_results(folder: Path) -> None:
         for name, study in parse_params(committed).studies.items():
             for index in range(study.count):
                 write_atomically(folder / "work" / "studies" / name / f"trial-{index}.done", "")
-        _snakemake(folder, ["--touch", "--forceall"], [], quietly=True)
+        _snakemake(folder, ["--touch", "--forceall"], quietly=True)
     (folder / SEEN).unlink(missing_ok=True)
 
 
@@ -148,16 +148,20 @@ def _manifest_hash(folder: Path) -> str:
     return hashlib.sha256(manifest.read_bytes()).hexdigest() if manifest.exists() else ""
 
 
-def _refetch(params: Params, folder: Path) -> list[str]:
-    """Snakemake watches only the receipts, so tell it when files have gone from beside them."""
+def _refetch(params: Params, folder: Path, arguments: list[str]) -> int:
+    """Snakemake watches only the receipts, so tell it when files have gone from beside them.
+
+    In a run of its own: it overlooks every job downstream of a forced file that is ancient.
+    """
     databases = [Path("data", name) for name in params.data.databases]
     receipts = [str(db / fetch.RECEIPT) for db in databases if fetch.lacks_files(folder / db)]
-    return ["--forcerun", *receipts] if receipts else []
+    only = ["--forcerun", *receipts, "--until", *receipts]
+    return _snakemake(folder, arguments + only) if receipts else 0
 
 
-def _snakemake(folder: Path, own: list[str], arguments: list[str], quietly: bool = False) -> int:
+def _snakemake(folder: Path, arguments: list[str], quietly: bool = False) -> int:
     command = [sys.executable, "-m", "snakemake", "--snakefile", str(WORKFLOW_ROOT / "Snakefile")]
-    command += ["--configfile", str(folder / "work" / "params.json"), *own, "--cores", "all"]
+    command += ["--configfile", str(folder / "work" / "params.json"), "--cores", "all"]
     command += ["--nolock", "--rerun-incomplete", *arguments]
     return subprocess.run(
         command, cwd=folder, env=launcher_environment(), capture_output=quietly

@@ -12,6 +12,7 @@ import pandas as pd
 import torch
 from lightning import Callback, LightningModule, Trainer, seed_everything
 from lightning.pytorch.callbacks import EarlyStopping, ModelCheckpoint, TQDMProgressBar
+from lightning.pytorch.plugins.environments import LightningEnvironment
 from torch import nn
 
 from beatforge.errors import InputError
@@ -91,6 +92,7 @@ def fit(
     trainer = Trainer(
         max_epochs=settings.epochs,
         devices=1,
+        plugins=[LightningEnvironment()],  # Snakemake deals with the scheduler
         precision="bf16-mixed" if _has_fast_bfloat16() else "32-true",
         deterministic="warn",
         logger=False,

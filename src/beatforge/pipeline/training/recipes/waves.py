@@ -90,7 +90,7 @@ class Examples(examples.Examples):
             return replace(strip, signal=strip.signal + waves)
         if rhythm < FIBRILLATION_SHARE + JUNCTIONAL_SHARE:
             strip = wave_augmentation.without_p_waves(strip, rng.choice([0.2, 1]), rng)
-        uneven = rng.uniform(0, 0.3) if rng.random() < 0.35 else 0
+        uneven = rng.uniform(0, 0.2) if rng.random() < 0.25 else 0
         return wave_augmentation.reshaped(strip, strength, uneven, rng)
 
     def _record_again(self, strip: MarkedStrip, rng: Generator) -> MarkedStrip:
