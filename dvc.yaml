@@ -112,6 +112,7 @@ stages:
       - results/firmware
       - results/litert
       - results/models
+      - results/studies
       - src/beatforge/pipeline/results_page
       - src/beatforge/pipeline/evaluation
       - src/beatforge/pipeline/export

@@ -48,7 +48,7 @@ data:
   # own:  # your annotated WFDB records: see docs/own-data.md
 
 models:
-  detector:  # our own QRS detector
+  detector: &detector  # our own QRS detector
     recipe: heatmap
     detector: detector  # whose beats it is scored on; DVC needs this key on detectors too
     databases: {mitdb: 0.45, svdb: 0.35, ludb: 0.2}  # share of the training examples
@@ -128,7 +128,7 @@ models:
     paper_minutes: 5
     gates: {min_f1: 97}
 
-  classifier:  # our own beat classifier
+  classifier: &classifier  # our own beat classifier
     recipe: sequence
     detector: detector
     databases: {mitdb: 0.42, svdb: 0.48, ludb: 0.1}
@@ -242,7 +242,7 @@ models:
     noise: {share: 0, kinds: {em: 1}, snr_db: [6, 24]}
     gates: {max_int8_loss: 5, min_f1: 0}
 
-  delineator:  # our own wave delineator
+  delineator: &delineator  # our own wave delineator
     recipe: waves
     detector: detector
     databases: {ludb: 0.7, qtdb: 0.3}

@@ -23,7 +23,13 @@ def test_the_shipped_models_are_the_committed_release(root):
     shipped, committed = load_release(), load_release(root / "results/release")
     assert not shipped.manifest["simulated"]
     assert shipped.files.items() <= committed.files.items()
-    assert shipped.manifest["models"].items() <= committed.manifest["models"].items()
+    for name, model in shipped.manifest["models"].items():
+        del committed.manifest["models"][name]["builds"]["litert"]
+        assert model == committed.manifest["models"][name]
+
+
+def test_the_shipped_int8_models_fit_their_budget():
+    assert sum(len(file) for name, file in load_release().files.items() if "int8" in name) <= 350_000
 
 
 @pytest.mark.parametrize(

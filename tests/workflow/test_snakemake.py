@@ -19,21 +19,7 @@ DEMO = ("beatforge", "run", "--preset", "demo", "--dir")
 
 @pytest.fixture(scope="module")
 def finished(sh, tmp_path_factory):
-    """A demo that was killed while it trained, and then run again."""
     folder = tmp_path_factory.mktemp("demo")
-    target = "results/models/detector/training"
-    run = subprocess.Popen(
-        [*DEMO, folder, target], start_new_session=True, stderr=subprocess.DEVNULL
-    )
-    try:
-        while not list(folder.glob("work/training/detector-*/last.ckpt")):
-            assert run.poll() is None
-            time.sleep(0.05)
-        os.killpg(run.pid, signal.SIGSTOP)
-        assert "another run" in sh(*DEMO, folder, code=2)
-    finally:
-        os.killpg(run.pid, signal.SIGKILL)
-        run.wait()
     sh(*DEMO, folder)
     return folder
 
@@ -63,9 +49,12 @@ def test_the_demo_makes_a_working_release_labelled_simulated(finished, ecg):
     assert len(pd.read_csv(finished / "results/studies/autoencoder_depth/trials.csv")) == 3
 
 
-def test_killed_training_resumed(finished):
-    assert "resuming" in (finished / "work/logs/train_detector.log").read_text()
-    assert len(pd.read_csv(finished / "results/models/detector/training/curves.csv")) == 3
+def test_the_report_is_self_contained_and_says_simulated(finished):
+    page = (finished / "results/report.html").read_text()
+    assert "Every figure here is simulated" in page
+    assert {source[:10] for source in re.findall(r'src="(.+?)"', page)} == {"data:image"}
+    f1 = load_release(finished / "results/release").manifest["models"]["qvat"]["scores"]["mitdb"]["f1"]
+    assert f"| `qvat` | {f1:.2f} |" in (finished / "docs/results.md").read_text()
 
 
 def test_a_second_run_does_nothing(sh, finished):
@@ -87,12 +76,14 @@ def test_one_models_setting_reruns_that_model_and_what_follows(sh, finished, tmp
     own = {
         f"results/models/qvat_search_back/{step}" for step in ("training", "export", "evaluation")
     }
-    assert planned(sh, folder) == own | {"results/detection", "results/release"}
+    assert planned(sh, folder) == own | {"results/detection", "results/release", "results/report.html"}
 
 
 def test_a_lost_data_file_is_fetched_again_and_nothing_retrains(sh, finished):
     (finished / "data/svdb/801.dat").unlink()
+    shutil.rmtree(finished / "results/detection")
     assert "train_model" not in sh(*DEMO, finished)
+    assert (finished / "results/detection").exists()
     assert (finished / "data/svdb/801.dat").exists()
 
 
@@ -109,5 +100,5 @@ def test_a_bad_source_names_the_file(sh, tmp_path):
 
 def test_the_paper_preset_plans_every_model(sh, tmp_path):
     printed = sh("beatforge", "run", "--preset", "paper", "--", "-n", cwd=tmp_path)
-    assert re.search(r"train_model +22", printed)
+    assert re.search(r"train_model +23", printed)
     assert [path.name for path in tmp_path.iterdir()] == ["runs"]

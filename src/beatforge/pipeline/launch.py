@@ -126,7 +126,7 @@ def _adopt_results(folder: Path) -> None:
         write_json(folder / "work" / "params.json", committed)
         for database in committed["data"]["splits"]:
             fetch.expect_receipt(folder / "data" / database)
-        for name, study in parse_params(committed).studies.items():
+        for name, study in parse_params(committed, "the release's params").studies.items():
             for index in range(study.count):
                 write_atomically(folder / "work" / "studies" / name / f"trial-{index}.done", "")
         _snakemake(folder, ["--touch", "--forceall"], quietly=True)

@@ -14,6 +14,8 @@ def tuned(job: Job, studies: Path) -> Job:
     """With the winner's choices. The study's `fixed` settings were only for its trials."""
     if not (study := job.model.tuned_by):
         return job
+    if not (studies / study / WINNER).exists():
+        raise InputError(f"{studies / study} names no winner; delete that folder and run again")
     winner = json.loads((studies / study / WINNER).read_bytes())
     if "settings" not in winner:
         raise InputError(f"no trial of {study} completed; see {studies / study / 'trials.csv'}")

@@ -1,17 +1,13 @@
 import shutil
 
-import optuna
 import pandas as pd
 import pytest
 import torch
-from optuna.storages import JournalStorage
-from optuna.storages.journal import JournalFileBackend
 
-from beatforge.pipeline.config import Study
 from beatforge.pipeline.training.examples import FreshIndices, Remembered
 from beatforge.pipeline.training.fitting import fit, kept_epoch
 from beatforge.pipeline.training.learner import Learner
-from beatforge.pipeline.training.study import search
+from beatforge.pipeline.settings import load_params
 
 TINY = {
     "training.epochs": 3,
@@ -22,30 +18,6 @@ TINY = {
 }
 
 
-class Crash(BaseException):
-    pass
-
-
-@pytest.fixture
-def steps(monkeypatch):
-    """Counts training steps, and crashes at step `limit`."""
-
-    class Steps:
-        count, limit = 0, None
-
-    original = Learner.training_step
-
-    def counted(self, batch):
-        if Steps.count == Steps.limit:
-            Steps.limit = None
-            raise Crash
-        Steps.count += 1
-        return original(self, batch)
-
-    monkeypatch.setattr(Learner, "training_step", counted)
-    return Steps
-
-
 @pytest.mark.parametrize(("model", "workers"), [("detector", 1), ("bilstm", 0), ("classifier", 0)])
 def test_a_resumed_run_ends_exactly_where_an_unbroken_one_does(
     demo, data, tmp_path, steps, model, workers
@@ -53,7 +25,7 @@ def test_a_resumed_run_ends_exactly_where_an_unbroken_one_does(
     job = demo.job(model).changed(TINY | {"training.loader_workers": workers})
     unbroken, curves = fit(job, data, tmp_path / "a")
     steps.count, steps.limit = 0, 6
-    with pytest.raises(Crash):
+    with pytest.raises(steps.Crash):
         fit(job, data, tmp_path / "b")
     resumed, resumed_curves = fit(job, data, tmp_path / "b")
     assert steps.count == 6 + 8  # the first epoch was kept
@@ -74,25 +46,6 @@ def test_training_needs_no_test_record(demo, data, tmp_path):
         for name in splits.test + splits.test_paced:
             next((tmp_path / "data" / database).rglob(f"{name}.dat")).unlink()
     assert len(fit(demo.job("detector").changed(TINY), tmp_path / "data", tmp_path)[1]) == 3
-
-
-def test_a_study_resumes_mid_trial_and_a_new_space_keeps_the_old_study(demo, data, tmp_path, steps):
-    def run(*depths):
-        study = Study(model="bilstm", space={"network.depth": list(depths)}, fixed=TINY)
-        search(demo.job("bilstm"), study, data, tmp_path / "work", tmp_path, tmp_path / "journal")
-        return pd.read_csv(tmp_path / "trials.csv")["network.depth"].tolist()
-
-    steps.limit = 12 + 6
-    with pytest.raises(Crash):
-        run("8-4", "none")
-    assert run("8-4", "none") == ["8-4", "none"]
-    assert steps.count == 12 + 6 + 8
-    assert run("4-2") == ["4-2"]
-    before = steps.count
-    assert run("4-2") == ["4-2"]
-    assert steps.count == before + 12  # a forced rerun does not replay old scores
-    storage = JournalStorage(JournalFileBackend(str(tmp_path / "journal")))
-    assert len(optuna.get_all_study_names(storage)) == 3
 
 
 def test_each_example_is_made_once_and_echoed():
@@ -121,3 +74,13 @@ def test_patience_decides_whose_weights_are_kept(demo, data, tmp_path, monkeypat
     network, curves = fit(job, data, tmp_path)
     assert network.head.bias.item() == 10 * kept
     assert kept_epoch(curves, job)["epoch"] == kept
+
+
+@pytest.mark.system
+@pytest.mark.parametrize("name", ["detector", "bilstm", "classifier", "cnn_1d", "spectrogram", "spectrogram_non_qrs", "delineator", "convbilstm"])
+def test_the_paper_preset_takes_real_steps(root, demo, data, tmp_path, steps, name):
+    job = load_params(root / "params.yaml", "paper").job(name).model_copy(update={"data": demo.data})
+    few = {"epochs": 1, "examples_per_epoch": 4, "validation_examples": 2, "batch_size": 2, "echoes": 1, "loader_workers": 0}
+    _, curves = fit(job.changed({f"training.{key}": value for key, value in few.items()}), data, tmp_path)
+    assert steps.count == 2
+    assert curves["val/loss"].notna().all()

@@ -69,8 +69,13 @@ def _study(settings: Study, folder: Path) -> dict[str, Any]:
     )
     scores = [name for name in trials if name.endswith("/f1") or name.startswith("val/f1_")]
     scores = [name for name in scores if not name.startswith("train")]
-    shown = trials[[*keys, *scores, "macs", "outcome"]].reset_index(names="trial")
-    study = {"settings": settings, "trials": shown, "winner": _read(folder / WINNER).get("trial")}
+    extra = [name for name in ("macs", "outcome") if name in trials]
+    shown = trials[[*keys, *scores, *extra]].reset_index(names="trial")
+    study: dict[str, Any] = {"settings": settings, "trials": shown, "plots": ["trials"]}
+    if not (folder / WINNER).exists():  # a journal of format 1 left only its table and plot
+        return study
+    study["winner"] = _read(folder / WINNER).get("trial")
+    study["plots"] = ["pareto", "importance"] if len(keys) > 1 else ["pareto"] * (len(trials) > 2)
     runs = pd.read_csv(folder / "runs.csv")
     if len(settings.seeds) > 1 and runs["trial"].nunique() == 2:
         by_seed = runs.groupby(["trial", "seed"])[scores].mean()
