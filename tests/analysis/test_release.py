@@ -29,7 +29,9 @@ def test_the_shipped_models_are_the_committed_release(root):
 
 
 def test_the_shipped_int8_models_fit_their_budget():
-    assert sum(len(file) for name, file in load_release().files.items() if "int8" in name) <= 350_000
+    assert (
+        sum(len(file) for name, file in load_release().files.items() if "int8" in name) <= 350_000
+    )
 
 
 @pytest.mark.parametrize(

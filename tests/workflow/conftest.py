@@ -16,7 +16,9 @@ def small(demo):
         for model in params["models"].values():
             if "training" in model:
                 model["training"] |= TINY | {"loader_workers": 0}
-                model["databases"] = {db: 1 for db in model["databases"] if db not in ("svdb", "ludb")}
+                model["databases"] = {
+                    db: 1 for db in model["databases"] if db not in ("svdb", "ludb")
+                }
                 model["gates"]["max_int8_loss"] = 100
         params["evaluation"]["detection"] |= {"noise_kinds": ["em"], "snr_db": [6]}
         params |= {"studies": {}, "release": {"detector": names[0]}} | sections

@@ -50,7 +50,9 @@ def stopped(command, when):
                 os.killpg(run.pid, signal.SIGKILL)
 
 
-def test_a_run_that_is_killed_in_every_step_ends_as_an_unbroken_one(sh, small, outcome, source, tmp_path):
+def test_a_run_that_is_killed_in_every_step_ends_as_an_unbroken_one(
+    sh, small, outcome, source, tmp_path
+):
     (url, stalled), folder, unbroken = source, tmp_path / "killed", tmp_path / "unbroken"
     for each in (folder, unbroken):
         small(each, "detector", simulated=False, studies={"study": STUDY})

@@ -13,7 +13,12 @@ IDENTITY = {
     for who in ("AUTHOR", "COMMITTER")
     for what, value in (("NAME", "test"), ("EMAIL", "test@example.invalid"))
 }
-KEYS = {"AWS_ACCESS_KEY_ID": "test", "AWS_SECRET_ACCESS_KEY": "test", "AWS_DEFAULT_REGION": "us-east-1", "AWS_EC2_METADATA_DISABLED": "true"}
+KEYS = {
+    "AWS_ACCESS_KEY_ID": "test",
+    "AWS_SECRET_ACCESS_KEY": "test",
+    "AWS_DEFAULT_REGION": "us-east-1",
+    "AWS_EC2_METADATA_DISABLED": "true",
+}
 STUDY = {"model": "qvat_search_back", "space": {"search_back": [True]}}
 
 
@@ -49,7 +54,10 @@ def remote(request, tmp_path):
     server.start()
     url = f"http://127.0.0.1:{server.get_host_and_port()[1]}"
     urllib.request.urlopen(urllib.request.Request(f"{url}/bucket", method="PUT")).close()
-    yield ["dvc remote add --local -f -d store s3://bucket", f"dvc remote modify --local store endpointurl {url}"]
+    yield [
+        "dvc remote add --local -f -d store s3://bucket",
+        f"dvc remote modify --local store endpointurl {url}",
+    ]
     server.stop()
 
 

@@ -4,9 +4,6 @@ import json
 import os
 import re
 import shutil
-import signal
-import subprocess
-import time
 
 import pandas as pd
 import pytest
@@ -53,7 +50,9 @@ def test_the_report_is_self_contained_and_says_simulated(finished):
     page = (finished / "results/report.html").read_text()
     assert "Every figure here is simulated" in page
     assert {source[:10] for source in re.findall(r'src="(.+?)"', page)} == {"data:image"}
-    f1 = load_release(finished / "results/release").manifest["models"]["qvat"]["scores"]["mitdb"]["f1"]
+    f1 = load_release(finished / "results/release").manifest["models"]["qvat"]["scores"]["mitdb"][
+        "f1"
+    ]
     assert f"| `qvat` | {f1:.2f} |" in (finished / "docs/results.md").read_text()
 
 
@@ -76,7 +75,11 @@ def test_one_models_setting_reruns_that_model_and_what_follows(sh, finished, tmp
     own = {
         f"results/models/qvat_search_back/{step}" for step in ("training", "export", "evaluation")
     }
-    assert planned(sh, folder) == own | {"results/detection", "results/release", "results/report.html"}
+    assert planned(sh, folder) == own | {
+        "results/detection",
+        "results/release",
+        "results/report.html",
+    }
 
 
 def test_a_lost_data_file_is_fetched_again_and_nothing_retrains(sh, finished):

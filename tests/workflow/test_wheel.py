@@ -41,7 +41,13 @@ def test_a_second_demo_through_slurm_gives_the_same_bytes(root, sh, finished, ou
 def test_an_install_from_a_git_url_analyses_without_torch(root, sh, finished, tmp_path):
     sh(sys.executable, "-m", "venv", tmp_path / "venv")
     programs = tmp_path / "venv/bin"
-    sh(programs / "pip", "install", "--constraint", root / "constraints.txt", f"git+{root.as_uri()}")
+    sh(
+        programs / "pip",
+        "install",
+        "--constraint",
+        root / "constraints.txt",
+        f"git+{root.as_uri()}",
+    )
     assert "No module named 'torch'" in sh(programs / "python", "-c", "import torch", code=1)
     sh(programs / "beatforge", "analyze", finished / "data/mitdb/100", cwd=tmp_path)
     assert "<svg" in (tmp_path / "100.html").read_text()

@@ -46,16 +46,19 @@ def test_the_convbilstm_has_the_papers_layers(paper):
     assert network(torch.zeros(2, 370)).shape == (2, 370, 8)
 
 
-@pytest.mark.parametrize("name", ["spectrogram", "cnn_1d", "convbilstm"])
+@pytest.mark.parametrize(
+    "name",
+    ["detector", "bilstm", "classifier", "spectrogram", "cnn_1d", "delineator", "convbilstm"],
+)
 def test_the_papers_sizes_take_real_training_steps(paper, demo, data, tmp_path, name):
     model = paper.models[name]
     few = {"epochs": 1, "examples_per_epoch": 8, "validation_examples": 4, "batch_size": 4}
-    training = model.training.model_dump() | few | {"loader_workers": 0}
+    training = model.training.model_dump() | few | {"loader_workers": 0, "echoes": 1}
     job = demo.job(name).changed({"network": model.network.model_dump(), "training": training})
     torch.manual_seed(job.seed)
     before = next(build_network(model.network).parameters())
     after = next(fit(job, data, tmp_path)[0].parameters())
-    assert 0 < (after - before).abs().max() < 0.01
+    assert 0 < (after - before).abs().max() < 10 * model.training.learning_rate
 
 
 def test_our_classifier_is_small_and_looks_no_further_than_its_runners_margin(root):

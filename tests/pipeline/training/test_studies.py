@@ -81,10 +81,14 @@ def test_more_trials_continue_a_study_as_if_it_had_never_stopped(search, tried):
     continued = search(space=RANGE, sampler="tpe", trials=12)
     assert len(tried) == len(set(tried)) == 12
     assert continued["val/f1"][6:].mean() > continued["val/f1"][:6].mean()
-    pd.testing.assert_frame_equal(continued, search(work="b", space=RANGE, sampler="tpe", trials=12))
+    pd.testing.assert_frame_equal(
+        continued, search(work="b", space=RANGE, sampler="tpe", trials=12)
+    )
 
 
-def test_another_space_other_data_or_force_start_a_study_beside_the_old(search, tried, data, tmp_path):
+def test_another_space_other_data_or_force_start_a_study_beside_the_old(
+    search, tried, data, tmp_path
+):
     other = shutil.copytree(data, tmp_path / "data")
     with (other / "mitdb/fetched.sha256").open("a") as receipt:
         receipt.write("0  another.dat\n")
@@ -100,12 +104,16 @@ def test_a_diverged_trial_is_recorded_and_the_rest_go_on(search, tried):
 
 
 def test_a_trial_below_the_median_is_pruned(search, tried):
-    table = search(space={"threshold": [0.5, 0.55, 0.6, 0.65, 0.7, 0.1, 0.72]}, pruning=True, parallel=1)
+    table = search(
+        space={"threshold": [0.5, 0.55, 0.6, 0.65, 0.7, 0.1, 0.72]}, pruning=True, parallel=1
+    )
     assert table["outcome"].tolist() == [*["complete"] * 5, "pruned", "complete"]
 
 
 @pytest.mark.parametrize(("tolerance", "winner"), [(0, 0.7), (15, 0.6)])
-def test_the_cheapest_trial_near_the_best_feeds_training(search, tried, demo, tmp_path, tolerance, winner):
+def test_the_cheapest_trial_near_the_best_feeds_training(
+    search, tried, demo, tmp_path, tolerance, winner
+):
     space = {"threshold": [0.5, 0.6, 0.7, 0.8]}
     table = search(space=space, fixed=TINY, objectives="f1_and_compute", tolerance=tolerance)
     assert table["pareto"].tolist() == [True, True, True, False]
@@ -120,11 +128,18 @@ def test_a_study_without_a_winner_tunes_nothing(search, tried, demo, tmp_path):
 
 
 def test_a_journal_of_format_1_is_continued(search, tried, demo, data, tmp_path):
-    stored = {"model": "bilstm", "space": {"threshold": [0.5, 0.6, 0.7]}, "fixed": {}, "folds": None}
+    stored = {
+        "model": "bilstm",
+        "space": {"threshold": [0.5, 0.6, 0.7]},
+        "fixed": {},
+        "folds": None,
+    }
     assert Study(**stored).essence.model_dump(mode="json") == stored
     name = fingerprint(Study(**stored), identity(demo.job("bilstm"), data))
     (tmp_path / "work").mkdir()
-    old = optuna.create_study(storage=storage(tmp_path / "work/journal.log"), study_name=f"{name}-1", direction="maximize")
+    old = optuna.create_study(
+        storage=storage(tmp_path / "work/journal.log"), study_name=f"{name}-1", direction="maximize"
+    )
     old.set_user_attr("format", 1)
     for threshold in ("0.5", "0.6"):  # the second was killed
         old.enqueue_trial({"threshold": threshold})

@@ -7,7 +7,6 @@ import torch
 from beatforge.pipeline.training.examples import FreshIndices, Remembered
 from beatforge.pipeline.training.fitting import fit, kept_epoch
 from beatforge.pipeline.training.learner import Learner
-from beatforge.pipeline.settings import load_params
 
 TINY = {
     "training.epochs": 3,
@@ -74,13 +73,3 @@ def test_patience_decides_whose_weights_are_kept(demo, data, tmp_path, monkeypat
     network, curves = fit(job, data, tmp_path)
     assert network.head.bias.item() == 10 * kept
     assert kept_epoch(curves, job)["epoch"] == kept
-
-
-@pytest.mark.system
-@pytest.mark.parametrize("name", ["detector", "bilstm", "classifier", "cnn_1d", "spectrogram", "spectrogram_non_qrs", "delineator", "convbilstm"])
-def test_the_paper_preset_takes_real_steps(root, demo, data, tmp_path, steps, name):
-    job = load_params(root / "params.yaml", "paper").job(name).model_copy(update={"data": demo.data})
-    few = {"epochs": 1, "examples_per_epoch": 4, "validation_examples": 2, "batch_size": 2, "echoes": 1, "loader_workers": 0}
-    _, curves = fit(job.changed({f"training.{key}": value for key, value in few.items()}), data, tmp_path)
-    assert steps.count == 2
-    assert curves["val/loss"].notna().all()
