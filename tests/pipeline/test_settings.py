@@ -2,7 +2,7 @@ import pytest
 from ruamel.yaml import YAML
 
 from beatforge import InputError
-from beatforge.pipeline.settings import check_networks, load_params, parse_params
+from beatforge.pipeline.settings import check_networks, fingerprint, load_params, parse_params
 
 
 @pytest.mark.parametrize("preset", [None, "demo", "paper"])
@@ -98,3 +98,15 @@ def test_folds_validate_on_each_develop_patient_once_and_on_no_test_patient(root
         assert sorted(name for names in held for name in names) == develop
         for fold, names in zip(job.folds(3), held, strict=True):
             assert sorted(fold.records(database, "train") + names) == develop
+
+
+def test_stored_checkpoints_and_studies_keep_their_names(root):
+    """They are filed under these, so a new key must leave them as they are until it is set."""
+    params = load_params(root / "params.yaml")
+    names = {name: fingerprint(params.job(name)) for name in ("detector", "classifier", "qvat")}
+    assert names == {
+        "detector": "70e903c179cc",
+        "classifier": "39153c67f232",
+        "qvat": "85713b2afa28",
+    }
+    assert fingerprint(params.studies["autoencoder_depth"].essence) == "e55f9cc7f6bf"

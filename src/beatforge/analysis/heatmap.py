@@ -19,7 +19,7 @@ LIMIT = 10  # times the RMS; bounds the range that int8 must cover
 REFRACTORY_S = 0.19
 ROOM = (1.05, 1.6)  # usual intervals between a mark's neighbours, from crowded to a gap
 NEIGHBOURS = 8
-BARELY, SURE = 0.65, 0.95
+CHANCE, BARELY, SURE = 0.55, 0.65, 0.95
 CHUNK, MARGIN = 65536, 1024
 
 
@@ -83,7 +83,11 @@ class HeatmapDetector:
 def _is_mere_noise(logits: np.ndarray) -> np.ndarray:
     """Noise alone gives a run of marks that are all barely likely; a heart gives some sure ones."""
     company = around(logits, np.arange(len(logits)), span(NEIGHBOURS)).mean(axis=1)
-    return (company < logit(BARELY)) & (logits < logit(SURE))
+    sure = logits >= logit(SURE)
+    # Sure marks lend their company to the noise beside them, so plain noise reaches up to them.
+    spell = np.cumsum(sure)
+    plain = np.isin(spell, spell[(company < logit(CHANCE)) & ~sure])
+    return ((company < logit(BARELY)) | plain) & ~sure
 
 
 def logit(probability: float) -> float:

@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from beatforge.analysis.delineation import OPTIONAL_WAVES, POINTS
+from beatforge.analysis.delineation import OPTIONAL_WAVES, POINTS, P
 from beatforge.analysis.runtime import Network
 from beatforge.analysis.wave_features import (
     BASELINE_WIDTH,
@@ -23,6 +23,8 @@ FRAMES = OFFSETS[::FRAME] + (FRAME - 1) / 2
 REACH = 4  # frames each way from the likeliest one; further off lies another wave
 CHUNK = 256  # beats
 STEADY, IRREGULAR = 0.3, 0.5  # on the scale of `irregularity`
+OWN_SHARE = 0.4
+RAMP = np.linspace(-1, 1, 9)  # across a wave, to take out the slope that it rides on
 
 
 @dataclass(frozen=True)
@@ -42,11 +44,13 @@ class WaveDelineator:
         first = max(int(beats[0]) - margin, 0)
         centres, windows = describe_waves(resampled[first : int(beats[-1]) + margin], beats - first)
         logits = self.network(windows[None])[0].transpose(0, 2, 1)
-        points = (first + centres)[:, None] + _expected_offsets(logits[:, : len(POINTS)])
+        offsets = _expected_offsets(logits[:, : len(POINTS)])
+        points = (first + centres)[:, None] + offsets
         needed = np.full((len(beats), len(OPTIONAL_WAVES)), self.threshold)
         bars = self.threshold, self.irregular_threshold
         needed[:, 0] = np.interp(irregularity(centres), (STEADY, IRREGULAR), bars)
         there = logits[:, len(POINTS) :].mean(axis=2) > np.log(needed / (1 - needed))
+        there[:, 0] &= _is_own(windows, offsets[:, P])
         for columns, present in zip(OPTIONAL_WAVES, there.T, strict=True):
             points[~present, columns] = np.nan
         return points
@@ -58,3 +62,13 @@ def _expected_offsets(logits: np.ndarray) -> np.ndarray:
     near = best.clip(REACH, len(FRAMES) - REACH - 1) + np.arange(-REACH, REACH + 1)
     odds = np.exp(np.take_along_axis(logits, near, 2) - np.take_along_axis(logits, best, 2))
     return (odds * FRAMES[near]).sum(axis=2) / odds.sum(axis=2)
+
+
+def _is_own(windows: np.ndarray, waves: np.ndarray) -> np.ndarray:
+    """False where a beat is calm and lacks a wave that the network saw in the beats like it."""
+    places = np.rint(np.linspace(waves[:, 0], waves[:, -1], len(RAMP), axis=1)).astype(np.int64)
+    traces = windows[np.arange(len(waves))[:, None], places - OFFSETS[0], :2].transpose(2, 0, 1)
+    traces -= traces.mean(axis=2, keepdims=True) + (traces @ RAMP)[..., None] * RAMP / (RAMP @ RAMP)
+    own, usual = traces
+    energy = np.vecdot(usual, usual)
+    return (np.vecdot(own, usual) > OWN_SHARE * energy) | (np.vecdot(own, own) > energy)

@@ -70,7 +70,8 @@ def _all_jobs(params: Params) -> Iterator[tuple[str, Job]]:
                 yield f"studies.{name}", job
                 for tuned in (n for n, model in params.models.items() if model.tuned_by == name):
                     with explained(f"models.{tuned}.tuned_by"):
-                        params.job(tuned).changed({key: choice})
+                        job = params.job(tuned).changed({key: choice})
+                    yield f"models.{tuned}", job
 
 
 @contextmanager

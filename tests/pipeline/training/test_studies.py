@@ -69,7 +69,7 @@ def test_a_study_resumes_mid_trial_and_trains_each_seed(search, steps, tmp_path)
     table = search(**settings)
     assert steps.count == 12 + 6 + 8
     assert table["macs"][0] > table["macs"][1] > 0
-    table = search(space={"threshold": [0.1]}, fixed=TINY, seeds=[3, 4], score_in_noise=True)
+    table = search(space={"training.epochs": [1]}, seeds=[3, 4], score_in_noise=True)
     runs = pd.read_csv(tmp_path / "study/runs.csv")
     assert runs["seed"].tolist() == [3, 4]
     assert runs["noisy/f1"].nunique() == 2

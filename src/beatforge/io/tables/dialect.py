@@ -81,7 +81,7 @@ def _commas_are_decimal(rows: list[list[str]], names: int) -> bool:
             raise InputError("commas stand both between and inside its numbers; use semicolons")
         return False
     whole, fraction = np.array([row[:2] for row in plain], float).T
-    if (fraction < 0).any() or (np.diff(whole) > 0).mean() > 0.9:
+    if (fraction < 0).any() or (np.diff(whole) > 0).sum() > 0.9 * (len(whole) - 1):
         return False
     if any(row[0] == "-0" for row in plain) or len(pairs) < 0.97 * len(rows):
         return True

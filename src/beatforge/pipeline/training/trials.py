@@ -68,6 +68,9 @@ def _count_macs(network: nn.Module, model: NeuralModel) -> float:
     """Multiply-accumulates for each sample or beat that the network is given."""
     example, length = blank_input(model)
     # The counter cannot see inside oneDNN's fused LSTM.
-    with torch.backends.mkldnn.flags(enabled=False), FlopCounterMode(display=False) as counter:
+    with (
+        torch.backends.mkldnn.flags(False, allow_tf32=None),
+        FlopCounterMode(display=False) as counter,
+    ):
         network(example)
     return counter.get_total_flops() / 2 / length

@@ -102,6 +102,7 @@ def _stream_constants() -> dict[str, Any]:
         "RHYTHM_REACH": heatmap.NEIGHBOURS,
         "CROWDED_ROOM": heatmap.ROOM[0],
         "AMPLE_ROOM": heatmap.ROOM[1],
+        "CHANCE": heatmap.logit(heatmap.CHANCE),
         "BARELY": heatmap.logit(heatmap.BARELY),
         "SURE": heatmap.logit(heatmap.SURE),
         "QVAT_WIDTH": trailing_qvat.WIDTH,
