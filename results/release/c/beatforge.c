@@ -26,6 +26,7 @@
 #define RHYTHM_REACH 8
 #define CROWDED_ROOM 1.05f
 #define AMPLE_ROOM 1.6f
+#define CHANCE 0.20067069f
 #define BARELY 0.61903924f
 #define SURE 2.944439f
 #define QVAT_WIDTH 10
@@ -4867,12 +4868,21 @@ static int fits_the_rhythm(const mark *marks, int count, int index) {
     return marks[index].strength > CROWDED_THRESHOLD + share * (THRESHOLD - CROWDED_THRESHOLD);
 }
 
+static float company(const mark *marks, int count, int index) {
+    float sum = 0;
+    for (int i = -RHYTHM_REACH; i <= RHYTHM_REACH; i++) sum += marks[within(index + i, count)].strength;
+    return sum / (2 * RHYTHM_REACH + 1);
+}
+
+static int is_mere_noise(const mark *marks, int count, int index) {
+    for (int way = -1; way <= 1; way += 2)
+        for (int i = index; i >= 0 && i < count && marks[i].strength < SURE; i += way)
+            if (company(marks, count, i) < (i == index ? BARELY : CHANCE)) return 1;
+    return 0;
+}
+
 static int network_is_beat(const mark *marks, int count, int index) {
-    float company = 0;
-    for (int i = -RHYTHM_REACH; i <= RHYTHM_REACH; i++)
-        company += marks[within(index + i, count)].strength / (2 * RHYTHM_REACH + 1);
-    int is_noise = company < BARELY && marks[index].strength < SURE;
-    return !is_noise && fits_the_rhythm(marks, count, index);
+    return !is_mere_noise(marks, count, index) && fits_the_rhythm(marks, count, index);
 }
 
 /* `variance` is room for WINDOW values. */
