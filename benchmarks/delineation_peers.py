@@ -19,8 +19,12 @@ KEYS = "P_Onsets P_Peaks P_Offsets R_Onsets R_Offsets T_Onsets T_Peaks T_Offsets
 def neurokit(method: str, signal: np.ndarray, fs: float) -> np.ndarray:
     cleaned = neurokit2.ecg_clean(signal, fs)
     peaks = neurokit2.ecg_peaks(cleaned, fs)[1]["ECG_R_Peaks"]
-    waves = neurokit2.ecg_delineate(cleaned, peaks, fs, method=method)[1]
     points = np.full((len(peaks), len(KEYS)), np.nan)
+    try:
+        waves = neurokit2.ecg_delineate(cleaned, peaks, fs, method=method)[1]
+    except (ValueError, IndexError) as error:  # with too few peaks; the waves count as missed
+        print(f"{method} gives up on a record with {len(peaks)} peaks: {error}")
+        return points
     for column, key in zip(points.T, KEYS, strict=True):  # its lists differ in length
         column[: len(waves[f"ECG_{key}"])] = waves[f"ECG_{key}"]
     return points

@@ -3,6 +3,8 @@
 executor: slurm
 jobs: 32
 latency-wait: 60  # for a shared file system to show a job's outputs
+slurm-status-command: squeue  # works without an accounting database
+slurm-init-seconds-before-status-checks: 5  # the plugin waits longer while nothing ends
 
 default-resources:  # every rule that is not listed below
   mem_mb: 2000

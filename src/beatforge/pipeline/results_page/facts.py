@@ -71,6 +71,8 @@ def _study(settings: Study, folder: Path) -> dict[str, Any]:
     scores = [name for name in scores if not name.startswith("train")]
     extra = [name for name in ("macs", "outcome") if name in trials]
     shown = trials[[*keys, *scores, *extra]].reset_index(names="trial")
+    if "macs" in shown:
+        shown["macs"] = shown["macs"].map("{:,.0f}".format, na_action="ignore")
     study: dict[str, Any] = {"settings": settings, "trials": shown, "plots": ["trials"]}
     if not (folder / WINNER).exists():  # a journal of format 1 left only its table and plot
         return study

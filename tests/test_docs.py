@@ -1,0 +1,22 @@
+import re
+
+
+def anchors(page):
+    titles = re.findall(r"^#+ (.+)", page.read_text(), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", title).lower().replace(" ", "-") for title in titles}
+
+
+def test_every_link_leads_somewhere(root):
+    for page in (root / "README.md", *root.glob("docs/*.md")):
+        for path, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text()):
+            target = page.parent / path if path else page
+            assert target.exists(), f"{page.name}: {path}"
+            assert not anchor or anchor in anchors(target), f"{page.name}: {path}#{anchor}"
+
+
+def test_the_readmes_figures_are_on_the_results_page(root):
+    section = re.search(r"## How good.+## Doc", (root / "README.md").read_text(), re.DOTALL)[0]
+    figures = re.findall(r"\d+\.\d+(?: / \d+\.\d+)?|\d+ times", section)
+    results = (root / "docs/results.md").read_text()
+    assert figures
+    assert [figure for figure in figures if figure not in results] == []
