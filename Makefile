@@ -29,8 +29,11 @@ lint: install
 	$(VENV)/bin/snakefmt --check Snakefile workflow
 	$(VENV)/bin/lint-imports
 
+# Snakemake runs jobs side by side, which DVC cannot. Its stages then check and record them.
 rebuild: install
-	$(VENV)/bin/dvc repro
+	$(VENV)/bin/beatforge run
+	$(VENV)/bin/beatforge plan
+	$(VENV)/bin/dvc repro --allow-missing
 
 promote: install
 	$(VENV)/bin/beatforge promote

@@ -1,34 +1,11 @@
 # From PhysioNet to a release. `beatforge run` starts this; docs/pipeline.md explains it.
 
-from pathlib import Path
-
 from snakemake.utils import min_version
 
-from beatforge.analysis.release import load_release
-from beatforge.pipeline.logs import logging_to
-from beatforge.pipeline.outside import outside_hashes
-from beatforge.pipeline.settings import fingerprint, load_params, parse_params
-from beatforge.pipeline.tuning import tuned
-from beatforge.pipeline.watchdog import end_with_launcher
-
 min_version("9.27")
-end_with_launcher()
-
-PARAMS = parse_params(config) if config else load_params(Path("params.yaml"))
-MODELS = list(PARAMS.models)
-DETECTORS, CLASSIFIERS = PARAMS.with_role("detector"), PARAMS.with_role("classifier")
-OWN_TESTS = [name for name, own in PARAMS.data.own.items() if own.test]
-DELINEATORS = PARAMS.with_role("delineator") + PARAMS.with_role("cycle_labeller")
 
 
-wildcard_constraints:
-    database="|".join(PARAMS.data.splits),
-    own="|".join(PARAMS.data.own) or "$^",
-    index=r"\d+",
-    model=r"\w+",
-    study=r"\w+",
-
-
+include: "workflow/rules/common.smk"
 include: "workflow/rules/data.smk"
 include: "workflow/rules/train.smk"
 include: "workflow/rules/export.smk"
@@ -39,51 +16,53 @@ include: "workflow/rules/release.smk"
 
 rule fetch:
     input:
-        expand(rules.fetch_database.output, database=PARAMS.data.splits),
-        expand(rules.import_own.output, own=PARAMS.data.own),
+        JOBS.outputs("fetch_database", "import_own"),
+
+
+rule prepare:
+    input:
+        JOBS.outputs("add_noise", "segment_beats", "balance_classes"),
 
 
 rule train:
     input:
-        expand(rules.train_model.output.training, model=MODELS),
+        JOBS.outputs("train_model"),
 
 
 rule search:
     input:
-        expand(rules.search_study.output.trials, study=PARAMS.studies),
+        JOBS.outputs("search_study"),
 
 
 rule export:
     input:
-        expand(rules.export_model.output, model=MODELS),
+        JOBS.outputs("export_model"),
 
 
 rule evaluate:
     input:
-        expand(rules.evaluate_model.output, model=MODELS),
-        rules.compare_detectors.output,
-        rules.compare_classifiers.output,
-        rules.compare_delineators.output,
+        JOBS.outputs("evaluate_model"),
+        JOBS.outputs("compare_detectors", "compare_classifiers", "compare_delineators"),
 
 
 rule edge:
     input:
-        rules.build_litert.output,
-        rules.build_firmware.output,
+        JOBS.outputs("build_litert", "build_firmware"),
 
 
 rule shipped:
     input:
-        expand(rules.evaluate_model.output, model=SHIPPED.values()),
+        expand(rules.evaluate_model.output, model=PARAMS.release.roles.values()),
 
 
 rule own:
     input:
-        expand(rules.score_shipped.output, own=OWN_TESTS),
+        JOBS.outputs("score_shipped"),
 
 
 rule all:
     default_target: True
     input:
+        rules.fetch.input,
         rules.evaluate.input,
         rules.report.output,

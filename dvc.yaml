@@ -1,141 +1,32 @@
-# DVC decides which stages are stale, and versions what they make. Each stage lets Snakemake run
-# its own rules only, so that file times, which git and DVC do not keep, never cause a rerun.
-
-stages:
-  check:  # first, so that a bad setting is refused before DVC deletes any output
-    cmd: mkdir -p results && beatforge check --tuning results/tuning.json > results/check.txt
-    params:
-      - params.yaml:
-    outs:
-      - results/check.txt: {cache: false}
-      - results/tuning.json: {cache: false}
-
-  fetch:
-    cmd: beatforge run fetch -- --forceall
-    params: [data]
-    deps: [results/check.txt]
-    outs:
-      - data: {persist: true}
-
-  search:  # before training, which may take a winner
-    foreach: ${studies}
-    do:
-      cmd: beatforge run results/studies/${key} -- --allowed-rules search_trial search_study
-      params: [seed, data, "models.${item.model}", "studies.${key}"]
-      deps:
-        - data
-        - src/beatforge/analysis
-        - src/beatforge/dsp
-        - src/beatforge/pipeline/config
-        - src/beatforge/pipeline/data
-        - src/beatforge/pipeline/networks
-        - src/beatforge/pipeline/training
-      outs:
-        - results/journals/${key}.log: {persist: true}
-        - results/studies/${key}: {cache: false}
-
-  train:
-    foreach: ${models}
-    do:
-      cmd: beatforge run results/models/${key}/training -- --allowed-rules train_model
-      params: [seed, data, "models.${key}", results/tuning.json: ["${key}"]]
-      deps:
-        - data
-        - src/beatforge/analysis
-        - src/beatforge/dsp
-        - src/beatforge/pipeline/config
-        - src/beatforge/pipeline/data
-        - src/beatforge/pipeline/evaluation/detection.py
-        - src/beatforge/pipeline/evaluation/matching.py
-        - src/beatforge/pipeline/networks
-        - src/beatforge/pipeline/training
-      outs:
-        - results/checkpoints/${key}
-        - results/models/${key}/training: {cache: false}
-
-  export:
-    foreach: ${models}
-    do:
-      cmd: beatforge run results/models/${key}/export -- --allowed-rules export_model
-      params: [seed, data, "models.${key}", results/tuning.json: ["${key}"]]
-      deps:
-        - data
-        - results/models/${key}/training
-        - src/beatforge/analysis
-        - src/beatforge/dsp
-        - src/beatforge/pipeline/config
-        - src/beatforge/pipeline/data
-        - src/beatforge/pipeline/evaluation
-        - src/beatforge/pipeline/export
-        - src/beatforge/pipeline/networks
-        - src/beatforge/pipeline/training
-      outs:
-        - results/models/${key}/export: {cache: false}
-
-  evaluate:
-    foreach: ${models}
-    do:
-      cmd: beatforge run results/models/${key}/evaluation -- --allowed-rules evaluate_model
-      params: [data, evaluation]
-      deps:
-        - data
-        - results/models/${key}/export
-        - results/models/${item.detector}/export/manifest.json
-        - src/beatforge/analysis
-        - src/beatforge/dsp
-        - src/beatforge/pipeline/config
-        - src/beatforge/pipeline/data
-        - src/beatforge/pipeline/evaluation
-      outs:
-        - results/models/${key}/evaluation: {cache: false}
-
-  edge:
-    cmd: beatforge run edge -- --allowed-rules build_litert build_firmware
-    params: [data, evaluation, release]
-    deps:
-      - data
-      - results/models
-      - src/beatforge/analysis
-      - src/beatforge/dsp
-      - src/beatforge/pipeline/evaluation
-      - src/beatforge/pipeline/export
-    outs:
-      - results/litert: {cache: false}
-      - results/firmware: {cache: false}
-
-  release:
-    cmd: beatforge run report results/classification results/delineation -- --allowed-rules
-      release report score_shipped compare_detectors compare_classifiers compare_delineators
-    params:
-      - params.yaml:
-    deps:
-      - results/firmware
-      - results/litert
-      - results/models
-      - results/studies
-      - src/beatforge/pipeline/results_page
-      - src/beatforge/pipeline/evaluation
-      - src/beatforge/pipeline/export
-    outs:
-      - results/detection: {cache: false}
-      - results/classification: {cache: false}
-      - results/delineation: {cache: false}
-      - results/release: {cache: false}
-      - results/report.html: {cache: false}
-      - docs/results.md: {cache: false}
+# Snakemake does the work, and DVC versions what it makes. Both follow launch/plan.py, which states
+# each step's settings, data and code. Here that takes two hops, since a model's stages cannot list
+# files by its system: the `_code` stages at the end watch the files, and `plan` turns them, the
+# settings and the records into a fingerprint for each stage.
+#
+# Outputs persist, so that a stage whose work `beatforge run` has done already only records it.
 
 metrics:
-  - results/detection/metrics.json
-  - results/classification/metrics.json
-  - results/delineation/metrics.json
-  - results/litert/metrics.json
-  - results/firmware/metrics.json
+  - results/live/metrics.json
 
 plots:
   - Detector training:
-      x: epoch
+      x: step
+      x_label: epoch
       y:
-        results/models/detector/training/curves.csv: [train/loss, val/loss]
+        results/models/detector/training/live/plots/metrics/train/loss.tsv: loss
+        results/models/detector/training/live/plots/metrics/val/loss.tsv: loss
+  - Classifier training:
+      x: step
+      x_label: epoch
+      y:
+        results/models/classifier/training/live/plots/metrics/train/loss.tsv: loss
+        results/models/classifier/training/live/plots/metrics/val/loss.tsv: loss
+  - Delineator training:
+      x: step
+      x_label: epoch
+      y:
+        results/models/delineator/training/live/plots/metrics/train/loss.tsv: loss
+        results/models/delineator/training/live/plots/metrics/val/loss.tsv: loss
   - Autoencoder depths:
       template: bar_horizontal
       x: val/f1
@@ -150,3 +41,2171 @@ artifacts:
     path: results/release
     type: model
     desc: Every exported model, as ONNX, LiteRT and C, with the manifest that describes them
+
+stages:
+  check:
+    cmd: mkdir -p results && beatforge check > results/check.txt
+    params:
+      - params.yaml:
+    outs:
+      - results/check.txt: {cache: false}
+
+  fetch:
+    cmd: beatforge run fetch
+    params: [data]
+    deps: [results/check.txt, results/code/fetch.txt]
+    outs:
+      - data: {persist: true}
+
+  plan:
+    cmd: beatforge plan
+    params:
+      - params.yaml:
+    deps: [data, results/code]
+    outs:
+      - results/plan.json: {cache: false}
+
+  search:
+    foreach: ${studies}
+    do:
+      # A clone has the results but not the journals, and that is no reason to search again.
+      cmd: beatforge run results/studies/${key} && mkdir -p results/journals &&
+        touch results/journals/${key}.log
+      params: ["studies.${key}", results/plan.json: ["search.${key}"]]
+      outs:
+        - results/journals/${key}.log: {persist: true}
+        - results/studies/${key}: &in_git {cache: false, persist: true}
+        - results/studies/${key}.stamp: *in_git
+
+  train:
+    foreach: ${models}
+    do:
+      # Nor are missing checkpoints a reason to train.
+      cmd: beatforge run results/models/${key}/training && mkdir -p results/checkpoints/${key}
+      params: ["models.${key}", results/plan.json: ["train.${key}"]]
+      outs:
+        - results/checkpoints/${key}: {persist: true}
+        - results/models/${key}/training: *in_git
+        - results/models/${key}/training.stamp: *in_git
+
+  export:
+    foreach: ${models}
+    do:
+      cmd: beatforge run results/models/${key}/export
+      params: [results/plan.json: ["export.${key}"]]
+      deps: ["results/models/${key}/training"]
+      outs:
+        - results/models/${key}/export: *in_git
+        - results/models/${key}/export.stamp: *in_git
+
+  evaluate:
+    foreach: ${models}
+    do:
+      cmd: beatforge run results/models/${key}/evaluation
+      params: [results/plan.json: ["evaluate.${key}"]]
+      deps:
+        - results/models/${key}/export
+        - results/models/${item.detector}/export/manifest.json
+      outs:
+        - results/models/${key}/evaluation: *in_git
+        - results/models/${key}/evaluation.stamp: *in_git
+
+  edge:
+    cmd: beatforge run results/litert results/firmware
+    params: [results/plan.json: [edge]]
+    deps: [results/models]
+    outs:
+      - results/litert: *in_git
+      - results/litert.stamp: *in_git
+      - results/firmware: *in_git
+      - results/firmware.stamp: *in_git
+
+  release:
+    cmd: beatforge run results/report.html results/classification results/delineation
+    params: [results/plan.json: [release]]
+    deps: [results/firmware, results/litert, results/models, results/studies]
+    outs:
+      - results/detection: *in_git
+      - results/detection.stamp: *in_git
+      - results/classification: *in_git
+      - results/classification.stamp: *in_git
+      - results/delineation: *in_git
+      - results/delineation.stamp: *in_git
+      - results/release: *in_git
+      - results/release.stamp: *in_git
+      - results/live: *in_git
+      - results/report.html: *in_git
+      - results/report.html.stamp: *in_git
+      - docs/results.md: *in_git
+
+  # `beatforge plan` writes all below, from what each step imports.
+
+  edge_code:
+    cmd: beatforge plan --code edge
+    outs: [results/code/edge.txt: {cache: false}]
+    deps:
+      - firmware/examples/main.c
+      - firmware/examples/mps2-an386/board.c
+      - firmware/examples/mps2-an386/board.ld
+      - firmware/include/beatforge.h
+      - firmware/src/arrays.c
+      - firmware/src/beatforge.c
+      - firmware/src/classifier.c
+      - firmware/src/detector.c
+      - firmware/src/network.c
+      - firmware/src/stream.c
+      - src/beatforge/analysis/__init__.py
+      - src/beatforge/analysis/classification.py
+      - src/beatforge/analysis/delineation.py
+      - src/beatforge/analysis/finding.py
+      - src/beatforge/analysis/release.py
+      - src/beatforge/analysis/runner.py
+      - src/beatforge/analysis/signals.py
+      - src/beatforge/analysis/stream/__init__.py
+      - src/beatforge/analysis/stream/front_end.py
+      - src/beatforge/analysis/stream/labeller.py
+      - src/beatforge/analysis/stream/tracker.py
+      - src/beatforge/analysis/stream/trailing_qvat.py
+      - src/beatforge/analysis/stretches.py
+      - src/beatforge/analysis/table.py
+      - src/beatforge/dsp/__init__.py
+      - src/beatforge/dsp/filters.py
+      - src/beatforge/dsp/peaks.py
+      - src/beatforge/dsp/resampling.py
+      - src/beatforge/dsp/windows.py
+      - src/beatforge/limits.py
+      - src/beatforge/pipeline/__init__.py
+      - src/beatforge/pipeline/config/__init__.py
+      - src/beatforge/pipeline/config/catalogue.py
+      - src/beatforge/pipeline/config/data.py
+      - src/beatforge/pipeline/config/fields.py
+      - src/beatforge/pipeline/config/job.py
+      - src/beatforge/pipeline/config/models.py
+      - src/beatforge/pipeline/data/__init__.py
+      - src/beatforge/pipeline/data/records.py
+      - src/beatforge/pipeline/data/waves.py
+      - src/beatforge/pipeline/export/__init__.py
+      - src/beatforge/pipeline/export/firmware/__init__.py
+      - src/beatforge/pipeline/export/firmware/programs.py
+      - src/beatforge/pipeline/export/firmware/running.py
+      - src/beatforge/pipeline/export/integer_graph.py
+      - src/beatforge/pipeline/export/litert.py
+      - src/beatforge/pipeline/export/manifest.py
+      - src/beatforge/pipeline/export/runtimes.py
+      - src/beatforge/pipeline/results/__init__.py
+      - src/beatforge/pipeline/results/tables.py
+      - src/beatforge/pipeline/steps/__init__.py
+      - src/beatforge/pipeline/steps/firmware/__init__.py
+      - src/beatforge/pipeline/steps/firmware/source.py
+      - src/beatforge/pipeline/steps/firmware/streams.py
+      - src/beatforge/pipeline/steps/litert/__init__.py
+      - src/beatforge/pipeline/steps/litert/runtime_scores.py
+      - src/beatforge/runners/classifier/__init__.py
+      - src/beatforge/runners/classifier/features.py
+      - src/beatforge/runners/delineator/__init__.py
+      - src/beatforge/runners/delineator/features.py
+      - src/beatforge/runners/detector.py
+      - src/beatforge/runners/labels.py
+      - src/beatforge/runners/points.py
+      - src/beatforge/runners/qvat.py
+      - src/beatforge/runners/runtime.py
+      - src/beatforge/scoring/__init__.py
+      - src/beatforge/scoring/classification.py
+      - src/beatforge/scoring/delineation.py
+      - src/beatforge/scoring/detection.py
+      - src/beatforge/scoring/matching.py
+      - src/beatforge/scoring/rates.py
+      - src/beatforge/scoring/reference.py
+      - src/beatforge/scoring/tolerances.py
+
+  evaluate_autoencoder_bilstm_code:
+    cmd: beatforge plan --code evaluate_autoencoder_bilstm
+    outs: [results/code/evaluate_autoencoder_bilstm.txt: {cache: false}]
+    deps:
+      - src/beatforge/analysis/__init__.py
+      - src/beatforge/analysis/classification.py
+      - src/beatforge/analysis/finding.py
+      - src/beatforge/analysis/release.py
+      - src/beatforge/analysis/runner.py
+      - src/beatforge/analysis/signals.py
+      - src/beatforge/analysis/stretches.py
+      - src/beatforge/dsp/__init__.py
+      - src/beatforge/dsp/filters.py
+      - src/beatforge/dsp/peaks.py
+      - src/beatforge/dsp/resampling.py
+      - src/beatforge/dsp/windows.py
+      - src/beatforge/limits.py
+      - src/beatforge/pipeline/__init__.py
+      - src/beatforge/pipeline/config/__init__.py
+      - src/beatforge/pipeline/config/catalogue.py
+      - src/beatforge/pipeline/config/data.py
+      - src/beatforge/pipeline/config/evaluation.py
+      - src/beatforge/pipeline/config/fields.py
+      - src/beatforge/pipeline/config/job.py
+      - src/beatforge/pipeline/config/models.py
+      - src/beatforge/pipeline/config/sets.py
+      - src/beatforge/pipeline/data/__init__.py
+      - src/beatforge/pipeline/data/noise.py
+      - src/beatforge/pipeline/data/noisy.py
+      - src/beatforge/pipeline/data/receipts.py
+      - src/beatforge/pipeline/data/records.py
+      - src/beatforge/pipeline/data/waves.py
+      - src/beatforge/pipeline/results/__init__.py
+      - src/beatforge/pipeline/results/tables.py
+      - src/beatforge/pipeline/steps/__init__.py
+      - src/beatforge/pipeline/steps/add_noise.py
+      - src/beatforge/pipeline/steps/evaluate.py
+      - src/beatforge/pipeline/steps/preparing.py
+      - src/beatforge/pipeline/steps/roles/__init__.py
+      - src/beatforge/pipeline/steps/roles/condition.py
+      - src/beatforge/pipeline/steps/roles/detector/__init__.py
+      - src/beatforge/pipeline/steps/roles/detector/evaluation.py
+      - src/beatforge/pipeline/steps/roles/detector/sets.py
+      - src/beatforge/pipeline/steps/roles/held_out.py
+      - src/beatforge/pipeline/steps/roles/stress.py
+      - src/beatforge/pipeline/systems/__init__.py
+      - src/beatforge/pipeline/systems/autoencoder_bilstm/__init__.py
+      - src/beatforge/pipeline/systems/autoencoder_bilstm/pairs.py
+      - src/beatforge/pipeline/systems/autoencoder_bilstm/paper.py
+      - src/beatforge/pipeline/systems/autoencoder_bilstm/settings.py
+      - src/beatforge/runners/autoencoder_bilstm.py
+      - src/beatforge/runners/labels.py
+      - src/beatforge/runners/points.py
+      - src/beatforge/runners/runtime.py
+      - src/beatforge/scoring/__init__.py
+      - src/beatforge/scoring/detection.py
+      - src/beatforge/scoring/matching.py
+      - src/beatforge/scoring/rates.py
+      - src/beatforge/scoring/reference.py
+      - src/beatforge/scoring/tolerances.py
+
+  evaluate_classifier_code:
+    cmd: beatforge plan --code evaluate_classifier
+    outs: [results/code/evaluate_classifier.txt: {cache: false}]
+    deps:
+      - src/beatforge/analysis/__init__.py
+      - src/beatforge/analysis/classification.py
+      - src/beatforge/analysis/finding.py
+      - src/beatforge/analysis/release.py
+      - src/beatforge/analysis/runner.py
+      - src/beatforge/analysis/signals.py
+      - src/beatforge/analysis/stretches.py
+      - src/beatforge/dsp/__init__.py
+      - src/beatforge/dsp/filters.py
+      - src/beatforge/dsp/peaks.py
+      - src/beatforge/dsp/resampling.py
+      - src/beatforge/dsp/windows.py
+      - src/beatforge/limits.py
+      - src/beatforge/pipeline/__init__.py
+      - src/beatforge/pipeline/config/__init__.py
+      - src/beatforge/pipeline/config/catalogue.py
+      - src/beatforge/pipeline/config/data.py
+      - src/beatforge/pipeline/config/evaluation.py
+      - src/beatforge/pipeline/config/fields.py
+      - src/beatforge/pipeline/config/job.py
+      - src/beatforge/pipeline/config/models.py
+      - src/beatforge/pipeline/config/sets.py
+      - src/beatforge/pipeline/data/__init__.py
+      - src/beatforge/pipeline/data/beats.py
+      - src/beatforge/pipeline/data/noise.py
+      - src/beatforge/pipeline/data/noisy.py
+      - src/beatforge/pipeline/data/receipts.py
+      - src/beatforge/pipeline/data/records.py
+      - src/beatforge/pipeline/data/waves.py
+      - src/beatforge/pipeline/results/__init__.py
+      - src/beatforge/pipeline/results/figures/__init__.py
+      - src/beatforge/pipeline/results/figures/confusion.py
+      - src/beatforge/pipeline/results/tables.py
+      - src/beatforge/pipeline/steps/__init__.py
+      - src/beatforge/pipeline/steps/add_noise.py
+      - src/beatforge/pipeline/steps/evaluate.py
+      - src/beatforge/pipeline/steps/preparing.py
+      - src/beatforge/pipeline/steps/roles/__init__.py
+      - src/beatforge/pipeline/steps/roles/classifier/__init__.py
+      - src/beatforge/pipeline/steps/roles/classifier/evaluation.py
+      - src/beatforge/pipeline/steps/roles/classifier/reference.py
+      - src/beatforge/pipeline/steps/roles/classifier/sets.py
+      - src/beatforge/pipeline/steps/roles/condition.py
+      - src/beatforge/pipeline/steps/roles/held_out.py
+      - src/beatforge/pipeline/steps/roles/stress.py
+      - src/beatforge/pipeline/systems/__init__.py
+      - src/beatforge/pipeline/systems/classifier/__init__.py
+      - src/beatforge/pipeline/systems/classifier/settings.py
+      - src/beatforge/runners/classifier/__init__.py
+      - src/beatforge/runners/classifier/features.py
+      - src/beatforge/runners/detector.py
+      - src/beatforge/runners/labels.py
+      - src/beatforge/runners/points.py
+      - src/beatforge/runners/runtime.py
+      - src/beatforge/scoring/__init__.py
+      - src/beatforge/scoring/classification.py
+      - src/beatforge/scoring/matching.py
+      - src/beatforge/scoring/rates.py
+      - src/beatforge/scoring/reference.py
+      - src/beatforge/scoring/tolerances.py
+
+  evaluate_cnn_1d_code:
+    cmd: beatforge plan --code evaluate_cnn_1d
+    outs: [results/code/evaluate_cnn_1d.txt: {cache: false}]
+    deps:
+      - src/beatforge/analysis/__init__.py
+      - src/beatforge/analysis/classification.py
+      - src/beatforge/analysis/finding.py
+      - src/beatforge/analysis/release.py
+      - src/beatforge/analysis/runner.py
+      - src/beatforge/analysis/signals.py
+      - src/beatforge/analysis/stretches.py
+      - src/beatforge/dsp/__init__.py
+      - src/beatforge/dsp/filters.py
+      - src/beatforge/dsp/peaks.py
+      - src/beatforge/dsp/resampling.py
+      - src/beatforge/dsp/windows.py
+      - src/beatforge/limits.py
+      - src/beatforge/pipeline/__init__.py
+      - src/beatforge/pipeline/config/__init__.py
+      - src/beatforge/pipeline/config/catalogue.py
+      - src/beatforge/pipeline/config/data.py
+      - src/beatforge/pipeline/config/evaluation.py
+      - src/beatforge/pipeline/config/fields.py
+      - src/beatforge/pipeline/config/job.py
+      - src/beatforge/pipeline/config/models.py
+      - src/beatforge/pipeline/config/sets.py
+      - src/beatforge/pipeline/data/__init__.py
+      - src/beatforge/pipeline/data/balancing.py
+      - src/beatforge/pipeline/data/beats.py
+      - src/beatforge/pipeline/data/dealing.py
+      - src/beatforge/pipeline/data/noise.py
+      - src/beatforge/pipeline/data/noisy.py
+      - src/beatforge/pipeline/data/receipts.py
+      - src/beatforge/pipeline/data/records.py
+      - src/beatforge/pipeline/data/waves.py
+      - src/beatforge/pipeline/results/__init__.py
+      - src/beatforge/pipeline/results/figures/__init__.py
+      - src/beatforge/pipeline/results/figures/confusion.py
+      - src/beatforge/pipeline/results/tables.py
+      - src/beatforge/pipeline/steps/__init__.py
+      - src/beatforge/pipeline/steps/add_noise.py
+      - src/beatforge/pipeline/steps/balance_classes.py
+      - src/beatforge/pipeline/steps/evaluate.py
+      - src/beatforge/pipeline/steps/preparing.py
+      - src/beatforge/pipeline/steps/roles/__init__.py
+      - src/beatforge/pipeline/steps/roles/classifier/__init__.py
+      - src/beatforge/pipeline/steps/roles/classifier/evaluation.py
+      - src/beatforge/pipeline/steps/roles/classifier/reference.py
+      - src/beatforge/pipeline/steps/roles/classifier/sets.py
+      - src/beatforge/pipeline/steps/roles/condition.py
+      - src/beatforge/pipeline/steps/roles/held_out.py
+      - src/beatforge/pipeline/steps/roles/stress.py
+      - src/beatforge/pipeline/steps/segment_beats.py
+      - src/beatforge/pipeline/systems/__init__.py
+      - src/beatforge/pipeline/systems/cnn_1d/__init__.py
+      - src/beatforge/pipeline/systems/cnn_1d/settings.py
+      - src/beatforge/runners/cnn_1d.py
+      - src/beatforge/runners/detector.py
+      - src/beatforge/runners/labels.py
+      - src/beatforge/runners/points.py
+      - src/beatforge/runners/runtime.py
+      - src/beatforge/runners/segment.py
+      - src/beatforge/scoring/__init__.py
+      - src/beatforge/scoring/classification.py
+      - src/beatforge/scoring/matching.py
+      - src/beatforge/scoring/rates.py
+      - src/beatforge/scoring/reference.py
+      - src/beatforge/scoring/tolerances.py
+
+  evaluate_conv_bilstm_code:
+    cmd: beatforge plan --code evaluate_conv_bilstm
+    outs: [results/code/evaluate_conv_bilstm.txt: {cache: false}]
+    deps:
+      - src/beatforge/analysis/__init__.py
+      - src/beatforge/analysis/classification.py
+      - src/beatforge/analysis/release.py
+      - src/beatforge/analysis/runner.py
+      - src/beatforge/dsp/__init__.py
+      - src/beatforge/dsp/filters.py
+      - src/beatforge/dsp/peaks.py
+      - src/beatforge/dsp/resampling.py
+      - src/beatforge/dsp/wavelets.py
+      - src/beatforge/dsp/windows.py
+      - src/beatforge/pipeline/__init__.py
+      - src/beatforge/pipeline/config/__init__.py
+      - src/beatforge/pipeline/config/catalogue.py
+      - src/beatforge/pipeline/config/data.py
+      - src/beatforge/pipeline/config/evaluation.py
+      - src/beatforge/pipeline/config/fields.py
+      - src/beatforge/pipeline/config/job.py
+      - src/beatforge/pipeline/config/models.py
+      - src/beatforge/pipeline/config/sets.py
+      - src/beatforge/pipeline/data/__init__.py
+      - src/beatforge/pipeline/data/receipts.py
+      - src/beatforge/pipeline/data/records.py
+      - src/beatforge/pipeline/data/waves.py
+      - src/beatforge/pipeline/results/__init__.py
+      - src/beatforge/pipeline/results/tables.py
+      - src/beatforge/pipeline/steps/__init__.py
+      - src/beatforge/pipeline/steps/evaluate.py
+      - src/beatforge/pipeline/steps/preparing.py
+      - src/beatforge/pipeline/steps/roles/__init__.py
+      - src/beatforge/pipeline/steps/roles/cycle_labeller/__init__.py
+      - src/beatforge/pipeline/steps/roles/cycle_labeller/evaluation.py
+      - src/beatforge/pipeline/steps/roles/cycle_labeller/sets.py
+      - src/beatforge/pipeline/systems/__init__.py
+      - src/beatforge/pipeline/systems/conv_bilstm/__init__.py
+      - src/beatforge/pipeline/systems/conv_bilstm/cycles.py
+      - src/beatforge/pipeline/systems/conv_bilstm/scores.py
+      - src/beatforge/pipeline/systems/conv_bilstm/settings.py
+      - src/beatforge/runners/conv_bilstm.py
+      - src/beatforge/runners/detector.py
+      - src/beatforge/runners/labels.py
+      - src/beatforge/runners/points.py
+      - src/beatforge/runners/runtime.py
+      - src/beatforge/scoring/__init__.py
+      - src/beatforge/scoring/rates.py
+
+  evaluate_delineator_code:
+    cmd: beatforge plan --code evaluate_delineator
+    outs: [results/code/evaluate_delineator.txt: {cache: false}]
+    deps:
+      - src/beatforge/analysis/__init__.py
+      - src/beatforge/analysis/classification.py
+      - src/beatforge/analysis/delineation.py
+      - src/beatforge/analysis/finding.py
+      - src/beatforge/analysis/release.py
+      - src/beatforge/analysis/runner.py
+      - src/beatforge/analysis/signals.py
+      - src/beatforge/analysis/stretches.py
+      - src/beatforge/analysis/table.py
+      - src/beatforge/dsp/__init__.py
+      - src/beatforge/dsp/filters.py
+      - src/beatforge/dsp/peaks.py
+      - src/beatforge/dsp/resampling.py
+      - src/beatforge/dsp/windows.py
+      - src/beatforge/limits.py
+      - src/beatforge/pipeline/__init__.py
+      - src/beatforge/pipeline/config/__init__.py
+      - src/beatforge/pipeline/config/catalogue.py
+      - src/beatforge/pipeline/config/data.py
+      - src/beatforge/pipeline/config/evaluation.py
+      - src/beatforge/pipeline/config/fields.py
+      - src/beatforge/pipeline/config/job.py
+      - src/beatforge/pipeline/config/models.py
+      - src/beatforge/pipeline/config/sets.py
+      - src/beatforge/pipeline/data/__init__.py
+      - src/beatforge/pipeline/data/noise.py
+      - src/beatforge/pipeline/data/noisy.py
+      - src/beatforge/pipeline/data/receipts.py
+      - src/beatforge/pipeline/data/records.py
+      - src/beatforge/pipeline/data/waves.py
+      - src/beatforge/pipeline/results/__init__.py
+      - src/beatforge/pipeline/results/figures/__init__.py
+      - src/beatforge/pipeline/results/figures/strips.py
+      - src/beatforge/pipeline/results/tables.py
+      - src/beatforge/pipeline/steps/__init__.py
+      - src/beatforge/pipeline/steps/add_noise.py
+      - src/beatforge/pipeline/steps/evaluate.py
+      - src/beatforge/pipeline/steps/preparing.py
+      - src/beatforge/pipeline/steps/roles/__init__.py
+      - src/beatforge/pipeline/steps/roles/condition.py
+      - src/beatforge/pipeline/steps/roles/delineator/__init__.py
+      - src/beatforge/pipeline/steps/roles/delineator/evaluation.py
+      - src/beatforge/pipeline/steps/roles/delineator/sets.py
+      - src/beatforge/pipeline/systems/__init__.py
+      - src/beatforge/pipeline/systems/delineator/__init__.py
+      - src/beatforge/pipeline/systems/delineator/settings.py
+      - src/beatforge/runners/delineator/__init__.py
+      - src/beatforge/runners/delineator/features.py
+      - src/beatforge/runners/detector.py
+      - src/beatforge/runners/labels.py
+      - src/beatforge/runners/points.py
+      - src/beatforge/runners/runtime.py
+      - src/beatforge/scoring/__init__.py
+      - src/beatforge/scoring/delineation.py
+      - src/beatforge/scoring/matching.py
+      - src/beatforge/scoring/rates.py
+      - src/beatforge/scoring/reference.py
+      - src/beatforge/scoring/tolerances.py
+
+  evaluate_detector_code:
+    cmd: beatforge plan --code evaluate_detector
+    outs: [results/code/evaluate_detector.txt: {cache: false}]
+    deps:
+      - src/beatforge/analysis/__init__.py
+      - src/beatforge/analysis/classification.py
+      - src/beatforge/analysis/finding.py
+      - src/beatforge/analysis/release.py
+      - src/beatforge/analysis/runner.py
+      - src/beatforge/analysis/signals.py
+      - src/beatforge/analysis/stretches.py
+      - src/beatforge/dsp/__init__.py
+      - src/beatforge/dsp/filters.py
+      - src/beatforge/dsp/peaks.py
+      - src/beatforge/dsp/resampling.py
+      - src/beatforge/dsp/windows.py
+      - src/beatforge/limits.py
+      - src/beatforge/pipeline/__init__.py
+      - src/beatforge/pipeline/config/__init__.py
+      - src/beatforge/pipeline/config/catalogue.py
+      - src/beatforge/pipeline/config/data.py
+      - src/beatforge/pipeline/config/evaluation.py
+      - src/beatforge/pipeline/config/fields.py
+      - src/beatforge/pipeline/config/job.py
+      - src/beatforge/pipeline/config/models.py
+      - src/beatforge/pipeline/config/sets.py
+      - src/beatforge/pipeline/data/__init__.py
+      - src/beatforge/pipeline/data/noise.py
+      - src/beatforge/pipeline/data/noisy.py
+      - src/beatforge/pipeline/data/receipts.py
+      - src/beatforge/pipeline/data/records.py
+      - src/beatforge/pipeline/data/waves.py
+      - src/beatforge/pipeline/results/__init__.py
+      - src/beatforge/pipeline/results/tables.py
+      - src/beatforge/pipeline/steps/__init__.py
+      - src/beatforge/pipeline/steps/add_noise.py
+      - src/beatforge/pipeline/steps/evaluate.py
+      - src/beatforge/pipeline/steps/preparing.py
+      - src/beatforge/pipeline/steps/roles/__init__.py
+      - src/beatforge/pipeline/steps/roles/condition.py
+      - src/beatforge/pipeline/steps/roles/detector/__init__.py
+      - src/beatforge/pipeline/steps/roles/detector/evaluation.py
+      - src/beatforge/pipeline/steps/roles/detector/sets.py
+      - src/beatforge/pipeline/steps/roles/held_out.py
+      - src/beatforge/pipeline/steps/roles/stress.py
+      - src/beatforge/pipeline/systems/__init__.py
+      - src/beatforge/pipeline/systems/detector/__init__.py
+      - src/beatforge/pipeline/systems/detector/settings.py
+      - src/beatforge/runners/detector.py
+      - src/beatforge/runners/labels.py
+      - src/beatforge/runners/points.py
+      - src/beatforge/runners/runtime.py
+      - src/beatforge/scoring/__init__.py
+      - src/beatforge/scoring/detection.py
+      - src/beatforge/scoring/matching.py
+      - src/beatforge/scoring/rates.py
+      - src/beatforge/scoring/reference.py
+      - src/beatforge/scoring/tolerances.py
+
+  evaluate_qvat_code:
+    cmd: beatforge plan --code evaluate_qvat
+    outs: [results/code/evaluate_qvat.txt: {cache: false}]
+    deps:
+      - src/beatforge/analysis/__init__.py
+      - src/beatforge/analysis/classification.py
+      - src/beatforge/analysis/finding.py
+      - src/beatforge/analysis/release.py
+      - src/beatforge/analysis/runner.py
+      - src/beatforge/analysis/signals.py
+      - src/beatforge/analysis/stretches.py
+      - src/beatforge/dsp/__init__.py
+      - src/beatforge/dsp/filters.py
+      - src/beatforge/dsp/peaks.py
+      - src/beatforge/dsp/resampling.py
+      - src/beatforge/dsp/windows.py
+      - src/beatforge/limits.py
+      - src/beatforge/pipeline/__init__.py
+      - src/beatforge/pipeline/config/__init__.py
+      - src/beatforge/pipeline/config/catalogue.py
+      - src/beatforge/pipeline/config/data.py
+      - src/beatforge/pipeline/config/evaluation.py
+      - src/beatforge/pipeline/config/fields.py
+      - src/beatforge/pipeline/config/job.py
+      - src/beatforge/pipeline/config/models.py
+      - src/beatforge/pipeline/config/sets.py
+      - src/beatforge/pipeline/data/__init__.py
+      - src/beatforge/pipeline/data/noise.py
+      - src/beatforge/pipeline/data/noisy.py
+      - src/beatforge/pipeline/data/receipts.py
+      - src/beatforge/pipeline/data/records.py
+      - src/beatforge/pipeline/data/waves.py
+      - src/beatforge/pipeline/results/__init__.py
+      - src/beatforge/pipeline/results/tables.py
+      - src/beatforge/pipeline/steps/__init__.py
+      - src/beatforge/pipeline/steps/add_noise.py
+      - src/beatforge/pipeline/steps/evaluate.py
+      - src/beatforge/pipeline/steps/preparing.py
+      - src/beatforge/pipeline/steps/roles/__init__.py
+      - src/beatforge/pipeline/steps/roles/condition.py
+      - src/beatforge/pipeline/steps/roles/detector/__init__.py
+      - src/beatforge/pipeline/steps/roles/detector/evaluation.py
+      - src/beatforge/pipeline/steps/roles/detector/sets.py
+      - src/beatforge/pipeline/steps/roles/held_out.py
+      - src/beatforge/pipeline/steps/roles/stress.py
+      - src/beatforge/pipeline/systems/__init__.py
+      - src/beatforge/pipeline/systems/qvat/__init__.py
+      - src/beatforge/pipeline/systems/qvat/paper.py
+      - src/beatforge/pipeline/systems/qvat/recipe.py
+      - src/beatforge/pipeline/systems/qvat/settings.py
+      - src/beatforge/runners/labels.py
+      - src/beatforge/runners/points.py
+      - src/beatforge/runners/qvat.py
+      - src/beatforge/runners/runtime.py
+      - src/beatforge/scoring/__init__.py
+      - src/beatforge/scoring/detection.py
+      - src/beatforge/scoring/matching.py
+      - src/beatforge/scoring/rates.py
+      - src/beatforge/scoring/reference.py
+      - src/beatforge/scoring/tolerances.py
+
+  evaluate_spectrogram_cnn_code:
+    cmd: beatforge plan --code evaluate_spectrogram_cnn
+    outs: [results/code/evaluate_spectrogram_cnn.txt: {cache: false}]
+    deps:
+      - src/beatforge/analysis/__init__.py
+      - src/beatforge/analysis/classification.py
+      - src/beatforge/analysis/finding.py
+      - src/beatforge/analysis/release.py
+      - src/beatforge/analysis/runner.py
+      - src/beatforge/analysis/signals.py
+      - src/beatforge/analysis/stretches.py
+      - src/beatforge/dsp/__init__.py
+      - src/beatforge/dsp/filters.py
+      - src/beatforge/dsp/peaks.py
+      - src/beatforge/dsp/resampling.py
+      - src/beatforge/dsp/spectra.py
+      - src/beatforge/dsp/windows.py
+      - src/beatforge/limits.py
+      - src/beatforge/pipeline/__init__.py
+      - src/beatforge/pipeline/config/__init__.py
+      - src/beatforge/pipeline/config/catalogue.py
+      - src/beatforge/pipeline/config/data.py
+      - src/beatforge/pipeline/config/evaluation.py
+      - src/beatforge/pipeline/config/fields.py
+      - src/beatforge/pipeline/config/job.py
+      - src/beatforge/pipeline/config/models.py
+      - src/beatforge/pipeline/config/sets.py
+      - src/beatforge/pipeline/data/__init__.py
+      - src/beatforge/pipeline/data/balancing.py
+      - src/beatforge/pipeline/data/beats.py
+      - src/beatforge/pipeline/data/dealing.py
+      - src/beatforge/pipeline/data/noise.py
+      - src/beatforge/pipeline/data/noisy.py
+      - src/beatforge/pipeline/data/receipts.py
+      - src/beatforge/pipeline/data/records.py
+      - src/beatforge/pipeline/data/waves.py
+      - src/beatforge/pipeline/results/__init__.py
+      - src/beatforge/pipeline/results/figures/__init__.py
+      - src/beatforge/pipeline/results/figures/confusion.py
+      - src/beatforge/pipeline/results/tables.py
+      - src/beatforge/pipeline/steps/__init__.py
+      - src/beatforge/pipeline/steps/add_noise.py
+      - src/beatforge/pipeline/steps/balance_classes.py
+      - src/beatforge/pipeline/steps/evaluate.py
+      - src/beatforge/pipeline/steps/preparing.py
+      - src/beatforge/pipeline/steps/roles/__init__.py
+      - src/beatforge/pipeline/steps/roles/classifier/__init__.py
+      - src/beatforge/pipeline/steps/roles/classifier/evaluation.py
+      - src/beatforge/pipeline/steps/roles/classifier/reference.py
+      - src/beatforge/pipeline/steps/roles/classifier/sets.py
+      - src/beatforge/pipeline/steps/roles/condition.py
+      - src/beatforge/pipeline/steps/roles/held_out.py
+      - src/beatforge/pipeline/steps/roles/stress.py
+      - src/beatforge/pipeline/steps/segment_beats.py
+      - src/beatforge/pipeline/systems/__init__.py
+      - src/beatforge/pipeline/systems/spectrogram_cnn/__init__.py
+      - src/beatforge/pipeline/systems/spectrogram_cnn/settings.py
+      - src/beatforge/runners/labels.py
+      - src/beatforge/runners/points.py
+      - src/beatforge/runners/qvat.py
+      - src/beatforge/runners/runtime.py
+      - src/beatforge/runners/segment.py
+      - src/beatforge/runners/spectrogram_cnn.py
+      - src/beatforge/scoring/__init__.py
+      - src/beatforge/scoring/classification.py
+      - src/beatforge/scoring/matching.py
+      - src/beatforge/scoring/rates.py
+      - src/beatforge/scoring/reference.py
+      - src/beatforge/scoring/tolerances.py
+
+  export_autoencoder_bilstm_code:
+    cmd: beatforge plan --code export_autoencoder_bilstm
+    outs: [results/code/export_autoencoder_bilstm.txt: {cache: false}]
+    deps:
+      - src/beatforge/analysis/__init__.py
+      - src/beatforge/analysis/classification.py
+      - src/beatforge/analysis/finding.py
+      - src/beatforge/analysis/release.py
+      - src/beatforge/analysis/runner.py
+      - src/beatforge/analysis/signals.py
+      - src/beatforge/analysis/stretches.py
+      - src/beatforge/dsp/__init__.py
+      - src/beatforge/dsp/filters.py
+      - src/beatforge/dsp/peaks.py
+      - src/beatforge/dsp/resampling.py
+      - src/beatforge/dsp/windows.py
+      - src/beatforge/limits.py
+      - src/beatforge/pipeline/__init__.py
+      - src/beatforge/pipeline/config/__init__.py
+      - src/beatforge/pipeline/config/catalogue.py
+      - src/beatforge/pipeline/config/data.py
+      - src/beatforge/pipeline/config/evaluation.py
+      - src/beatforge/pipeline/config/fields.py
+      - src/beatforge/pipeline/config/job.py
+      - src/beatforge/pipeline/config/models.py
+      - src/beatforge/pipeline/config/sets.py
+      - src/beatforge/pipeline/data/__init__.py
+      - src/beatforge/pipeline/data/noise.py
+      - src/beatforge/pipeline/data/noisy.py
+      - src/beatforge/pipeline/data/receipts.py
+      - src/beatforge/pipeline/data/records.py
+      - src/beatforge/pipeline/data/waves.py
+      - src/beatforge/pipeline/export/__init__.py
+      - src/beatforge/pipeline/export/manifest.py
+      - src/beatforge/pipeline/export/onnx_builds.py
+      - src/beatforge/pipeline/steps/__init__.py
+      - src/beatforge/pipeline/steps/add_noise.py
+      - src/beatforge/pipeline/steps/export.py
+      - src/beatforge/pipeline/steps/networks.py
+      - src/beatforge/pipeline/steps/outside.py
+      - src/beatforge/pipeline/steps/preparing.py
+      - src/beatforge/pipeline/steps/roles/__init__.py
+      - src/beatforge/pipeline/steps/roles/detector/__init__.py
+      - src/beatforge/pipeline/steps/roles/detector/sets.py
+      - src/beatforge/pipeline/steps/roles/detector/validation.py
+      - src/beatforge/pipeline/steps/roles/stress.py
+      - src/beatforge/pipeline/steps/trained.py
+      - src/beatforge/pipeline/systems/__init__.py
+      - src/beatforge/pipeline/systems/autoencoder_bilstm/__init__.py
+      - src/beatforge/pipeline/systems/autoencoder_bilstm/examples.py
+      - src/beatforge/pipeline/systems/autoencoder_bilstm/network.py
+      - src/beatforge/pipeline/systems/autoencoder_bilstm/pairs.py
+      - src/beatforge/pipeline/systems/autoencoder_bilstm/recipe.py
+      - src/beatforge/pipeline/systems/autoencoder_bilstm/settings.py
+      - src/beatforge/pipeline/training/__init__.py
+      - src/beatforge/pipeline/training/examples.py
+      - src/beatforge/pipeline/training/learner.py
+      - src/beatforge/pipeline/training/muon.py
+      - src/beatforge/runners/autoencoder_bilstm.py
+      - src/beatforge/runners/labels.py
+      - src/beatforge/runners/points.py
+      - src/beatforge/runners/runtime.py
+      - src/beatforge/scoring/__init__.py
+      - src/beatforge/scoring/detection.py
+      - src/beatforge/scoring/matching.py
+      - src/beatforge/scoring/rates.py
+      - src/beatforge/scoring/reference.py
+      - src/beatforge/scoring/tolerances.py
+
+  export_classifier_code:
+    cmd: beatforge plan --code export_classifier
+    outs: [results/code/export_classifier.txt: {cache: false}]
+    deps:
+      - src/beatforge/analysis/__init__.py
+      - src/beatforge/analysis/classification.py
+      - src/beatforge/analysis/release.py
+      - src/beatforge/analysis/runner.py
+      - src/beatforge/dsp/__init__.py
+      - src/beatforge/dsp/filters.py
+      - src/beatforge/dsp/peaks.py
+      - src/beatforge/dsp/resampling.py
+      - src/beatforge/dsp/windows.py
+      - src/beatforge/pipeline/__init__.py
+      - src/beatforge/pipeline/config/__init__.py
+      - src/beatforge/pipeline/config/catalogue.py
+      - src/beatforge/pipeline/config/data.py
+      - src/beatforge/pipeline/config/evaluation.py
+      - src/beatforge/pipeline/config/fields.py
+      - src/beatforge/pipeline/config/job.py
+      - src/beatforge/pipeline/config/models.py
+      - src/beatforge/pipeline/config/sets.py
+      - src/beatforge/pipeline/data/__init__.py
+      - src/beatforge/pipeline/data/augmentation.py
+      - src/beatforge/pipeline/data/balancing.py
+      - src/beatforge/pipeline/data/beats.py
+      - src/beatforge/pipeline/data/dealing.py
+      - src/beatforge/pipeline/data/noise.py
+      - src/beatforge/pipeline/data/noisy.py
+      - src/beatforge/pipeline/data/receipts.py
+      - src/beatforge/pipeline/data/records.py
+      - src/beatforge/pipeline/data/waves.py
+      - src/beatforge/pipeline/export/__init__.py
+      - src/beatforge/pipeline/export/manifest.py
+      - src/beatforge/pipeline/export/onnx_builds.py
+      - src/beatforge/pipeline/results/__init__.py
+      - src/beatforge/pipeline/results/tables.py
+      - src/beatforge/pipeline/steps/__init__.py
+      - src/beatforge/pipeline/steps/add_noise.py
+      - src/beatforge/pipeline/steps/balance_classes.py
+      - src/beatforge/pipeline/steps/export.py
+      - src/beatforge/pipeline/steps/networks.py
+      - src/beatforge/pipeline/steps/outside.py
+      - src/beatforge/pipeline/steps/preparing.py
+      - src/beatforge/pipeline/steps/roles/__init__.py
+      - src/beatforge/pipeline/steps/roles/classifier/__init__.py
+      - src/beatforge/pipeline/steps/roles/classifier/reference.py
+      - src/beatforge/pipeline/steps/roles/classifier/sets.py
+      - src/beatforge/pipeline/steps/roles/classifier/validation.py
+      - src/beatforge/pipeline/steps/roles/stress.py
+      - src/beatforge/pipeline/steps/segment_beats.py
+      - src/beatforge/pipeline/steps/trained.py
+      - src/beatforge/pipeline/systems/__init__.py
+      - src/beatforge/pipeline/systems/classifier/__init__.py
+      - src/beatforge/pipeline/systems/classifier/examples.py
+      - src/beatforge/pipeline/systems/classifier/network.py
+      - src/beatforge/pipeline/systems/classifier/recipe.py
+      - src/beatforge/pipeline/systems/classifier/rhythms.py
+      - src/beatforge/pipeline/systems/classifier/settings.py
+      - src/beatforge/pipeline/systems/classifier/synthesis.py
+      - src/beatforge/pipeline/training/__init__.py
+      - src/beatforge/pipeline/training/classifying.py
+      - src/beatforge/pipeline/training/examples.py
+      - src/beatforge/pipeline/training/layers.py
+      - src/beatforge/pipeline/training/learner.py
+      - src/beatforge/pipeline/training/muon.py
+      - src/beatforge/runners/classifier/__init__.py
+      - src/beatforge/runners/classifier/features.py
+      - src/beatforge/runners/labels.py
+      - src/beatforge/runners/points.py
+      - src/beatforge/runners/runtime.py
+      - src/beatforge/scoring/__init__.py
+      - src/beatforge/scoring/classification.py
+      - src/beatforge/scoring/matching.py
+      - src/beatforge/scoring/rates.py
+      - src/beatforge/scoring/reference.py
+      - src/beatforge/scoring/tolerances.py
+
+  export_cnn_1d_code:
+    cmd: beatforge plan --code export_cnn_1d
+    outs: [results/code/export_cnn_1d.txt: {cache: false}]
+    deps:
+      - src/beatforge/analysis/__init__.py
+      - src/beatforge/analysis/classification.py
+      - src/beatforge/analysis/release.py
+      - src/beatforge/analysis/runner.py
+      - src/beatforge/dsp/__init__.py
+      - src/beatforge/dsp/filters.py
+      - src/beatforge/dsp/resampling.py
+      - src/beatforge/dsp/windows.py
+      - src/beatforge/pipeline/__init__.py
+      - src/beatforge/pipeline/config/__init__.py
+      - src/beatforge/pipeline/config/catalogue.py
+      - src/beatforge/pipeline/config/data.py
+      - src/beatforge/pipeline/config/evaluation.py
+      - src/beatforge/pipeline/config/fields.py
+      - src/beatforge/pipeline/config/job.py
+      - src/beatforge/pipeline/config/models.py
+      - src/beatforge/pipeline/config/sets.py
+      - src/beatforge/pipeline/data/__init__.py
+      - src/beatforge/pipeline/data/balancing.py
+      - src/beatforge/pipeline/data/beats.py
+      - src/beatforge/pipeline/data/dealing.py
+      - src/beatforge/pipeline/data/noise.py
+      - src/beatforge/pipeline/data/noisy.py
+      - src/beatforge/pipeline/data/receipts.py
+      - src/beatforge/pipeline/data/records.py
+      - src/beatforge/pipeline/data/waves.py
+      - src/beatforge/pipeline/export/__init__.py
+      - src/beatforge/pipeline/export/manifest.py
+      - src/beatforge/pipeline/export/onnx_builds.py
+      - src/beatforge/pipeline/results/__init__.py
+      - src/beatforge/pipeline/results/tables.py
+      - src/beatforge/pipeline/steps/__init__.py
+      - src/beatforge/pipeline/steps/add_noise.py
+      - src/beatforge/pipeline/steps/balance_classes.py
+      - src/beatforge/pipeline/steps/export.py
+      - src/beatforge/pipeline/steps/networks.py
+      - src/beatforge/pipeline/steps/outside.py
+      - src/beatforge/pipeline/steps/preparing.py
+      - src/beatforge/pipeline/steps/roles/__init__.py
+      - src/beatforge/pipeline/steps/roles/classifier/__init__.py
+      - src/beatforge/pipeline/steps/roles/classifier/reference.py
+      - src/beatforge/pipeline/steps/roles/classifier/sets.py
+      - src/beatforge/pipeline/steps/roles/classifier/validation.py
+      - src/beatforge/pipeline/steps/roles/stress.py
+      - src/beatforge/pipeline/steps/segment_beats.py
+      - src/beatforge/pipeline/steps/trained.py
+      - src/beatforge/pipeline/systems/__init__.py
+      - src/beatforge/pipeline/systems/cnn_1d/__init__.py
+      - src/beatforge/pipeline/systems/cnn_1d/examples.py
+      - src/beatforge/pipeline/systems/cnn_1d/network.py
+      - src/beatforge/pipeline/systems/cnn_1d/recipe.py
+      - src/beatforge/pipeline/systems/cnn_1d/settings.py
+      - src/beatforge/pipeline/training/__init__.py
+      - src/beatforge/pipeline/training/classifying.py
+      - src/beatforge/pipeline/training/examples.py
+      - src/beatforge/pipeline/training/learner.py
+      - src/beatforge/pipeline/training/muon.py
+      - src/beatforge/pipeline/training/single_beats.py
+      - src/beatforge/runners/cnn_1d.py
+      - src/beatforge/runners/labels.py
+      - src/beatforge/runners/points.py
+      - src/beatforge/runners/runtime.py
+      - src/beatforge/runners/segment.py
+      - src/beatforge/scoring/__init__.py
+      - src/beatforge/scoring/classification.py
+      - src/beatforge/scoring/matching.py
+      - src/beatforge/scoring/rates.py
+      - src/beatforge/scoring/reference.py
+      - src/beatforge/scoring/tolerances.py
+
+  export_conv_bilstm_code:
+    cmd: beatforge plan --code export_conv_bilstm
+    outs: [results/code/export_conv_bilstm.txt: {cache: false}]
+    deps:
+      - src/beatforge/analysis/__init__.py
+      - src/beatforge/analysis/classification.py
+      - src/beatforge/analysis/release.py
+      - src/beatforge/analysis/runner.py
+      - src/beatforge/dsp/__init__.py
+      - src/beatforge/dsp/filters.py
+      - src/beatforge/dsp/resampling.py
+      - src/beatforge/dsp/wavelets.py
+      - src/beatforge/dsp/windows.py
+      - src/beatforge/pipeline/__init__.py
+      - src/beatforge/pipeline/config/__init__.py
+      - src/beatforge/pipeline/config/catalogue.py
+      - src/beatforge/pipeline/config/data.py
+      - src/beatforge/pipeline/config/evaluation.py
+      - src/beatforge/pipeline/config/fields.py
+      - src/beatforge/pipeline/config/job.py
+      - src/beatforge/pipeline/config/models.py
+      - src/beatforge/pipeline/config/sets.py
+      - src/beatforge/pipeline/data/__init__.py
+      - src/beatforge/pipeline/data/noise.py
+      - src/beatforge/pipeline/data/receipts.py
+      - src/beatforge/pipeline/data/records.py
+      - src/beatforge/pipeline/data/waves.py
+      - src/beatforge/pipeline/export/__init__.py
+      - src/beatforge/pipeline/export/manifest.py
+      - src/beatforge/pipeline/export/onnx_builds.py
+      - src/beatforge/pipeline/steps/__init__.py
+      - src/beatforge/pipeline/steps/export.py
+      - src/beatforge/pipeline/steps/networks.py
+      - src/beatforge/pipeline/steps/outside.py
+      - src/beatforge/pipeline/steps/preparing.py
+      - src/beatforge/pipeline/steps/roles/__init__.py
+      - src/beatforge/pipeline/steps/roles/cycle_labeller/__init__.py
+      - src/beatforge/pipeline/steps/roles/cycle_labeller/sets.py
+      - src/beatforge/pipeline/steps/roles/cycle_labeller/validation.py
+      - src/beatforge/pipeline/steps/trained.py
+      - src/beatforge/pipeline/systems/__init__.py
+      - src/beatforge/pipeline/systems/conv_bilstm/__init__.py
+      - src/beatforge/pipeline/systems/conv_bilstm/cycles.py
+      - src/beatforge/pipeline/systems/conv_bilstm/examples.py
+      - src/beatforge/pipeline/systems/conv_bilstm/network.py
+      - src/beatforge/pipeline/systems/conv_bilstm/recipe.py
+      - src/beatforge/pipeline/systems/conv_bilstm/scores.py
+      - src/beatforge/pipeline/systems/conv_bilstm/settings.py
+      - src/beatforge/pipeline/training/__init__.py
+      - src/beatforge/pipeline/training/examples.py
+      - src/beatforge/pipeline/training/learner.py
+      - src/beatforge/pipeline/training/muon.py
+      - src/beatforge/runners/conv_bilstm.py
+      - src/beatforge/runners/labels.py
+      - src/beatforge/runners/points.py
+      - src/beatforge/runners/runtime.py
+      - src/beatforge/scoring/__init__.py
+      - src/beatforge/scoring/rates.py
+
+  export_delineator_code:
+    cmd: beatforge plan --code export_delineator
+    outs: [results/code/export_delineator.txt: {cache: false}]
+    deps:
+      - src/beatforge/analysis/__init__.py
+      - src/beatforge/analysis/classification.py
+      - src/beatforge/analysis/delineation.py
+      - src/beatforge/analysis/finding.py
+      - src/beatforge/analysis/release.py
+      - src/beatforge/analysis/runner.py
+      - src/beatforge/analysis/signals.py
+      - src/beatforge/analysis/stretches.py
+      - src/beatforge/analysis/table.py
+      - src/beatforge/dsp/__init__.py
+      - src/beatforge/dsp/filters.py
+      - src/beatforge/dsp/peaks.py
+      - src/beatforge/dsp/resampling.py
+      - src/beatforge/dsp/windows.py
+      - src/beatforge/limits.py
+      - src/beatforge/pipeline/__init__.py
+      - src/beatforge/pipeline/config/__init__.py
+      - src/beatforge/pipeline/config/catalogue.py
+      - src/beatforge/pipeline/config/data.py
+      - src/beatforge/pipeline/config/evaluation.py
+      - src/beatforge/pipeline/config/fields.py
+      - src/beatforge/pipeline/config/job.py
+      - src/beatforge/pipeline/config/models.py
+      - src/beatforge/pipeline/config/sets.py
+      - src/beatforge/pipeline/data/__init__.py
+      - src/beatforge/pipeline/data/augmentation.py
+      - src/beatforge/pipeline/data/noise.py
+      - src/beatforge/pipeline/data/noisy.py
+      - src/beatforge/pipeline/data/receipts.py
+      - src/beatforge/pipeline/data/records.py
+      - src/beatforge/pipeline/data/waves.py
+      - src/beatforge/pipeline/export/__init__.py
+      - src/beatforge/pipeline/export/manifest.py
+      - src/beatforge/pipeline/export/onnx_builds.py
+      - src/beatforge/pipeline/steps/__init__.py
+      - src/beatforge/pipeline/steps/add_noise.py
+      - src/beatforge/pipeline/steps/export.py
+      - src/beatforge/pipeline/steps/networks.py
+      - src/beatforge/pipeline/steps/outside.py
+      - src/beatforge/pipeline/steps/preparing.py
+      - src/beatforge/pipeline/steps/roles/__init__.py
+      - src/beatforge/pipeline/steps/roles/delineator/__init__.py
+      - src/beatforge/pipeline/steps/roles/delineator/sets.py
+      - src/beatforge/pipeline/steps/roles/delineator/validation.py
+      - src/beatforge/pipeline/steps/trained.py
+      - src/beatforge/pipeline/systems/__init__.py
+      - src/beatforge/pipeline/systems/delineator/__init__.py
+      - src/beatforge/pipeline/systems/delineator/examples.py
+      - src/beatforge/pipeline/systems/delineator/network.py
+      - src/beatforge/pipeline/systems/delineator/recipe.py
+      - src/beatforge/pipeline/systems/delineator/settings.py
+      - src/beatforge/pipeline/systems/delineator/variations.py
+      - src/beatforge/pipeline/training/__init__.py
+      - src/beatforge/pipeline/training/examples.py
+      - src/beatforge/pipeline/training/layers.py
+      - src/beatforge/pipeline/training/learner.py
+      - src/beatforge/pipeline/training/muon.py
+      - src/beatforge/runners/delineator/__init__.py
+      - src/beatforge/runners/delineator/features.py
+      - src/beatforge/runners/labels.py
+      - src/beatforge/runners/points.py
+      - src/beatforge/runners/qvat.py
+      - src/beatforge/runners/runtime.py
+      - src/beatforge/scoring/__init__.py
+      - src/beatforge/scoring/delineation.py
+      - src/beatforge/scoring/matching.py
+      - src/beatforge/scoring/rates.py
+      - src/beatforge/scoring/reference.py
+      - src/beatforge/scoring/tolerances.py
+
+  export_detector_code:
+    cmd: beatforge plan --code export_detector
+    outs: [results/code/export_detector.txt: {cache: false}]
+    deps:
+      - src/beatforge/analysis/__init__.py
+      - src/beatforge/analysis/classification.py
+      - src/beatforge/analysis/finding.py
+      - src/beatforge/analysis/release.py
+      - src/beatforge/analysis/runner.py
+      - src/beatforge/analysis/signals.py
+      - src/beatforge/analysis/stretches.py
+      - src/beatforge/dsp/__init__.py
+      - src/beatforge/dsp/filters.py
+      - src/beatforge/dsp/peaks.py
+      - src/beatforge/dsp/resampling.py
+      - src/beatforge/dsp/windows.py
+      - src/beatforge/limits.py
+      - src/beatforge/pipeline/__init__.py
+      - src/beatforge/pipeline/config/__init__.py
+      - src/beatforge/pipeline/config/catalogue.py
+      - src/beatforge/pipeline/config/data.py
+      - src/beatforge/pipeline/config/evaluation.py
+      - src/beatforge/pipeline/config/fields.py
+      - src/beatforge/pipeline/config/job.py
+      - src/beatforge/pipeline/config/models.py
+      - src/beatforge/pipeline/config/sets.py
+      - src/beatforge/pipeline/data/__init__.py
+      - src/beatforge/pipeline/data/augmentation.py
+      - src/beatforge/pipeline/data/noise.py
+      - src/beatforge/pipeline/data/noisy.py
+      - src/beatforge/pipeline/data/receipts.py
+      - src/beatforge/pipeline/data/records.py
+      - src/beatforge/pipeline/data/waves.py
+      - src/beatforge/pipeline/export/__init__.py
+      - src/beatforge/pipeline/export/manifest.py
+      - src/beatforge/pipeline/export/onnx_builds.py
+      - src/beatforge/pipeline/steps/__init__.py
+      - src/beatforge/pipeline/steps/add_noise.py
+      - src/beatforge/pipeline/steps/export.py
+      - src/beatforge/pipeline/steps/networks.py
+      - src/beatforge/pipeline/steps/outside.py
+      - src/beatforge/pipeline/steps/preparing.py
+      - src/beatforge/pipeline/steps/roles/__init__.py
+      - src/beatforge/pipeline/steps/roles/detector/__init__.py
+      - src/beatforge/pipeline/steps/roles/detector/sets.py
+      - src/beatforge/pipeline/steps/roles/detector/validation.py
+      - src/beatforge/pipeline/steps/roles/stress.py
+      - src/beatforge/pipeline/steps/trained.py
+      - src/beatforge/pipeline/systems/__init__.py
+      - src/beatforge/pipeline/systems/detector/__init__.py
+      - src/beatforge/pipeline/systems/detector/examples.py
+      - src/beatforge/pipeline/systems/detector/network.py
+      - src/beatforge/pipeline/systems/detector/recipe.py
+      - src/beatforge/pipeline/systems/detector/settings.py
+      - src/beatforge/pipeline/systems/detector/variations.py
+      - src/beatforge/pipeline/training/__init__.py
+      - src/beatforge/pipeline/training/examples.py
+      - src/beatforge/pipeline/training/layers.py
+      - src/beatforge/pipeline/training/learner.py
+      - src/beatforge/pipeline/training/muon.py
+      - src/beatforge/runners/detector.py
+      - src/beatforge/runners/labels.py
+      - src/beatforge/runners/points.py
+      - src/beatforge/runners/runtime.py
+      - src/beatforge/scoring/__init__.py
+      - src/beatforge/scoring/detection.py
+      - src/beatforge/scoring/matching.py
+      - src/beatforge/scoring/rates.py
+      - src/beatforge/scoring/reference.py
+      - src/beatforge/scoring/tolerances.py
+
+  export_qvat_code:
+    cmd: beatforge plan --code export_qvat
+    outs: [results/code/export_qvat.txt: {cache: false}]
+    deps:
+      - src/beatforge/analysis/__init__.py
+      - src/beatforge/analysis/classification.py
+      - src/beatforge/analysis/finding.py
+      - src/beatforge/analysis/release.py
+      - src/beatforge/analysis/runner.py
+      - src/beatforge/analysis/signals.py
+      - src/beatforge/analysis/stretches.py
+      - src/beatforge/dsp/__init__.py
+      - src/beatforge/dsp/filters.py
+      - src/beatforge/dsp/peaks.py
+      - src/beatforge/dsp/resampling.py
+      - src/beatforge/dsp/windows.py
+      - src/beatforge/limits.py
+      - src/beatforge/pipeline/__init__.py
+      - src/beatforge/pipeline/config/__init__.py
+      - src/beatforge/pipeline/config/catalogue.py
+      - src/beatforge/pipeline/config/data.py
+      - src/beatforge/pipeline/config/evaluation.py
+      - src/beatforge/pipeline/config/fields.py
+      - src/beatforge/pipeline/config/job.py
+      - src/beatforge/pipeline/config/models.py
+      - src/beatforge/pipeline/config/sets.py
+      - src/beatforge/pipeline/data/__init__.py
+      - src/beatforge/pipeline/data/noise.py
+      - src/beatforge/pipeline/data/noisy.py
+      - src/beatforge/pipeline/data/receipts.py
+      - src/beatforge/pipeline/data/records.py
+      - src/beatforge/pipeline/data/waves.py
+      - src/beatforge/pipeline/export/__init__.py
+      - src/beatforge/pipeline/export/manifest.py
+      - src/beatforge/pipeline/export/onnx_builds.py
+      - src/beatforge/pipeline/steps/__init__.py
+      - src/beatforge/pipeline/steps/add_noise.py
+      - src/beatforge/pipeline/steps/export.py
+      - src/beatforge/pipeline/steps/networks.py
+      - src/beatforge/pipeline/steps/outside.py
+      - src/beatforge/pipeline/steps/preparing.py
+      - src/beatforge/pipeline/steps/roles/__init__.py
+      - src/beatforge/pipeline/steps/roles/detector/__init__.py
+      - src/beatforge/pipeline/steps/roles/detector/sets.py
+      - src/beatforge/pipeline/steps/roles/detector/validation.py
+      - src/beatforge/pipeline/steps/roles/stress.py
+      - src/beatforge/pipeline/steps/trained.py
+      - src/beatforge/pipeline/systems/__init__.py
+      - src/beatforge/pipeline/systems/qvat/__init__.py
+      - src/beatforge/pipeline/systems/qvat/recipe.py
+      - src/beatforge/pipeline/systems/qvat/settings.py
+      - src/beatforge/runners/labels.py
+      - src/beatforge/runners/points.py
+      - src/beatforge/runners/qvat.py
+      - src/beatforge/runners/runtime.py
+      - src/beatforge/scoring/__init__.py
+      - src/beatforge/scoring/detection.py
+      - src/beatforge/scoring/matching.py
+      - src/beatforge/scoring/rates.py
+      - src/beatforge/scoring/reference.py
+      - src/beatforge/scoring/tolerances.py
+
+  export_spectrogram_cnn_code:
+    cmd: beatforge plan --code export_spectrogram_cnn
+    outs: [results/code/export_spectrogram_cnn.txt: {cache: false}]
+    deps:
+      - src/beatforge/analysis/__init__.py
+      - src/beatforge/analysis/classification.py
+      - src/beatforge/analysis/release.py
+      - src/beatforge/analysis/runner.py
+      - src/beatforge/dsp/__init__.py
+      - src/beatforge/dsp/filters.py
+      - src/beatforge/dsp/peaks.py
+      - src/beatforge/dsp/resampling.py
+      - src/beatforge/dsp/spectra.py
+      - src/beatforge/dsp/windows.py
+      - src/beatforge/pipeline/__init__.py
+      - src/beatforge/pipeline/config/__init__.py
+      - src/beatforge/pipeline/config/catalogue.py
+      - src/beatforge/pipeline/config/data.py
+      - src/beatforge/pipeline/config/evaluation.py
+      - src/beatforge/pipeline/config/fields.py
+      - src/beatforge/pipeline/config/job.py
+      - src/beatforge/pipeline/config/models.py
+      - src/beatforge/pipeline/config/sets.py
+      - src/beatforge/pipeline/data/__init__.py
+      - src/beatforge/pipeline/data/balancing.py
+      - src/beatforge/pipeline/data/beats.py
+      - src/beatforge/pipeline/data/dealing.py
+      - src/beatforge/pipeline/data/noise.py
+      - src/beatforge/pipeline/data/noisy.py
+      - src/beatforge/pipeline/data/receipts.py
+      - src/beatforge/pipeline/data/records.py
+      - src/beatforge/pipeline/data/waves.py
+      - src/beatforge/pipeline/export/__init__.py
+      - src/beatforge/pipeline/export/manifest.py
+      - src/beatforge/pipeline/export/onnx_builds.py
+      - src/beatforge/pipeline/results/__init__.py
+      - src/beatforge/pipeline/results/tables.py
+      - src/beatforge/pipeline/steps/__init__.py
+      - src/beatforge/pipeline/steps/add_noise.py
+      - src/beatforge/pipeline/steps/balance_classes.py
+      - src/beatforge/pipeline/steps/export.py
+      - src/beatforge/pipeline/steps/networks.py
+      - src/beatforge/pipeline/steps/outside.py
+      - src/beatforge/pipeline/steps/preparing.py
+      - src/beatforge/pipeline/steps/roles/__init__.py
+      - src/beatforge/pipeline/steps/roles/classifier/__init__.py
+      - src/beatforge/pipeline/steps/roles/classifier/reference.py
+      - src/beatforge/pipeline/steps/roles/classifier/sets.py
+      - src/beatforge/pipeline/steps/roles/classifier/validation.py
+      - src/beatforge/pipeline/steps/roles/stress.py
+      - src/beatforge/pipeline/steps/segment_beats.py
+      - src/beatforge/pipeline/steps/trained.py
+      - src/beatforge/pipeline/systems/__init__.py
+      - src/beatforge/pipeline/systems/spectrogram_cnn/__init__.py
+      - src/beatforge/pipeline/systems/spectrogram_cnn/examples.py
+      - src/beatforge/pipeline/systems/spectrogram_cnn/false_detections.py
+      - src/beatforge/pipeline/systems/spectrogram_cnn/network.py
+      - src/beatforge/pipeline/systems/spectrogram_cnn/recipe.py
+      - src/beatforge/pipeline/systems/spectrogram_cnn/settings.py
+      - src/beatforge/pipeline/training/__init__.py
+      - src/beatforge/pipeline/training/classifying.py
+      - src/beatforge/pipeline/training/examples.py
+      - src/beatforge/pipeline/training/learner.py
+      - src/beatforge/pipeline/training/muon.py
+      - src/beatforge/pipeline/training/single_beats.py
+      - src/beatforge/runners/labels.py
+      - src/beatforge/runners/points.py
+      - src/beatforge/runners/qvat.py
+      - src/beatforge/runners/runtime.py
+      - src/beatforge/runners/segment.py
+      - src/beatforge/runners/spectrogram_cnn.py
+      - src/beatforge/scoring/__init__.py
+      - src/beatforge/scoring/classification.py
+      - src/beatforge/scoring/matching.py
+      - src/beatforge/scoring/rates.py
+      - src/beatforge/scoring/reference.py
+      - src/beatforge/scoring/tolerances.py
+
+  fetch_code:
+    cmd: beatforge plan --code fetch
+    outs: [results/code/fetch.txt: {cache: false}]
+    deps:
+      - src/beatforge/pipeline/__init__.py
+      - src/beatforge/pipeline/config/__init__.py
+      - src/beatforge/pipeline/config/catalogue.py
+      - src/beatforge/pipeline/config/databases.toml
+      - src/beatforge/pipeline/data/__init__.py
+      - src/beatforge/pipeline/data/download.py
+      - src/beatforge/pipeline/data/fetch.py
+      - src/beatforge/pipeline/data/receipts.py
+      - src/beatforge/pipeline/data/sources.py
+
+  release_code:
+    cmd: beatforge plan --code release
+    outs: [results/code/release.txt: {cache: false}]
+    deps:
+      - benchmarks/results/analysis_speed.json
+      - benchmarks/results/classification_speed.json
+      - benchmarks/results/delineation_peers.json
+      - benchmarks/results/detection_peers.json
+      - benchmarks/results/detection_speed.json
+      - benchmarks/results/device_path.json
+      - benchmarks/results/workflow_speed.json
+      - src/beatforge/analysis/__init__.py
+      - src/beatforge/analysis/classification.py
+      - src/beatforge/analysis/release.py
+      - src/beatforge/analysis/runner.py
+      - src/beatforge/pipeline/__init__.py
+      - src/beatforge/pipeline/config/__init__.py
+      - src/beatforge/pipeline/config/catalogue.py
+      - src/beatforge/pipeline/config/data.py
+      - src/beatforge/pipeline/config/evaluation.py
+      - src/beatforge/pipeline/config/fields.py
+      - src/beatforge/pipeline/config/job.py
+      - src/beatforge/pipeline/config/models.py
+      - src/beatforge/pipeline/config/params.py
+      - src/beatforge/pipeline/config/sets.py
+      - src/beatforge/pipeline/config/studies.py
+      - src/beatforge/pipeline/export/__init__.py
+      - src/beatforge/pipeline/export/manifest.py
+      - src/beatforge/pipeline/results/__init__.py
+      - src/beatforge/pipeline/results/facts.py
+      - src/beatforge/pipeline/results/figures/__init__.py
+      - src/beatforge/pipeline/results/figures/noise.py
+      - src/beatforge/pipeline/results/headline.py
+      - src/beatforge/pipeline/results/live.py
+      - src/beatforge/pipeline/results/machine.py
+      - src/beatforge/pipeline/results/page.py
+      - src/beatforge/pipeline/results/tables.py
+      - src/beatforge/pipeline/results/templates/builds.md
+      - src/beatforge/pipeline/results/templates/cards.md
+      - src/beatforge/pipeline/results/templates/classification.md
+      - src/beatforge/pipeline/results/templates/costs.md
+      - src/beatforge/pipeline/results/templates/delineation.md
+      - src/beatforge/pipeline/results/templates/detection.md
+      - src/beatforge/pipeline/results/templates/page.html
+      - src/beatforge/pipeline/results/templates/papers.md
+      - src/beatforge/pipeline/results/templates/results.md
+      - src/beatforge/pipeline/results/templates/speed.md
+      - src/beatforge/pipeline/results/templates/studies.md
+      - src/beatforge/pipeline/steps/__init__.py
+      - src/beatforge/pipeline/steps/compare.py
+      - src/beatforge/pipeline/steps/release.py
+      - src/beatforge/pipeline/steps/report.py
+      - src/beatforge/pipeline/steps/roles/__init__.py
+      - src/beatforge/pipeline/steps/roles/classifier/__init__.py
+      - src/beatforge/pipeline/steps/roles/classifier/sets.py
+      - src/beatforge/pipeline/steps/roles/stress.py
+      - src/beatforge/pipeline/steps/trained.py
+      - src/beatforge/runners/labels.py
+      - src/beatforge/runners/runtime.py
+
+  search_autoencoder_bilstm_code:
+    cmd: beatforge plan --code search_autoencoder_bilstm
+    outs: [results/code/search_autoencoder_bilstm.txt: {cache: false}]
+    deps:
+      - src/beatforge/analysis/__init__.py
+      - src/beatforge/analysis/classification.py
+      - src/beatforge/analysis/finding.py
+      - src/beatforge/analysis/runner.py
+      - src/beatforge/analysis/signals.py
+      - src/beatforge/analysis/stretches.py
+      - src/beatforge/dsp/__init__.py
+      - src/beatforge/dsp/filters.py
+      - src/beatforge/dsp/peaks.py
+      - src/beatforge/dsp/resampling.py
+      - src/beatforge/dsp/windows.py
+      - src/beatforge/limits.py
+      - src/beatforge/pipeline/__init__.py
+      - src/beatforge/pipeline/config/__init__.py
+      - src/beatforge/pipeline/config/catalogue.py
+      - src/beatforge/pipeline/config/data.py
+      - src/beatforge/pipeline/config/evaluation.py
+      - src/beatforge/pipeline/config/fields.py
+      - src/beatforge/pipeline/config/job.py
+      - src/beatforge/pipeline/config/models.py
+      - src/beatforge/pipeline/config/problems.py
+      - src/beatforge/pipeline/config/sets.py
+      - src/beatforge/pipeline/config/studies.py
+      - src/beatforge/pipeline/data/__init__.py
+      - src/beatforge/pipeline/data/noise.py
+      - src/beatforge/pipeline/data/noisy.py
+      - src/beatforge/pipeline/data/receipts.py
+      - src/beatforge/pipeline/data/records.py
+      - src/beatforge/pipeline/data/waves.py
+      - src/beatforge/pipeline/results/__init__.py
+      - src/beatforge/pipeline/results/figures/__init__.py
+      - src/beatforge/pipeline/results/figures/trials.py
+      - src/beatforge/pipeline/results/study.py
+      - src/beatforge/pipeline/results/tables.py
+      - src/beatforge/pipeline/steps/__init__.py
+      - src/beatforge/pipeline/steps/add_noise.py
+      - src/beatforge/pipeline/steps/learning.py
+      - src/beatforge/pipeline/steps/networks.py
+      - src/beatforge/pipeline/steps/outside.py
+      - src/beatforge/pipeline/steps/preparing.py
+      - src/beatforge/pipeline/steps/roles/__init__.py
+      - src/beatforge/pipeline/steps/roles/detector/__init__.py
+      - src/beatforge/pipeline/steps/roles/detector/sets.py
+      - src/beatforge/pipeline/steps/roles/detector/validation.py
+      - src/beatforge/pipeline/steps/roles/stress.py
+      - src/beatforge/pipeline/steps/runs.py
+      - src/beatforge/pipeline/steps/search_study.py
+      - src/beatforge/pipeline/steps/search_trial.py
+      - src/beatforge/pipeline/steps/variant.py
+      - src/beatforge/pipeline/systems/__init__.py
+      - src/beatforge/pipeline/systems/autoencoder_bilstm/__init__.py
+      - src/beatforge/pipeline/systems/autoencoder_bilstm/examples.py
+      - src/beatforge/pipeline/systems/autoencoder_bilstm/network.py
+      - src/beatforge/pipeline/systems/autoencoder_bilstm/pairs.py
+      - src/beatforge/pipeline/systems/autoencoder_bilstm/recipe.py
+      - src/beatforge/pipeline/systems/autoencoder_bilstm/settings.py
+      - src/beatforge/pipeline/training/__init__.py
+      - src/beatforge/pipeline/training/attempt.py
+      - src/beatforge/pipeline/training/device.py
+      - src/beatforge/pipeline/training/examples.py
+      - src/beatforge/pipeline/training/fitting.py
+      - src/beatforge/pipeline/training/journal.py
+      - src/beatforge/pipeline/training/learner.py
+      - src/beatforge/pipeline/training/muon.py
+      - src/beatforge/pipeline/training/study.py
+      - src/beatforge/pipeline/training/watching.py
+      - src/beatforge/runners/autoencoder_bilstm.py
+      - src/beatforge/runners/labels.py
+      - src/beatforge/runners/points.py
+      - src/beatforge/runners/runtime.py
+      - src/beatforge/scoring/__init__.py
+      - src/beatforge/scoring/detection.py
+      - src/beatforge/scoring/matching.py
+      - src/beatforge/scoring/rates.py
+      - src/beatforge/scoring/reference.py
+      - src/beatforge/scoring/tolerances.py
+
+  search_classifier_code:
+    cmd: beatforge plan --code search_classifier
+    outs: [results/code/search_classifier.txt: {cache: false}]
+    deps:
+      - src/beatforge/analysis/__init__.py
+      - src/beatforge/analysis/classification.py
+      - src/beatforge/analysis/runner.py
+      - src/beatforge/dsp/__init__.py
+      - src/beatforge/dsp/filters.py
+      - src/beatforge/dsp/peaks.py
+      - src/beatforge/dsp/resampling.py
+      - src/beatforge/dsp/windows.py
+      - src/beatforge/pipeline/__init__.py
+      - src/beatforge/pipeline/config/__init__.py
+      - src/beatforge/pipeline/config/catalogue.py
+      - src/beatforge/pipeline/config/data.py
+      - src/beatforge/pipeline/config/fields.py
+      - src/beatforge/pipeline/config/job.py
+      - src/beatforge/pipeline/config/models.py
+      - src/beatforge/pipeline/config/problems.py
+      - src/beatforge/pipeline/config/sets.py
+      - src/beatforge/pipeline/config/studies.py
+      - src/beatforge/pipeline/data/__init__.py
+      - src/beatforge/pipeline/data/augmentation.py
+      - src/beatforge/pipeline/data/balancing.py
+      - src/beatforge/pipeline/data/beats.py
+      - src/beatforge/pipeline/data/dealing.py
+      - src/beatforge/pipeline/data/noise.py
+      - src/beatforge/pipeline/data/noisy.py
+      - src/beatforge/pipeline/data/receipts.py
+      - src/beatforge/pipeline/data/records.py
+      - src/beatforge/pipeline/data/waves.py
+      - src/beatforge/pipeline/results/__init__.py
+      - src/beatforge/pipeline/results/figures/__init__.py
+      - src/beatforge/pipeline/results/figures/trials.py
+      - src/beatforge/pipeline/results/study.py
+      - src/beatforge/pipeline/results/tables.py
+      - src/beatforge/pipeline/steps/__init__.py
+      - src/beatforge/pipeline/steps/add_noise.py
+      - src/beatforge/pipeline/steps/balance_classes.py
+      - src/beatforge/pipeline/steps/learning.py
+      - src/beatforge/pipeline/steps/networks.py
+      - src/beatforge/pipeline/steps/outside.py
+      - src/beatforge/pipeline/steps/preparing.py
+      - src/beatforge/pipeline/steps/roles/__init__.py
+      - src/beatforge/pipeline/steps/runs.py
+      - src/beatforge/pipeline/steps/search_study.py
+      - src/beatforge/pipeline/steps/search_trial.py
+      - src/beatforge/pipeline/steps/segment_beats.py
+      - src/beatforge/pipeline/steps/variant.py
+      - src/beatforge/pipeline/systems/__init__.py
+      - src/beatforge/pipeline/systems/classifier/__init__.py
+      - src/beatforge/pipeline/systems/classifier/examples.py
+      - src/beatforge/pipeline/systems/classifier/network.py
+      - src/beatforge/pipeline/systems/classifier/recipe.py
+      - src/beatforge/pipeline/systems/classifier/rhythms.py
+      - src/beatforge/pipeline/systems/classifier/settings.py
+      - src/beatforge/pipeline/systems/classifier/synthesis.py
+      - src/beatforge/pipeline/training/__init__.py
+      - src/beatforge/pipeline/training/attempt.py
+      - src/beatforge/pipeline/training/classifying.py
+      - src/beatforge/pipeline/training/device.py
+      - src/beatforge/pipeline/training/examples.py
+      - src/beatforge/pipeline/training/fitting.py
+      - src/beatforge/pipeline/training/journal.py
+      - src/beatforge/pipeline/training/layers.py
+      - src/beatforge/pipeline/training/learner.py
+      - src/beatforge/pipeline/training/muon.py
+      - src/beatforge/pipeline/training/study.py
+      - src/beatforge/pipeline/training/watching.py
+      - src/beatforge/runners/classifier/__init__.py
+      - src/beatforge/runners/classifier/features.py
+      - src/beatforge/runners/labels.py
+      - src/beatforge/runners/points.py
+      - src/beatforge/runners/runtime.py
+
+  search_cnn_1d_code:
+    cmd: beatforge plan --code search_cnn_1d
+    outs: [results/code/search_cnn_1d.txt: {cache: false}]
+    deps:
+      - src/beatforge/analysis/__init__.py
+      - src/beatforge/analysis/classification.py
+      - src/beatforge/analysis/runner.py
+      - src/beatforge/dsp/__init__.py
+      - src/beatforge/dsp/filters.py
+      - src/beatforge/dsp/resampling.py
+      - src/beatforge/dsp/windows.py
+      - src/beatforge/pipeline/__init__.py
+      - src/beatforge/pipeline/config/__init__.py
+      - src/beatforge/pipeline/config/catalogue.py
+      - src/beatforge/pipeline/config/data.py
+      - src/beatforge/pipeline/config/fields.py
+      - src/beatforge/pipeline/config/job.py
+      - src/beatforge/pipeline/config/models.py
+      - src/beatforge/pipeline/config/problems.py
+      - src/beatforge/pipeline/config/sets.py
+      - src/beatforge/pipeline/config/studies.py
+      - src/beatforge/pipeline/data/__init__.py
+      - src/beatforge/pipeline/data/balancing.py
+      - src/beatforge/pipeline/data/beats.py
+      - src/beatforge/pipeline/data/dealing.py
+      - src/beatforge/pipeline/data/noise.py
+      - src/beatforge/pipeline/data/noisy.py
+      - src/beatforge/pipeline/data/receipts.py
+      - src/beatforge/pipeline/data/records.py
+      - src/beatforge/pipeline/data/waves.py
+      - src/beatforge/pipeline/results/__init__.py
+      - src/beatforge/pipeline/results/figures/__init__.py
+      - src/beatforge/pipeline/results/figures/trials.py
+      - src/beatforge/pipeline/results/study.py
+      - src/beatforge/pipeline/results/tables.py
+      - src/beatforge/pipeline/steps/__init__.py
+      - src/beatforge/pipeline/steps/add_noise.py
+      - src/beatforge/pipeline/steps/balance_classes.py
+      - src/beatforge/pipeline/steps/learning.py
+      - src/beatforge/pipeline/steps/networks.py
+      - src/beatforge/pipeline/steps/outside.py
+      - src/beatforge/pipeline/steps/preparing.py
+      - src/beatforge/pipeline/steps/roles/__init__.py
+      - src/beatforge/pipeline/steps/runs.py
+      - src/beatforge/pipeline/steps/search_study.py
+      - src/beatforge/pipeline/steps/search_trial.py
+      - src/beatforge/pipeline/steps/segment_beats.py
+      - src/beatforge/pipeline/steps/variant.py
+      - src/beatforge/pipeline/systems/__init__.py
+      - src/beatforge/pipeline/systems/cnn_1d/__init__.py
+      - src/beatforge/pipeline/systems/cnn_1d/examples.py
+      - src/beatforge/pipeline/systems/cnn_1d/network.py
+      - src/beatforge/pipeline/systems/cnn_1d/recipe.py
+      - src/beatforge/pipeline/systems/cnn_1d/settings.py
+      - src/beatforge/pipeline/training/__init__.py
+      - src/beatforge/pipeline/training/attempt.py
+      - src/beatforge/pipeline/training/classifying.py
+      - src/beatforge/pipeline/training/device.py
+      - src/beatforge/pipeline/training/examples.py
+      - src/beatforge/pipeline/training/fitting.py
+      - src/beatforge/pipeline/training/journal.py
+      - src/beatforge/pipeline/training/learner.py
+      - src/beatforge/pipeline/training/muon.py
+      - src/beatforge/pipeline/training/single_beats.py
+      - src/beatforge/pipeline/training/study.py
+      - src/beatforge/pipeline/training/watching.py
+      - src/beatforge/runners/cnn_1d.py
+      - src/beatforge/runners/labels.py
+      - src/beatforge/runners/points.py
+      - src/beatforge/runners/runtime.py
+      - src/beatforge/runners/segment.py
+
+  search_delineator_code:
+    cmd: beatforge plan --code search_delineator
+    outs: [results/code/search_delineator.txt: {cache: false}]
+    deps:
+      - src/beatforge/analysis/__init__.py
+      - src/beatforge/analysis/classification.py
+      - src/beatforge/analysis/runner.py
+      - src/beatforge/dsp/__init__.py
+      - src/beatforge/dsp/filters.py
+      - src/beatforge/dsp/peaks.py
+      - src/beatforge/dsp/resampling.py
+      - src/beatforge/dsp/windows.py
+      - src/beatforge/pipeline/__init__.py
+      - src/beatforge/pipeline/config/__init__.py
+      - src/beatforge/pipeline/config/catalogue.py
+      - src/beatforge/pipeline/config/data.py
+      - src/beatforge/pipeline/config/fields.py
+      - src/beatforge/pipeline/config/job.py
+      - src/beatforge/pipeline/config/models.py
+      - src/beatforge/pipeline/config/problems.py
+      - src/beatforge/pipeline/config/sets.py
+      - src/beatforge/pipeline/config/studies.py
+      - src/beatforge/pipeline/data/__init__.py
+      - src/beatforge/pipeline/data/augmentation.py
+      - src/beatforge/pipeline/data/noise.py
+      - src/beatforge/pipeline/data/noisy.py
+      - src/beatforge/pipeline/data/receipts.py
+      - src/beatforge/pipeline/data/records.py
+      - src/beatforge/pipeline/data/waves.py
+      - src/beatforge/pipeline/results/__init__.py
+      - src/beatforge/pipeline/results/figures/__init__.py
+      - src/beatforge/pipeline/results/figures/trials.py
+      - src/beatforge/pipeline/results/study.py
+      - src/beatforge/pipeline/results/tables.py
+      - src/beatforge/pipeline/steps/__init__.py
+      - src/beatforge/pipeline/steps/add_noise.py
+      - src/beatforge/pipeline/steps/learning.py
+      - src/beatforge/pipeline/steps/networks.py
+      - src/beatforge/pipeline/steps/outside.py
+      - src/beatforge/pipeline/steps/preparing.py
+      - src/beatforge/pipeline/steps/roles/__init__.py
+      - src/beatforge/pipeline/steps/runs.py
+      - src/beatforge/pipeline/steps/search_study.py
+      - src/beatforge/pipeline/steps/search_trial.py
+      - src/beatforge/pipeline/steps/variant.py
+      - src/beatforge/pipeline/systems/__init__.py
+      - src/beatforge/pipeline/systems/delineator/__init__.py
+      - src/beatforge/pipeline/systems/delineator/examples.py
+      - src/beatforge/pipeline/systems/delineator/network.py
+      - src/beatforge/pipeline/systems/delineator/recipe.py
+      - src/beatforge/pipeline/systems/delineator/settings.py
+      - src/beatforge/pipeline/systems/delineator/variations.py
+      - src/beatforge/pipeline/training/__init__.py
+      - src/beatforge/pipeline/training/attempt.py
+      - src/beatforge/pipeline/training/device.py
+      - src/beatforge/pipeline/training/examples.py
+      - src/beatforge/pipeline/training/fitting.py
+      - src/beatforge/pipeline/training/journal.py
+      - src/beatforge/pipeline/training/layers.py
+      - src/beatforge/pipeline/training/learner.py
+      - src/beatforge/pipeline/training/muon.py
+      - src/beatforge/pipeline/training/study.py
+      - src/beatforge/pipeline/training/watching.py
+      - src/beatforge/runners/delineator/__init__.py
+      - src/beatforge/runners/delineator/features.py
+      - src/beatforge/runners/labels.py
+      - src/beatforge/runners/points.py
+      - src/beatforge/runners/qvat.py
+      - src/beatforge/runners/runtime.py
+      - src/beatforge/scoring/__init__.py
+      - src/beatforge/scoring/tolerances.py
+
+  search_detector_code:
+    cmd: beatforge plan --code search_detector
+    outs: [results/code/search_detector.txt: {cache: false}]
+    deps:
+      - src/beatforge/analysis/__init__.py
+      - src/beatforge/analysis/classification.py
+      - src/beatforge/analysis/runner.py
+      - src/beatforge/dsp/__init__.py
+      - src/beatforge/dsp/filters.py
+      - src/beatforge/dsp/peaks.py
+      - src/beatforge/dsp/resampling.py
+      - src/beatforge/dsp/windows.py
+      - src/beatforge/pipeline/__init__.py
+      - src/beatforge/pipeline/config/__init__.py
+      - src/beatforge/pipeline/config/catalogue.py
+      - src/beatforge/pipeline/config/data.py
+      - src/beatforge/pipeline/config/fields.py
+      - src/beatforge/pipeline/config/job.py
+      - src/beatforge/pipeline/config/models.py
+      - src/beatforge/pipeline/config/problems.py
+      - src/beatforge/pipeline/config/sets.py
+      - src/beatforge/pipeline/config/studies.py
+      - src/beatforge/pipeline/data/__init__.py
+      - src/beatforge/pipeline/data/augmentation.py
+      - src/beatforge/pipeline/data/noise.py
+      - src/beatforge/pipeline/data/noisy.py
+      - src/beatforge/pipeline/data/receipts.py
+      - src/beatforge/pipeline/data/records.py
+      - src/beatforge/pipeline/data/waves.py
+      - src/beatforge/pipeline/results/__init__.py
+      - src/beatforge/pipeline/results/figures/__init__.py
+      - src/beatforge/pipeline/results/figures/trials.py
+      - src/beatforge/pipeline/results/study.py
+      - src/beatforge/pipeline/results/tables.py
+      - src/beatforge/pipeline/steps/__init__.py
+      - src/beatforge/pipeline/steps/add_noise.py
+      - src/beatforge/pipeline/steps/learning.py
+      - src/beatforge/pipeline/steps/networks.py
+      - src/beatforge/pipeline/steps/outside.py
+      - src/beatforge/pipeline/steps/preparing.py
+      - src/beatforge/pipeline/steps/roles/__init__.py
+      - src/beatforge/pipeline/steps/runs.py
+      - src/beatforge/pipeline/steps/search_study.py
+      - src/beatforge/pipeline/steps/search_trial.py
+      - src/beatforge/pipeline/steps/variant.py
+      - src/beatforge/pipeline/systems/__init__.py
+      - src/beatforge/pipeline/systems/detector/__init__.py
+      - src/beatforge/pipeline/systems/detector/examples.py
+      - src/beatforge/pipeline/systems/detector/network.py
+      - src/beatforge/pipeline/systems/detector/recipe.py
+      - src/beatforge/pipeline/systems/detector/settings.py
+      - src/beatforge/pipeline/systems/detector/variations.py
+      - src/beatforge/pipeline/training/__init__.py
+      - src/beatforge/pipeline/training/attempt.py
+      - src/beatforge/pipeline/training/device.py
+      - src/beatforge/pipeline/training/examples.py
+      - src/beatforge/pipeline/training/fitting.py
+      - src/beatforge/pipeline/training/journal.py
+      - src/beatforge/pipeline/training/layers.py
+      - src/beatforge/pipeline/training/learner.py
+      - src/beatforge/pipeline/training/muon.py
+      - src/beatforge/pipeline/training/study.py
+      - src/beatforge/pipeline/training/watching.py
+      - src/beatforge/runners/detector.py
+      - src/beatforge/runners/labels.py
+      - src/beatforge/runners/points.py
+      - src/beatforge/runners/runtime.py
+
+  train_autoencoder_bilstm_code:
+    cmd: beatforge plan --code train_autoencoder_bilstm
+    outs: [results/code/train_autoencoder_bilstm.txt: {cache: false}]
+    deps:
+      - src/beatforge/dsp/__init__.py
+      - src/beatforge/dsp/filters.py
+      - src/beatforge/dsp/peaks.py
+      - src/beatforge/dsp/resampling.py
+      - src/beatforge/dsp/windows.py
+      - src/beatforge/pipeline/__init__.py
+      - src/beatforge/pipeline/config/__init__.py
+      - src/beatforge/pipeline/config/catalogue.py
+      - src/beatforge/pipeline/config/data.py
+      - src/beatforge/pipeline/config/fields.py
+      - src/beatforge/pipeline/config/job.py
+      - src/beatforge/pipeline/config/models.py
+      - src/beatforge/pipeline/config/sets.py
+      - src/beatforge/pipeline/data/__init__.py
+      - src/beatforge/pipeline/data/noise.py
+      - src/beatforge/pipeline/data/noisy.py
+      - src/beatforge/pipeline/data/receipts.py
+      - src/beatforge/pipeline/data/records.py
+      - src/beatforge/pipeline/data/waves.py
+      - src/beatforge/pipeline/results/__init__.py
+      - src/beatforge/pipeline/results/figures/__init__.py
+      - src/beatforge/pipeline/results/figures/curves.py
+      - src/beatforge/pipeline/results/live.py
+      - src/beatforge/pipeline/results/tables.py
+      - src/beatforge/pipeline/steps/__init__.py
+      - src/beatforge/pipeline/steps/add_noise.py
+      - src/beatforge/pipeline/steps/learning.py
+      - src/beatforge/pipeline/steps/networks.py
+      - src/beatforge/pipeline/steps/outside.py
+      - src/beatforge/pipeline/steps/preparing.py
+      - src/beatforge/pipeline/steps/train.py
+      - src/beatforge/pipeline/steps/trained.py
+      - src/beatforge/pipeline/systems/__init__.py
+      - src/beatforge/pipeline/systems/autoencoder_bilstm/__init__.py
+      - src/beatforge/pipeline/systems/autoencoder_bilstm/examples.py
+      - src/beatforge/pipeline/systems/autoencoder_bilstm/network.py
+      - src/beatforge/pipeline/systems/autoencoder_bilstm/pairs.py
+      - src/beatforge/pipeline/systems/autoencoder_bilstm/recipe.py
+      - src/beatforge/pipeline/systems/autoencoder_bilstm/settings.py
+      - src/beatforge/pipeline/training/__init__.py
+      - src/beatforge/pipeline/training/attempt.py
+      - src/beatforge/pipeline/training/device.py
+      - src/beatforge/pipeline/training/examples.py
+      - src/beatforge/pipeline/training/fitting.py
+      - src/beatforge/pipeline/training/learner.py
+      - src/beatforge/pipeline/training/muon.py
+      - src/beatforge/pipeline/training/watching.py
+      - src/beatforge/runners/autoencoder_bilstm.py
+      - src/beatforge/runners/labels.py
+      - src/beatforge/runners/points.py
+      - src/beatforge/runners/runtime.py
+
+  train_classifier_code:
+    cmd: beatforge plan --code train_classifier
+    outs: [results/code/train_classifier.txt: {cache: false}]
+    deps:
+      - src/beatforge/dsp/__init__.py
+      - src/beatforge/dsp/filters.py
+      - src/beatforge/dsp/peaks.py
+      - src/beatforge/dsp/resampling.py
+      - src/beatforge/dsp/windows.py
+      - src/beatforge/pipeline/__init__.py
+      - src/beatforge/pipeline/config/__init__.py
+      - src/beatforge/pipeline/config/catalogue.py
+      - src/beatforge/pipeline/config/data.py
+      - src/beatforge/pipeline/config/fields.py
+      - src/beatforge/pipeline/config/job.py
+      - src/beatforge/pipeline/config/models.py
+      - src/beatforge/pipeline/config/sets.py
+      - src/beatforge/pipeline/data/__init__.py
+      - src/beatforge/pipeline/data/augmentation.py
+      - src/beatforge/pipeline/data/balancing.py
+      - src/beatforge/pipeline/data/beats.py
+      - src/beatforge/pipeline/data/dealing.py
+      - src/beatforge/pipeline/data/noise.py
+      - src/beatforge/pipeline/data/noisy.py
+      - src/beatforge/pipeline/data/receipts.py
+      - src/beatforge/pipeline/data/records.py
+      - src/beatforge/pipeline/data/waves.py
+      - src/beatforge/pipeline/results/__init__.py
+      - src/beatforge/pipeline/results/figures/__init__.py
+      - src/beatforge/pipeline/results/figures/curves.py
+      - src/beatforge/pipeline/results/live.py
+      - src/beatforge/pipeline/results/tables.py
+      - src/beatforge/pipeline/steps/__init__.py
+      - src/beatforge/pipeline/steps/add_noise.py
+      - src/beatforge/pipeline/steps/balance_classes.py
+      - src/beatforge/pipeline/steps/learning.py
+      - src/beatforge/pipeline/steps/networks.py
+      - src/beatforge/pipeline/steps/outside.py
+      - src/beatforge/pipeline/steps/preparing.py
+      - src/beatforge/pipeline/steps/segment_beats.py
+      - src/beatforge/pipeline/steps/train.py
+      - src/beatforge/pipeline/steps/trained.py
+      - src/beatforge/pipeline/systems/__init__.py
+      - src/beatforge/pipeline/systems/classifier/__init__.py
+      - src/beatforge/pipeline/systems/classifier/examples.py
+      - src/beatforge/pipeline/systems/classifier/network.py
+      - src/beatforge/pipeline/systems/classifier/recipe.py
+      - src/beatforge/pipeline/systems/classifier/rhythms.py
+      - src/beatforge/pipeline/systems/classifier/settings.py
+      - src/beatforge/pipeline/systems/classifier/synthesis.py
+      - src/beatforge/pipeline/training/__init__.py
+      - src/beatforge/pipeline/training/attempt.py
+      - src/beatforge/pipeline/training/classifying.py
+      - src/beatforge/pipeline/training/device.py
+      - src/beatforge/pipeline/training/examples.py
+      - src/beatforge/pipeline/training/fitting.py
+      - src/beatforge/pipeline/training/layers.py
+      - src/beatforge/pipeline/training/learner.py
+      - src/beatforge/pipeline/training/muon.py
+      - src/beatforge/pipeline/training/watching.py
+      - src/beatforge/runners/classifier/__init__.py
+      - src/beatforge/runners/classifier/features.py
+      - src/beatforge/runners/labels.py
+      - src/beatforge/runners/points.py
+      - src/beatforge/runners/runtime.py
+
+  train_cnn_1d_code:
+    cmd: beatforge plan --code train_cnn_1d
+    outs: [results/code/train_cnn_1d.txt: {cache: false}]
+    deps:
+      - src/beatforge/dsp/__init__.py
+      - src/beatforge/dsp/filters.py
+      - src/beatforge/dsp/resampling.py
+      - src/beatforge/dsp/windows.py
+      - src/beatforge/pipeline/__init__.py
+      - src/beatforge/pipeline/config/__init__.py
+      - src/beatforge/pipeline/config/catalogue.py
+      - src/beatforge/pipeline/config/data.py
+      - src/beatforge/pipeline/config/fields.py
+      - src/beatforge/pipeline/config/job.py
+      - src/beatforge/pipeline/config/models.py
+      - src/beatforge/pipeline/config/sets.py
+      - src/beatforge/pipeline/data/__init__.py
+      - src/beatforge/pipeline/data/balancing.py
+      - src/beatforge/pipeline/data/beats.py
+      - src/beatforge/pipeline/data/dealing.py
+      - src/beatforge/pipeline/data/noise.py
+      - src/beatforge/pipeline/data/noisy.py
+      - src/beatforge/pipeline/data/receipts.py
+      - src/beatforge/pipeline/data/records.py
+      - src/beatforge/pipeline/data/waves.py
+      - src/beatforge/pipeline/results/__init__.py
+      - src/beatforge/pipeline/results/figures/__init__.py
+      - src/beatforge/pipeline/results/figures/curves.py
+      - src/beatforge/pipeline/results/live.py
+      - src/beatforge/pipeline/results/tables.py
+      - src/beatforge/pipeline/steps/__init__.py
+      - src/beatforge/pipeline/steps/add_noise.py
+      - src/beatforge/pipeline/steps/balance_classes.py
+      - src/beatforge/pipeline/steps/learning.py
+      - src/beatforge/pipeline/steps/networks.py
+      - src/beatforge/pipeline/steps/outside.py
+      - src/beatforge/pipeline/steps/preparing.py
+      - src/beatforge/pipeline/steps/segment_beats.py
+      - src/beatforge/pipeline/steps/train.py
+      - src/beatforge/pipeline/steps/trained.py
+      - src/beatforge/pipeline/systems/__init__.py
+      - src/beatforge/pipeline/systems/cnn_1d/__init__.py
+      - src/beatforge/pipeline/systems/cnn_1d/examples.py
+      - src/beatforge/pipeline/systems/cnn_1d/network.py
+      - src/beatforge/pipeline/systems/cnn_1d/recipe.py
+      - src/beatforge/pipeline/systems/cnn_1d/settings.py
+      - src/beatforge/pipeline/training/__init__.py
+      - src/beatforge/pipeline/training/attempt.py
+      - src/beatforge/pipeline/training/classifying.py
+      - src/beatforge/pipeline/training/device.py
+      - src/beatforge/pipeline/training/examples.py
+      - src/beatforge/pipeline/training/fitting.py
+      - src/beatforge/pipeline/training/learner.py
+      - src/beatforge/pipeline/training/muon.py
+      - src/beatforge/pipeline/training/single_beats.py
+      - src/beatforge/pipeline/training/watching.py
+      - src/beatforge/runners/cnn_1d.py
+      - src/beatforge/runners/labels.py
+      - src/beatforge/runners/points.py
+      - src/beatforge/runners/runtime.py
+      - src/beatforge/runners/segment.py
+
+  train_conv_bilstm_code:
+    cmd: beatforge plan --code train_conv_bilstm
+    outs: [results/code/train_conv_bilstm.txt: {cache: false}]
+    deps:
+      - src/beatforge/dsp/__init__.py
+      - src/beatforge/dsp/filters.py
+      - src/beatforge/dsp/resampling.py
+      - src/beatforge/dsp/wavelets.py
+      - src/beatforge/dsp/windows.py
+      - src/beatforge/pipeline/__init__.py
+      - src/beatforge/pipeline/config/__init__.py
+      - src/beatforge/pipeline/config/catalogue.py
+      - src/beatforge/pipeline/config/data.py
+      - src/beatforge/pipeline/config/fields.py
+      - src/beatforge/pipeline/config/job.py
+      - src/beatforge/pipeline/config/models.py
+      - src/beatforge/pipeline/config/sets.py
+      - src/beatforge/pipeline/data/__init__.py
+      - src/beatforge/pipeline/data/noise.py
+      - src/beatforge/pipeline/data/receipts.py
+      - src/beatforge/pipeline/data/records.py
+      - src/beatforge/pipeline/data/waves.py
+      - src/beatforge/pipeline/results/__init__.py
+      - src/beatforge/pipeline/results/figures/__init__.py
+      - src/beatforge/pipeline/results/figures/curves.py
+      - src/beatforge/pipeline/results/live.py
+      - src/beatforge/pipeline/results/tables.py
+      - src/beatforge/pipeline/steps/__init__.py
+      - src/beatforge/pipeline/steps/learning.py
+      - src/beatforge/pipeline/steps/networks.py
+      - src/beatforge/pipeline/steps/outside.py
+      - src/beatforge/pipeline/steps/preparing.py
+      - src/beatforge/pipeline/steps/train.py
+      - src/beatforge/pipeline/steps/trained.py
+      - src/beatforge/pipeline/systems/__init__.py
+      - src/beatforge/pipeline/systems/conv_bilstm/__init__.py
+      - src/beatforge/pipeline/systems/conv_bilstm/cycles.py
+      - src/beatforge/pipeline/systems/conv_bilstm/examples.py
+      - src/beatforge/pipeline/systems/conv_bilstm/network.py
+      - src/beatforge/pipeline/systems/conv_bilstm/recipe.py
+      - src/beatforge/pipeline/systems/conv_bilstm/settings.py
+      - src/beatforge/pipeline/training/__init__.py
+      - src/beatforge/pipeline/training/attempt.py
+      - src/beatforge/pipeline/training/device.py
+      - src/beatforge/pipeline/training/examples.py
+      - src/beatforge/pipeline/training/fitting.py
+      - src/beatforge/pipeline/training/learner.py
+      - src/beatforge/pipeline/training/muon.py
+      - src/beatforge/pipeline/training/watching.py
+      - src/beatforge/runners/conv_bilstm.py
+      - src/beatforge/runners/labels.py
+      - src/beatforge/runners/points.py
+      - src/beatforge/runners/runtime.py
+
+  train_delineator_code:
+    cmd: beatforge plan --code train_delineator
+    outs: [results/code/train_delineator.txt: {cache: false}]
+    deps:
+      - src/beatforge/dsp/__init__.py
+      - src/beatforge/dsp/filters.py
+      - src/beatforge/dsp/peaks.py
+      - src/beatforge/dsp/resampling.py
+      - src/beatforge/dsp/windows.py
+      - src/beatforge/pipeline/__init__.py
+      - src/beatforge/pipeline/config/__init__.py
+      - src/beatforge/pipeline/config/catalogue.py
+      - src/beatforge/pipeline/config/data.py
+      - src/beatforge/pipeline/config/fields.py
+      - src/beatforge/pipeline/config/job.py
+      - src/beatforge/pipeline/config/models.py
+      - src/beatforge/pipeline/config/sets.py
+      - src/beatforge/pipeline/data/__init__.py
+      - src/beatforge/pipeline/data/augmentation.py
+      - src/beatforge/pipeline/data/noise.py
+      - src/beatforge/pipeline/data/noisy.py
+      - src/beatforge/pipeline/data/receipts.py
+      - src/beatforge/pipeline/data/records.py
+      - src/beatforge/pipeline/data/waves.py
+      - src/beatforge/pipeline/results/__init__.py
+      - src/beatforge/pipeline/results/figures/__init__.py
+      - src/beatforge/pipeline/results/figures/curves.py
+      - src/beatforge/pipeline/results/live.py
+      - src/beatforge/pipeline/results/tables.py
+      - src/beatforge/pipeline/steps/__init__.py
+      - src/beatforge/pipeline/steps/add_noise.py
+      - src/beatforge/pipeline/steps/learning.py
+      - src/beatforge/pipeline/steps/networks.py
+      - src/beatforge/pipeline/steps/outside.py
+      - src/beatforge/pipeline/steps/preparing.py
+      - src/beatforge/pipeline/steps/train.py
+      - src/beatforge/pipeline/steps/trained.py
+      - src/beatforge/pipeline/systems/__init__.py
+      - src/beatforge/pipeline/systems/delineator/__init__.py
+      - src/beatforge/pipeline/systems/delineator/examples.py
+      - src/beatforge/pipeline/systems/delineator/network.py
+      - src/beatforge/pipeline/systems/delineator/recipe.py
+      - src/beatforge/pipeline/systems/delineator/settings.py
+      - src/beatforge/pipeline/systems/delineator/variations.py
+      - src/beatforge/pipeline/training/__init__.py
+      - src/beatforge/pipeline/training/attempt.py
+      - src/beatforge/pipeline/training/device.py
+      - src/beatforge/pipeline/training/examples.py
+      - src/beatforge/pipeline/training/fitting.py
+      - src/beatforge/pipeline/training/layers.py
+      - src/beatforge/pipeline/training/learner.py
+      - src/beatforge/pipeline/training/muon.py
+      - src/beatforge/pipeline/training/watching.py
+      - src/beatforge/runners/delineator/__init__.py
+      - src/beatforge/runners/delineator/features.py
+      - src/beatforge/runners/labels.py
+      - src/beatforge/runners/points.py
+      - src/beatforge/runners/qvat.py
+      - src/beatforge/runners/runtime.py
+      - src/beatforge/scoring/__init__.py
+      - src/beatforge/scoring/tolerances.py
+
+  train_detector_code:
+    cmd: beatforge plan --code train_detector
+    outs: [results/code/train_detector.txt: {cache: false}]
+    deps:
+      - src/beatforge/dsp/__init__.py
+      - src/beatforge/dsp/filters.py
+      - src/beatforge/dsp/peaks.py
+      - src/beatforge/dsp/resampling.py
+      - src/beatforge/dsp/windows.py
+      - src/beatforge/pipeline/__init__.py
+      - src/beatforge/pipeline/config/__init__.py
+      - src/beatforge/pipeline/config/catalogue.py
+      - src/beatforge/pipeline/config/data.py
+      - src/beatforge/pipeline/config/fields.py
+      - src/beatforge/pipeline/config/job.py
+      - src/beatforge/pipeline/config/models.py
+      - src/beatforge/pipeline/config/sets.py
+      - src/beatforge/pipeline/data/__init__.py
+      - src/beatforge/pipeline/data/augmentation.py
+      - src/beatforge/pipeline/data/noise.py
+      - src/beatforge/pipeline/data/noisy.py
+      - src/beatforge/pipeline/data/receipts.py
+      - src/beatforge/pipeline/data/records.py
+      - src/beatforge/pipeline/data/waves.py
+      - src/beatforge/pipeline/results/__init__.py
+      - src/beatforge/pipeline/results/figures/__init__.py
+      - src/beatforge/pipeline/results/figures/curves.py
+      - src/beatforge/pipeline/results/live.py
+      - src/beatforge/pipeline/results/tables.py
+      - src/beatforge/pipeline/steps/__init__.py
+      - src/beatforge/pipeline/steps/add_noise.py
+      - src/beatforge/pipeline/steps/learning.py
+      - src/beatforge/pipeline/steps/networks.py
+      - src/beatforge/pipeline/steps/outside.py
+      - src/beatforge/pipeline/steps/preparing.py
+      - src/beatforge/pipeline/steps/train.py
+      - src/beatforge/pipeline/steps/trained.py
+      - src/beatforge/pipeline/systems/__init__.py
+      - src/beatforge/pipeline/systems/detector/__init__.py
+      - src/beatforge/pipeline/systems/detector/examples.py
+      - src/beatforge/pipeline/systems/detector/network.py
+      - src/beatforge/pipeline/systems/detector/recipe.py
+      - src/beatforge/pipeline/systems/detector/settings.py
+      - src/beatforge/pipeline/systems/detector/variations.py
+      - src/beatforge/pipeline/training/__init__.py
+      - src/beatforge/pipeline/training/attempt.py
+      - src/beatforge/pipeline/training/device.py
+      - src/beatforge/pipeline/training/examples.py
+      - src/beatforge/pipeline/training/fitting.py
+      - src/beatforge/pipeline/training/layers.py
+      - src/beatforge/pipeline/training/learner.py
+      - src/beatforge/pipeline/training/muon.py
+      - src/beatforge/pipeline/training/watching.py
+      - src/beatforge/runners/detector.py
+      - src/beatforge/runners/labels.py
+      - src/beatforge/runners/points.py
+      - src/beatforge/runners/runtime.py
+
+  train_qvat_code:
+    cmd: beatforge plan --code train_qvat
+    outs: [results/code/train_qvat.txt: {cache: false}]
+    deps:
+      - src/beatforge/analysis/__init__.py
+      - src/beatforge/analysis/finding.py
+      - src/beatforge/analysis/signals.py
+      - src/beatforge/analysis/stretches.py
+      - src/beatforge/dsp/__init__.py
+      - src/beatforge/dsp/filters.py
+      - src/beatforge/dsp/peaks.py
+      - src/beatforge/dsp/resampling.py
+      - src/beatforge/dsp/windows.py
+      - src/beatforge/limits.py
+      - src/beatforge/pipeline/__init__.py
+      - src/beatforge/pipeline/config/__init__.py
+      - src/beatforge/pipeline/config/catalogue.py
+      - src/beatforge/pipeline/config/data.py
+      - src/beatforge/pipeline/config/fields.py
+      - src/beatforge/pipeline/config/job.py
+      - src/beatforge/pipeline/config/models.py
+      - src/beatforge/pipeline/config/sets.py
+      - src/beatforge/pipeline/data/__init__.py
+      - src/beatforge/pipeline/data/noise.py
+      - src/beatforge/pipeline/data/receipts.py
+      - src/beatforge/pipeline/data/records.py
+      - src/beatforge/pipeline/results/__init__.py
+      - src/beatforge/pipeline/results/figures/__init__.py
+      - src/beatforge/pipeline/results/figures/curves.py
+      - src/beatforge/pipeline/results/live.py
+      - src/beatforge/pipeline/results/tables.py
+      - src/beatforge/pipeline/steps/__init__.py
+      - src/beatforge/pipeline/steps/learning.py
+      - src/beatforge/pipeline/steps/networks.py
+      - src/beatforge/pipeline/steps/outside.py
+      - src/beatforge/pipeline/steps/preparing.py
+      - src/beatforge/pipeline/steps/train.py
+      - src/beatforge/pipeline/steps/trained.py
+      - src/beatforge/pipeline/systems/__init__.py
+      - src/beatforge/pipeline/systems/qvat/__init__.py
+      - src/beatforge/pipeline/systems/qvat/recipe.py
+      - src/beatforge/pipeline/systems/qvat/settings.py
+      - src/beatforge/pipeline/training/__init__.py
+      - src/beatforge/pipeline/training/attempt.py
+      - src/beatforge/pipeline/training/device.py
+      - src/beatforge/pipeline/training/examples.py
+      - src/beatforge/pipeline/training/fitting.py
+      - src/beatforge/pipeline/training/learner.py
+      - src/beatforge/pipeline/training/muon.py
+      - src/beatforge/pipeline/training/watching.py
+      - src/beatforge/runners/labels.py
+      - src/beatforge/runners/qvat.py
+      - src/beatforge/scoring/__init__.py
+      - src/beatforge/scoring/detection.py
+      - src/beatforge/scoring/matching.py
+      - src/beatforge/scoring/rates.py
+      - src/beatforge/scoring/reference.py
+      - src/beatforge/scoring/tolerances.py
+
+  train_spectrogram_cnn_code:
+    cmd: beatforge plan --code train_spectrogram_cnn
+    outs: [results/code/train_spectrogram_cnn.txt: {cache: false}]
+    deps:
+      - src/beatforge/dsp/__init__.py
+      - src/beatforge/dsp/filters.py
+      - src/beatforge/dsp/peaks.py
+      - src/beatforge/dsp/resampling.py
+      - src/beatforge/dsp/spectra.py
+      - src/beatforge/dsp/windows.py
+      - src/beatforge/pipeline/__init__.py
+      - src/beatforge/pipeline/config/__init__.py
+      - src/beatforge/pipeline/config/catalogue.py
+      - src/beatforge/pipeline/config/data.py
+      - src/beatforge/pipeline/config/fields.py
+      - src/beatforge/pipeline/config/job.py
+      - src/beatforge/pipeline/config/models.py
+      - src/beatforge/pipeline/config/sets.py
+      - src/beatforge/pipeline/data/__init__.py
+      - src/beatforge/pipeline/data/balancing.py
+      - src/beatforge/pipeline/data/beats.py
+      - src/beatforge/pipeline/data/dealing.py
+      - src/beatforge/pipeline/data/noise.py
+      - src/beatforge/pipeline/data/noisy.py
+      - src/beatforge/pipeline/data/receipts.py
+      - src/beatforge/pipeline/data/records.py
+      - src/beatforge/pipeline/data/waves.py
+      - src/beatforge/pipeline/results/__init__.py
+      - src/beatforge/pipeline/results/figures/__init__.py
+      - src/beatforge/pipeline/results/figures/curves.py
+      - src/beatforge/pipeline/results/live.py
+      - src/beatforge/pipeline/results/tables.py
+      - src/beatforge/pipeline/steps/__init__.py
+      - src/beatforge/pipeline/steps/add_noise.py
+      - src/beatforge/pipeline/steps/balance_classes.py
+      - src/beatforge/pipeline/steps/learning.py
+      - src/beatforge/pipeline/steps/networks.py
+      - src/beatforge/pipeline/steps/outside.py
+      - src/beatforge/pipeline/steps/preparing.py
+      - src/beatforge/pipeline/steps/segment_beats.py
+      - src/beatforge/pipeline/steps/train.py
+      - src/beatforge/pipeline/steps/trained.py
+      - src/beatforge/pipeline/systems/__init__.py
+      - src/beatforge/pipeline/systems/spectrogram_cnn/__init__.py
+      - src/beatforge/pipeline/systems/spectrogram_cnn/examples.py
+      - src/beatforge/pipeline/systems/spectrogram_cnn/false_detections.py
+      - src/beatforge/pipeline/systems/spectrogram_cnn/network.py
+      - src/beatforge/pipeline/systems/spectrogram_cnn/recipe.py
+      - src/beatforge/pipeline/systems/spectrogram_cnn/settings.py
+      - src/beatforge/pipeline/training/__init__.py
+      - src/beatforge/pipeline/training/attempt.py
+      - src/beatforge/pipeline/training/classifying.py
+      - src/beatforge/pipeline/training/device.py
+      - src/beatforge/pipeline/training/examples.py
+      - src/beatforge/pipeline/training/fitting.py
+      - src/beatforge/pipeline/training/learner.py
+      - src/beatforge/pipeline/training/muon.py
+      - src/beatforge/pipeline/training/single_beats.py
+      - src/beatforge/pipeline/training/watching.py
+      - src/beatforge/runners/labels.py
+      - src/beatforge/runners/points.py
+      - src/beatforge/runners/qvat.py
+      - src/beatforge/runners/runtime.py
+      - src/beatforge/runners/segment.py
+      - src/beatforge/runners/spectrogram_cnn.py
+      - src/beatforge/scoring/__init__.py
+      - src/beatforge/scoring/matching.py
+      - src/beatforge/scoring/reference.py
+      - src/beatforge/scoring/tolerances.py

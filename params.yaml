@@ -1,5 +1,8 @@
 # Every setting of the pipeline. These values are the two-core rebuild; workflow/presets/ holds the
 # changes for the demo and for the papers' own sizes. docs/settings.md explains the layout.
+#
+# No entry takes its values from another, so `dvc exp run -S` changes only the one that it names.
+# The four anchors are for models that you add.
 
 format: 1
 seed: 0
@@ -54,7 +57,7 @@ models:
     databases: {mitdb: 0.45, svdb: 0.35, ludb: 0.2}  # share of the training examples
     exclude: [mitdb/118, mitdb/119]  # the official noise stress records are built on these
     network:
-      name: qrs_unet  # a file in pipeline/networks/; the other keys are its arguments
+      name: qrs_unet  # see docs/own-network.md; the other keys are its arguments
       channels: [16, 32, 32, 48]
       dilations: [1, 2, 4]
     training:
@@ -68,7 +71,7 @@ models:
       weight_decay: 0.02
       patience: 20  # stop after this many epochs without a lower validation loss
       threads: 1  # for torch
-      loader_workers: 1  # processes that make examples meanwhile
+      loader_workers: 0  # processes that make examples meanwhile; each takes a core
     noise:
       share: 0.75  # of the examples
       kinds: {em: 0.75, ma: 0.17, bw: 0.05, mains: 0.03}
@@ -148,7 +151,7 @@ models:
       learning_rate: 0.01
       weight_decay: 0.1
       patience: null  # keep the last weights: one patient sways the validation loss
-      loader_workers: 1
+      loader_workers: 0
     balancing:
       method: weighted  # none, undersample, time_shift or weighted
       power: 0.4  # weighted: a beat's weight is its class's count to the minus this
@@ -174,7 +177,18 @@ models:
     noise: {share: 0, kinds: {em: 1}, snr_db: [6, 24]}
     gates: {max_int8_loss: 3, min_f1: 0}  # the mean F1 of its classes
 
-  cnn_1d_tuned: {<<: *cnn_1d, tuned_by: cnn_1d_training}  # takes the settings that win there
+  cnn_1d_tuned:
+    tuned_by: cnn_1d_training  # takes the settings that win there
+    recipe: segment
+    detector: detector
+    databases: {mitdb: 1}
+    network: {name: cnn_1d, pool: 12}
+    training: {epochs: 4, examples_per_epoch: 40000, validation_examples: 4000, batch_size: 64,
+      optimizer: muon, learning_rate: 0.004, weight_decay: 0.02, patience: 4}
+    balancing: {method: none}
+    jitter_s: 0.01
+    noise: {share: 0, kinds: {em: 1}, snr_db: [6, 24]}
+    gates: {max_int8_loss: 3, min_f1: 0}
 
   cnn_1d_by_beat:  # the same under the paper's protocol
     recipe: segment
@@ -270,43 +284,134 @@ models:
     irregular_threshold: 0.8  # the same for a P wave in an irregular rhythm
     gates: {max_int8_loss: 0.5, min_f1: 95}  # the mean F1 of the six boundaries
 
-  convbilstm: &convbilstm  # labels each sample of a cycle (Nurmaini et al. 2021), on unseen patients
+  convbilstm:  # labels each sample of a cycle (Nurmaini et al. 2021), on unseen patients
     recipe: cycles
     detector: detector  # unused: cycles are cut at reference P onsets
     databases: {qtdb: 1}
-    records: sel16265 sel16272 sel16273 sel16420 sel16483 sel16539 sel16773 sel16786 sel16795 sel17453
+    records: sel16265 sel16272 sel16273 sel16420 sel16483 sel16539 sel16773 sel16786 sel16795
+      sel17453
     wavelet: bior6.8
-    network: &paper_3 {name: conv_bilstm, filters: [8, 16, 32, 64], units: 32, bidirectional: true,
-      classes: 7}
-    training: &short {epochs: 2, examples_per_epoch: 7715, validation_examples: 400, batch_size: 16,
+    network: {name: conv_bilstm, filters: [8, 16, 32, 64], units: 32, bidirectional: true, classes: 7}
+    training: {epochs: 2, examples_per_epoch: 7715, validation_examples: 400, batch_size: 16,
       optimizer: muon, learning_rate: 0.01, weight_decay: 0.01, patience: null}
     gates: {max_int8_loss: 1, min_f1: 0}  # the mean F1 of its classes
 
-  convbilstm_by_beat: &by_beat  # the paper's protocol
-    <<: *convbilstm
+  convbilstm_by_beat:  # the paper's protocol
+    recipe: cycles
+    detector: detector
+    databases: {qtdb: 1}
+    records: sel16265 sel16272 sel16273 sel16420 sel16483 sel16539 sel16773 sel16786 sel16795
+      sel17453
     held_out: 0.1  # share of the cycles of all its records; never released
-    training: {<<: *short, epochs: 6}
+    wavelet: bior6.8
+    network: {name: conv_bilstm, filters: [8, 16, 32, 64], units: 32, bidirectional: true, classes: 7}
+    training: {epochs: 6, examples_per_epoch: 7715, validation_examples: 400, batch_size: 16,
+      optimizer: muon, learning_rate: 0.01, weight_decay: 0.01, patience: null}
+    gates: {max_int8_loss: 1, min_f1: 0}
 
-  convbilstm_four_classes: {<<: *by_beat, network: {<<: *paper_3, classes: 4}}
-  convbilstm_no_convolutions: {<<: *by_beat, network: {<<: *paper_3, filters: []}}
-  convbilstm_forward_only: {<<: *by_beat, network: {<<: *paper_3, filters: [], bidirectional: false}}
+  convbilstm_four_classes:  # its ablations
+    recipe: cycles
+    detector: detector
+    databases: {qtdb: 1}
+    records: sel16265 sel16272 sel16273 sel16420 sel16483 sel16539 sel16773 sel16786 sel16795
+      sel17453
+    held_out: 0.1
+    wavelet: bior6.8
+    network: {name: conv_bilstm, filters: [8, 16, 32, 64], units: 32, bidirectional: true, classes: 4}
+    training: {epochs: 6, examples_per_epoch: 7715, validation_examples: 400, batch_size: 16,
+      optimizer: muon, learning_rate: 0.01, weight_decay: 0.01, patience: null}
+    gates: {max_int8_loss: 1, min_f1: 0}
 
-  convbilstm_mitdb: &group  # the other source groups of qtdb
-    <<: *by_beat
-    training: *short
+  convbilstm_no_convolutions:
+    recipe: cycles
+    detector: detector
+    databases: {qtdb: 1}
+    records: sel16265 sel16272 sel16273 sel16420 sel16483 sel16539 sel16773 sel16786 sel16795
+      sel17453
+    held_out: 0.1
+    wavelet: bior6.8
+    network: {name: conv_bilstm, filters: [], units: 32, bidirectional: true, classes: 7}
+    training: {epochs: 6, examples_per_epoch: 7715, validation_examples: 400, batch_size: 16,
+      optimizer: muon, learning_rate: 0.01, weight_decay: 0.01, patience: null}
+    gates: {max_int8_loss: 1, min_f1: 0}
+
+  convbilstm_forward_only:
+    recipe: cycles
+    detector: detector
+    databases: {qtdb: 1}
+    records: sel16265 sel16272 sel16273 sel16420 sel16483 sel16539 sel16773 sel16786 sel16795
+      sel17453
+    held_out: 0.1
+    wavelet: bior6.8
+    network: {name: conv_bilstm, filters: [], units: 32, bidirectional: false, classes: 7}
+    training: {epochs: 6, examples_per_epoch: 7715, validation_examples: 400, batch_size: 16,
+      optimizer: muon, learning_rate: 0.01, weight_decay: 0.01, patience: null}
+    gates: {max_int8_loss: 1, min_f1: 0}
+
+  convbilstm_mitdb:  # the other source groups of qtdb
+    recipe: cycles
+    detector: detector
+    databases: {qtdb: 1}
     records: sel100 sel102 sel103 sel104 sel114 sel116 sel117 sel123 sel213 sel221 sel223 sel230
       sel231 sel232 sel233
-  convbilstm_long_term: {<<: *group, records: sel14046 sel14157 sel14172 sel15814}
-  convbilstm_st_change: {<<: *group, records: sel301 sel302 sel306 sel307 sel308 sel310}
+    held_out: 0.1
+    wavelet: bior6.8
+    network: {name: conv_bilstm, filters: [8, 16, 32, 64], units: 32, bidirectional: true, classes: 7}
+    training: {epochs: 2, examples_per_epoch: 7715, validation_examples: 400, batch_size: 16,
+      optimizer: muon, learning_rate: 0.01, weight_decay: 0.01, patience: null}
+    gates: {max_int8_loss: 1, min_f1: 0}
+
+  convbilstm_long_term:
+    recipe: cycles
+    detector: detector
+    databases: {qtdb: 1}
+    records: sel14046 sel14157 sel14172 sel15814
+    held_out: 0.1
+    wavelet: bior6.8
+    network: {name: conv_bilstm, filters: [8, 16, 32, 64], units: 32, bidirectional: true, classes: 7}
+    training: {epochs: 2, examples_per_epoch: 7715, validation_examples: 400, batch_size: 16,
+      optimizer: muon, learning_rate: 0.01, weight_decay: 0.01, patience: null}
+    gates: {max_int8_loss: 1, min_f1: 0}
+
+  convbilstm_st_change:
+    recipe: cycles
+    detector: detector
+    databases: {qtdb: 1}
+    records: sel301 sel302 sel306 sel307 sel308 sel310
+    held_out: 0.1
+    wavelet: bior6.8
+    network: {name: conv_bilstm, filters: [8, 16, 32, 64], units: 32, bidirectional: true, classes: 7}
+    training: {epochs: 2, examples_per_epoch: 7715, validation_examples: 400, batch_size: 16,
+      optimizer: muon, learning_rate: 0.01, weight_decay: 0.01, patience: null}
+    gates: {max_int8_loss: 1, min_f1: 0}
+
   convbilstm_svdb:
-    <<: *group
-    records: sel803 sel808 sel811 sel820 sel821 sel840 sel847 sel853 sel871 sel872 sel873 sel883 sel891
+    recipe: cycles
+    detector: detector
+    databases: {qtdb: 1}
+    records: sel803 sel808 sel811 sel820 sel821 sel840 sel847 sel853 sel871 sel872 sel873 sel883
+      sel891
+    held_out: 0.1
+    wavelet: bior6.8
+    network: {name: conv_bilstm, filters: [8, 16, 32, 64], units: 32, bidirectional: true, classes: 7}
+    training: {epochs: 2, examples_per_epoch: 7715, validation_examples: 400, batch_size: 16,
+      optimizer: muon, learning_rate: 0.01, weight_decay: 0.01, patience: null}
+    gates: {max_int8_loss: 1, min_f1: 0}
+
   convbilstm_european_st_t:
-    <<: *group
-    records: sele0104 sele0106 sele0107 sele0110 sele0111 sele0112 sele0114 sele0116 sele0121 sele0122
-      sele0124 sele0126 sele0129 sele0133 sele0136 sele0166 sele0170 sele0203 sele0210 sele0211
-      sele0303 sele0405 sele0406 sele0409 sele0411 sele0509 sele0603 sele0604 sele0606 sele0607
-      sele0609 sele0612 sele0704
+    recipe: cycles
+    detector: detector
+    databases: {qtdb: 1}
+    records: sele0104 sele0106 sele0107 sele0110 sele0111 sele0112 sele0114 sele0116 sele0121
+      sele0122 sele0124 sele0126 sele0129 sele0133 sele0136 sele0166 sele0170 sele0203 sele0210
+      sele0211 sele0303 sele0405 sele0406 sele0409 sele0411 sele0509 sele0603 sele0604 sele0606
+      sele0607 sele0609 sele0612 sele0704
+    held_out: 0.1
+    wavelet: bior6.8
+    network: {name: conv_bilstm, filters: [8, 16, 32, 64], units: 32, bidirectional: true, classes: 7}
+    training: {epochs: 2, examples_per_epoch: 7715, validation_examples: 400, batch_size: 16,
+      optimizer: muon, learning_rate: 0.01, weight_decay: 0.01, patience: null}
+    gates: {max_int8_loss: 1, min_f1: 0}
 
 studies:  # docs/studies.md explains the keys
   autoencoder_depth:  # Table 1 of Insani and Wibowo 2024
@@ -314,7 +419,7 @@ studies:  # docs/studies.md explains the keys
     space:  # every combination is tried; the keys are settings of the model
       network.depth: [128-64, 128-32, 128-16, 128-8, 128-4, 64-32, 64-16, 64-8, 64-4, 32-16, 32-8,
         32-4, 16-8, 16-4, 8-4, none]
-    fixed: &brief  # settings that differ from the model's in every trial
+    fixed:  # settings that differ from the model's in every trial
       training.epochs: 3
       training.examples_per_epoch: 1600
 
@@ -324,7 +429,7 @@ studies:  # docs/studies.md explains the keys
       network.depth: [16-8, none]
     seeds: [0, 1, 2]
     score_in_noise: true  # also score whole validation records by beat, clean and in noise
-    fixed: *brief
+    fixed: {training.epochs: 3, training.examples_per_epoch: 1600}
 
   detector_size:  # accuracy against compute
     model: detector
@@ -388,6 +493,8 @@ release:
   detector: detector  # the model behind `beatforge.detect`
   classifier: classifier  # and the one that `beatforge.analyze` adds
   delineator: delineator  # and the one that marks its waves
+
+accelerator: auto  # cpu, cuda or mps; auto is cuda if there is one, and else cpu
 
 cluster:
   gpus: 0  # 1 asks a scheduler for a GPU for each training job and trial

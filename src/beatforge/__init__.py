@@ -1,9 +1,32 @@
 """Find and label the heartbeats in an ECG. Research software, not a medical device."""
 
-from beatforge.analysis.detection import detect
-from beatforge.analysis.result import analyze
-from beatforge.analysis.stream import Stream
-from beatforge.errors import InputError
-from beatforge.io.recording import read
+import importlib
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from beatforge.analysis.detection import detect
+    from beatforge.analysis.result import analyze
+    from beatforge.analysis.stream import Stream
+    from beatforge.errors import InputError
+    from beatforge.io.recording import read
 
 __all__ = ["InputError", "Stream", "analyze", "detect", "read"]
+
+# Imported on first use, or every step of the pipeline would depend on all of them.
+_HOMES = {
+    "InputError": "errors",
+    "Stream": "analysis.stream",
+    "analyze": "analysis.result",
+    "detect": "analysis.detection",
+    "read": "io.recording",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(importlib.import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

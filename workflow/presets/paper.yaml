@@ -1,6 +1,9 @@
 # The sizes and budgets that the papers print. Meant for a GPU.
 
 models:
+  detector: &fed  # a GPU would wait for their examples
+    training: {loader_workers: 1}
+  classifier: *fed
   bilstm:  # Insani and Wibowo 2024; an epoch is as long as 80% of mitdb
     training:
       epochs: 50

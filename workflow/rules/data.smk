@@ -1,63 +1,77 @@
-from beatforge.pipeline.data.fetch import RECEIPT
-
-DATA = Path("data")
-MIRROR = Path("work/simulated")
-
-
-def databases(names):
-    """Public ones are ancient: fetching the same verified files again changes nothing."""
-    receipts = {name: DATA / name / RECEIPT for name in names}
-    return [path if name in PARAMS.data.own else ancient(path) for name, path in receipts.items()]
-
-
-def own_files(wildcards):
-    from beatforge.pipeline.data.own import source_files
-
-    return source_files(PARAMS.data.own[wildcards.own])
-
-
 rule simulate_database:
+    input:
+        JOBS.inputs("simulate_database"),
     output:
-        directory(MIRROR / "{database}"),
+        directory("work/simulated/{database}"),
     log:
         "work/logs/simulate_{database}.log",
-    params:
-        records=lambda wildcards: PARAMS.data.records(wildcards.database, "all"),
-        minutes=PARAMS.data.simulated_minutes,
-    run:
-        from beatforge.pipeline.data.simulator.mirror import write_mirror
-
-        with logging_to(log[0]):
-            write_mirror(wildcards.database, params.records, params.minutes, MIRROR)
+    priority: JOBS.priority("simulate_database")
+    shell:
+        STEP
 
 
+# The old receipt stays while this runs, so that files that are there need no network.
 rule fetch_database:
     input:
-        rules.simulate_database.output if PARAMS.data.simulated else [],
+        JOBS.inputs("fetch_database"),
     output:
-        DATA / "{database}" / RECEIPT,
+        update("data/{database}/fetched.sha256"),
     log:
         "work/logs/fetch_{database}.log",
-    params:
-        records=lambda wildcards: PARAMS.data.records(wildcards.database, "all"),
-    run:
-        from beatforge.pipeline.data.fetch import fetch
-
-        with logging_to(log[0]):
-            fetch(wildcards.database, params.records, DATA, str(MIRROR) if input else "")
+    priority: JOBS.priority("fetch_database")
+    shell:
+        STEP
 
 
 rule import_own:
     input:
-        own_files,
+        JOBS.inputs("import_own"),
     output:
-        DATA / "{own}" / RECEIPT,
+        "data/{own}/fetched.sha256",
     log:
         "work/logs/import_{own}.log",
-    params:
-        settings=lambda wildcards: PARAMS.data.own[wildcards.own].model_dump_json(),
-    run:
-        from beatforge.pipeline.data.own import import_records
+    priority: JOBS.priority("import_own")
+    shell:
+        STEP
 
-        with logging_to(log[0]):
-            import_records(wildcards.own, PARAMS.data.own[wildcards.own], DATA)
+
+rule add_noise:
+    input:
+        JOBS.inputs("add_noise"),
+    output:
+        directory("data/noisy-sets/{name}"),
+    log:
+        "work/logs/add_noise_{name}.log",
+    benchmark:
+        "results/timings/data/add_noise_{name}.tsv"
+    priority: JOBS.priority("add_noise")
+    shell:
+        STEP
+
+
+rule segment_beats:
+    input:
+        JOBS.inputs("segment_beats"),
+    output:
+        directory("data/beat-tables/{name}"),
+    log:
+        "work/logs/segment_beats_{name}.log",
+    benchmark:
+        "results/timings/data/segment_beats_{name}.tsv"
+    priority: JOBS.priority("segment_beats")
+    shell:
+        STEP
+
+
+rule balance_classes:
+    input:
+        JOBS.inputs("balance_classes"),
+    output:
+        directory("data/balanced-beats/{name}"),
+    log:
+        "work/logs/balance_classes_{name}.log",
+    benchmark:
+        "results/timings/data/balance_classes_{name}.tsv"
+    priority: JOBS.priority("balance_classes")
+    shell:
+        STEP

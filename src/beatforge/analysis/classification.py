@@ -7,10 +7,6 @@ import numpy as np
 
 Scorer = Callable[[np.ndarray, float, np.ndarray], np.ndarray]  # (signal, fs, beats) to logits
 
-# The WFDB symbols of each class. bxb puts e and j in S; the inter-patient literature does not.
-AAMI_CLASSES = {"N": "NLRBej", "S": "AaJSn", "V": "VrE", "F": "F", "Q": "/fQ"}
-NOT_A_BEAT = "non_qrs"
-
 
 @dataclass(frozen=True)
 class Classifier:

@@ -4,11 +4,10 @@ from collections.abc import Callable
 
 import numpy as np
 
+from beatforge.runners.points import POINTS, QRS, P, T
+
 Delineator = Callable[[np.ndarray, float, np.ndarray], np.ndarray]  # (signal, fs, beats) to points
 
-POINTS = ("p_on", "p_peak", "p_off", "qrs_on", "qrs_off", "t_on", "t_peak", "t_off")
-P, QRS, T = slice(0, 3), slice(3, 5), slice(5, 8)  # among the points
-OPTIONAL_WAVES = (P, T)
 NUDGE_S = 0.04  # a boundary gives way by this much; a wave that needs more is hidden in another
 
 

@@ -1,21 +1,16 @@
-"""From any signal to beat positions: the checks and repairs that every detector shares."""
+"""`beatforge.detect`."""
 
 import os
 import warnings
-from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from beatforge.analysis.finding import find_beats
 from beatforge.analysis.release import load_release
-from beatforge.analysis.signals import Signal, as_signal
-from beatforge.analysis.stretches import overlap
-from beatforge.dsp.windows import around
-
-Detector = Callable[[np.ndarray, float], np.ndarray]  # (signal, fs) to sorted positions
+from beatforge.analysis.signals import as_signal
 
 NO_BEATS_FOUND = "no beats found; the signal is flat, is noise, or is not an ECG"
-PROBES_S = np.linspace(-0.05, 0.05, 5)  # around a beat; it is real only if the signal moves there
 
 
 def detect(signal: ArrayLike, fs: float, release: str | os.PathLike | None = None) -> np.ndarray:
@@ -46,13 +41,3 @@ def detect(signal: ArrayLike, fs: float, release: str | os.PathLike | None = Non
     if not len(beats):
         warnings.warn(NO_BEATS_FOUND, stacklevel=2)
     return beats
-
-
-def find_beats(detector: Detector, signal: Signal) -> np.ndarray:
-    """Run `detector`, and drop what it marks in gaps and on flat lines."""
-    positions = np.rint(detector(signal.samples, signal.fs)).astype(np.int64)
-    beats = positions[(positions >= 0) & (positions < len(signal.samples))]
-    offsets = np.rint(PROBES_S * signal.fs).astype(np.int64)
-    real = np.diff(around(signal.samples, beats, offsets)).any(axis=1)
-    dead = overlap(signal.dead, beats + offsets[0], beats + offsets[-1])
-    return beats[real & (dead < offsets[-1])]

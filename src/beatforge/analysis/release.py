@@ -8,31 +8,14 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from beatforge.analysis.classification import Classifier
-from beatforge.analysis.cycles import CycleLabeller
-from beatforge.analysis.denoising import DenoisingDetector
-from beatforge.analysis.heatmap import HeatmapDetector
-from beatforge.analysis.qvat import Qvat
-from beatforge.analysis.runtime import Network, load_network
-from beatforge.analysis.segment import SegmentClassifier
-from beatforge.analysis.sequence import SequenceClassifier
-from beatforge.analysis.spectrogram import SpectrogramClassifier
-from beatforge.analysis.waves import WaveDelineator
+from beatforge.analysis.runner import make_runner
 from beatforge.errors import InputError
+from beatforge.runners import SYSTEMS
+from beatforge.runners.runtime import Network, load_network
 
 FORMAT = 1
 MANIFEST = "manifest.json"
 SHIPPED = Path(__file__).parents[1] / "pretrained"
-RUNNERS: dict[str, Callable[..., Any]] = {
-    "heatmap": HeatmapDetector,
-    "denoising": DenoisingDetector,
-    "qvat": Qvat,
-    "sequence": SequenceClassifier,
-    "segment": SegmentClassifier,
-    "spectrogram": SpectrogramClassifier,
-    "waves": WaveDelineator,
-    "cycles": CycleLabeller,
-}
 
 
 @dataclass(frozen=True)
@@ -48,7 +31,7 @@ class Release:
         if role not in self.manifest["roles"]:
             raise InputError(f"the release in {self.folder} has no {role}")
         model = self.manifest["models"][self.manifest["roles"][role]]
-        if model["recipe"] not in RUNNERS:
+        if model["recipe"] not in SYSTEMS:
             raise InputError(f"the {role} in {self.folder} needs a newer beatforge; upgrade it")
         builds = model["builds"]
         networks = [load(self.files[builds[build]["file"]])] if builds else []
@@ -56,14 +39,6 @@ class Release:
             return make_runner(role, model, *networks)
         except TypeError as error:
             raise InputError(f"the {role} in {self.folder} has damaged settings: {error}") from None
-
-
-def make_runner(role: str, model: dict[str, Any], *networks: Network) -> Any:
-    """From a model's entry in a manifest, and its network if it has one."""
-    runner = RUNNERS[model["recipe"]](*networks, **model["settings"])
-    if role == "classifier":
-        return Classifier(runner, model["labels"], **model["calibration"])
-    return runner
 
 
 def load_release(folder: str | os.PathLike | None = None) -> Release:

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from beatforge.analysis.classification import AAMI_CLASSES
 from beatforge.analysis.rhythm import ECTOPIC, find_events, local_rate_bpm, normal_intervals_ms
 from beatforge.analysis.stretches import Stretch
+from beatforge.runners.labels import AAMI_CLASSES
 
 if TYPE_CHECKING:
     import pandas as pd

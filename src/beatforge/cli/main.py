@@ -8,7 +8,7 @@ import typer
 
 from beatforge.cli.analyze import analyze
 from beatforge.cli.monitor import monitor
-from beatforge.cli.workflow import check, promote, run
+from beatforge.cli.workflow import check, plan, promote, run
 from beatforge.errors import InputError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
@@ -16,6 +16,7 @@ app.command()(analyze)
 app.command()(monitor)
 app.command(context_settings={"ignore_unknown_options": True})(run)
 app.command()(check)
+app.command()(plan)
 app.command()(promote)
 
 

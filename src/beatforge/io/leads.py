@@ -36,10 +36,6 @@ def without_unit(name: str) -> str:
     return re.sub(r"(?<=\S) ?[(\[][mnuµμ]?v[)\]]$", "", name, flags=re.IGNORECASE)
 
 
-def default_channel(leads: Sequence[str]) -> int:
-    return leads.index("MLII") if "MLII" in leads else 0
-
-
 def candidates(names: Sequence[str], lead: Lead) -> list[int]:
     """The channel that `lead` asks for, or else those that may hold an ECG, the likeliest first."""
     if not names:

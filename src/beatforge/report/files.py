@@ -4,7 +4,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from beatforge.analysis import result
+from beatforge.analysis import result, table
 from beatforge.analysis.release import Release
 from beatforge.analysis.signals import as_signal
 from beatforge.errors import InputError
@@ -12,7 +12,7 @@ from beatforge.io.leads import Lead
 from beatforge.io.outputs import write_outputs
 from beatforge.io.recording import read
 
-STEPS = ("reading", *result.STEPS, "writing")
+STEPS = ("reading", *table.STEPS, "writing")
 
 
 def analyze_file(

@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from beatforge.analysis.classification import AAMI_CLASSES
 from beatforge.analysis.summary import labels_of
 from beatforge.dsp.filters import moving_mean
 from beatforge.dsp.resampling import resample
 from beatforge.dsp.windows import around
 from beatforge.io.leads import Recording
 from beatforge.report.drawing import line
+from beatforge.runners.labels import AAMI_CLASSES
 
 # Drawings are in tenths of a millimetre. At 25 mm/s, a sample at FS is one of them wide.
 FS, STRIP_S, HEIGHT = 250, 10, 400

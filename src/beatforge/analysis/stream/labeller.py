@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from beatforge.analysis.beat_features import NEIGHBOURS, WIDTH, Cuts, describe_cuts
-from beatforge.analysis.runtime import Network
-from beatforge.analysis.sequence import MARGIN
+from beatforge.runners.classifier import MARGIN
+from beatforge.runners.classifier.features import NEIGHBOURS, WIDTH, Cuts, describe_cuts
+from beatforge.runners.runtime import Network
 
 KEPT = NEIGHBOURS // 2  # beats that say what is usual; so few that one mean serves them all
 

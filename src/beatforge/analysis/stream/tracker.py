@@ -5,18 +5,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from beatforge.analysis import heatmap
-from beatforge.analysis.beat_features import cut_beats
 from beatforge.analysis.classification import Classifier
-from beatforge.analysis.heatmap import FS, HeatmapDetector
-from beatforge.analysis.qvat import Qvat
 from beatforge.analysis.release import Release
-from beatforge.analysis.sequence import SequenceClassifier
 from beatforge.analysis.stream.front_end import DELAY, HOP, FrontEnd
 from beatforge.analysis.stream.labeller import Labeller
 from beatforge.analysis.stream.trailing_qvat import TrailingQvat
 from beatforge.dsp.filters import TINY, moving_mean
 from beatforge.errors import InputError
+from beatforge.runners import detector as heatmap
+from beatforge.runners.classifier import SequenceClassifier
+from beatforge.runners.classifier.features import cut_beats
+from beatforge.runners.detector import FS, HeatmapDetector
+from beatforge.runners.qvat import Qvat
 
 # In samples at FS. LAG, SLACK, a hop and the filters' delay add up to the longest wait for a beat.
 WINDOW = 384

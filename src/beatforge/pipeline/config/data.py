@@ -4,18 +4,15 @@ import re
 from collections import Counter
 from itertools import combinations
 from pathlib import Path
-from typing import Annotated, Self, get_args
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from beatforge.pipeline.config.fields import (
-    Minute,
-    Name,
-    PublicDatabase,
-    Records,
-    Section,
-    optional,
-)
+from beatforge.pipeline.config.catalogue import DATABASES
+from beatforge.pipeline.config.fields import Minute, Name, Records, Section, optional
+
+PublicDatabase = Literal[tuple(DATABASES)]  # type: ignore[valid-type]
+Lists = dict[str, tuple[str, ...]]  # by database: the names of splits, or of records
 
 
 class Splits(Section):
@@ -30,6 +27,10 @@ class Splits(Section):
 
     def patient_of(self, record: str) -> str:
         return record
+
+    def only(self, splits: tuple[str, ...]) -> Self:
+        dropped = () if "all" in splits else set(Splits.model_fields) - set(splits)
+        return self.model_copy(update=dict.fromkeys(dropped, ()))
 
     @model_validator(mode="after")
     def _disjoint(self) -> Self:
@@ -54,8 +55,17 @@ class OwnData(Splits):
     def path(self, record: str, suffix: str = "") -> Path:
         return Path(self.folder).expanduser() / (f"{record}.{suffix}" if suffix else record)
 
+    @property
+    def files(self) -> list[Path]:
+        return [f for name in self.all for f in sorted(self.path(name).parent.glob(f"{name}.*"))]
+
     def patient_of(self, record: str) -> str:
         return next((own[0] for own in self.patients.values() if record in own), record)
+
+    def only(self, splits: tuple[str, ...]) -> Self:
+        kept = super().only(splits)
+        patients = {name: own for name, own in self.patients.items() if set(own) & set(kept.all)}
+        return kept.model_copy(update={"patients": patients})
 
     def split_of(self, record: str) -> str:
         return next(split for split in Splits.model_fields if record in getattr(self, split))
@@ -93,7 +103,7 @@ class NoiseMinutes(Section):
 class Data(Section):
     simulated_minutes: Annotated[float, Field(ge=1, le=30)] | None = None
     noise_minutes: NoiseMinutes
-    splits: dict[PublicDatabase, Splits]
+    splits: dict[PublicDatabase, Splits]  # type: ignore[valid-type]
     own: dict[Name, OwnData] = optional({})
 
     @property
@@ -104,6 +114,10 @@ class Data(Section):
     def databases(self) -> dict[str, Splits]:
         return {str(name): each for name, each in self.splits.items()} | self.own
 
+    @property
+    def lists(self) -> Lists:
+        return {name: each.all for name, each in self.databases.items() if each.all}
+
     def own_for(self, role: str) -> list[str]:
         """The user's folders whose marks suit a model of this role."""
         needs_waves = {"detector": False, "classifier": False, "delineator": True}
@@ -113,10 +127,18 @@ class Data(Section):
     def records(self, database: str, split: str) -> tuple[str, ...]:
         return getattr(self.databases.get(database, Splits()), split)
 
+    def only(self, wanted: Lists) -> "Data":
+        """Without the lists that a step does not read, so that it does not depend on them."""
+        kept = {n: each.only(wanted.get(n, ())) for n, each in self.databases.items()}
+        splits, own = (
+            {n: kept[n] for n in each if kept[n].all} for each in (self.splits, self.own)
+        )
+        return self.model_copy(update={"splits": splits, "own": own})
+
     @model_validator(mode="after")
     def _complete(self) -> Self:
         for name in self.own:
-            if name.lower().startswith((*get_args(PublicDatabase), "stress")):
+            if name.lower().startswith((*DATABASES, "stress")):
                 raise ValueError(f"own.{name} starts like a public test set; choose another name")
         for database in ("mitdb", "nstdb"):
             if not self.records(database, "test"):

@@ -1,8 +1,11 @@
 """The types that settings are made of."""
 
+import hashlib
+import json
 from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic_core import to_jsonable_python
 
 from beatforge.errors import suggest
 
@@ -37,7 +40,6 @@ Percent = Annotated[float, Field(ge=0, le=100)]
 Decibels = Annotated[float, Field(ge=-30, le=60)]
 Minute = Annotated[float, Field(ge=0, le=30)]
 NoiseKind = Literal["em", "ma", "bw", "mains"]
-PublicDatabase = Literal["mitdb", "svdb", "ludb", "qtdb", "nstdb"]
 DecibelRange = Annotated[tuple[Decibels, Decibels], AfterValidator(_ascending)]
 
 
@@ -52,3 +54,8 @@ class Section(BaseModel):
                 if key not in cls.model_fields:
                     raise ValueError(f"unknown key {key!r}; {suggest(str(key), cls.model_fields)}")
         return values
+
+
+def fingerprint(*parts: Any) -> str:
+    """A short name that changes whenever one of `parts` does."""
+    return hashlib.sha256(json.dumps(to_jsonable_python(parts)).encode()).hexdigest()[:12]

@@ -1,12 +1,9 @@
-"""The entries of the `models` section of params.yaml, one class for each recipe."""
+"""What the entries under `models` in params.yaml share. Each system adds its own keys."""
 
 from typing import Annotated, ClassVar, Literal, Self
 
-from pydantic import ConfigDict, Field, NonNegativeFloat, PositiveFloat, model_validator
+from pydantic import ConfigDict, Field, PositiveFloat, model_validator
 
-from beatforge.analysis.classification import AAMI_CLASSES, NOT_A_BEAT
-from beatforge.analysis.cycles import FORMS
-from beatforge.dsp.wavelets import WAVELETS
 from beatforge.pipeline.config.fields import (
     Count,
     DecibelRange,
@@ -15,24 +12,15 @@ from beatforge.pipeline.config.fields import (
     Name,
     NoiseKind,
     Percent,
-    Records,
     Section,
     Share,
     optional,
 )
-
-Rewrite = Literal[
-    "atrial_ectopy",
-    "fibrillation",
-    "sinus_arrhythmia",
-    "ventricular_ectopy",
-    "bundle_branch_block",
-    "pacing",
-]
+from beatforge.runners.labels import NOT_A_BEAT
 
 
 class Network(Section):
-    """A module of `networks`, or the user's `module:Class`. It checks its arguments itself."""
+    """A network of a system, or the user's `module:Class`. It checks its arguments itself."""
 
     model_config = ConfigDict(extra="allow")
     name: Annotated[str, Field(pattern=r"^(\w+|\w+(\.\w+)*:\w+)$")]
@@ -74,6 +62,7 @@ class Gates(Section):
 class Model(Section):
     role: ClassVar[str] = "detector"
     public: ClassVar[tuple[str, ...]] = ("mitdb", "svdb", "ludb")  # that it can learn from
+    untrained: ClassVar[tuple[str, ...]] = ("gates", "detector")  # keys that training never reads
     recipe: str
     databases: Annotated[dict[Name, PositiveFloat], Field(min_length=1)]
     exclude: tuple[str, ...] = ()
@@ -90,8 +79,17 @@ class Model(Section):
         """Whether it keeps to `data.splits`, and so has never seen a test record."""
         return True
 
+    @property
+    def named_records(self) -> dict[str, set[str]]:
+        """The keys that name records, each with its `database/record`s."""
+        return {"exclude": set(self.exclude)}
+
+    def uses(self, database: str, record: str) -> bool:
+        return f"{database}/{record}" not in self.exclude
+
 
 class NeuralModel(Model):
+    network_name: ClassVar[str]  # what params.yaml calls the system's network.py
     network: Network
     training: Training
     noise: Noise
@@ -100,27 +98,6 @@ class NeuralModel(Model):
     @property
     def cores(self) -> int:
         return self.training.threads + self.training.loader_workers
-
-
-class HeatmapModel(NeuralModel):
-    recipe: Literal["heatmap"]
-    threshold: Fraction
-    crowded_threshold: Fraction | None = None
-
-
-class DenoisingModel(NeuralModel):
-    recipe: Literal["denoising"]
-    reconstruction_weight: NonNegativeFloat
-    threshold: Fraction
-    paper_snr_db: Decibels
-
-
-class QvatModel(Model):
-    recipe: Literal["qvat"]
-    k_grid: Annotated[tuple[Fraction, ...], Field(min_length=1)]
-    search_back: bool
-    paper_records: Annotated[Records, Field(min_length=1)]
-    paper_minutes: Annotated[float, Field(gt=0.1, le=30)]
 
 
 class Balancing(Section):
@@ -142,6 +119,14 @@ class ByBeat(Section):
         return self
 
 
+class NonBeats(Section):
+    """Examples of what is no beat, found in the clean records and in noisy copies of them."""
+
+    module: str  # whose `find(record, **arguments)` gives their positions
+    arguments: dict[str, float]
+    snr_db: Decibels
+
+
 class ClassifierModel(NeuralModel):
     role: ClassVar[str] = "classifier"
     detector: Name
@@ -158,113 +143,14 @@ class ClassifierModel(NeuralModel):
         raise NotImplementedError
 
     @property
+    def non_beats(self) -> NonBeats | None:
+        return None
+
+    @property
     def judged_classes(self) -> list[str]:
         """The classes whose mean F1 stands for the model."""
         return [name for name in self.classes if name != NOT_A_BEAT]
 
 
-class Rewriting(Section):
-    share: Share
-    kinds: Annotated[dict[Rewrite, PositiveFloat], Field(min_length=1)]
-
-
-class SequenceModel(ClassifierModel):
-    recipe: Literal["sequence"]
-    rewriting: Rewriting
-    by_beat: None = None
-
-    @property
-    def classes(self) -> dict[str, str]:
-        return AAMI_CLASSES
-
-    @property
-    def judged_classes(self) -> list[str]:
-        return ["S", "V"]
-
-
 class PublishedClassifierModel(ClassifierModel):
     jitter_s: Annotated[float, Field(ge=0, le=0.1)] = 0
-
-
-class SegmentModel(PublishedClassifierModel):
-    recipe: Literal["segment"]
-
-    @property
-    def classes(self) -> dict[str, str]:
-        return {"normal": "NLRej", "abnormal": "/AEFJQSVaf"}
-
-
-class NonQrs(Section):
-    k: Fraction
-    snr_db: Decibels
-
-
-class SpectrogramModel(PublishedClassifierModel):
-    recipe: Literal["spectrogram"]
-    non_qrs: NonQrs | None = None
-
-    @property
-    def classes(self) -> dict[str, str]:
-        beats = {"normal": "N", "rbbb": "R", "lbbb": "L", "fusion": "F", "pvc": "V"}
-        return beats | ({NOT_A_BEAT: ""} if self.non_qrs else {})
-
-    @property
-    def image(self) -> tuple[int, int]:
-        return tuple(self.network.model_dump()["image"])
-
-    @model_validator(mode="after")
-    def _consistent(self) -> Self:
-        if self.network.model_dump().get("classes") != len(self.classes):
-            raise ValueError(f"network.classes must be {len(self.classes)}; non_qrs adds one to 5")
-        if self.non_qrs and self.by_beat:
-            raise ValueError("non_qrs is scored on unseen patients, so it cannot go with by_beat")
-        return self
-
-
-class WavesModel(NeuralModel):
-    role: ClassVar[str] = "delineator"
-    public: ClassVar[tuple[str, ...]] = ("ludb", "qtdb")
-    recipe: Literal["waves"]
-    detector: Name
-    stretch: Annotated[float, Field(ge=0, le=0.5)]
-    threshold: Fraction
-    irregular_threshold: Fraction
-
-
-class CyclesModel(NeuralModel):
-    role: ClassVar[str] = "cycle_labeller"
-    public: ClassVar[tuple[str, ...]] = ("qtdb",)
-    recipe: Literal["cycles"]
-    records: Annotated[Records, Field(min_length=1)]
-    wavelet: Literal[WAVELETS]  # type: ignore[valid-type]
-    held_out: Fraction | None = None
-    noise: Noise | None = None  # type: ignore[assignment]
-
-    @property
-    def by_patient(self) -> bool:
-        return not self.held_out
-
-    @property
-    def classes(self) -> tuple[str, ...]:
-        return tuple(dict.fromkeys(FORMS[self.network.model_dump()["classes"]]))
-
-    @model_validator(mode="after")
-    def _consistent(self) -> Self:
-        if self.network.model_dump().get("classes") not in list(FORMS):
-            raise ValueError("network.classes must be 7 or 4")
-        if self.noise:
-            raise ValueError("noise is not added: its labels were made from the signal as it is")
-        return self
-
-
-AnyModel = Annotated[
-    HeatmapModel
-    | DenoisingModel
-    | QvatModel
-    | SequenceModel
-    | SegmentModel
-    | SpectrogramModel
-    | WavesModel
-    | CyclesModel,
-    Field(discriminator="recipe"),
-]

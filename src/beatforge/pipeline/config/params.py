@@ -1,51 +1,43 @@
-"""params.yaml as a whole, and one model's slice of it."""
+"""params.yaml as a whole."""
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, NonNegativeFloat, model_validator
+from pydantic import (
+    BeforeValidator,
+    Field,
+    SerializeAsAny,
+    ValidationInfo,
+    model_validator,
+)
 
 from beatforge.errors import suggest
 from beatforge.pipeline.config.data import Data
+from beatforge.pipeline.config.evaluation import Evaluation
 from beatforge.pipeline.config.fields import (
-    Decibels,
     Name,
-    NoiseKind,
-    Records,
     Section,
     Seed,
+    optional,
 )
-from beatforge.pipeline.config.models import (
-    AnyModel,
-    CyclesModel,
-    QvatModel,
-    SequenceModel,
-)
+from beatforge.pipeline.config.job import Job
+from beatforge.pipeline.config.models import Model
 from beatforge.pipeline.config.studies import Study
+from beatforge.runners.labels import AAMI_CLASSES
 
 FORMAT = 1
 
 
-class DetectionEvaluation(Section):
-    start_s: NonNegativeFloat
-    nstdb_start_s: NonNegativeFloat
-    noise_kinds: Annotated[tuple[NoiseKind, ...], Field(min_length=1)]
-    snr_db: Annotated[tuple[Decibels, ...], Field(min_length=1)]
-    outside_prefix: str
+def _of_its_recipe(entry: Any, info: ValidationInfo) -> Any:
+    """Whoever loads the file passes each recipe's class of settings as the context."""
+    classes = info.context or {}
+    if not isinstance(entry, dict):
+        raise ValueError("a model is a mapping of settings")
+    if (recipe := str(entry.get("recipe", ""))) not in classes:
+        raise ValueError(f"no recipe {recipe!r}; {suggest(recipe, classes)}")
+    return classes[recipe].model_validate(entry)
 
 
-class ClassificationEvaluation(Section):
-    strips_s: tuple[Annotated[float, Field(ge=3)], ...] = ()
-    also_without: Records = ()
-
-
-class FirmwareEvaluation(Section):
-    emulated_s: Annotated[float, Field(ge=5, le=1800)] = 120
-
-
-class Evaluation(Section):
-    detection: DetectionEvaluation
-    classification: ClassificationEvaluation = ClassificationEvaluation()
-    firmware: FirmwareEvaluation = FirmwareEvaluation()
+AnyModel = Annotated[SerializeAsAny[Model], BeforeValidator(_of_its_recipe)]
 
 
 class Cluster(Section):
@@ -62,59 +54,6 @@ class Release(Section):
         return self.model_dump(exclude_none=True)
 
 
-class Job(Section):
-    """One model's slice of the settings: all that its steps may depend on."""
-
-    name: str
-    seed: int
-    data: Data
-    model: AnyModel
-
-    @property
-    def databases(self) -> list[str]:
-        """The model's own databases, and the one that its noise comes from."""
-        return [*self.model.databases, "nstdb"]
-
-    def records(self, database: str, split: str) -> list[str]:
-        names = self.data.records(database, split)
-        if isinstance(self.model, CyclesModel):
-            names = tuple(name for name in names if name in self.model.records)
-        return [name for name in names if f"{database}/{name}" not in self.model.exclude]
-
-    def changed(self, settings: dict[str, Any]) -> "Job":
-        """A copy with other values for dotted keys of the model, such as `training.epochs`."""
-        values = self.model_dump()
-        for key, value in settings.items():
-            *parents, leaf = key.split(".")
-            section = values["model"]
-            for parent in parents:
-                section = section.get(parent)
-                if not isinstance(section, dict):
-                    raise ValueError(f"{key!r} is not a setting of the model {self.name!r}")
-            section[leaf] = value
-        return Job.model_validate(values)
-
-    def folds(self, count: int) -> list["Job"]:
-        """Copies that each validate on other develop records, and train on the rest."""
-        jobs = []
-        for fold in range(count):
-            values = self.model_dump()
-            for database in self.model.databases:
-                develop = sorted(
-                    self.records(database, "train") + self.records(database, "validation")
-                )
-                patient_of = self.data.databases[database].patient_of
-                patients = list(dict.fromkeys(map(patient_of, develop)))
-                if len(patients) < count:
-                    raise ValueError(f"folds: {database} has only {len(patients)} develop patients")
-                held = [name for name in develop if patient_of(name) in patients[fold::count]]
-                rest = [name for name in develop if name not in held]
-                section = "own" if database in self.data.own else "splits"
-                values["data"][section][database] |= {"train": rest, "validation": held}
-            jobs.append(Job.model_validate(values))
-        return jobs
-
-
 class Params(Section):
     format: Literal[1] = 1
     seed: Seed
@@ -124,15 +63,25 @@ class Params(Section):
     evaluation: Evaluation
     release: Release
     cluster: Cluster = Cluster()
+    accelerator: Literal["auto", "cpu", "cuda", "mps"] = optional("auto")
 
     def job(self, name: str) -> Job:
-        model = self.models[name]
-        own = {key: each for key, each in self.data.own.items() if key in model.databases}
-        data = self.data.model_copy(update={"own": own})
-        return Job(name=name, seed=self.seed, data=data, model=model)
+        return Job(name, self.seed, self.data, self.models[name])
 
     def studied_job(self, study: str) -> Job:
         return self.job(self.studies[study].model).changed({"tuned_by": None})
+
+    def trial_variants(self, study: str) -> list[Job]:
+        """A job for each choice, or each end of a range, in a study's space."""
+        job, settings = self.studied_job(study), self.studies[study]
+        return [job.changed(settings.fixed | each) for each in settings.choices]
+
+    def tuned_variants(self, name: str) -> list[Job]:
+        """The same for a model that takes a study's winner."""
+        study = self.models[name].tuned_by
+        return (
+            [self.job(name).changed(each) for each in self.studies[study].choices] if study else []
+        )
 
     def with_role(self, role: str) -> list[str]:
         return [name for name, model in self.models.items() if model.role == role]
@@ -155,7 +104,7 @@ class Params(Section):
             if self.models[name].detector not in (None, name):
                 raise ValueError(f"models.{name}.detector: a detector names itself here")
         classifier = self.release.classifier
-        if classifier and not isinstance(self.models[classifier], SequenceModel):
+        if classifier and getattr(self.models[classifier], "classes", None) != AAMI_CLASSES:
             raise ValueError(f"release.classifier: {classifier} does not give the AAMI classes")
         delineator = self.release.delineator
         if delineator and self.models[delineator].role != "delineator":
@@ -173,12 +122,7 @@ class Params(Section):
     def _records_exist(self) -> Self:
         known = {f"{db}/{name}" for db, each in self.data.databases.items() for name in each.all}
         for name, model in self.models.items():
-            named = {"exclude": set(model.exclude)}
-            if isinstance(model, QvatModel):
-                named["paper_records"] = {f"mitdb/{record}" for record in model.paper_records}
-            if isinstance(model, CyclesModel):
-                named["records"] = {f"qtdb/{record}" for record in model.records}
-            for key, records in named.items():
+            for key, records in model.named_records.items():
                 if unknown := sorted(records - known):
                     raise ValueError(f"models.{name}.{key}: {unknown[0]} is not in data.splits")
             usable = [*model.public, *self.data.own_for(model.role)]
@@ -186,7 +130,7 @@ class Params(Section):
                 if database not in usable:
                     problem = f"it cannot learn from {database!r}; {suggest(database, usable)}"
                     raise ValueError(f"models.{name}.databases: {problem}")
-                for split in ("train", "validation") if model.by_patient else ("all",):
+                for split in self.job(name).learning_splits:
                     if not self.job(name).records(database, split):
                         section = "own" if database in self.data.own else "splits"
                         raise ValueError(

@@ -7,6 +7,8 @@ from pydantic import Field, NonNegativeFloat, model_validator
 
 from beatforge.pipeline.config.fields import Count, Name, Section, Seed, optional
 
+WINNER, WINNER_FORMAT = "winner.json", 1
+
 
 class Range(Section):
     """Of whole numbers if both ends are written so."""
@@ -45,6 +47,10 @@ class Study(Section):
             key: [each.low, each.high] if isinstance(each, Range) else each
             for key, each in self.space.items()
         }
+
+    @property
+    def choices(self) -> list[dict[str, Any]]:
+        return [{key: value} for key, values in self.samples.items() for value in values]
 
     @property
     def grid(self) -> list[dict[str, Any]]:

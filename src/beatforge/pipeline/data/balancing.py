@@ -3,13 +3,13 @@
 import numpy as np
 import pandas as pd
 
-from beatforge.pipeline.config import Balancing
+from beatforge.pipeline.config.models import Balancing
 
 
 def balance(beats: pd.DataFrame, settings: Balancing, rng: np.random.Generator) -> pd.DataFrame:
     """Drop, copy or weight rows of `beats`, which has the columns time_s, target and weight."""
     classes = [rows for _, rows in beats.groupby("target")]
-    if settings.method == "none":
+    if settings.method == "none" or beats.empty:
         return beats
     if settings.method == "weighted":
         return pd.concat(rows.assign(weight=len(rows) ** -settings.power) for rows in classes)

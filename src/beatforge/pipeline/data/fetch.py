@@ -2,27 +2,35 @@
 
 import logging
 import os
-import shutil
-import tempfile
-from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor, as_completed
+from contextlib import ExitStack, closing, suppress
 from pathlib import Path
-from typing import Any
 from urllib.parse import urlparse
 from urllib.request import url2pathname
 
-import pooch
-from tqdm import tqdm
-
 from beatforge.errors import InputError
-from beatforge.io.atomic import write_atomically
-from beatforge.pipeline.data.catalogue import DATABASES
+from beatforge.pipeline.config.catalogue import DATABASES, Database
+from beatforge.pipeline.data.receipts import (
+    CHECKSUMS,
+    read_receipt,
+    write_receipt,
+)
+from beatforge.pipeline.data.sources import (
+    PART,
+    Folder,
+    Source,
+    bring,
+    is_intact,
+    open_source,
+    read_checksums,
+)
+from beatforge.pipeline.progress import track
 
 PHYSIONET = "https://physionet.org/files/"
+PHYSIONET_S3 = "https://physionet-open.s3.amazonaws.com/"
 SOURCE_VARIABLE = "BEATFORGE_SOURCE"
-CHECKSUMS = "SHA256SUMS.txt"  # PhysioNet's list of every file
-RECEIPT = "fetched.sha256"  # our list of the files in use, which says nothing of their source
-RETRIES = 3
-TIMEOUT_S = 60
+FILES_AT_ONCE = 4
+LEFTOVERS = (f"*{PART}", "tmp????????")  # the second is what earlier releases left when killed
 
 log = logging.getLogger(__name__)
 
@@ -30,19 +38,31 @@ log = logging.getLogger(__name__)
 def fetch(database_name: str, records: tuple[str, ...], data: Path, source: str = "") -> None:
     """Bring the files of `records` into `data`, skipping those that are there and intact."""
     database, folder = DATABASES[database_name], data / database_name
-    source = absolute_source(source or os.environ.get(SOURCE_VARIABLE) or PHYSIONET)
-    base = f"{source.rstrip('/')}/{database.name}/{database.version}/"
-    listed = _checksums(base)
-    if unlisted := [name for name in database.files(records) if name not in listed]:
-        raise InputError(f"{base}{unlisted[0]} is not in {CHECKSUMS}; check data.splits")
-    optional = [name for name in database.optional_files(records) if name in listed]
-    wanted = {name: listed[name] for name in sorted(database.files(records) + optional)}
+    given = source or os.environ.get(SOURCE_VARIABLE)
+    roots = [absolute_source(given)] if given else [PHYSIONET, PHYSIONET_S3]
+    bases = [f"{root.rstrip('/')}/{database.name}/{database.version}/" for root in roots]
 
-    for leftover in folder.rglob("tmp????????"):  # of a download that was killed
-        leftover.unlink()
-    for name in tqdm(wanted, desc=database.name, unit="file"):
-        _download(base, name, wanted[name], folder)
-    write_atomically(folder / RECEIPT, "".join(f"{wanted[name]}  {name}\n" for name in wanted))
+    # The sources close first, so that after an error or Ctrl-C no thread goes on waiting.
+    with ThreadPoolExecutor(FILES_AT_ONCE) as pool, ExitStack() as stack:
+        sources: list[Source] = [stack.enter_context(closing(open_source(b))) for b in bases]
+        stack.callback(pool.shutdown, wait=False, cancel_futures=True)
+        wanted = _select(database, records, _known_hashes(sources[0], folder))
+        if not wanted or _to_fetch(wanted, folder):
+            listed = read_checksums(sources)
+            if unlisted := _unlisted(database, records, listed):
+                raise InputError(
+                    f"{bases[0]}{unlisted[0]} is not in {CHECKSUMS}; check data.splits"
+                )
+            wanted = _select(database, records, listed)
+            names = _to_fetch(wanted, folder)
+            jobs = [pool.submit(bring, sources, name, wanted[name], folder) for name in names]
+            for job in track(as_completed(jobs), "file", len(jobs)):
+                job.result()
+
+    for leftover in [path for pattern in LEFTOVERS for path in folder.rglob(pattern)]:
+        if leftover.is_file():
+            leftover.unlink()
+    write_receipt(folder, wanted)
     log.info("%d files of %s verified", len(wanted), database.name)
 
 
@@ -55,46 +75,26 @@ def absolute_source(source: str) -> str:
     return str(Path(path).expanduser().absolute())
 
 
-def expect_receipt(folder: Path) -> None:
-    """Leave an empty receipt if there is none, to say that `folder` is yet to be filled."""
-    if not (folder / RECEIPT).exists():
-        write_atomically(folder / RECEIPT, "")
+def _known_hashes(source: Source, folder: Path) -> dict[str, str]:
+    """What is known without a network. A folder is asked too, as the simulator rewrites it."""
+    known = read_receipt(folder)
+    if known and isinstance(source, Folder):
+        with suppress(InputError):
+            known |= read_checksums([source])
+    return known
 
 
-def lacks_files(folder: Path) -> bool:
-    """Whether `folder` has a receipt, but not the files that it should list."""
-    if not (folder / RECEIPT).exists():
-        return False
-    names = _parse((folder / RECEIPT).read_text())
-    return not names or not all((folder / name).exists() for name in names)
+def _unlisted(database: Database, records: tuple[str, ...], listed: dict[str, str]) -> list[str]:
+    return [name for name in database.files(records) if name not in listed]
 
 
-def _checksums(base: str) -> dict[str, str]:
-    with tempfile.TemporaryDirectory() as folder:
-        listed = _parse(_download(base, CHECKSUMS, None, Path(folder)).read_text(errors="replace"))
-    if not listed:
-        raise InputError(f"{base}{CHECKSUMS} lists no checksums; check the source")
-    return listed
+def _select(database: Database, records: tuple[str, ...], listed: dict[str, str]) -> dict[str, str]:
+    """The hashes of the files of `records`, or nothing if a required one is not listed."""
+    if _unlisted(database, records, listed):
+        return {}
+    names = sorted(database.files(records) + database.optional_files(records))
+    return {name: listed[name] for name in names if name in listed}
 
 
-def _parse(checksums: str) -> dict[str, str]:
-    rows = (line.split(maxsplit=1) for line in checksums.splitlines())
-    return {row[1].lstrip("*"): row[0] for row in rows if len(row) == 2 and len(row[0]) == 64}
-
-
-def _download(base: str, name: str, sha256: str | None, folder: Path) -> Path:
-    """pooch writes to a temporary file, and moves that into place once its hash is right."""
-    pooch.get_logger().setLevel(logging.WARNING)
-    remote = base.startswith(("http://", "https://"))
-    store = pooch.Pooch(folder, base, {name: sha256}, retry_if_failed=RETRIES if remote else 0)
-    downloader: Callable[..., Any] = pooch.HTTPDownloader(timeout=TIMEOUT_S) if remote else _copy
-    try:
-        return Path(store.fetch(name, downloader=downloader))
-    except OSError as error:
-        raise InputError(f"could not fetch {base}{name}: {error}") from None
-    except ValueError:
-        raise InputError(f"{base}{name} does not match its SHA-256, and was not kept") from None
-
-
-def _copy(path: str, destination: str, _: pooch.Pooch) -> None:
-    shutil.copyfile(path, destination)
+def _to_fetch(wanted: dict[str, str], folder: Path) -> list[str]:
+    return [name for name, sha256 in wanted.items() if not is_intact(folder / name, sha256)]

@@ -8,8 +8,9 @@ import wfdb
 
 from beatforge.dsp.resampling import resample
 from beatforge.dsp.windows import around, span
-from beatforge.pipeline.config import Data, Noise
-from beatforge.pipeline.data.catalogue import NOISE_RECORDS
+from beatforge.pipeline.config.catalogue import NOISE_RECORDS
+from beatforge.pipeline.config.models import Noise
+from beatforge.pipeline.config.sets import NoiseCut
 from beatforge.pipeline.data.records import Record
 
 CALIBRATION_BEATS = 300
@@ -49,6 +50,11 @@ def _trimmed_mean(values: np.ndarray) -> float:
     return float(np.sort(values)[cut : len(values) - cut].mean())
 
 
+def stressed_part(record: Record, start_s: float, end_s: float) -> Record:
+    short = len(record.signal) / record.fs < end_s - 1
+    return record if short else record.excerpt(start_s, end_s)
+
+
 def pick(weights: dict, rng: np.random.Generator) -> str:
     """Draw a key with a probability proportional to its value."""
     bounds = np.cumsum(list(weights.values()))
@@ -58,10 +64,10 @@ def pick(weights: dict, rng: np.random.Generator) -> str:
 class NoiseBank:
     """One split's minutes of each kind of noise, on two channels, at unit power."""
 
-    def __init__(self, folder: Path, data: Data, split: str, fs: float) -> None:
+    def __init__(self, data: Path, cut: NoiseCut, fs: float) -> None:
         self.fs = fs
-        self.start_s, self.end_s = (60 * minute for minute in getattr(data.noise_minutes, split))
-        channels = {kind: self._read(folder / "nstdb" / kind) for kind in NOISE_RECORDS}
+        self.start_s, self.end_s = (60 * minute for minute in cut.minutes)
+        channels = {kind: self._read(cut.folder(data) / kind) for kind in NOISE_RECORDS}
         channels["mains"] = [self._hum(hz, len(channels["em"][0])) for hz in MAINS_HZ]
         self.channels = {
             kind: np.array([each / np.sqrt(noise_power(each, fs)) for each in pair], np.float32)
@@ -70,8 +76,7 @@ class NoiseBank:
 
     def stress(self, record: Record, snr_db: float, *kinds: str) -> Record:
         """This split's minutes of `record`, or all of a shorter one, plus the noise's channel 0."""
-        short = len(record.signal) / record.fs < self.end_s - 1
-        part = record if short else record.excerpt(self.start_s, self.end_s)
+        part = stressed_part(record, self.start_s, self.end_s)
         return self.add(part, record_power(record), snr_db, *kinds)
 
     def add(self, record: Record, power: float, snr_db: float, *kinds: str) -> Record:
@@ -109,17 +114,9 @@ class NoiseBank:
 
     def _read(self, path: Path) -> list[np.ndarray]:
         stored = wfdb.rdrecord(str(path))
-        minutes = stored.p_signal[round(self.start_s * stored.fs) : round(self.end_s * stored.fs)]
-        return [resample(channel, stored.fs, self.fs) for channel in minutes.T]
+        return [resample(channel, stored.fs, self.fs) for channel in stored.p_signal.T]
 
     def _hum(self, hz: float, size: int) -> np.ndarray:
         time_s = self.start_s + np.arange(size) / self.fs
         phase = 2 * np.pi * hz * time_s + np.sin(2 * np.pi * 0.05 * time_s)  # the grid drifts
         return np.sum([share * np.sin(order * phase) for order, share in HARMONICS.items()], 0)
-
-
-def banks_for(
-    records: list[Record], folder: Path, data: Data, split: str
-) -> dict[float, NoiseBank]:
-    """One bank for each sampling rate among `records`."""
-    return {fs: NoiseBank(folder, data, split, fs) for fs in {record.fs for record in records}}

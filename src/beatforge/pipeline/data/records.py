@@ -1,15 +1,16 @@
 """Annotated records of the fetched databases."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 import wfdb
 
-from beatforge.analysis.classification import AAMI_CLASSES
-from beatforge.io.leads import default_channel
-from beatforge.pipeline.config import Job
-from beatforge.pipeline.data.catalogue import layout_of
+from beatforge.pipeline.config.catalogue import layout_of
+from beatforge.pipeline.config.data import Lists
+from beatforge.pipeline.config.job import Job
+from beatforge.runners.labels import AAMI_CLASSES
 
 CLASS_OF_SYMBOL = {symbol: name for name, symbols in AAMI_CLASSES.items() for symbol in symbols}
 CLASS_OF_SYMBOL["?"] = "Q"  # a beat all the same, left unclassified
@@ -101,12 +102,11 @@ def load_record(data: Path, database: str, name: str) -> Record:
 
 
 def load_split(data: Path, job: Job, split: str) -> list[Record]:
-    """The records of one split, from every database that the model learns from."""
-    return [
-        load_record(data, database, name)
-        for database in job.model.databases
-        for name in job.records(database, split)
-    ]
+    return load_records(data, job.lists(split))
+
+
+def load_records(data: Path, lists: Lists) -> list[Record]:
+    return [load_record(data, database, name) for database in lists for name in lists[database]]
 
 
 def _flutter(samples: np.ndarray, symbols: np.ndarray, length: int) -> list[tuple[int, int]]:
@@ -133,3 +133,7 @@ def diagnosed(comments: list[str]) -> tuple[str, str]:
         return "/" if "iii degree av-block" in text else "", rhythm
     blocks = {"L": " complete left bundle", "R": " complete right bundle"}
     return next((symbol for symbol, name in blocks.items() if name in text), "N"), rhythm
+
+
+def default_channel(leads: Sequence[str]) -> int:
+    return leads.index("MLII") if "MLII" in leads else 0

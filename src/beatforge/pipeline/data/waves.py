@@ -1,17 +1,16 @@
 """Leads with marks of their P waves, QRS complexes and T waves."""
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 import wfdb
 
-from beatforge.analysis.delineation import POINTS, QRS, P, T
-from beatforge.pipeline.config import Job
-from beatforge.pipeline.data.catalogue import layout_of
-from beatforge.pipeline.data.noise import NoiseBank, noise_gain, signal_power
+from beatforge.pipeline.config.catalogue import layout_of
+from beatforge.pipeline.config.job import Job
 from beatforge.pipeline.data.records import CLASS_OF_SYMBOL, diagnosed
+from beatforge.runners.points import POINTS, QRS, P, T
 
 # A peak and its brackets, either of which may be missing. A biphasic T wave has two peaks.
 WAVE = re.compile(rf"(\(?)(p+|t+|u+|[{re.escape(''.join(CLASS_OF_SYMBOL))}])(\)?)")
@@ -79,19 +78,6 @@ def load_leads(data: Path, database: str, name: str, annotator: str = EXPERT) ->
 def load_marked(data: Path, job: Job, database: str, split: str) -> list[list[MarkedLead]]:
     """The expert-marked leads of one split of a database, record by record."""
     return [load_leads(data, database, name) for name in job.records(database, split)]
-
-
-def with_noise(
-    leads: list[MarkedLead], bank: NoiseBank, snr_db: float, kind: str
-) -> list[MarkedLead]:
-    """Add channel 0 of the noise. The leads are short, so each gets the next piece of it."""
-    noisy, start = [], 0
-    for lead in leads:
-        piece = bank.channels[kind][0].take(start + np.arange(len(lead.signal)), mode="wrap")
-        gain = noise_gain(signal_power(lead.signal, lead.fs, lead.beats), snr_db)
-        noisy.append(replace(lead, signal=lead.signal + gain * piece))
-        start += len(piece)
-    return noisy
 
 
 def _waves(path: str, annotator: str) -> tuple[np.ndarray, np.ndarray]:

@@ -11,10 +11,12 @@ from pathlib import Path
 import numpy as np
 import onnx
 import torch
-from onnxruntime import quantization
 from torch import nn
 
-from beatforge.analysis.runtime import load_network
+from beatforge.runners.runtime import load_network, quiet_onnxruntime
+
+quiet_onnxruntime()
+from onnxruntime import quantization  # noqa: E402
 
 OPSET = 18
 INPUT, OUTPUT = "input", "output"

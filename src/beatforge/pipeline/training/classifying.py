@@ -8,7 +8,8 @@ from numpy.random import Generator
 from torch import Tensor
 from torch.nn import functional
 
-from beatforge.pipeline.config import ClassifierModel, Job
+from beatforge.pipeline.config.job import Job
+from beatforge.pipeline.config.models import ClassifierModel
 from beatforge.pipeline.data.beats import load_beats
 from beatforge.pipeline.data.noise import pick
 from beatforge.pipeline.data.records import Record

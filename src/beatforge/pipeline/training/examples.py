@@ -9,7 +9,9 @@ import numpy as np
 from lightning import LightningDataModule
 from torch.utils.data import DataLoader, Dataset, Sampler
 
-from beatforge.pipeline.config import Job, NeuralModel, Training
+from beatforge.pipeline.config.job import Job
+from beatforge.pipeline.config.models import NeuralModel, Training
+from beatforge.pipeline.config.sets import NoiseCut
 from beatforge.pipeline.data.noise import NoiseBank, pick
 from beatforge.pipeline.data.records import Record, load_split
 
@@ -27,7 +29,8 @@ class Examples(Dataset[Example], ABC):
     def __init__(self, data: Path, job: Job, split: str) -> None:
         assert isinstance(job.model, NeuralModel)
         self.job, self.model = job, job.model
-        self.bank = NoiseBank(data, job.data, split, self.fs)
+        if job.model.noise:
+            self.bank = NoiseBank(data, NoiseCut.of(job.data, split), self.fs)
 
     def __getitem__(self, index: int) -> Example:
         example = self.draw(np.random.default_rng([self.job.seed, index]))

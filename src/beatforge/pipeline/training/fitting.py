@@ -6,28 +6,44 @@ import math
 import warnings
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 import torch
 from lightning import Callback, LightningModule, Trainer, seed_everything
-from lightning.pytorch.callbacks import EarlyStopping, ModelCheckpoint, TQDMProgressBar
+from lightning.pytorch.callbacks import EarlyStopping, ModelCheckpoint
 from lightning.pytorch.plugins.environments import LightningEnvironment
 from torch import nn
 
-from beatforge.errors import InputError
-from beatforge.pipeline.config import Job, NeuralModel
-from beatforge.pipeline.training.examples import ExamplesModule
-from beatforge.pipeline.training.learner import Learner
-from beatforge.pipeline.training.recipes import initial_network, recipe_of
+from beatforge.pipeline.config.job import Job
+from beatforge.pipeline.config.models import NeuralModel, Training
+from beatforge.pipeline.progress import report
+from beatforge.pipeline.training.device import Device, claim_device
+from beatforge.pipeline.training.examples import Examples, ExamplesModule
+from beatforge.pipeline.training.learner import Learner, Objective
+from beatforge.pipeline.training.watching import DivergedError, Watcher
 
 CHECKPOINT = "last.ckpt"
 CHECKPOINT_FORMAT = 1
 MONITOR = "val/loss"
+GPU_LOCKS = Path("work/gpus")
 
-Watcher = Callable[[list[dict[str, float]]], None]  # gets the curves after each epoch
 
 log = logging.getLogger(__name__)
+
+
+class Recipe(NamedTuple):
+    """What a system brings to training."""
+
+    network: Callable[[], nn.Module]
+    examples: Callable[[Path, Job, str], Examples]
+    objective: Objective
+
+
+class Fitted(NamedTuple):
+    network: nn.Module
+    curves: pd.DataFrame
+    kept: dict[str, float]  # the row of the curves that the weights are from
 
 
 class History(Callback):
@@ -38,12 +54,19 @@ class History(Callback):
         self.rows: list[dict[str, float]] = []
         self.best_weights: dict[str, torch.Tensor] = {}
 
+    @property
+    def kept(self) -> dict[str, float]:
+        """The row of the epoch whose weights are kept; empty while none has a finite loss."""
+        finite = [row for row in self.rows if math.isfinite(row[MONITOR])]
+        return min(
+            finite[-1:] if self.keep_last else finite, key=lambda row: row[MONITOR], default={}
+        )
+
     def on_train_epoch_end(self, trainer: Trainer, learner: LightningModule) -> None:
         scores = {name: float(value) for name, value in sorted(trainer.callback_metrics.items())}
-        lowest = min((row[MONITOR] for row in self.rows), default=math.inf)
-        if scores[MONITOR] < (math.inf if self.keep_last else lowest):
-            self.best_weights = copy.deepcopy(learner.get_submodule("network").state_dict())
         self.rows.append({"epoch": len(self.rows) + 1, **scores})
+        if self.kept is self.rows[-1]:
+            self.best_weights = copy.deepcopy(learner.get_submodule("network").state_dict())
         log.info(
             "epoch %d: %s %.5f, val/f1 %.2f",
             len(self.rows),
@@ -63,6 +86,12 @@ class History(Callback):
             self.watch(self.rows)
 
 
+class Progress(Callback):
+    def on_train_batch_end(self, trainer: Trainer, *_: Any) -> None:
+        share = trainer.global_step / trainer.estimated_stepping_batches
+        report(f"epoch {trainer.current_epoch + 1} of {trainer.max_epochs}, {share:.0%}")
+
+
 class StayStopped(EarlyStopping):
     """Lightning's own trains one more epoch when it resumes a run that had stopped."""
 
@@ -70,48 +99,36 @@ class StayStopped(EarlyStopping):
         trainer.should_stop = self.wait_count >= self.patience
 
 
-class DivergedError(InputError):
-    """Training never reached a finite validation loss."""
-
-
 def fit(
-    job: Job, data: Path, state: Path, watch: Watcher | None = None
-) -> tuple[nn.Module, pd.DataFrame]:
-    """Train, or go on from the checkpoint in `state`. Returns the best network and the curves."""
+    job: Job,
+    recipe: Recipe,
+    data: Path,
+    state: Path,
+    watch: Watcher | None = None,
+    accelerator: str = "auto",
+) -> Fitted:
+    """Train, or go on from the checkpoint in `state`."""
     assert isinstance(job.model, NeuralModel)
-    recipe, settings = recipe_of(job.model), job.model.training
+    settings = job.model.training
     torch.set_num_threads(settings.threads)
     # Deterministic mode would otherwise spend a sixth of its time filling new tensors.
     torch.utils.deterministic.fill_uninitialized_memory = False  # type: ignore[attr-defined]
     logging.getLogger("lightning.pytorch").setLevel(logging.WARNING)
     seed_everything(job.seed, verbose=False)
-    network, history = initial_network(job.model), History(not settings.patience, watch)
+    network, history = recipe.network(), History(not settings.patience, watch)
     examples = ExamplesModule(
-        recipe.Examples(data, job, "train"), recipe.Examples(data, job, "validation"), settings
-    )
-    trainer = Trainer(
-        max_epochs=settings.epochs,
-        devices=1,
-        plugins=[LightningEnvironment()],  # Snakemake deals with the scheduler
-        precision="bf16-mixed" if _has_fast_bfloat16() else "32-true",
-        deterministic="warn",
-        logger=False,
-        enable_model_summary=False,
-        num_sanity_val_steps=0,
-        callbacks=[
-            history,
-            StayStopped(MONITOR, patience=settings.patience or settings.epochs),
-            ModelCheckpoint(state, Path(CHECKPOINT).stem, enable_version_counter=False),
-            TQDMProgressBar(refresh_rate=20),
-        ],
+        recipe.examples(data, job, "train"), recipe.examples(data, job, "validation"), settings
     )
     checkpoint = state / CHECKPOINT
     if checkpoint.exists():
         log.info("resuming from %s", checkpoint)
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", ".*(many workers|exists and is not empty|LeafSpec)")
-        trainer.fit(
-            Learner(network, recipe.objective(job.model), settings),
+    with claim_device(accelerator, network, GPU_LOCKS) as device, warnings.catch_warnings():
+        log.info("training on %s", device)
+        warnings.filterwarnings(
+            "ignore", ".*(many workers|exists and is not empty|LeafSpec|`srun`)"
+        )
+        _trainer(settings, device, history, state).fit(
+            Learner(network, recipe.objective, settings),
             datamodule=examples,
             ckpt_path=checkpoint if checkpoint.exists() else None,
             weights_only=True,
@@ -119,18 +136,25 @@ def fit(
     if not history.best_weights:
         raise DivergedError(f"{job.name} diverged; lower its training.learning_rate")
     network.load_state_dict(history.best_weights)
-    return network.cpu().eval(), pd.DataFrame(history.rows)
+    return Fitted(network.cpu().eval(), pd.DataFrame(history.rows), history.kept)
 
 
-def kept_epoch(curves: pd.DataFrame, job: Job) -> dict[str, float]:
-    """The row of the curves whose weights were kept."""
-    assert isinstance(job.model, NeuralModel)
-    losses = curves[MONITOR].dropna()
-    row = losses.idxmin() if job.model.training.patience else losses.index[-1]
-    return curves.loc[row].to_dict()
-
-
-def _has_fast_bfloat16() -> bool:
-    if torch.cuda.is_available():
-        return torch.cuda.is_bf16_supported(including_emulation=False)
-    return bool(torch.cpu.get_capabilities().get("avx512_bf16"))
+def _trainer(settings: Training, device: Device, history: History, state: Path) -> Trainer:
+    return Trainer(
+        max_epochs=settings.epochs,
+        accelerator=device.accelerator,
+        devices=[device.index] if device.accelerator == "cuda" else 1,
+        plugins=[LightningEnvironment()],  # Snakemake deals with the scheduler
+        precision=device.precision,
+        deterministic="warn",
+        logger=False,
+        enable_model_summary=False,
+        enable_progress_bar=False,
+        num_sanity_val_steps=0,
+        callbacks=[
+            history,
+            StayStopped(MONITOR, patience=settings.patience or settings.epochs),
+            ModelCheckpoint(state, Path(CHECKPOINT).stem, enable_version_counter=False),
+            Progress(),
+        ],
+    )

@@ -1,36 +1,44 @@
 """A study's Optuna journal, which its parallel trials share."""
 
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 import optuna
 from optuna.storages import JournalStorage
 from optuna.storages.journal import JournalFileBackend
 from optuna.trial import FrozenTrial, TrialState
 
-from beatforge.pipeline.config import Study
+from beatforge.pipeline.config.studies import Study
+from beatforge.pipeline.training.attempt import Attempt
 
 FORMAT = 2
 JOURNAL = "journal.log"
 
 
-def open_study(work: Path, name: str, settings: Study) -> optuna.Study:
-    """Other settings or data have another `name`, so their study stands beside the old one."""
+def open_study(work: Path, attempt: Attempt, settings: Study) -> optuna.Study:
+    """Other settings, data or code have another name, so their study stands beside the old one."""
     work.mkdir(parents=True, exist_ok=True)
     optuna.logging.set_verbosity(optuna.logging.WARNING)
     storage = JournalStorage(JournalFileBackend(str(work / JOURNAL)))
-    same = [each for each in storage.get_all_studies() if each.study_name.startswith(name)]
-    # The same trials are asked for again only by force, as after a change of code: start afresh.
-    again = not same or same[-1].user_attrs.get("collected") == settings.model_dump(mode="json")
+    same = [each for each in storage.get_all_studies() if _is_of(each, attempt)]
+    afresh = not same or (attempt.forced and "collected" in same[-1].user_attrs)
     study = optuna.create_study(
         storage=storage,
-        study_name=f"{name}-{len(same) + again}",
+        study_name=f"{attempt.name}-{len(same) + 1}" if afresh else same[-1].study_name,
         directions=directions(settings),
         load_if_exists=True,
     )
-    if study.user_attrs.get("format") != FORMAT:
-        study.set_user_attr("format", FORMAT)
+    for key, value in {"format": FORMAT, "name": attempt.name}.items():
+        if study.user_attrs.get(key) != value:
+            study.set_user_attr(key, value)
     return study
+
+
+def _is_of(study: Any, attempt: Attempt) -> bool:
+    """One that an earlier release began is continued by the first code that meets it."""
+    if "name" in study.user_attrs:
+        return study.user_attrs["name"] == attempt.name
+    return study.study_name.partition("-")[0] in (attempt.name, attempt.released_name)
 
 
 def directions(settings: Study) -> list[Literal["maximize", "minimize"]]:

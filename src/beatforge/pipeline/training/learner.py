@@ -7,7 +7,7 @@ import torch
 from lightning import LightningModule
 from torch import Tensor, nn
 
-from beatforge.pipeline.config import Training
+from beatforge.pipeline.config.models import Training
 from beatforge.pipeline.training.muon import Muon
 
 MIN_SCHEDULE_STEPS = 20  # the warm-up needs two
@@ -45,7 +45,8 @@ class Learner(LightningModule):
         return self._step(batch, "val")
 
     def on_validation_epoch_end(self) -> None:
-        for stage, counts in self.confusion.items():
+        for stage, on_device in self.confusion.items():
+            counts = on_device.cpu()  # Apple's GPUs have no float64
             right, (found, wanted) = counts.diag().double(), (counts.sum(axis) for axis in (0, 1))
             f1 = (2 * right / (found + wanted)).nan_to_num()
             judged = list(self.judged.values()) or [1]
@@ -57,7 +58,7 @@ class Learner(LightningModule):
                 **{f"f1_{name}": f1[index] for name, index in self.judged.items()},
             }
             for name, score in scores.items():
-                self.log(f"{stage}/{name}", 100 * score.nan_to_num(), prog_bar=name == "f1")
+                self.log(f"{stage}/{name}", 100 * float(score.nan_to_num()))
         self.confusion.clear()
 
     def configure_optimizers(self) -> Any:

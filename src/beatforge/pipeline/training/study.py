@@ -1,4 +1,4 @@
-"""The `search_trial` and `search_study` rules: an Optuna study of one model's settings.
+"""An Optuna study of one model's settings.
 
 A trial's choices, and whether it is pruned, depend only on the seed and on the trials that inform
 it. So the order in which parallel jobs end changes nothing, and a killed trial resumes itself.
@@ -6,9 +6,8 @@ it. So the order in which parallel jobs end changes nothing, and a killed trial 
 
 import json
 import logging
-import shutil
+from collections.abc import Callable
 from datetime import datetime
-from pathlib import Path
 from typing import Any
 
 import optuna
@@ -17,33 +16,22 @@ from optuna import distributions
 from optuna.trial import FrozenTrial, TrialState, create_trial
 
 from beatforge.errors import InputError
-from beatforge.io.atomic import write_atomically
-from beatforge.pipeline.config import Job, Range, Study
-from beatforge.pipeline.settings import explained, fingerprint
-from beatforge.pipeline.training import study_results
-from beatforge.pipeline.training.fitting import DivergedError
-from beatforge.pipeline.training.journal import JOURNAL, directions, finished_trials, open_study
-from beatforge.pipeline.training.step import identity
-from beatforge.pipeline.training.trials import COMPUTE, OBJECTIVE, score_variant
+from beatforge.pipeline.config.job import Job
+from beatforge.pipeline.config.problems import explained
+from beatforge.pipeline.config.studies import Range, Study
+from beatforge.pipeline.training.journal import directions, finished_trials
+from beatforge.pipeline.training.watching import COMPUTE, OBJECTIVE, DivergedError, Watcher
+
+VariantScorer = Callable[[Job, Watcher], list[dict[str, float]]]  # a row for each seed and fold
 
 STARTUP_TRIALS = 5  # are drawn at random, and never pruned
 
 log = logging.getLogger(__name__)
 
 
-def search(job: Job, settings: Study, data: Path, work: Path, out: Path, journal: Path) -> None:
-    """Run any trial that is not in the journal, then write the study's results."""
-    for index in range(settings.count):
-        run_trial(job, settings, data, work, index)
-    study = _open(job, settings, data, work)
-    trials = [each for index, each in _finished(study, settings).items() if index < settings.count]
-    study_results.write(out, job, settings, trials, [_values(settings, t.params) for t in trials])
-    study.set_user_attr("collected", settings.model_dump(mode="json"))
-    write_atomically(journal, (work / JOURNAL).read_bytes())
-
-
-def run_trial(job: Job, settings: Study, data: Path, work: Path, index: int) -> None:
-    study = _open(job, settings, data, work)
+def run_trial(
+    study: optuna.Study, job: Job, settings: Study, index: int, score: VariantScorer
+) -> None:
     if index in (finished := _finished(study, settings)):
         return
     informing = [finished[each] for each in settings.informing(index) if each in finished]
@@ -63,7 +51,7 @@ def run_trial(job: Job, settings: Study, data: Path, work: Path, index: int) -> 
         attributes["outcome"] = f"invalid: {error}"
     else:
         try:
-            runs = score_variant(variant, settings, data, work / str(index), watch)
+            runs = score(variant, watch)
             scores = pd.DataFrame(runs).drop(columns="seed").mean().to_dict()
             state, values = TrialState.COMPLETE, [scores[OBJECTIVE], scores[COMPUTE]]
             attributes |= {"outcome": "complete", "scores": scores, "runs": runs}
@@ -82,11 +70,13 @@ def run_trial(job: Job, settings: Study, data: Path, work: Path, index: int) -> 
     trial.datetime_start = began
     study.add_trial(trial)
     log.info("trial %d, %s: %s %s", index, params, attributes["outcome"], values or "")
-    shutil.rmtree(work / str(index), ignore_errors=True)
 
 
-def _open(job: Job, settings: Study, data: Path, work: Path) -> optuna.Study:
-    return open_study(work, fingerprint(settings.essence, identity(job, data)), settings)
+def collect(study: optuna.Study, settings: Study) -> tuple[list[FrozenTrial], list[dict[str, Any]]]:
+    """The trials that `settings` ask for, and the values that each chose."""
+    trials = [each for index, each in _finished(study, settings).items() if index < settings.count]
+    study.set_user_attr("collected", settings.model_dump(mode="json"))
+    return trials, [_values(settings, each.params) for each in trials]
 
 
 def _finished(study: optuna.Study, settings: Study) -> dict[int, FrozenTrial]:

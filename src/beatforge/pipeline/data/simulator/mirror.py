@@ -9,15 +9,15 @@ import wfdb
 from numpy.random import Generator
 
 from beatforge.dsp.filters import band_pass
-from beatforge.pipeline.data import noise
-from beatforge.pipeline.data.catalogue import (
+from beatforge.pipeline.config.catalogue import (
     DATABASES,
     NOISE_RECORDS,
     TWELVE_LEADS,
     Database,
     stress_snr_db,
 )
-from beatforge.pipeline.data.fetch import CHECKSUMS
+from beatforge.pipeline.data import noise
+from beatforge.pipeline.data.receipts import CHECKSUMS
 from beatforge.pipeline.data.simulator.heart import Ecg, simulate
 
 FORMS = {  # sampling rate and leads

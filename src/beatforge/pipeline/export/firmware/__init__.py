@@ -1,1 +1,1 @@
-"""The C library for microcontrollers, generated from a release. Its fixed parts are in c/."""
+"""The tables of the C library in firmware/, and running it."""

@@ -1,4 +1,4 @@
-"""From integer steps to the tables that c/network.c runs."""
+"""From integer steps to the tables that firmware/src/network.c runs."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field

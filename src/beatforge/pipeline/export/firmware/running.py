@@ -10,8 +10,9 @@ import numpy as np
 
 from beatforge.analysis.stream.tracker import Beat
 from beatforge.errors import InputError
+from beatforge.pipeline.config.places import FIRMWARE
 
-BOARD = Path(__file__).parent / "board"
+BOARD = FIRMWARE / "examples" / "mps2-an386"
 HOST_TOOLS, BOARD_TOOLS = ("cc",), ("arm-none-eabi-gcc", "qemu-system-arm")
 CORTEX_M4 = ("-mcpu=cortex-m4", "-mthumb", "-mfpu=fpv4-sp-d16", "-mfloat-abi=hard")
 INSTRUCTIONS_PER_TICK = 40  # the timer counts at 25 MHz, and each instruction is given 1 ns

@@ -1,0 +1,65 @@
+"""One model's slice of params.yaml."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+from beatforge.pipeline.config.data import Data, Lists
+from beatforge.pipeline.config.models import Model
+
+
+@dataclass(frozen=True)
+class Job:
+    """The plan cuts `data` down to what a step reads, so that it depends on no more."""
+
+    name: str
+    seed: int
+    data: Data
+    model: Model
+
+    @property
+    def learning_splits(self) -> tuple[str, ...]:
+        return ("train", "validation") if self.model.by_patient else ("all",)
+
+    def lists(self, split: str) -> Lists:
+        """The records of one split, from every database that the model learns from."""
+        return {name: tuple(self.records(name, split)) for name in self.model.databases}
+
+    def records(self, database: str, split: str) -> list[str]:
+        return [n for n in self.data.records(database, split) if self.model.uses(database, n)]
+
+    def changed(self, settings: dict[str, Any]) -> "Job":
+        """A copy with other values for dotted keys of the model, such as `training.epochs`."""
+        values = self.model.model_dump()
+        for key, value in settings.items():
+            *parents, leaf = key.split(".")
+            section: Any = values
+            for parent in parents:
+                section = section.get(parent)
+                if not isinstance(section, dict):
+                    raise ValueError(f"{key!r} is not a setting of the model {self.name!r}")
+            section[leaf] = value
+        return replace(self, model=self.model.model_validate(values))
+
+    def folds(self, count: int) -> list["Job"]:
+        """Copies that each validate on other develop records, and train on the rest."""
+        jobs = []
+        for fold in range(count):
+            sections: dict[str, Any] = {
+                "splits": dict(self.data.splits),
+                "own": dict(self.data.own),
+            }
+            for database in self.model.databases:
+                develop = sorted(
+                    self.records(database, "train") + self.records(database, "validation")
+                )
+                patient_of = self.data.databases[database].patient_of
+                patients = list(dict.fromkeys(map(patient_of, develop)))
+                if len(patients) < count:
+                    raise ValueError(f"folds: {database} has only {len(patients)} develop patients")
+                held = [name for name in develop if patient_of(name) in patients[fold::count]]
+                rest = [name for name in develop if name not in held]
+                section = sections["own" if database in self.data.own else "splits"]
+                dealt = {"train": tuple(rest), "validation": tuple(held)}
+                section[database] = section[database].model_copy(update=dealt)
+            jobs.append(replace(self, data=self.data.model_copy(update=sections)))
+        return jobs

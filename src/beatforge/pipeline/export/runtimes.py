@@ -1,0 +1,36 @@
+"""Other runtimes behind the same plain function as ONNX Runtime."""
+
+import sys
+
+import numpy as np
+
+from beatforge.runners.runtime import Network
+
+
+def load_openvino(onnx: bytes) -> Network:
+    # Importing its converter, which is not needed, would send a usage report.
+    sys.modules.setdefault("openvino.tools.ovc", None)  # type: ignore[arg-type]
+    import openvino
+
+    core = openvino.Core()
+    options = {"INFERENCE_PRECISION_HINT": "f32", "INFERENCE_NUM_THREADS": 1}
+    model = core.compile_model(core.read_model(onnx), "CPU", options)
+    return lambda batch: model.create_infer_request().infer(batch)[0]
+
+
+def load_litert(flatbuffer: bytes) -> Network:
+    from ai_edge_litert.interpreter import Interpreter
+
+    def run(batch: np.ndarray) -> np.ndarray:
+        interpreter = Interpreter(model_content=flatbuffer)  # one cannot serve several threads
+        (given,), (taken,) = interpreter.get_input_details(), interpreter.get_output_details()
+        interpreter.resize_tensor_input(given["index"], batch.shape, strict=True)
+        interpreter.allocate_tensors()
+        scale, zero = given["quantization"]
+        stored = (np.rint(batch / scale) + zero).clip(-128, 127).astype(np.int8)
+        interpreter.set_tensor(given["index"], stored)
+        interpreter.invoke()
+        scale, zero = taken["quantization"]
+        return (interpreter.get_tensor(taken["index"]).astype(np.float32) - zero) * scale
+
+    return run

@@ -1,0 +1,103 @@
+"""What each step of a model is given, and what else it reads."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from beatforge.pipeline.config.data import Lists
+from beatforge.pipeline.config.job import Job
+from beatforge.pipeline.config.models import Model, NeuralModel
+from beatforge.pipeline.config.params import Params
+from beatforge.pipeline.config.sets import BeatTable, Prepared, training_sets, with_needs
+from beatforge.pipeline.steps.outside import FROM_SHIPPED, SHIPPED_WEIGHTS, outside_files
+from beatforge.pipeline.steps.roles import role_part, role_part_name
+from beatforge.pipeline.steps.runs import run_sets, runs_of
+from beatforge.pipeline.systems import has_part, network_module, part_name
+from beatforge.runners import runner_module
+
+
+@dataclass(frozen=True)
+class Needs:
+    job: Job  # with only the lists of records that the step reads
+    sets: list[Prepared]
+    reads: tuple[Lists, ...]
+    modules: tuple[str, ...]
+    files: tuple[Path, ...] = ()
+
+
+def training_needs(params: Params, name: str) -> Needs:
+    return _learning([params.job(name), *params.tuned_variants(name)], training_sets)
+
+
+def export_needs(params: Params, name: str) -> Needs:
+    def sets(job: Job) -> list[Prepared]:
+        return [*training_sets(job), *role_part(job.model.role, "sets").validation_sets(job)]
+
+    return _validating(_learning([params.job(name), *params.tuned_variants(name)], sets))
+
+
+def trial_needs(params: Params, name: str) -> Needs:
+    study, job = params.studies[name], params.studied_job(name)
+
+    def sets(variant: Job) -> list[Prepared]:
+        return [each for run in runs_of(variant, study) for each in run_sets(run, study)]
+
+    needs = _learning([job.changed(study.fixed), *params.trial_variants(name)], sets)
+    modules = (*needs.modules, runner_module(job.model.recipe))
+    needs = replace(needs, job=replace(job, data=needs.job.data), modules=modules)
+    return _validating(needs) if study.score_in_noise else needs
+
+
+def evaluation_needs(params: Params, name: str) -> Needs:
+    """A model is scored on the user's own records too, whether or not it learned from them."""
+    job = params.job(name)
+    role, recipe = role_part(job.model.role, "sets"), job.model.recipe
+    job = replace(job, data=job.data.only(role.test_lists(job)))
+    sets = role.test_sets(job, params.evaluation)
+    modules = [role.__name__, role_part_name(job.model.role, "evaluation"), *maker_modules(sets)]
+    modules += [part_name(recipe, each) for each in ("settings", "paper") if has_part(recipe, each)]
+    return Needs(job, sets, (job.data.lists,), tuple(modules))
+
+
+def maker_modules(sets: Iterable[Prepared]) -> tuple[str, ...]:
+    """The code that makes `sets`."""
+    every = with_needs(sets)
+    finders = [each.non_beats for each in every if isinstance(each, BeatTable)]
+    steps = [f"beatforge.pipeline.steps.{each.rule}" for each in every]
+    return (*steps, *(each.module for each in finders if each))
+
+
+def _learning(variants: list[Job], sets: Callable[[Job], list[Prepared]]) -> Needs:
+    """The sets of the first variant are made beforehand. The step may have to become any other."""
+    job = variants[0]
+    splits = {name: each.learning_splits for each in variants for name in each.model.databases}
+    job = replace(job, data=job.data.only(splits))
+    modules = [
+        name for each in variants for name in (*_parts(each.model), *maker_modules(sets(each)))
+    ]
+    files = [path for each in variants for path in outside_files(each.model)]
+    return Needs(
+        job,
+        sets(job),
+        (job.data.lists,),
+        tuple(dict.fromkeys(modules)),
+        tuple(dict.fromkeys(files)),
+    )
+
+
+def _validating(needs: Needs) -> Needs:
+    model = needs.job.model
+    modules = (
+        runner_module(model.recipe),
+        *(role_part_name(model.role, n) for n in ("sets", "validation")),
+    )
+    return replace(needs, modules=(*needs.modules, *modules))
+
+
+def _parts(model: Model) -> list[str]:
+    modules = [part_name(model.recipe, each) for each in ("settings", "recipe")]
+    if isinstance(model, NeuralModel):
+        modules.append(part_name(model.recipe, "examples"))
+        modules += [] if model.network.is_users else [network_module(model)]
+        modules += [SHIPPED_WEIGHTS] if model.start_from == FROM_SHIPPED else []
+    return modules

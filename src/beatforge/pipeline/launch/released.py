@@ -1,0 +1,40 @@
+"""The names under which releases that did not track code filed checkpoints and studies."""
+
+import hashlib
+from dataclasses import replace
+
+from beatforge.pipeline.config.fields import fingerprint
+from beatforge.pipeline.config.job import Job
+from beatforge.pipeline.config.params import Params
+from beatforge.pipeline.data.receipts import RECEIPT
+from beatforge.pipeline.launch.task import DATA
+from beatforge.pipeline.launch.tuning import tuned
+from beatforge.pipeline.steps.outside import outside_files
+
+
+def released_training_name(params: Params, model: str) -> str:
+    return _name(tuned(params.job(model)))
+
+
+def released_study_name(params: Params, study: str) -> str:
+    return fingerprint(params.studies[study].essence, _name(params.studied_job(study)))
+
+
+def tuning_fingerprints(params: Params) -> dict[str, str]:
+    """What each model's study depends on, which the dvc.yaml of those releases asks for."""
+    return {
+        name: fingerprint(params.studies[study], params.studied_job(study))
+        if (study := model.tuned_by)
+        else ""
+        for name, model in params.models.items()
+    }
+
+
+def _name(job: Job) -> str:
+    own = {name: each for name, each in job.data.own.items() if name in job.model.databases}
+    receipts = [DATA / name / RECEIPT for name in (*job.model.databases, "nstdb")]
+    return fingerprint(
+        replace(job, data=job.data.model_copy(update={"own": own})),
+        *(path.read_text() for path in receipts if path.exists()),
+        *(hashlib.sha256(path.read_bytes()).hexdigest() for path in outside_files(job.model)),
+    )

@@ -1,0 +1,101 @@
+"""The `export_model` rule: make a trained model into a release of its own, and check its gates."""
+
+import logging
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from beatforge.analysis.release import Release
+from beatforge.errors import InputError
+from beatforge.pipeline.config.job import Job
+from beatforge.pipeline.config.models import NeuralModel
+from beatforge.pipeline.config.sets import Prepared, training_sets
+from beatforge.pipeline.export.manifest import describe_file, describe_release, write_release
+from beatforge.pipeline.steps.preparing import data_with
+from beatforge.pipeline.steps.roles import role_part
+from beatforge.pipeline.steps.trained import CURVES, WEIGHTS
+from beatforge.pipeline.systems import part
+
+CALIBRATION_EXAMPLES = 256
+
+log = logging.getLogger(__name__)
+
+
+def export(job: Job, sets: list[Prepared], data: Path, training: Path, out: Path) -> None:
+    wanted = [*training_sets(job), *role_part(job.model.role, "sets").validation_sets(job)]
+    with data_with(wanted, sets, data) as folder:
+        _export(job, folder, training, out)
+
+
+def _export(job: Job, data: Path, training: Path, out: Path) -> None:
+    entry: dict[str, Any]
+    files: dict[str, bytes] = {}
+    if isinstance(job.model, NeuralModel):
+        entry, files = _export_network(job, job.model, data, training)
+    else:
+        fitted = part(job.model.recipe, "recipe").fitted(job.model, pd.read_csv(training / CURVES))
+        entry = {"settings": fitted, "builds": {}}
+    entry |= {
+        "recipe": job.model.recipe,
+        "params": {"seed": job.seed, **job.model.model_dump(mode="json")},
+        "data": {
+            database: {
+                split: " ".join(job.records(database, split)) for split in job.learning_splits
+            }
+            for database in job.model.databases
+        },
+    }
+    manifest = describe_release({job.model.role: job.name}, {job.name: entry}, job.data)
+    release = Release(out, manifest, files)
+    validation = role_part(job.model.role, "validation").Validation(job, data)
+    if hasattr(validation, "calibration"):
+        entry["calibration"] = {}  # for the runner that is measured
+        entry["calibration"] = validation.calibration(release.runner(job.model.role))
+    entry |= _check_gates(job, validation.score, release)
+    write_release(out, manifest, files)
+
+
+def _export_network(
+    job: Job, model: NeuralModel, data: Path, training: Path
+) -> tuple[dict[str, Any], dict[str, bytes]]:
+    import torch
+    from safetensors.torch import load_file
+
+    from beatforge.pipeline.export.onnx_builds import to_float, to_int8
+    from beatforge.pipeline.steps.networks import build_network
+
+    torch.set_num_threads(1)
+    network = build_network(model).eval()
+    network.load_state_dict(load_file(training / WEIGHTS))
+    examples = part(model.recipe, "examples").Examples(data, job, "train")
+    inputs = np.stack([examples[index]["input"] for index in range(CALIBRATION_EXAMPLES)])
+
+    entry = part(model.recipe, "recipe").describe(model)
+    builds = {"float": to_float(network, inputs, entry["input"]["shape"])}
+    builds["int8"] = to_int8(builds["float"], inputs)
+    entry["parameters"] = sum(weights.numel() for weights in network.parameters())
+    entry["builds"] = {
+        build: describe_file(f"{job.name}.{build}.onnx", content)
+        for build, content in builds.items()
+    }
+    return entry, {entry["builds"][build]["file"]: content for build, content in builds.items()}
+
+
+def _check_gates(
+    job: Job, score: Callable[[Any], dict[str, float]], release: Release
+) -> dict[str, Any]:
+    """Score each build on the validation records, clean and with validation noise."""
+    builds = ("float", "int8") if release.files else ("float",)
+    f1 = {build: score(release.runner(job.model.role, build)) for build in builds}
+    log.info("validation F1: %s", f1)
+    gates, shipped = job.model.gates, f1[builds[-1]]
+    for name, value in shipped.items():
+        if (loss := f1["float"][name] - value) > gates.max_int8_loss:
+            raise InputError(
+                f"{job.name}: int8 loses {loss:.3f} points of F1 on {name} validation records; "
+                f"models.{job.name}.gates.max_int8_loss allows {gates.max_int8_loss:g}"
+            )
+    return {"validation_f1": f1, "passed_gates": shipped["clean"] >= gates.min_f1}

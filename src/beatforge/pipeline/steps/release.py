@@ -1,0 +1,39 @@
+"""The `release` rule."""
+
+from pathlib import Path
+
+from beatforge.pipeline.config.params import Params
+from beatforge.pipeline.export.manifest import describe_file, join_exports, write_release
+from beatforge.pipeline.results.tables import read_scores
+from beatforge.pipeline.steps.trained import WEIGHTS
+
+
+def assemble(
+    params: Params,
+    exports: list[Path],
+    evaluations: dict[str, Path],
+    trainings: dict[str, Path],
+    litert: Path,
+    firmware: Path,
+    out: Path,
+) -> None:
+    """Join the exports, and add their edge builds and scores."""
+    release = join_exports(params.release.roles, params.data, exports)
+    models, files = release.manifest["models"], release.files
+    for name, folder in evaluations.items():
+        models[name]["scores"] = read_scores(folder)
+    for name, folder in trainings.items():
+        if models[name]["builds"]:  # to fine-tune from
+            files[file := f"{name}.safetensors"] = (folder / WEIGHTS).read_bytes()
+            models[name]["builds"]["weights"] = describe_file(file, files[file])
+    for name, entry in read_scores(litert).items():
+        models[name]["build_scores"] = entry["scores"]
+        if build := entry.get("build"):
+            models[name]["builds"]["litert"] = build
+            files[build["file"]] = (litert / build["file"]).read_bytes()
+    library = read_scores(firmware)
+    for each in library["firmware"].get("files", ()):
+        files[each["file"]] = (firmware / each["file"]).read_bytes()
+    write_release(
+        out, release.manifest | library | {"params": params.model_dump(mode="json")}, files
+    )

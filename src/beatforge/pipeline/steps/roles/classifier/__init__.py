@@ -1,0 +1,1 @@
+"""Models that label a detector's beats."""

@@ -1,0 +1,1 @@
+"""Models that label each sample of reference cycles, as the ConvBiLSTM does."""

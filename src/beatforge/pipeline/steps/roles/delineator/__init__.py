@@ -1,0 +1,1 @@
+"""Models that mark the waves of a detector's beats."""

@@ -1,0 +1,114 @@
+"""The test scores of one delineator."""
+
+import logging
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from beatforge.analysis.release import Release
+from beatforge.analysis.table import as_marker
+from beatforge.pipeline.config.data import Data
+from beatforge.pipeline.config.evaluation import DetectionEvaluation, Evaluation
+from beatforge.pipeline.config.job import Job
+from beatforge.pipeline.data.noisy import noisy_leads
+from beatforge.pipeline.data.waves import MarkedLead, load_leads
+from beatforge.pipeline.progress import track
+from beatforge.pipeline.results.figures.strips import plot_strips
+from beatforge.pipeline.results.tables import write_table
+from beatforge.pipeline.steps.roles.condition import Condition
+from beatforge.pipeline.steps.roles.delineator.sets import noisy_lead_ii
+from beatforge.scoring.delineation import agreements, pool, pooled_scores
+from beatforge.scoring.tolerances import TOLERANCES_MS
+
+LEAD_II, ALL_LEADS = "ludb_ii", "ludb"
+SHOWN = {"worst": 0, "second worst": 0.03, "lower quartile": 0.25, "median": 0.5}
+
+log = logging.getLogger(__name__)
+
+
+def held_out_leads(
+    folder: Path, data: Data, settings: DetectionEvaluation
+) -> Iterator[tuple[Condition, list[MarkedLead]]]:
+    """Every set that delineators are scored on."""
+    ludb = [lead for n in data.records("ludb", "test") for lead in load_leads(folder, "ludb", n)]
+    second = [lead for lead in ludb if lead.lead == "ii"]
+    yield Condition(LEAD_II), second
+    yield Condition(ALL_LEADS), ludb
+    for name in ("qtdb", *data.own_for("delineator")):
+        yield Condition(name), [load_leads(folder, name, n)[0] for n in data.records(name, "test")]
+    for noisy in noisy_lead_ii(data, settings):
+        for level in noisy.levels:
+            yield Condition(LEAD_II, *level), noisy_leads(folder, noisy, second, level)
+
+
+def evaluate(
+    job: Job, settings: Evaluation, data: Path, release: Release, finder: Release, out: Path
+) -> dict[str, Any]:
+    detector = finder.runner("detector")
+    mark, in_floats = (
+        as_marker(detector, release.runner("delineator", b)) for b in ("int8", "float")
+    )
+    metrics: dict[str, Any] = {}
+    pooled, per_record, strips = [], [], []
+    conditions = held_out_leads(data, job.data, settings.detection)
+    for condition, leads in track(conditions, "set"):
+        if not leads:
+            continue
+        found = [(lead, mark(lead.signal, lead.fs)) for lead in leads]
+        each = [agreements(*pair) for pair in found]
+        scores = pool(each)
+        log.info("%s: %s", condition.name, scores)
+        pooled += _boundary_rows(scores, condition.labels)
+        metrics[condition.name] = {"f1": scores["f1"]} if condition.noise else scores
+        if condition.noise:
+            continue
+        metrics[condition.name] |= _p_waves_in_fibrillation(found)
+        if leads[0].complete:
+            metrics[f"{condition.name}_float"] = {"f1": pooled_scores(in_floats, leads)["f1"]}
+        if condition.group != LEAD_II:
+            for lead, one in zip(leads, each, strict=True):
+                names = {"set": condition.group, "record": lead.name, "lead": lead.lead}
+                per_record.append(names | _record_row(pool([one])))
+        if condition.group != ALL_LEADS:
+            strips += _strips_to_show(found, each)
+    write_table(out / "pooled.csv", pd.DataFrame(pooled))
+    write_table(out / "records.csv", pd.DataFrame(per_record), decimals=1)
+    plot_strips(out / "strips.png", strips, job)
+    return metrics
+
+
+def _boundary_rows(scores: dict[str, Any], labels: dict[str, Any]) -> list[dict[str, Any]]:
+    return [
+        labels | {"boundary": point} | scores[point] for point in TOLERANCES_MS if point in scores
+    ]
+
+
+def _record_row(scores: dict[str, Any]) -> dict[str, float | None]:
+    means = {f"{point}_mean_ms": scores.get(point, {}).get("mean_ms") for point in TOLERANCES_MS}
+    return {"f1": scores.get("f1")} | means
+
+
+def _p_waves_in_fibrillation(found: list[tuple[MarkedLead, np.ndarray]]) -> dict[str, Any]:
+    onsets = [points[:, 0] for lead, points in found if lead.rhythm == "AFIB"]
+    reported = ~np.isnan(np.concatenate([[], *onsets]))
+    if not len(reported):
+        return {}
+    share = {"beats": len(reported), "percent": round(100 * float(reported.mean()), 3)}
+    return {"p_in_fibrillation": share}
+
+
+def _strips_to_show(
+    found: list[tuple[MarkedLead, np.ndarray]], each: list[dict[str, Any]]
+) -> list[tuple[str, MarkedLead, np.ndarray]]:
+    """Ranked by the share of marks that are missed or extra."""
+    wrong = [
+        sum(a.wanted - a.tp + (a.fp or 0) for a in one.values())
+        / sum(a.wanted for a in one.values())
+        for one in each
+    ]
+    order = np.argsort(np.negative(wrong), kind="stable")
+    shown = {name: found[order[round(rank * (len(order) - 1))]] for name, rank in SHOWN.items()}
+    return [(name, lead, points) for name, (lead, points) in shown.items()]

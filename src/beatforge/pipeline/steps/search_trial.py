@@ -1,0 +1,34 @@
+"""The `search_trial` rule: one trial of a study."""
+
+import shutil
+from pathlib import Path
+
+from beatforge.io.atomic import write_atomically
+from beatforge.pipeline.config.job import Job
+from beatforge.pipeline.config.sets import Prepared
+from beatforge.pipeline.config.studies import Study
+from beatforge.pipeline.training.attempt import Attempt
+from beatforge.pipeline.training.journal import open_study
+from beatforge.pipeline.training.study import run_trial
+from beatforge.pipeline.training.watching import Watcher
+
+
+def search_trial(
+    job: Job,
+    settings: Study,
+    sets: list[Prepared],
+    data: Path,
+    work: Path,
+    index: int,
+    attempt: Attempt,
+) -> None:
+    state = work / str(index) / attempt.name
+
+    def score(variant: Job, watch: Watcher) -> list[dict[str, float]]:
+        from beatforge.pipeline.steps.variant import score_variant  # torch is slow to import
+
+        return score_variant(variant, settings, sets, data, state, attempt.accelerator, watch)
+
+    run_trial(open_study(work, attempt, settings), job, settings, index, score)
+    shutil.rmtree(state.parent, ignore_errors=True)
+    write_atomically(work / f"trial-{index}.done", "")

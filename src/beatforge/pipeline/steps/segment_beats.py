@@ -1,0 +1,45 @@
+"""The `segment_beats` rule: a row for each beat, with its split and its label."""
+
+import importlib
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from beatforge.pipeline.config.sets import BeatTable
+from beatforge.pipeline.data.beats import table_records, write_beats
+from beatforge.pipeline.data.dealing import deal
+from beatforge.pipeline.data.records import Record
+from beatforge.pipeline.progress import track
+from beatforge.runners.labels import NOT_A_BEAT, UNLABELLED, class_indices
+
+
+def segment_beats(beats: BeatTable, data: Path) -> None:
+    table = pd.concat(
+        _tabulate(record, beats).assign(database=database, record=name, noisy=noisy, split=split)
+        for split in beats.records
+        for (database, name, noisy), record in track(
+            table_records(data, beats, split).items(), f"{split} record"
+        )
+    )
+    if beats.by_beat and not beats.by_beat.balance_first:
+        table = deal(table, beats.by_beat, np.random.default_rng(beats.seed))
+    write_beats(
+        beats.folder(data), table[["database", "record", "noisy", "time_s", "split", "label"]]
+    )
+
+
+def _tabulate(record: Record, beats: BeatTable) -> pd.DataFrame:
+    """Beats of a type that no class has are left out."""
+    targets = class_indices(record.beat_types, beats.classes)
+    samples = record.beats[targets != UNLABELLED]
+    labels = np.array(list(beats.classes))[targets[targets != UNLABELLED]]
+    if beats.non_beats:
+        false = importlib.import_module(beats.non_beats.module).find(
+            record, **beats.non_beats.arguments
+        )
+        samples, labels = (
+            np.append(samples, false),
+            np.append(labels, np.full(len(false), NOT_A_BEAT)),
+        )
+    return pd.DataFrame({"time_s": samples / record.fs, "label": labels})

@@ -1,0 +1,60 @@
+"""The `train_model` rule: fit one model, and keep its weights, curves and checkpoint."""
+
+import shutil
+from pathlib import Path
+
+import pandas as pd
+from pydantic_core import to_jsonable_python
+
+from beatforge.io.atomic import write_atomically, write_json
+from beatforge.pipeline.config.job import Job
+from beatforge.pipeline.config.models import NeuralModel
+from beatforge.pipeline.config.sets import Prepared, training_sets
+from beatforge.pipeline.results.figures.curves import plot_curves
+from beatforge.pipeline.results.live import log_curves
+from beatforge.pipeline.results.tables import write_table
+from beatforge.pipeline.steps.preparing import data_with
+from beatforge.pipeline.steps.trained import CURVES, WEIGHTS, WEIGHTS_FORMAT
+from beatforge.pipeline.systems import part
+from beatforge.pipeline.training.attempt import Attempt
+
+
+def train(
+    job: Job,
+    sets: list[Prepared],
+    data: Path,
+    work: Path,
+    out: Path,
+    checkpoints: Path,
+    attempt: Attempt,
+) -> None:
+    """Unfinished training lives under `work`, where neither Snakemake nor DVC deletes it."""
+    state = work / f"{job.name}-{attempt.name}"
+    if (released := work / f"{job.name}-{attempt.released_name}").exists() and not state.exists():
+        released.rename(state)
+    if isinstance(job.model, NeuralModel):
+        with data_with(training_sets(job), sets, data) as folder:
+            curves = _train_network(job, folder, state, out, attempt.accelerator)
+    else:
+        curves = part(job.model.recipe, "recipe").fit(job, data)
+    log_curves(out, curves)
+    write_table(out / CURVES, curves, decimals=5)
+    plot_curves(out / "curves.png", curves, job)
+    write_json(state / "settings.json", to_jsonable_python(job))
+    shutil.rmtree(checkpoints, ignore_errors=True)
+    checkpoints.parent.mkdir(parents=True, exist_ok=True)
+    shutil.move(state, checkpoints)
+
+
+def _train_network(job: Job, data: Path, state: Path, out: Path, accelerator: str) -> pd.DataFrame:
+    from safetensors.torch import save  # torch is slow to import
+
+    from beatforge.pipeline.steps.learning import fit_network
+
+    def watch(rows: list[dict[str, float]]) -> None:
+        log_curves(out, pd.DataFrame(rows))
+
+    network, curves, _ = fit_network(job, data, state, watch, accelerator)
+    weights = {name: tensor.contiguous() for name, tensor in network.state_dict().items()}
+    write_atomically(out / WEIGHTS, save(weights, {"format": WEIGHTS_FORMAT}))
+    return curves

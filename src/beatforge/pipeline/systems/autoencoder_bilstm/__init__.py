@@ -1,0 +1,1 @@
+"""The autoencoder + BiLSTM (Insani and Wibowo 2024)."""

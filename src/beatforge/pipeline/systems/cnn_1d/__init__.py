@@ -1,0 +1,1 @@
+"""The 1-D CNN (Desiani et al.)."""

@@ -1,0 +1,14 @@
+"""Its entry under `models` in params.yaml."""
+
+from typing import ClassVar, Literal
+
+from beatforge.pipeline.config.models import PublishedClassifierModel
+
+
+class Settings(PublishedClassifierModel):
+    network_name: ClassVar[str] = "cnn_1d"
+    recipe: Literal["segment"]
+
+    @property
+    def classes(self) -> dict[str, str]:
+        return {"normal": "NLRej", "abnormal": "/AEFJQSVaf"}

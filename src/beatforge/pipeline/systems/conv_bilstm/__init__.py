@@ -1,0 +1,1 @@
+"""The ConvBiLSTM (Nurmaini et al. 2021)."""

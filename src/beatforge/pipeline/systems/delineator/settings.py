@@ -1,0 +1,20 @@
+"""Its entry under `models` in params.yaml."""
+
+from typing import Annotated, ClassVar, Literal
+
+from pydantic import Field
+
+from beatforge.pipeline.config.fields import Fraction, Name
+from beatforge.pipeline.config.models import Model, NeuralModel
+
+
+class Settings(NeuralModel):
+    network_name: ClassVar[str] = "wave_unet"
+    untrained: ClassVar[tuple[str, ...]] = (*Model.untrained, "irregular_threshold")
+    role: ClassVar[str] = "delineator"
+    public: ClassVar[tuple[str, ...]] = ("ludb", "qtdb")
+    recipe: Literal["waves"]
+    detector: Name
+    stretch: Annotated[float, Field(ge=0, le=0.5)]
+    threshold: Fraction
+    irregular_threshold: Fraction

@@ -1,0 +1,1 @@
+"""QVAT (Kurniawan et al. 2020)."""

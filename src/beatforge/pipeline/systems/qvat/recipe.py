@@ -1,0 +1,46 @@
+"""QVAT has no network: training tries each `k` of the grid."""
+
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from beatforge.analysis.finding import as_finder
+from beatforge.pipeline.config.job import Job
+from beatforge.pipeline.data.records import Record, load_split
+from beatforge.pipeline.systems.qvat.settings import Settings
+from beatforge.runners.qvat import Qvat
+from beatforge.scoring.detection import pooled_scores
+
+
+def fit(job: Job, data: Path) -> pd.DataFrame:
+    assert isinstance(job.model, Settings)
+    return score_each_k(job.model, load_split(data, job, "train"))
+
+
+def fitted(model: Settings, curves: pd.DataFrame) -> dict[str, Any]:
+    """The settings of its runner."""
+    return {"k": best_k(curves), "search_back": model.search_back}
+
+
+def validate(detector: Qvat, job: Job, data: Path) -> dict[str, float]:
+    """What a study goes by, in place of a training loop's scores."""
+    found = pooled_scores(as_finder(detector), load_split(data, job, "validation"))
+    return {"val/f1": found["f1"], "val/precision": found["ppv"], "val/recall": found["se"]}
+
+
+def score_each_k(model: Settings, records: list[Record]) -> pd.DataFrame:
+    """QVAT's scores at each `k` of the grid."""
+    scores = {
+        k: pooled_scores(as_finder(Qvat(k, model.search_back)), records) for k in model.k_grid
+    }
+    return pd.DataFrame(
+        {"k": k, **{f"train/{name}": row[name] for name in ("se", "ppv", "f1")}}
+        for k, row in scores.items()
+    )
+
+
+def best_k(curves: pd.DataFrame) -> float:
+    """Among equals, the middle one, which is furthest from getting worse."""
+    best = curves["k"][curves["train/f1"] == curves["train/f1"].max()]
+    return float(best.quantile(0.5, interpolation="higher"))

@@ -1,0 +1,1 @@
+"""The spectrogram CNN (Kurniawan et al. 2023)."""

@@ -1,0 +1,45 @@
+"""Examples for the classifiers that see one beat at a time: the second around it."""
+
+from abc import abstractmethod
+from dataclasses import replace
+
+import numpy as np
+
+from beatforge.dsp.windows import around, span
+from beatforge.pipeline.config.models import PublishedClassifierModel
+from beatforge.pipeline.data.noise import signal_power
+from beatforge.pipeline.data.records import Record
+from beatforge.pipeline.training.classifying import BeatExamples
+from beatforge.pipeline.training.examples import Example
+from beatforge.runners import segment
+
+MIDDLE = np.array([segment.FS // 2])
+SCALING = {
+    "fs": segment.FS,
+    "baseline_width": segment.BASELINE_WIDTH,
+    "level_width": segment.LEVEL_WIDTH,
+    "limit": segment.LIMIT,
+}
+
+
+class SecondExamples(BeatExamples):
+    fs = segment.FS
+    model: PublishedClassifierModel
+
+    def as_source(self, record: Record) -> Record:
+        return replace(record.with_signal(segment.prepare(record.signal, record.fs)), fs=segment.FS)
+
+    def draw(self, rng: np.random.Generator) -> Example:
+        index, time_s, target = self.any_beat(rng)
+        if self.varied:
+            time_s += self.model.jitter_s * rng.uniform(-1, 1)
+        centre = np.array([round(time_s * segment.FS)])
+        second = around(self.sources[index].signal, centre, span(MIDDLE[0]))[0]
+        if self.varied and rng.random() < self.model.noise.share:
+            power = signal_power(second, segment.FS, MIDDLE)
+            second = second + self.bank.draw(self.model.noise, power, len(second), rng)
+        return {"input": self.as_input(second), "target": np.array(target), "weight": np.ones(())}
+
+    @abstractmethod
+    def as_input(self, second: np.ndarray) -> np.ndarray:
+        """The network's input for the beat in the `MIDDLE`."""

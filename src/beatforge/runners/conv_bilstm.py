@@ -1,0 +1,42 @@
+"""The ConvBiLSTM of Nurmaini et al. (2021), which labels each sample from one P onset to the next.
+
+It needs those onsets from elsewhere, so it cannot run alone on a recording.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from beatforge.dsp.filters import normalise
+from beatforge.dsp.wavelets import denoise
+from beatforge.dsp.windows import around
+from beatforge.runners.runtime import Network
+
+FS = 250
+LENGTH = 370
+BASELINE_WIDTH, LEVEL_WIDTH = 512, 2048
+BATCH = 64
+PADDING = "padding"
+FORMS = {  # the class of each of the seven parts of a cycle, and of what follows it
+    7: ("p", "pr_segment", "qrs_to_r", "r_to_qrs_end", "st_segment", "t", "tp_segment", PADDING),
+    4: ("p", "none", "qrs", "qrs", "none", "t", "none", PADDING),
+}
+
+
+def cut_cycles(signal: np.ndarray, bounds: np.ndarray, wavelet: str) -> np.ndarray:
+    """A denoised, zero-padded row for each start and end in `bounds`. `signal` is at `FS`."""
+    prepared = normalise(denoise(signal - signal.mean(), wavelet), BASELINE_WIDTH, LEVEL_WIDTH)
+    rows = around(prepared, bounds[:, 0], np.arange(LENGTH))
+    return (rows * (np.arange(LENGTH) < np.diff(bounds))).astype(np.float32)
+
+
+@dataclass(frozen=True)
+class CycleLabeller:
+    network: Network
+    wavelet: str
+
+    def __call__(self, signal: np.ndarray, bounds: np.ndarray) -> np.ndarray:
+        """The index of the class of each sample of each cycle."""
+        cycles = cut_cycles(signal, bounds, self.wavelet)
+        batches = np.array_split(cycles, -(-len(cycles) // BATCH))
+        return np.concatenate([self.network(batch).argmax(axis=2) for batch in batches])

@@ -1,0 +1,74 @@
+"""Our own delineator: a network places each point of a beat's waves within a window around it."""
+
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from beatforge.dsp.resampling import resample
+from beatforge.dsp.windows import in_chunks
+from beatforge.runners.delineator.features import (
+    BASELINE_WIDTH,
+    FS,
+    NEIGHBOURS,
+    OFFSETS,
+    describe_waves,
+    irregularity,
+)
+from beatforge.runners.points import OPTIONAL_WAVES, POINTS, P
+from beatforge.runners.runtime import Network
+
+FRAME = 2  # samples for each row of the network's output
+FRAMES = OFFSETS[::FRAME] + (FRAME - 1) / 2
+REACH = 4  # frames each way from the likeliest one; further off lies another wave
+CHUNK = 256  # beats
+STEADY, IRREGULAR = 0.3, 0.5  # on the scale of `irregularity`
+OWN_SHARE = 0.4
+RAMP = np.linspace(-1, 1, 9)  # across a wave, to take out the slope that it rides on
+
+
+@dataclass(frozen=True)
+class WaveDelineator:
+    """Runs a network that gives each frame a logit for each point, then for P and T being there."""
+
+    network: Network
+    threshold: float
+    irregular_threshold: float  # for a P wave, where the rhythm could be fibrillation
+
+    def __call__(self, signal: np.ndarray, fs: float, beats: np.ndarray) -> np.ndarray:
+        run = partial(self._run, resample(signal, fs, FS))
+        return in_chunks(run, beats * (FS / fs), CHUNK, NEIGHBOURS + 1) * (fs / FS)
+
+    def _run(self, resampled: np.ndarray, beats: np.ndarray) -> np.ndarray:
+        margin = len(OFFSETS) + BASELINE_WIDTH
+        first = max(int(beats[0]) - margin, 0)
+        centres, windows = describe_waves(resampled[first : int(beats[-1]) + margin], beats - first)
+        logits = self.network(windows[None])[0].transpose(0, 2, 1)
+        offsets = _expected_offsets(logits[:, : len(POINTS)])
+        points = (first + centres)[:, None] + offsets
+        needed = np.full((len(beats), len(OPTIONAL_WAVES)), self.threshold)
+        bars = self.threshold, self.irregular_threshold
+        needed[:, 0] = np.interp(irregularity(centres), (STEADY, IRREGULAR), bars)
+        there = logits[:, len(POINTS) :].mean(axis=2) > np.log(needed / (1 - needed))
+        there[:, 0] &= _is_own(windows, offsets[:, P])
+        for columns, present in zip(OPTIONAL_WAVES, there.T, strict=True):
+            points[~present, columns] = np.nan
+        return points
+
+
+def _expected_offsets(logits: np.ndarray) -> np.ndarray:
+    """The mean position near the likeliest frame, which is far finer than a frame."""
+    best = logits.argmax(axis=2)[..., None]
+    near = best.clip(REACH, len(FRAMES) - REACH - 1) + np.arange(-REACH, REACH + 1)
+    odds = np.exp(np.take_along_axis(logits, near, 2) - np.take_along_axis(logits, best, 2))
+    return (odds * FRAMES[near]).sum(axis=2) / odds.sum(axis=2)
+
+
+def _is_own(windows: np.ndarray, waves: np.ndarray) -> np.ndarray:
+    """False where a beat is calm and lacks a wave that the network saw in the beats like it."""
+    places = np.rint(np.linspace(waves[:, 0], waves[:, -1], len(RAMP), axis=1)).astype(np.int64)
+    traces = windows[np.arange(len(waves))[:, None], places - OFFSETS[0], :2].transpose(2, 0, 1)
+    traces -= traces.mean(axis=2, keepdims=True) + (traces @ RAMP)[..., None] * RAMP / (RAMP @ RAMP)
+    own, usual = traces
+    energy = np.vecdot(usual, usual)
+    return (np.vecdot(own, usual) > OWN_SHARE * energy) | (np.vecdot(own, own) > energy)

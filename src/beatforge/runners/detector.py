@@ -1,0 +1,94 @@
+"""Our own QRS detector: a network draws a heat map of beats, whose peaks are then placed."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from beatforge.dsp.filters import normalise
+from beatforge.dsp.peaks import local_maxima, snap_to_extremum, strongest
+from beatforge.dsp.resampling import resample
+from beatforge.dsp.windows import around, in_chunks, span
+from beatforge.runners.runtime import Network
+
+FS = 90  # both mains frequencies lie above half this rate, so resampling removes hum
+FRAME = 4  # samples for each row of the network's output
+BLOCK = 32  # the network takes a multiple of this many samples
+BASELINE_WIDTH = 32
+LEVEL_WIDTH = 1024  # 11 s: long enough that a pause is not amplified into beats
+LIMIT = 10  # times the RMS; bounds the range that int8 must cover
+REFRACTORY_S = 0.19
+ROOM = (1.05, 1.6)  # usual intervals between a mark's neighbours, from crowded to a gap
+NEIGHBOURS = 8
+CHANCE, BARELY, SURE = 0.55, 0.65, 0.95
+CHUNK, MARGIN = 65536, 1024
+
+
+def prepare(resampled: np.ndarray) -> np.ndarray:
+    """Turn a signal at `FS` into the network's input."""
+    return normalise(resampled, BASELINE_WIDTH, LEVEL_WIDTH).clip(-LIMIT, LIMIT)
+
+
+def upright(prepared: np.ndarray) -> np.ndarray:
+    """With the larger peaks up, a lead and its inverse give the network the same input."""
+    return -prepared if np.dot(prepared * prepared, prepared) < 0 else prepared
+
+
+def frame_centres(frames: np.ndarray) -> np.ndarray:
+    """The position of each output row, in samples at `FS`."""
+    return frames * FRAME + (FRAME - 1) / 2
+
+
+@dataclass(frozen=True)
+class HeatmapDetector:
+    """Runs a network that gives each frame a logit and the offset to its beat, in samples."""
+
+    network: Network
+    threshold: float
+    crowded_threshold: float | None = None  # for a mark that the rhythm has no room for
+
+    def __call__(self, signal: np.ndarray, fs: float) -> np.ndarray:
+        positions, logits = self.marks(upright(prepare(resample(signal, fs, FS))))
+        return positions[self.are_beats(positions, logits)] * (fs / FS)
+
+    def marks(self, prepared: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The position and the logit of each peak of the heat map."""
+        padded = np.pad(prepared, (0, -len(prepared) % BLOCK))
+        logits, offsets = in_chunks(self._run, padded, CHUNK, MARGIN).T
+        frames = local_maxima(logits, logit(self.threshold))
+        positions = snap_to_extremum(prepared, frame_centres(frames) + offsets[frames], radius=1)
+        kept = strongest(positions, logits[frames], REFRACTORY_S * FS)
+        return positions[kept], logits[frames[kept]]
+
+    def are_beats(self, positions: np.ndarray, logits: np.ndarray) -> np.ndarray:
+        return self._fits_the_rhythm(positions, logits) & ~_is_mere_noise(logits)
+
+    def _fits_the_rhythm(self, positions: np.ndarray, logits: np.ndarray) -> np.ndarray:
+        """A doubtful mark is a beat more often where it fills a gap than where it splits one."""
+        needed = logit(self.crowded_threshold or self.threshold), logit(self.threshold)
+        fits, likely = logits > needed[0], positions[logits > 0]
+        if len(likely) < 3:
+            return np.ones(len(positions), bool)
+        doubtful = positions[~fits]
+        first, last = np.searchsorted(likely, doubtful), np.searchsorted(likely, doubtful, "right")
+        bounded = np.concatenate([[-np.inf], likely, [np.inf]])  # there is room at either end
+        usual = np.median(around(np.diff(likely), first - 1, span(NEIGHBOURS)), axis=1)
+        room = (bounded[last + 1] - bounded[first]) / usual
+        fits[~fits] = logits[~fits] > np.interp(room, ROOM, needed)
+        return fits
+
+    def _run(self, chunk: np.ndarray) -> np.ndarray:
+        return self.network(chunk[None])[0]
+
+
+def _is_mere_noise(logits: np.ndarray) -> np.ndarray:
+    """Noise alone gives a run of marks that are all barely likely; a heart gives some sure ones."""
+    company = around(logits, np.arange(len(logits)), span(NEIGHBOURS)).mean(axis=1)
+    sure = logits >= logit(SURE)
+    # Sure marks lend their company to the noise beside them, so plain noise reaches up to them.
+    spell = np.cumsum(sure)
+    plain = np.isin(spell, spell[(company < logit(CHANCE)) & ~sure])
+    return ((company < logit(BARELY)) | plain) & ~sure
+
+
+def logit(probability: float) -> float:
+    return float(np.log(probability / (1 - probability)))

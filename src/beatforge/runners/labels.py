@@ -1,0 +1,17 @@
+"""The classes of beats."""
+
+import numpy as np
+
+# The WFDB symbols of each class. bxb puts e and j in S; the inter-patient literature does not.
+AAMI_CLASSES = {"N": "NLRBej", "S": "AaJSn", "V": "VrE", "F": "F", "Q": "/fQ"}
+NOT_A_BEAT = "non_qrs"
+
+UNLABELLED = -1
+
+
+def class_indices(symbols: np.ndarray, classes: dict[str, str]) -> np.ndarray:
+    """The index of each WFDB symbol's class, or UNLABELLED where no class has it."""
+    found = np.full(len(symbols), UNLABELLED)
+    for index, own in enumerate(classes.values()):
+        found[np.isin(symbols, list(own))] = index
+    return found

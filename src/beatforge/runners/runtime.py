@@ -1,0 +1,32 @@
+"""ONNX Runtime behind a plain function."""
+
+import os
+from collections.abc import Callable
+from functools import lru_cache
+from types import ModuleType
+
+import numpy as np
+
+Network = Callable[[np.ndarray], np.ndarray]
+
+
+def quiet_onnxruntime() -> ModuleType:
+    """Imported late, as it is slow, and with its telemetry off: a health tool sends nothing."""
+    os.environ["ORT_DISABLE_TELEMETRY"] = "1"  # read as it loads, before any call can stop it
+    import onnxruntime
+
+    onnxruntime.disable_telemetry_events()
+    return onnxruntime
+
+
+@lru_cache(maxsize=8)
+def load_network(onnx: bytes) -> Network:
+    """Load a model with one input and one output, to run on one thread."""
+    onnxruntime = quiet_onnxruntime()
+
+    options = onnxruntime.SessionOptions()
+    options.intra_op_num_threads = 1  # these networks are too small to gain from more
+    options.log_severity_level = 3
+    session = onnxruntime.InferenceSession(onnx, options, providers=["CPUExecutionProvider"])
+    name = session.get_inputs()[0].name
+    return lambda batch: session.run(None, {name: batch})[0]

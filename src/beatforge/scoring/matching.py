@@ -1,0 +1,53 @@
+"""Beat-by-beat comparison with a reference, by the rules of ANSI/AAMI EC57."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from beatforge.scoring.reference import ReferenceBeats
+from beatforge.scoring.tolerances import TOLERANCE_S
+
+
+def match(reference: np.ndarray, found: np.ndarray, tolerance: float) -> np.ndarray:
+    """Pair two sorted lists one to one within `tolerance`, inclusive. Returns rows of indices.
+
+    As in WFDB's bxb, the earlier of two marks gives up a partner that suits its successor better,
+    unless that successor has a better partner still.
+    """
+    wanted, got = [*reference.tolist(), np.inf], [*found.tolist(), np.inf]
+    pairs, i, j = [], 0, 0
+    while i < len(reference) and j < len(found):
+        gap, next_gap = abs(wanted[i] - got[j]), abs(wanted[i + 1] - got[j + 1])
+        found_first = got[j] < wanted[i]
+        rival_gap = abs(wanted[i] - got[j + 1]) if found_first else abs(wanted[i + 1] - got[j])
+        if gap <= tolerance and (gap <= rival_gap or next_gap < rival_gap):
+            pairs.append((i, j))
+            i, j = i + 1, j + 1
+        elif found_first:
+            j += 1
+        else:
+            i += 1
+    return np.array(pairs, np.int64).reshape(-1, 2)
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """A record's reference beats set against a detector's; indices point into those two lists."""
+
+    pairs: np.ndarray
+    missed: np.ndarray
+    extra: np.ndarray
+
+
+def compare(record: ReferenceBeats, found: np.ndarray, start_s: float = 0) -> Comparison:
+    """Match first and leave out the unscored stretches after, so their edges split no pair."""
+    pairs = match(record.beats, found, TOLERANCE_S * record.fs + 1e-9)
+    wanted, got = (
+        record.is_scored(samples) & (samples >= start_s * record.fs)
+        for samples in (record.beats, found)
+    )
+    return Comparison(
+        pairs[wanted[pairs[:, 0]]],
+        np.setdiff1d(np.flatnonzero(wanted), pairs[:, 0]),
+        np.setdiff1d(np.flatnonzero(got), pairs[:, 1]),
+    )
