@@ -40,7 +40,7 @@ promote: install
 
 benchmark: install
 	$(VENV)/bin/pip install --constraint constraints.txt --editable ".[peers]"
-	$(VENV)/bin/beatforge run
+	$(VENV)/bin/beatforge run all prepare
 	for name in workflow_speed detection_speed classification_speed analysis_speed device_path \
 		detection_peers delineation_peers; do $(VENV)/bin/python benchmarks/$$name.py || exit; done
-	$(VENV)/bin/beatforge run report
+	$(MAKE) rebuild

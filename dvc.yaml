@@ -218,23 +218,19 @@ stages:
       - src/beatforge/scoring/reference.py
       - src/beatforge/scoring/tolerances.py
 
-  evaluate_autoencoder_bilstm_code:
-    cmd: beatforge plan --code evaluate_autoencoder_bilstm
-    outs: [results/code/evaluate_autoencoder_bilstm.txt: {cache: false}]
+  evaluate_code:
+    cmd: beatforge plan --code evaluate
+    outs: [results/code/evaluate.txt: {cache: false}]
     deps:
       - src/beatforge/analysis/__init__.py
       - src/beatforge/analysis/classification.py
-      - src/beatforge/analysis/finding.py
       - src/beatforge/analysis/release.py
       - src/beatforge/analysis/runner.py
-      - src/beatforge/analysis/signals.py
-      - src/beatforge/analysis/stretches.py
       - src/beatforge/dsp/__init__.py
       - src/beatforge/dsp/filters.py
       - src/beatforge/dsp/peaks.py
       - src/beatforge/dsp/resampling.py
       - src/beatforge/dsp/windows.py
-      - src/beatforge/limits.py
       - src/beatforge/pipeline/__init__.py
       - src/beatforge/pipeline/config/__init__.py
       - src/beatforge/pipeline/config/catalogue.py
@@ -245,37 +241,46 @@ stages:
       - src/beatforge/pipeline/config/models.py
       - src/beatforge/pipeline/config/sets.py
       - src/beatforge/pipeline/data/__init__.py
-      - src/beatforge/pipeline/data/noise.py
-      - src/beatforge/pipeline/data/noisy.py
       - src/beatforge/pipeline/data/receipts.py
       - src/beatforge/pipeline/data/records.py
       - src/beatforge/pipeline/data/waves.py
       - src/beatforge/pipeline/results/__init__.py
       - src/beatforge/pipeline/results/tables.py
       - src/beatforge/pipeline/steps/__init__.py
-      - src/beatforge/pipeline/steps/add_noise.py
       - src/beatforge/pipeline/steps/evaluate.py
       - src/beatforge/pipeline/steps/preparing.py
       - src/beatforge/pipeline/steps/roles/__init__.py
+      - src/beatforge/pipeline/systems/__init__.py
+      - src/beatforge/runners/labels.py
+      - src/beatforge/runners/points.py
+      - src/beatforge/runners/runtime.py
+      - src/beatforge/scoring/__init__.py
+      - src/beatforge/scoring/rates.py
+
+  evaluate_autoencoder_bilstm_code:
+    cmd: beatforge plan --code evaluate_autoencoder_bilstm
+    outs: [results/code/evaluate_autoencoder_bilstm.txt: {cache: false}]
+    deps:
+      - src/beatforge/analysis/finding.py
+      - src/beatforge/analysis/signals.py
+      - src/beatforge/analysis/stretches.py
+      - src/beatforge/limits.py
+      - src/beatforge/pipeline/data/noise.py
+      - src/beatforge/pipeline/data/noisy.py
+      - src/beatforge/pipeline/steps/add_noise.py
       - src/beatforge/pipeline/steps/roles/condition.py
       - src/beatforge/pipeline/steps/roles/detector/__init__.py
       - src/beatforge/pipeline/steps/roles/detector/evaluation.py
       - src/beatforge/pipeline/steps/roles/detector/sets.py
       - src/beatforge/pipeline/steps/roles/held_out.py
       - src/beatforge/pipeline/steps/roles/stress.py
-      - src/beatforge/pipeline/systems/__init__.py
       - src/beatforge/pipeline/systems/autoencoder_bilstm/__init__.py
       - src/beatforge/pipeline/systems/autoencoder_bilstm/pairs.py
       - src/beatforge/pipeline/systems/autoencoder_bilstm/paper.py
       - src/beatforge/pipeline/systems/autoencoder_bilstm/settings.py
       - src/beatforge/runners/autoencoder_bilstm.py
-      - src/beatforge/runners/labels.py
-      - src/beatforge/runners/points.py
-      - src/beatforge/runners/runtime.py
-      - src/beatforge/scoring/__init__.py
       - src/beatforge/scoring/detection.py
       - src/beatforge/scoring/matching.py
-      - src/beatforge/scoring/rates.py
       - src/beatforge/scoring/reference.py
       - src/beatforge/scoring/tolerances.py
 
@@ -283,44 +288,16 @@ stages:
     cmd: beatforge plan --code evaluate_classifier
     outs: [results/code/evaluate_classifier.txt: {cache: false}]
     deps:
-      - src/beatforge/analysis/__init__.py
-      - src/beatforge/analysis/classification.py
       - src/beatforge/analysis/finding.py
-      - src/beatforge/analysis/release.py
-      - src/beatforge/analysis/runner.py
       - src/beatforge/analysis/signals.py
       - src/beatforge/analysis/stretches.py
-      - src/beatforge/dsp/__init__.py
-      - src/beatforge/dsp/filters.py
-      - src/beatforge/dsp/peaks.py
-      - src/beatforge/dsp/resampling.py
-      - src/beatforge/dsp/windows.py
       - src/beatforge/limits.py
-      - src/beatforge/pipeline/__init__.py
-      - src/beatforge/pipeline/config/__init__.py
-      - src/beatforge/pipeline/config/catalogue.py
-      - src/beatforge/pipeline/config/data.py
-      - src/beatforge/pipeline/config/evaluation.py
-      - src/beatforge/pipeline/config/fields.py
-      - src/beatforge/pipeline/config/job.py
-      - src/beatforge/pipeline/config/models.py
-      - src/beatforge/pipeline/config/sets.py
-      - src/beatforge/pipeline/data/__init__.py
       - src/beatforge/pipeline/data/beats.py
       - src/beatforge/pipeline/data/noise.py
       - src/beatforge/pipeline/data/noisy.py
-      - src/beatforge/pipeline/data/receipts.py
-      - src/beatforge/pipeline/data/records.py
-      - src/beatforge/pipeline/data/waves.py
-      - src/beatforge/pipeline/results/__init__.py
       - src/beatforge/pipeline/results/figures/__init__.py
       - src/beatforge/pipeline/results/figures/confusion.py
-      - src/beatforge/pipeline/results/tables.py
-      - src/beatforge/pipeline/steps/__init__.py
       - src/beatforge/pipeline/steps/add_noise.py
-      - src/beatforge/pipeline/steps/evaluate.py
-      - src/beatforge/pipeline/steps/preparing.py
-      - src/beatforge/pipeline/steps/roles/__init__.py
       - src/beatforge/pipeline/steps/roles/classifier/__init__.py
       - src/beatforge/pipeline/steps/roles/classifier/evaluation.py
       - src/beatforge/pipeline/steps/roles/classifier/reference.py
@@ -328,19 +305,13 @@ stages:
       - src/beatforge/pipeline/steps/roles/condition.py
       - src/beatforge/pipeline/steps/roles/held_out.py
       - src/beatforge/pipeline/steps/roles/stress.py
-      - src/beatforge/pipeline/systems/__init__.py
       - src/beatforge/pipeline/systems/classifier/__init__.py
       - src/beatforge/pipeline/systems/classifier/settings.py
       - src/beatforge/runners/classifier/__init__.py
       - src/beatforge/runners/classifier/features.py
       - src/beatforge/runners/detector.py
-      - src/beatforge/runners/labels.py
-      - src/beatforge/runners/points.py
-      - src/beatforge/runners/runtime.py
-      - src/beatforge/scoring/__init__.py
       - src/beatforge/scoring/classification.py
       - src/beatforge/scoring/matching.py
-      - src/beatforge/scoring/rates.py
       - src/beatforge/scoring/reference.py
       - src/beatforge/scoring/tolerances.py
 
@@ -348,47 +319,19 @@ stages:
     cmd: beatforge plan --code evaluate_cnn_1d
     outs: [results/code/evaluate_cnn_1d.txt: {cache: false}]
     deps:
-      - src/beatforge/analysis/__init__.py
-      - src/beatforge/analysis/classification.py
       - src/beatforge/analysis/finding.py
-      - src/beatforge/analysis/release.py
-      - src/beatforge/analysis/runner.py
       - src/beatforge/analysis/signals.py
       - src/beatforge/analysis/stretches.py
-      - src/beatforge/dsp/__init__.py
-      - src/beatforge/dsp/filters.py
-      - src/beatforge/dsp/peaks.py
-      - src/beatforge/dsp/resampling.py
-      - src/beatforge/dsp/windows.py
       - src/beatforge/limits.py
-      - src/beatforge/pipeline/__init__.py
-      - src/beatforge/pipeline/config/__init__.py
-      - src/beatforge/pipeline/config/catalogue.py
-      - src/beatforge/pipeline/config/data.py
-      - src/beatforge/pipeline/config/evaluation.py
-      - src/beatforge/pipeline/config/fields.py
-      - src/beatforge/pipeline/config/job.py
-      - src/beatforge/pipeline/config/models.py
-      - src/beatforge/pipeline/config/sets.py
-      - src/beatforge/pipeline/data/__init__.py
       - src/beatforge/pipeline/data/balancing.py
       - src/beatforge/pipeline/data/beats.py
       - src/beatforge/pipeline/data/dealing.py
       - src/beatforge/pipeline/data/noise.py
       - src/beatforge/pipeline/data/noisy.py
-      - src/beatforge/pipeline/data/receipts.py
-      - src/beatforge/pipeline/data/records.py
-      - src/beatforge/pipeline/data/waves.py
-      - src/beatforge/pipeline/results/__init__.py
       - src/beatforge/pipeline/results/figures/__init__.py
       - src/beatforge/pipeline/results/figures/confusion.py
-      - src/beatforge/pipeline/results/tables.py
-      - src/beatforge/pipeline/steps/__init__.py
       - src/beatforge/pipeline/steps/add_noise.py
       - src/beatforge/pipeline/steps/balance_classes.py
-      - src/beatforge/pipeline/steps/evaluate.py
-      - src/beatforge/pipeline/steps/preparing.py
-      - src/beatforge/pipeline/steps/roles/__init__.py
       - src/beatforge/pipeline/steps/roles/classifier/__init__.py
       - src/beatforge/pipeline/steps/roles/classifier/evaluation.py
       - src/beatforge/pipeline/steps/roles/classifier/reference.py
@@ -397,19 +340,13 @@ stages:
       - src/beatforge/pipeline/steps/roles/held_out.py
       - src/beatforge/pipeline/steps/roles/stress.py
       - src/beatforge/pipeline/steps/segment_beats.py
-      - src/beatforge/pipeline/systems/__init__.py
       - src/beatforge/pipeline/systems/cnn_1d/__init__.py
       - src/beatforge/pipeline/systems/cnn_1d/settings.py
       - src/beatforge/runners/cnn_1d.py
       - src/beatforge/runners/detector.py
-      - src/beatforge/runners/labels.py
-      - src/beatforge/runners/points.py
-      - src/beatforge/runners/runtime.py
       - src/beatforge/runners/segment.py
-      - src/beatforge/scoring/__init__.py
       - src/beatforge/scoring/classification.py
       - src/beatforge/scoring/matching.py
-      - src/beatforge/scoring/rates.py
       - src/beatforge/scoring/reference.py
       - src/beatforge/scoring/tolerances.py
 
@@ -417,111 +354,43 @@ stages:
     cmd: beatforge plan --code evaluate_conv_bilstm
     outs: [results/code/evaluate_conv_bilstm.txt: {cache: false}]
     deps:
-      - src/beatforge/analysis/__init__.py
-      - src/beatforge/analysis/classification.py
-      - src/beatforge/analysis/release.py
-      - src/beatforge/analysis/runner.py
-      - src/beatforge/dsp/__init__.py
-      - src/beatforge/dsp/filters.py
-      - src/beatforge/dsp/peaks.py
-      - src/beatforge/dsp/resampling.py
       - src/beatforge/dsp/wavelets.py
-      - src/beatforge/dsp/windows.py
-      - src/beatforge/pipeline/__init__.py
-      - src/beatforge/pipeline/config/__init__.py
-      - src/beatforge/pipeline/config/catalogue.py
-      - src/beatforge/pipeline/config/data.py
-      - src/beatforge/pipeline/config/evaluation.py
-      - src/beatforge/pipeline/config/fields.py
-      - src/beatforge/pipeline/config/job.py
-      - src/beatforge/pipeline/config/models.py
-      - src/beatforge/pipeline/config/sets.py
-      - src/beatforge/pipeline/data/__init__.py
-      - src/beatforge/pipeline/data/receipts.py
-      - src/beatforge/pipeline/data/records.py
-      - src/beatforge/pipeline/data/waves.py
-      - src/beatforge/pipeline/results/__init__.py
-      - src/beatforge/pipeline/results/tables.py
-      - src/beatforge/pipeline/steps/__init__.py
-      - src/beatforge/pipeline/steps/evaluate.py
-      - src/beatforge/pipeline/steps/preparing.py
-      - src/beatforge/pipeline/steps/roles/__init__.py
       - src/beatforge/pipeline/steps/roles/cycle_labeller/__init__.py
       - src/beatforge/pipeline/steps/roles/cycle_labeller/evaluation.py
       - src/beatforge/pipeline/steps/roles/cycle_labeller/sets.py
-      - src/beatforge/pipeline/systems/__init__.py
       - src/beatforge/pipeline/systems/conv_bilstm/__init__.py
       - src/beatforge/pipeline/systems/conv_bilstm/cycles.py
       - src/beatforge/pipeline/systems/conv_bilstm/scores.py
       - src/beatforge/pipeline/systems/conv_bilstm/settings.py
       - src/beatforge/runners/conv_bilstm.py
       - src/beatforge/runners/detector.py
-      - src/beatforge/runners/labels.py
-      - src/beatforge/runners/points.py
-      - src/beatforge/runners/runtime.py
-      - src/beatforge/scoring/__init__.py
-      - src/beatforge/scoring/rates.py
 
   evaluate_delineator_code:
     cmd: beatforge plan --code evaluate_delineator
     outs: [results/code/evaluate_delineator.txt: {cache: false}]
     deps:
-      - src/beatforge/analysis/__init__.py
-      - src/beatforge/analysis/classification.py
       - src/beatforge/analysis/delineation.py
       - src/beatforge/analysis/finding.py
-      - src/beatforge/analysis/release.py
-      - src/beatforge/analysis/runner.py
       - src/beatforge/analysis/signals.py
       - src/beatforge/analysis/stretches.py
       - src/beatforge/analysis/table.py
-      - src/beatforge/dsp/__init__.py
-      - src/beatforge/dsp/filters.py
-      - src/beatforge/dsp/peaks.py
-      - src/beatforge/dsp/resampling.py
-      - src/beatforge/dsp/windows.py
       - src/beatforge/limits.py
-      - src/beatforge/pipeline/__init__.py
-      - src/beatforge/pipeline/config/__init__.py
-      - src/beatforge/pipeline/config/catalogue.py
-      - src/beatforge/pipeline/config/data.py
-      - src/beatforge/pipeline/config/evaluation.py
-      - src/beatforge/pipeline/config/fields.py
-      - src/beatforge/pipeline/config/job.py
-      - src/beatforge/pipeline/config/models.py
-      - src/beatforge/pipeline/config/sets.py
-      - src/beatforge/pipeline/data/__init__.py
       - src/beatforge/pipeline/data/noise.py
       - src/beatforge/pipeline/data/noisy.py
-      - src/beatforge/pipeline/data/receipts.py
-      - src/beatforge/pipeline/data/records.py
-      - src/beatforge/pipeline/data/waves.py
-      - src/beatforge/pipeline/results/__init__.py
       - src/beatforge/pipeline/results/figures/__init__.py
       - src/beatforge/pipeline/results/figures/strips.py
-      - src/beatforge/pipeline/results/tables.py
-      - src/beatforge/pipeline/steps/__init__.py
       - src/beatforge/pipeline/steps/add_noise.py
-      - src/beatforge/pipeline/steps/evaluate.py
-      - src/beatforge/pipeline/steps/preparing.py
-      - src/beatforge/pipeline/steps/roles/__init__.py
       - src/beatforge/pipeline/steps/roles/condition.py
       - src/beatforge/pipeline/steps/roles/delineator/__init__.py
       - src/beatforge/pipeline/steps/roles/delineator/evaluation.py
       - src/beatforge/pipeline/steps/roles/delineator/sets.py
-      - src/beatforge/pipeline/systems/__init__.py
       - src/beatforge/pipeline/systems/delineator/__init__.py
       - src/beatforge/pipeline/systems/delineator/settings.py
       - src/beatforge/runners/delineator/__init__.py
       - src/beatforge/runners/delineator/features.py
       - src/beatforge/runners/detector.py
-      - src/beatforge/runners/labels.py
-      - src/beatforge/runners/points.py
-      - src/beatforge/runners/runtime.py
-      - src/beatforge/scoring/__init__.py
       - src/beatforge/scoring/delineation.py
       - src/beatforge/scoring/matching.py
-      - src/beatforge/scoring/rates.py
       - src/beatforge/scoring/reference.py
       - src/beatforge/scoring/tolerances.py
 
@@ -529,58 +398,24 @@ stages:
     cmd: beatforge plan --code evaluate_detector
     outs: [results/code/evaluate_detector.txt: {cache: false}]
     deps:
-      - src/beatforge/analysis/__init__.py
-      - src/beatforge/analysis/classification.py
       - src/beatforge/analysis/finding.py
-      - src/beatforge/analysis/release.py
-      - src/beatforge/analysis/runner.py
       - src/beatforge/analysis/signals.py
       - src/beatforge/analysis/stretches.py
-      - src/beatforge/dsp/__init__.py
-      - src/beatforge/dsp/filters.py
-      - src/beatforge/dsp/peaks.py
-      - src/beatforge/dsp/resampling.py
-      - src/beatforge/dsp/windows.py
       - src/beatforge/limits.py
-      - src/beatforge/pipeline/__init__.py
-      - src/beatforge/pipeline/config/__init__.py
-      - src/beatforge/pipeline/config/catalogue.py
-      - src/beatforge/pipeline/config/data.py
-      - src/beatforge/pipeline/config/evaluation.py
-      - src/beatforge/pipeline/config/fields.py
-      - src/beatforge/pipeline/config/job.py
-      - src/beatforge/pipeline/config/models.py
-      - src/beatforge/pipeline/config/sets.py
-      - src/beatforge/pipeline/data/__init__.py
       - src/beatforge/pipeline/data/noise.py
       - src/beatforge/pipeline/data/noisy.py
-      - src/beatforge/pipeline/data/receipts.py
-      - src/beatforge/pipeline/data/records.py
-      - src/beatforge/pipeline/data/waves.py
-      - src/beatforge/pipeline/results/__init__.py
-      - src/beatforge/pipeline/results/tables.py
-      - src/beatforge/pipeline/steps/__init__.py
       - src/beatforge/pipeline/steps/add_noise.py
-      - src/beatforge/pipeline/steps/evaluate.py
-      - src/beatforge/pipeline/steps/preparing.py
-      - src/beatforge/pipeline/steps/roles/__init__.py
       - src/beatforge/pipeline/steps/roles/condition.py
       - src/beatforge/pipeline/steps/roles/detector/__init__.py
       - src/beatforge/pipeline/steps/roles/detector/evaluation.py
       - src/beatforge/pipeline/steps/roles/detector/sets.py
       - src/beatforge/pipeline/steps/roles/held_out.py
       - src/beatforge/pipeline/steps/roles/stress.py
-      - src/beatforge/pipeline/systems/__init__.py
       - src/beatforge/pipeline/systems/detector/__init__.py
       - src/beatforge/pipeline/systems/detector/settings.py
       - src/beatforge/runners/detector.py
-      - src/beatforge/runners/labels.py
-      - src/beatforge/runners/points.py
-      - src/beatforge/runners/runtime.py
-      - src/beatforge/scoring/__init__.py
       - src/beatforge/scoring/detection.py
       - src/beatforge/scoring/matching.py
-      - src/beatforge/scoring/rates.py
       - src/beatforge/scoring/reference.py
       - src/beatforge/scoring/tolerances.py
 
@@ -588,60 +423,26 @@ stages:
     cmd: beatforge plan --code evaluate_qvat
     outs: [results/code/evaluate_qvat.txt: {cache: false}]
     deps:
-      - src/beatforge/analysis/__init__.py
-      - src/beatforge/analysis/classification.py
       - src/beatforge/analysis/finding.py
-      - src/beatforge/analysis/release.py
-      - src/beatforge/analysis/runner.py
       - src/beatforge/analysis/signals.py
       - src/beatforge/analysis/stretches.py
-      - src/beatforge/dsp/__init__.py
-      - src/beatforge/dsp/filters.py
-      - src/beatforge/dsp/peaks.py
-      - src/beatforge/dsp/resampling.py
-      - src/beatforge/dsp/windows.py
       - src/beatforge/limits.py
-      - src/beatforge/pipeline/__init__.py
-      - src/beatforge/pipeline/config/__init__.py
-      - src/beatforge/pipeline/config/catalogue.py
-      - src/beatforge/pipeline/config/data.py
-      - src/beatforge/pipeline/config/evaluation.py
-      - src/beatforge/pipeline/config/fields.py
-      - src/beatforge/pipeline/config/job.py
-      - src/beatforge/pipeline/config/models.py
-      - src/beatforge/pipeline/config/sets.py
-      - src/beatforge/pipeline/data/__init__.py
       - src/beatforge/pipeline/data/noise.py
       - src/beatforge/pipeline/data/noisy.py
-      - src/beatforge/pipeline/data/receipts.py
-      - src/beatforge/pipeline/data/records.py
-      - src/beatforge/pipeline/data/waves.py
-      - src/beatforge/pipeline/results/__init__.py
-      - src/beatforge/pipeline/results/tables.py
-      - src/beatforge/pipeline/steps/__init__.py
       - src/beatforge/pipeline/steps/add_noise.py
-      - src/beatforge/pipeline/steps/evaluate.py
-      - src/beatforge/pipeline/steps/preparing.py
-      - src/beatforge/pipeline/steps/roles/__init__.py
       - src/beatforge/pipeline/steps/roles/condition.py
       - src/beatforge/pipeline/steps/roles/detector/__init__.py
       - src/beatforge/pipeline/steps/roles/detector/evaluation.py
       - src/beatforge/pipeline/steps/roles/detector/sets.py
       - src/beatforge/pipeline/steps/roles/held_out.py
       - src/beatforge/pipeline/steps/roles/stress.py
-      - src/beatforge/pipeline/systems/__init__.py
       - src/beatforge/pipeline/systems/qvat/__init__.py
       - src/beatforge/pipeline/systems/qvat/paper.py
       - src/beatforge/pipeline/systems/qvat/recipe.py
       - src/beatforge/pipeline/systems/qvat/settings.py
-      - src/beatforge/runners/labels.py
-      - src/beatforge/runners/points.py
       - src/beatforge/runners/qvat.py
-      - src/beatforge/runners/runtime.py
-      - src/beatforge/scoring/__init__.py
       - src/beatforge/scoring/detection.py
       - src/beatforge/scoring/matching.py
-      - src/beatforge/scoring/rates.py
       - src/beatforge/scoring/reference.py
       - src/beatforge/scoring/tolerances.py
 
@@ -649,48 +450,20 @@ stages:
     cmd: beatforge plan --code evaluate_spectrogram_cnn
     outs: [results/code/evaluate_spectrogram_cnn.txt: {cache: false}]
     deps:
-      - src/beatforge/analysis/__init__.py
-      - src/beatforge/analysis/classification.py
       - src/beatforge/analysis/finding.py
-      - src/beatforge/analysis/release.py
-      - src/beatforge/analysis/runner.py
       - src/beatforge/analysis/signals.py
       - src/beatforge/analysis/stretches.py
-      - src/beatforge/dsp/__init__.py
-      - src/beatforge/dsp/filters.py
-      - src/beatforge/dsp/peaks.py
-      - src/beatforge/dsp/resampling.py
       - src/beatforge/dsp/spectra.py
-      - src/beatforge/dsp/windows.py
       - src/beatforge/limits.py
-      - src/beatforge/pipeline/__init__.py
-      - src/beatforge/pipeline/config/__init__.py
-      - src/beatforge/pipeline/config/catalogue.py
-      - src/beatforge/pipeline/config/data.py
-      - src/beatforge/pipeline/config/evaluation.py
-      - src/beatforge/pipeline/config/fields.py
-      - src/beatforge/pipeline/config/job.py
-      - src/beatforge/pipeline/config/models.py
-      - src/beatforge/pipeline/config/sets.py
-      - src/beatforge/pipeline/data/__init__.py
       - src/beatforge/pipeline/data/balancing.py
       - src/beatforge/pipeline/data/beats.py
       - src/beatforge/pipeline/data/dealing.py
       - src/beatforge/pipeline/data/noise.py
       - src/beatforge/pipeline/data/noisy.py
-      - src/beatforge/pipeline/data/receipts.py
-      - src/beatforge/pipeline/data/records.py
-      - src/beatforge/pipeline/data/waves.py
-      - src/beatforge/pipeline/results/__init__.py
       - src/beatforge/pipeline/results/figures/__init__.py
       - src/beatforge/pipeline/results/figures/confusion.py
-      - src/beatforge/pipeline/results/tables.py
-      - src/beatforge/pipeline/steps/__init__.py
       - src/beatforge/pipeline/steps/add_noise.py
       - src/beatforge/pipeline/steps/balance_classes.py
-      - src/beatforge/pipeline/steps/evaluate.py
-      - src/beatforge/pipeline/steps/preparing.py
-      - src/beatforge/pipeline/steps/roles/__init__.py
       - src/beatforge/pipeline/steps/roles/classifier/__init__.py
       - src/beatforge/pipeline/steps/roles/classifier/evaluation.py
       - src/beatforge/pipeline/steps/roles/classifier/reference.py
@@ -699,39 +472,28 @@ stages:
       - src/beatforge/pipeline/steps/roles/held_out.py
       - src/beatforge/pipeline/steps/roles/stress.py
       - src/beatforge/pipeline/steps/segment_beats.py
-      - src/beatforge/pipeline/systems/__init__.py
       - src/beatforge/pipeline/systems/spectrogram_cnn/__init__.py
       - src/beatforge/pipeline/systems/spectrogram_cnn/settings.py
-      - src/beatforge/runners/labels.py
-      - src/beatforge/runners/points.py
       - src/beatforge/runners/qvat.py
-      - src/beatforge/runners/runtime.py
       - src/beatforge/runners/segment.py
       - src/beatforge/runners/spectrogram_cnn.py
-      - src/beatforge/scoring/__init__.py
       - src/beatforge/scoring/classification.py
       - src/beatforge/scoring/matching.py
-      - src/beatforge/scoring/rates.py
       - src/beatforge/scoring/reference.py
       - src/beatforge/scoring/tolerances.py
 
-  export_autoencoder_bilstm_code:
-    cmd: beatforge plan --code export_autoencoder_bilstm
-    outs: [results/code/export_autoencoder_bilstm.txt: {cache: false}]
+  export_code:
+    cmd: beatforge plan --code export
+    outs: [results/code/export.txt: {cache: false}]
     deps:
       - src/beatforge/analysis/__init__.py
       - src/beatforge/analysis/classification.py
-      - src/beatforge/analysis/finding.py
       - src/beatforge/analysis/release.py
       - src/beatforge/analysis/runner.py
-      - src/beatforge/analysis/signals.py
-      - src/beatforge/analysis/stretches.py
       - src/beatforge/dsp/__init__.py
       - src/beatforge/dsp/filters.py
-      - src/beatforge/dsp/peaks.py
       - src/beatforge/dsp/resampling.py
       - src/beatforge/dsp/windows.py
-      - src/beatforge/limits.py
       - src/beatforge/pipeline/__init__.py
       - src/beatforge/pipeline/config/__init__.py
       - src/beatforge/pipeline/config/catalogue.py
@@ -743,7 +505,6 @@ stages:
       - src/beatforge/pipeline/config/sets.py
       - src/beatforge/pipeline/data/__init__.py
       - src/beatforge/pipeline/data/noise.py
-      - src/beatforge/pipeline/data/noisy.py
       - src/beatforge/pipeline/data/receipts.py
       - src/beatforge/pipeline/data/records.py
       - src/beatforge/pipeline/data/waves.py
@@ -751,18 +512,34 @@ stages:
       - src/beatforge/pipeline/export/manifest.py
       - src/beatforge/pipeline/export/onnx_builds.py
       - src/beatforge/pipeline/steps/__init__.py
-      - src/beatforge/pipeline/steps/add_noise.py
       - src/beatforge/pipeline/steps/export.py
       - src/beatforge/pipeline/steps/networks.py
       - src/beatforge/pipeline/steps/outside.py
       - src/beatforge/pipeline/steps/preparing.py
       - src/beatforge/pipeline/steps/roles/__init__.py
+      - src/beatforge/pipeline/steps/trained.py
+      - src/beatforge/pipeline/systems/__init__.py
+      - src/beatforge/runners/labels.py
+      - src/beatforge/runners/points.py
+      - src/beatforge/runners/runtime.py
+      - src/beatforge/scoring/__init__.py
+      - src/beatforge/scoring/rates.py
+
+  export_autoencoder_bilstm_code:
+    cmd: beatforge plan --code export_autoencoder_bilstm
+    outs: [results/code/export_autoencoder_bilstm.txt: {cache: false}]
+    deps:
+      - src/beatforge/analysis/finding.py
+      - src/beatforge/analysis/signals.py
+      - src/beatforge/analysis/stretches.py
+      - src/beatforge/dsp/peaks.py
+      - src/beatforge/limits.py
+      - src/beatforge/pipeline/data/noisy.py
+      - src/beatforge/pipeline/steps/add_noise.py
       - src/beatforge/pipeline/steps/roles/detector/__init__.py
       - src/beatforge/pipeline/steps/roles/detector/sets.py
       - src/beatforge/pipeline/steps/roles/detector/validation.py
       - src/beatforge/pipeline/steps/roles/stress.py
-      - src/beatforge/pipeline/steps/trained.py
-      - src/beatforge/pipeline/systems/__init__.py
       - src/beatforge/pipeline/systems/autoencoder_bilstm/__init__.py
       - src/beatforge/pipeline/systems/autoencoder_bilstm/examples.py
       - src/beatforge/pipeline/systems/autoencoder_bilstm/network.py
@@ -774,13 +551,8 @@ stages:
       - src/beatforge/pipeline/training/learner.py
       - src/beatforge/pipeline/training/muon.py
       - src/beatforge/runners/autoencoder_bilstm.py
-      - src/beatforge/runners/labels.py
-      - src/beatforge/runners/points.py
-      - src/beatforge/runners/runtime.py
-      - src/beatforge/scoring/__init__.py
       - src/beatforge/scoring/detection.py
       - src/beatforge/scoring/matching.py
-      - src/beatforge/scoring/rates.py
       - src/beatforge/scoring/reference.py
       - src/beatforge/scoring/tolerances.py
 
@@ -788,55 +560,22 @@ stages:
     cmd: beatforge plan --code export_classifier
     outs: [results/code/export_classifier.txt: {cache: false}]
     deps:
-      - src/beatforge/analysis/__init__.py
-      - src/beatforge/analysis/classification.py
-      - src/beatforge/analysis/release.py
-      - src/beatforge/analysis/runner.py
-      - src/beatforge/dsp/__init__.py
-      - src/beatforge/dsp/filters.py
       - src/beatforge/dsp/peaks.py
-      - src/beatforge/dsp/resampling.py
-      - src/beatforge/dsp/windows.py
-      - src/beatforge/pipeline/__init__.py
-      - src/beatforge/pipeline/config/__init__.py
-      - src/beatforge/pipeline/config/catalogue.py
-      - src/beatforge/pipeline/config/data.py
-      - src/beatforge/pipeline/config/evaluation.py
-      - src/beatforge/pipeline/config/fields.py
-      - src/beatforge/pipeline/config/job.py
-      - src/beatforge/pipeline/config/models.py
-      - src/beatforge/pipeline/config/sets.py
-      - src/beatforge/pipeline/data/__init__.py
       - src/beatforge/pipeline/data/augmentation.py
       - src/beatforge/pipeline/data/balancing.py
       - src/beatforge/pipeline/data/beats.py
       - src/beatforge/pipeline/data/dealing.py
-      - src/beatforge/pipeline/data/noise.py
       - src/beatforge/pipeline/data/noisy.py
-      - src/beatforge/pipeline/data/receipts.py
-      - src/beatforge/pipeline/data/records.py
-      - src/beatforge/pipeline/data/waves.py
-      - src/beatforge/pipeline/export/__init__.py
-      - src/beatforge/pipeline/export/manifest.py
-      - src/beatforge/pipeline/export/onnx_builds.py
       - src/beatforge/pipeline/results/__init__.py
       - src/beatforge/pipeline/results/tables.py
-      - src/beatforge/pipeline/steps/__init__.py
       - src/beatforge/pipeline/steps/add_noise.py
       - src/beatforge/pipeline/steps/balance_classes.py
-      - src/beatforge/pipeline/steps/export.py
-      - src/beatforge/pipeline/steps/networks.py
-      - src/beatforge/pipeline/steps/outside.py
-      - src/beatforge/pipeline/steps/preparing.py
-      - src/beatforge/pipeline/steps/roles/__init__.py
       - src/beatforge/pipeline/steps/roles/classifier/__init__.py
       - src/beatforge/pipeline/steps/roles/classifier/reference.py
       - src/beatforge/pipeline/steps/roles/classifier/sets.py
       - src/beatforge/pipeline/steps/roles/classifier/validation.py
       - src/beatforge/pipeline/steps/roles/stress.py
       - src/beatforge/pipeline/steps/segment_beats.py
-      - src/beatforge/pipeline/steps/trained.py
-      - src/beatforge/pipeline/systems/__init__.py
       - src/beatforge/pipeline/systems/classifier/__init__.py
       - src/beatforge/pipeline/systems/classifier/examples.py
       - src/beatforge/pipeline/systems/classifier/network.py
@@ -852,13 +591,8 @@ stages:
       - src/beatforge/pipeline/training/muon.py
       - src/beatforge/runners/classifier/__init__.py
       - src/beatforge/runners/classifier/features.py
-      - src/beatforge/runners/labels.py
-      - src/beatforge/runners/points.py
-      - src/beatforge/runners/runtime.py
-      - src/beatforge/scoring/__init__.py
       - src/beatforge/scoring/classification.py
       - src/beatforge/scoring/matching.py
-      - src/beatforge/scoring/rates.py
       - src/beatforge/scoring/reference.py
       - src/beatforge/scoring/tolerances.py
 
@@ -866,53 +600,20 @@ stages:
     cmd: beatforge plan --code export_cnn_1d
     outs: [results/code/export_cnn_1d.txt: {cache: false}]
     deps:
-      - src/beatforge/analysis/__init__.py
-      - src/beatforge/analysis/classification.py
-      - src/beatforge/analysis/release.py
-      - src/beatforge/analysis/runner.py
-      - src/beatforge/dsp/__init__.py
-      - src/beatforge/dsp/filters.py
-      - src/beatforge/dsp/resampling.py
-      - src/beatforge/dsp/windows.py
-      - src/beatforge/pipeline/__init__.py
-      - src/beatforge/pipeline/config/__init__.py
-      - src/beatforge/pipeline/config/catalogue.py
-      - src/beatforge/pipeline/config/data.py
-      - src/beatforge/pipeline/config/evaluation.py
-      - src/beatforge/pipeline/config/fields.py
-      - src/beatforge/pipeline/config/job.py
-      - src/beatforge/pipeline/config/models.py
-      - src/beatforge/pipeline/config/sets.py
-      - src/beatforge/pipeline/data/__init__.py
       - src/beatforge/pipeline/data/balancing.py
       - src/beatforge/pipeline/data/beats.py
       - src/beatforge/pipeline/data/dealing.py
-      - src/beatforge/pipeline/data/noise.py
       - src/beatforge/pipeline/data/noisy.py
-      - src/beatforge/pipeline/data/receipts.py
-      - src/beatforge/pipeline/data/records.py
-      - src/beatforge/pipeline/data/waves.py
-      - src/beatforge/pipeline/export/__init__.py
-      - src/beatforge/pipeline/export/manifest.py
-      - src/beatforge/pipeline/export/onnx_builds.py
       - src/beatforge/pipeline/results/__init__.py
       - src/beatforge/pipeline/results/tables.py
-      - src/beatforge/pipeline/steps/__init__.py
       - src/beatforge/pipeline/steps/add_noise.py
       - src/beatforge/pipeline/steps/balance_classes.py
-      - src/beatforge/pipeline/steps/export.py
-      - src/beatforge/pipeline/steps/networks.py
-      - src/beatforge/pipeline/steps/outside.py
-      - src/beatforge/pipeline/steps/preparing.py
-      - src/beatforge/pipeline/steps/roles/__init__.py
       - src/beatforge/pipeline/steps/roles/classifier/__init__.py
       - src/beatforge/pipeline/steps/roles/classifier/reference.py
       - src/beatforge/pipeline/steps/roles/classifier/sets.py
       - src/beatforge/pipeline/steps/roles/classifier/validation.py
       - src/beatforge/pipeline/steps/roles/stress.py
       - src/beatforge/pipeline/steps/segment_beats.py
-      - src/beatforge/pipeline/steps/trained.py
-      - src/beatforge/pipeline/systems/__init__.py
       - src/beatforge/pipeline/systems/cnn_1d/__init__.py
       - src/beatforge/pipeline/systems/cnn_1d/examples.py
       - src/beatforge/pipeline/systems/cnn_1d/network.py
@@ -925,14 +626,9 @@ stages:
       - src/beatforge/pipeline/training/muon.py
       - src/beatforge/pipeline/training/single_beats.py
       - src/beatforge/runners/cnn_1d.py
-      - src/beatforge/runners/labels.py
-      - src/beatforge/runners/points.py
-      - src/beatforge/runners/runtime.py
       - src/beatforge/runners/segment.py
-      - src/beatforge/scoring/__init__.py
       - src/beatforge/scoring/classification.py
       - src/beatforge/scoring/matching.py
-      - src/beatforge/scoring/rates.py
       - src/beatforge/scoring/reference.py
       - src/beatforge/scoring/tolerances.py
 
@@ -940,43 +636,10 @@ stages:
     cmd: beatforge plan --code export_conv_bilstm
     outs: [results/code/export_conv_bilstm.txt: {cache: false}]
     deps:
-      - src/beatforge/analysis/__init__.py
-      - src/beatforge/analysis/classification.py
-      - src/beatforge/analysis/release.py
-      - src/beatforge/analysis/runner.py
-      - src/beatforge/dsp/__init__.py
-      - src/beatforge/dsp/filters.py
-      - src/beatforge/dsp/resampling.py
       - src/beatforge/dsp/wavelets.py
-      - src/beatforge/dsp/windows.py
-      - src/beatforge/pipeline/__init__.py
-      - src/beatforge/pipeline/config/__init__.py
-      - src/beatforge/pipeline/config/catalogue.py
-      - src/beatforge/pipeline/config/data.py
-      - src/beatforge/pipeline/config/evaluation.py
-      - src/beatforge/pipeline/config/fields.py
-      - src/beatforge/pipeline/config/job.py
-      - src/beatforge/pipeline/config/models.py
-      - src/beatforge/pipeline/config/sets.py
-      - src/beatforge/pipeline/data/__init__.py
-      - src/beatforge/pipeline/data/noise.py
-      - src/beatforge/pipeline/data/receipts.py
-      - src/beatforge/pipeline/data/records.py
-      - src/beatforge/pipeline/data/waves.py
-      - src/beatforge/pipeline/export/__init__.py
-      - src/beatforge/pipeline/export/manifest.py
-      - src/beatforge/pipeline/export/onnx_builds.py
-      - src/beatforge/pipeline/steps/__init__.py
-      - src/beatforge/pipeline/steps/export.py
-      - src/beatforge/pipeline/steps/networks.py
-      - src/beatforge/pipeline/steps/outside.py
-      - src/beatforge/pipeline/steps/preparing.py
-      - src/beatforge/pipeline/steps/roles/__init__.py
       - src/beatforge/pipeline/steps/roles/cycle_labeller/__init__.py
       - src/beatforge/pipeline/steps/roles/cycle_labeller/sets.py
       - src/beatforge/pipeline/steps/roles/cycle_labeller/validation.py
-      - src/beatforge/pipeline/steps/trained.py
-      - src/beatforge/pipeline/systems/__init__.py
       - src/beatforge/pipeline/systems/conv_bilstm/__init__.py
       - src/beatforge/pipeline/systems/conv_bilstm/cycles.py
       - src/beatforge/pipeline/systems/conv_bilstm/examples.py
@@ -989,62 +652,24 @@ stages:
       - src/beatforge/pipeline/training/learner.py
       - src/beatforge/pipeline/training/muon.py
       - src/beatforge/runners/conv_bilstm.py
-      - src/beatforge/runners/labels.py
-      - src/beatforge/runners/points.py
-      - src/beatforge/runners/runtime.py
-      - src/beatforge/scoring/__init__.py
-      - src/beatforge/scoring/rates.py
 
   export_delineator_code:
     cmd: beatforge plan --code export_delineator
     outs: [results/code/export_delineator.txt: {cache: false}]
     deps:
-      - src/beatforge/analysis/__init__.py
-      - src/beatforge/analysis/classification.py
       - src/beatforge/analysis/delineation.py
       - src/beatforge/analysis/finding.py
-      - src/beatforge/analysis/release.py
-      - src/beatforge/analysis/runner.py
       - src/beatforge/analysis/signals.py
       - src/beatforge/analysis/stretches.py
       - src/beatforge/analysis/table.py
-      - src/beatforge/dsp/__init__.py
-      - src/beatforge/dsp/filters.py
       - src/beatforge/dsp/peaks.py
-      - src/beatforge/dsp/resampling.py
-      - src/beatforge/dsp/windows.py
       - src/beatforge/limits.py
-      - src/beatforge/pipeline/__init__.py
-      - src/beatforge/pipeline/config/__init__.py
-      - src/beatforge/pipeline/config/catalogue.py
-      - src/beatforge/pipeline/config/data.py
-      - src/beatforge/pipeline/config/evaluation.py
-      - src/beatforge/pipeline/config/fields.py
-      - src/beatforge/pipeline/config/job.py
-      - src/beatforge/pipeline/config/models.py
-      - src/beatforge/pipeline/config/sets.py
-      - src/beatforge/pipeline/data/__init__.py
       - src/beatforge/pipeline/data/augmentation.py
-      - src/beatforge/pipeline/data/noise.py
       - src/beatforge/pipeline/data/noisy.py
-      - src/beatforge/pipeline/data/receipts.py
-      - src/beatforge/pipeline/data/records.py
-      - src/beatforge/pipeline/data/waves.py
-      - src/beatforge/pipeline/export/__init__.py
-      - src/beatforge/pipeline/export/manifest.py
-      - src/beatforge/pipeline/export/onnx_builds.py
-      - src/beatforge/pipeline/steps/__init__.py
       - src/beatforge/pipeline/steps/add_noise.py
-      - src/beatforge/pipeline/steps/export.py
-      - src/beatforge/pipeline/steps/networks.py
-      - src/beatforge/pipeline/steps/outside.py
-      - src/beatforge/pipeline/steps/preparing.py
-      - src/beatforge/pipeline/steps/roles/__init__.py
       - src/beatforge/pipeline/steps/roles/delineator/__init__.py
       - src/beatforge/pipeline/steps/roles/delineator/sets.py
       - src/beatforge/pipeline/steps/roles/delineator/validation.py
-      - src/beatforge/pipeline/steps/trained.py
-      - src/beatforge/pipeline/systems/__init__.py
       - src/beatforge/pipeline/systems/delineator/__init__.py
       - src/beatforge/pipeline/systems/delineator/examples.py
       - src/beatforge/pipeline/systems/delineator/network.py
@@ -1058,14 +683,9 @@ stages:
       - src/beatforge/pipeline/training/muon.py
       - src/beatforge/runners/delineator/__init__.py
       - src/beatforge/runners/delineator/features.py
-      - src/beatforge/runners/labels.py
-      - src/beatforge/runners/points.py
       - src/beatforge/runners/qvat.py
-      - src/beatforge/runners/runtime.py
-      - src/beatforge/scoring/__init__.py
       - src/beatforge/scoring/delineation.py
       - src/beatforge/scoring/matching.py
-      - src/beatforge/scoring/rates.py
       - src/beatforge/scoring/reference.py
       - src/beatforge/scoring/tolerances.py
 
@@ -1073,51 +693,18 @@ stages:
     cmd: beatforge plan --code export_detector
     outs: [results/code/export_detector.txt: {cache: false}]
     deps:
-      - src/beatforge/analysis/__init__.py
-      - src/beatforge/analysis/classification.py
       - src/beatforge/analysis/finding.py
-      - src/beatforge/analysis/release.py
-      - src/beatforge/analysis/runner.py
       - src/beatforge/analysis/signals.py
       - src/beatforge/analysis/stretches.py
-      - src/beatforge/dsp/__init__.py
-      - src/beatforge/dsp/filters.py
       - src/beatforge/dsp/peaks.py
-      - src/beatforge/dsp/resampling.py
-      - src/beatforge/dsp/windows.py
       - src/beatforge/limits.py
-      - src/beatforge/pipeline/__init__.py
-      - src/beatforge/pipeline/config/__init__.py
-      - src/beatforge/pipeline/config/catalogue.py
-      - src/beatforge/pipeline/config/data.py
-      - src/beatforge/pipeline/config/evaluation.py
-      - src/beatforge/pipeline/config/fields.py
-      - src/beatforge/pipeline/config/job.py
-      - src/beatforge/pipeline/config/models.py
-      - src/beatforge/pipeline/config/sets.py
-      - src/beatforge/pipeline/data/__init__.py
       - src/beatforge/pipeline/data/augmentation.py
-      - src/beatforge/pipeline/data/noise.py
       - src/beatforge/pipeline/data/noisy.py
-      - src/beatforge/pipeline/data/receipts.py
-      - src/beatforge/pipeline/data/records.py
-      - src/beatforge/pipeline/data/waves.py
-      - src/beatforge/pipeline/export/__init__.py
-      - src/beatforge/pipeline/export/manifest.py
-      - src/beatforge/pipeline/export/onnx_builds.py
-      - src/beatforge/pipeline/steps/__init__.py
       - src/beatforge/pipeline/steps/add_noise.py
-      - src/beatforge/pipeline/steps/export.py
-      - src/beatforge/pipeline/steps/networks.py
-      - src/beatforge/pipeline/steps/outside.py
-      - src/beatforge/pipeline/steps/preparing.py
-      - src/beatforge/pipeline/steps/roles/__init__.py
       - src/beatforge/pipeline/steps/roles/detector/__init__.py
       - src/beatforge/pipeline/steps/roles/detector/sets.py
       - src/beatforge/pipeline/steps/roles/detector/validation.py
       - src/beatforge/pipeline/steps/roles/stress.py
-      - src/beatforge/pipeline/steps/trained.py
-      - src/beatforge/pipeline/systems/__init__.py
       - src/beatforge/pipeline/systems/detector/__init__.py
       - src/beatforge/pipeline/systems/detector/examples.py
       - src/beatforge/pipeline/systems/detector/network.py
@@ -1130,13 +717,8 @@ stages:
       - src/beatforge/pipeline/training/learner.py
       - src/beatforge/pipeline/training/muon.py
       - src/beatforge/runners/detector.py
-      - src/beatforge/runners/labels.py
-      - src/beatforge/runners/points.py
-      - src/beatforge/runners/runtime.py
-      - src/beatforge/scoring/__init__.py
       - src/beatforge/scoring/detection.py
       - src/beatforge/scoring/matching.py
-      - src/beatforge/scoring/rates.py
       - src/beatforge/scoring/reference.py
       - src/beatforge/scoring/tolerances.py
 
@@ -1144,61 +726,23 @@ stages:
     cmd: beatforge plan --code export_qvat
     outs: [results/code/export_qvat.txt: {cache: false}]
     deps:
-      - src/beatforge/analysis/__init__.py
-      - src/beatforge/analysis/classification.py
       - src/beatforge/analysis/finding.py
-      - src/beatforge/analysis/release.py
-      - src/beatforge/analysis/runner.py
       - src/beatforge/analysis/signals.py
       - src/beatforge/analysis/stretches.py
-      - src/beatforge/dsp/__init__.py
-      - src/beatforge/dsp/filters.py
       - src/beatforge/dsp/peaks.py
-      - src/beatforge/dsp/resampling.py
-      - src/beatforge/dsp/windows.py
       - src/beatforge/limits.py
-      - src/beatforge/pipeline/__init__.py
-      - src/beatforge/pipeline/config/__init__.py
-      - src/beatforge/pipeline/config/catalogue.py
-      - src/beatforge/pipeline/config/data.py
-      - src/beatforge/pipeline/config/evaluation.py
-      - src/beatforge/pipeline/config/fields.py
-      - src/beatforge/pipeline/config/job.py
-      - src/beatforge/pipeline/config/models.py
-      - src/beatforge/pipeline/config/sets.py
-      - src/beatforge/pipeline/data/__init__.py
-      - src/beatforge/pipeline/data/noise.py
       - src/beatforge/pipeline/data/noisy.py
-      - src/beatforge/pipeline/data/receipts.py
-      - src/beatforge/pipeline/data/records.py
-      - src/beatforge/pipeline/data/waves.py
-      - src/beatforge/pipeline/export/__init__.py
-      - src/beatforge/pipeline/export/manifest.py
-      - src/beatforge/pipeline/export/onnx_builds.py
-      - src/beatforge/pipeline/steps/__init__.py
       - src/beatforge/pipeline/steps/add_noise.py
-      - src/beatforge/pipeline/steps/export.py
-      - src/beatforge/pipeline/steps/networks.py
-      - src/beatforge/pipeline/steps/outside.py
-      - src/beatforge/pipeline/steps/preparing.py
-      - src/beatforge/pipeline/steps/roles/__init__.py
       - src/beatforge/pipeline/steps/roles/detector/__init__.py
       - src/beatforge/pipeline/steps/roles/detector/sets.py
       - src/beatforge/pipeline/steps/roles/detector/validation.py
       - src/beatforge/pipeline/steps/roles/stress.py
-      - src/beatforge/pipeline/steps/trained.py
-      - src/beatforge/pipeline/systems/__init__.py
       - src/beatforge/pipeline/systems/qvat/__init__.py
       - src/beatforge/pipeline/systems/qvat/recipe.py
       - src/beatforge/pipeline/systems/qvat/settings.py
-      - src/beatforge/runners/labels.py
-      - src/beatforge/runners/points.py
       - src/beatforge/runners/qvat.py
-      - src/beatforge/runners/runtime.py
-      - src/beatforge/scoring/__init__.py
       - src/beatforge/scoring/detection.py
       - src/beatforge/scoring/matching.py
-      - src/beatforge/scoring/rates.py
       - src/beatforge/scoring/reference.py
       - src/beatforge/scoring/tolerances.py
 
@@ -1206,55 +750,22 @@ stages:
     cmd: beatforge plan --code export_spectrogram_cnn
     outs: [results/code/export_spectrogram_cnn.txt: {cache: false}]
     deps:
-      - src/beatforge/analysis/__init__.py
-      - src/beatforge/analysis/classification.py
-      - src/beatforge/analysis/release.py
-      - src/beatforge/analysis/runner.py
-      - src/beatforge/dsp/__init__.py
-      - src/beatforge/dsp/filters.py
       - src/beatforge/dsp/peaks.py
-      - src/beatforge/dsp/resampling.py
       - src/beatforge/dsp/spectra.py
-      - src/beatforge/dsp/windows.py
-      - src/beatforge/pipeline/__init__.py
-      - src/beatforge/pipeline/config/__init__.py
-      - src/beatforge/pipeline/config/catalogue.py
-      - src/beatforge/pipeline/config/data.py
-      - src/beatforge/pipeline/config/evaluation.py
-      - src/beatforge/pipeline/config/fields.py
-      - src/beatforge/pipeline/config/job.py
-      - src/beatforge/pipeline/config/models.py
-      - src/beatforge/pipeline/config/sets.py
-      - src/beatforge/pipeline/data/__init__.py
       - src/beatforge/pipeline/data/balancing.py
       - src/beatforge/pipeline/data/beats.py
       - src/beatforge/pipeline/data/dealing.py
-      - src/beatforge/pipeline/data/noise.py
       - src/beatforge/pipeline/data/noisy.py
-      - src/beatforge/pipeline/data/receipts.py
-      - src/beatforge/pipeline/data/records.py
-      - src/beatforge/pipeline/data/waves.py
-      - src/beatforge/pipeline/export/__init__.py
-      - src/beatforge/pipeline/export/manifest.py
-      - src/beatforge/pipeline/export/onnx_builds.py
       - src/beatforge/pipeline/results/__init__.py
       - src/beatforge/pipeline/results/tables.py
-      - src/beatforge/pipeline/steps/__init__.py
       - src/beatforge/pipeline/steps/add_noise.py
       - src/beatforge/pipeline/steps/balance_classes.py
-      - src/beatforge/pipeline/steps/export.py
-      - src/beatforge/pipeline/steps/networks.py
-      - src/beatforge/pipeline/steps/outside.py
-      - src/beatforge/pipeline/steps/preparing.py
-      - src/beatforge/pipeline/steps/roles/__init__.py
       - src/beatforge/pipeline/steps/roles/classifier/__init__.py
       - src/beatforge/pipeline/steps/roles/classifier/reference.py
       - src/beatforge/pipeline/steps/roles/classifier/sets.py
       - src/beatforge/pipeline/steps/roles/classifier/validation.py
       - src/beatforge/pipeline/steps/roles/stress.py
       - src/beatforge/pipeline/steps/segment_beats.py
-      - src/beatforge/pipeline/steps/trained.py
-      - src/beatforge/pipeline/systems/__init__.py
       - src/beatforge/pipeline/systems/spectrogram_cnn/__init__.py
       - src/beatforge/pipeline/systems/spectrogram_cnn/examples.py
       - src/beatforge/pipeline/systems/spectrogram_cnn/false_detections.py
@@ -1267,16 +778,11 @@ stages:
       - src/beatforge/pipeline/training/learner.py
       - src/beatforge/pipeline/training/muon.py
       - src/beatforge/pipeline/training/single_beats.py
-      - src/beatforge/runners/labels.py
-      - src/beatforge/runners/points.py
       - src/beatforge/runners/qvat.py
-      - src/beatforge/runners/runtime.py
       - src/beatforge/runners/segment.py
       - src/beatforge/runners/spectrogram_cnn.py
-      - src/beatforge/scoring/__init__.py
       - src/beatforge/scoring/classification.py
       - src/beatforge/scoring/matching.py
-      - src/beatforge/scoring/rates.py
       - src/beatforge/scoring/reference.py
       - src/beatforge/scoring/tolerances.py
 
@@ -1354,27 +860,21 @@ stages:
       - src/beatforge/runners/labels.py
       - src/beatforge/runners/runtime.py
 
-  search_autoencoder_bilstm_code:
-    cmd: beatforge plan --code search_autoencoder_bilstm
-    outs: [results/code/search_autoencoder_bilstm.txt: {cache: false}]
+  search_code:
+    cmd: beatforge plan --code search
+    outs: [results/code/search.txt: {cache: false}]
     deps:
       - src/beatforge/analysis/__init__.py
       - src/beatforge/analysis/classification.py
-      - src/beatforge/analysis/finding.py
       - src/beatforge/analysis/runner.py
-      - src/beatforge/analysis/signals.py
-      - src/beatforge/analysis/stretches.py
       - src/beatforge/dsp/__init__.py
       - src/beatforge/dsp/filters.py
-      - src/beatforge/dsp/peaks.py
       - src/beatforge/dsp/resampling.py
       - src/beatforge/dsp/windows.py
-      - src/beatforge/limits.py
       - src/beatforge/pipeline/__init__.py
       - src/beatforge/pipeline/config/__init__.py
       - src/beatforge/pipeline/config/catalogue.py
       - src/beatforge/pipeline/config/data.py
-      - src/beatforge/pipeline/config/evaluation.py
       - src/beatforge/pipeline/config/fields.py
       - src/beatforge/pipeline/config/job.py
       - src/beatforge/pipeline/config/models.py
@@ -1399,21 +899,11 @@ stages:
       - src/beatforge/pipeline/steps/outside.py
       - src/beatforge/pipeline/steps/preparing.py
       - src/beatforge/pipeline/steps/roles/__init__.py
-      - src/beatforge/pipeline/steps/roles/detector/__init__.py
-      - src/beatforge/pipeline/steps/roles/detector/sets.py
-      - src/beatforge/pipeline/steps/roles/detector/validation.py
-      - src/beatforge/pipeline/steps/roles/stress.py
       - src/beatforge/pipeline/steps/runs.py
       - src/beatforge/pipeline/steps/search_study.py
       - src/beatforge/pipeline/steps/search_trial.py
       - src/beatforge/pipeline/steps/variant.py
       - src/beatforge/pipeline/systems/__init__.py
-      - src/beatforge/pipeline/systems/autoencoder_bilstm/__init__.py
-      - src/beatforge/pipeline/systems/autoencoder_bilstm/examples.py
-      - src/beatforge/pipeline/systems/autoencoder_bilstm/network.py
-      - src/beatforge/pipeline/systems/autoencoder_bilstm/pairs.py
-      - src/beatforge/pipeline/systems/autoencoder_bilstm/recipe.py
-      - src/beatforge/pipeline/systems/autoencoder_bilstm/settings.py
       - src/beatforge/pipeline/training/__init__.py
       - src/beatforge/pipeline/training/attempt.py
       - src/beatforge/pipeline/training/device.py
@@ -1424,10 +914,31 @@ stages:
       - src/beatforge/pipeline/training/muon.py
       - src/beatforge/pipeline/training/study.py
       - src/beatforge/pipeline/training/watching.py
-      - src/beatforge/runners/autoencoder_bilstm.py
       - src/beatforge/runners/labels.py
       - src/beatforge/runners/points.py
       - src/beatforge/runners/runtime.py
+
+  search_autoencoder_bilstm_code:
+    cmd: beatforge plan --code search_autoencoder_bilstm
+    outs: [results/code/search_autoencoder_bilstm.txt: {cache: false}]
+    deps:
+      - src/beatforge/analysis/finding.py
+      - src/beatforge/analysis/signals.py
+      - src/beatforge/analysis/stretches.py
+      - src/beatforge/dsp/peaks.py
+      - src/beatforge/limits.py
+      - src/beatforge/pipeline/config/evaluation.py
+      - src/beatforge/pipeline/steps/roles/detector/__init__.py
+      - src/beatforge/pipeline/steps/roles/detector/sets.py
+      - src/beatforge/pipeline/steps/roles/detector/validation.py
+      - src/beatforge/pipeline/steps/roles/stress.py
+      - src/beatforge/pipeline/systems/autoencoder_bilstm/__init__.py
+      - src/beatforge/pipeline/systems/autoencoder_bilstm/examples.py
+      - src/beatforge/pipeline/systems/autoencoder_bilstm/network.py
+      - src/beatforge/pipeline/systems/autoencoder_bilstm/pairs.py
+      - src/beatforge/pipeline/systems/autoencoder_bilstm/recipe.py
+      - src/beatforge/pipeline/systems/autoencoder_bilstm/settings.py
+      - src/beatforge/runners/autoencoder_bilstm.py
       - src/beatforge/scoring/__init__.py
       - src/beatforge/scoring/detection.py
       - src/beatforge/scoring/matching.py
@@ -1439,53 +950,13 @@ stages:
     cmd: beatforge plan --code search_classifier
     outs: [results/code/search_classifier.txt: {cache: false}]
     deps:
-      - src/beatforge/analysis/__init__.py
-      - src/beatforge/analysis/classification.py
-      - src/beatforge/analysis/runner.py
-      - src/beatforge/dsp/__init__.py
-      - src/beatforge/dsp/filters.py
       - src/beatforge/dsp/peaks.py
-      - src/beatforge/dsp/resampling.py
-      - src/beatforge/dsp/windows.py
-      - src/beatforge/pipeline/__init__.py
-      - src/beatforge/pipeline/config/__init__.py
-      - src/beatforge/pipeline/config/catalogue.py
-      - src/beatforge/pipeline/config/data.py
-      - src/beatforge/pipeline/config/fields.py
-      - src/beatforge/pipeline/config/job.py
-      - src/beatforge/pipeline/config/models.py
-      - src/beatforge/pipeline/config/problems.py
-      - src/beatforge/pipeline/config/sets.py
-      - src/beatforge/pipeline/config/studies.py
-      - src/beatforge/pipeline/data/__init__.py
       - src/beatforge/pipeline/data/augmentation.py
       - src/beatforge/pipeline/data/balancing.py
       - src/beatforge/pipeline/data/beats.py
       - src/beatforge/pipeline/data/dealing.py
-      - src/beatforge/pipeline/data/noise.py
-      - src/beatforge/pipeline/data/noisy.py
-      - src/beatforge/pipeline/data/receipts.py
-      - src/beatforge/pipeline/data/records.py
-      - src/beatforge/pipeline/data/waves.py
-      - src/beatforge/pipeline/results/__init__.py
-      - src/beatforge/pipeline/results/figures/__init__.py
-      - src/beatforge/pipeline/results/figures/trials.py
-      - src/beatforge/pipeline/results/study.py
-      - src/beatforge/pipeline/results/tables.py
-      - src/beatforge/pipeline/steps/__init__.py
-      - src/beatforge/pipeline/steps/add_noise.py
       - src/beatforge/pipeline/steps/balance_classes.py
-      - src/beatforge/pipeline/steps/learning.py
-      - src/beatforge/pipeline/steps/networks.py
-      - src/beatforge/pipeline/steps/outside.py
-      - src/beatforge/pipeline/steps/preparing.py
-      - src/beatforge/pipeline/steps/roles/__init__.py
-      - src/beatforge/pipeline/steps/runs.py
-      - src/beatforge/pipeline/steps/search_study.py
-      - src/beatforge/pipeline/steps/search_trial.py
       - src/beatforge/pipeline/steps/segment_beats.py
-      - src/beatforge/pipeline/steps/variant.py
-      - src/beatforge/pipeline/systems/__init__.py
       - src/beatforge/pipeline/systems/classifier/__init__.py
       - src/beatforge/pipeline/systems/classifier/examples.py
       - src/beatforge/pipeline/systems/classifier/network.py
@@ -1493,165 +964,46 @@ stages:
       - src/beatforge/pipeline/systems/classifier/rhythms.py
       - src/beatforge/pipeline/systems/classifier/settings.py
       - src/beatforge/pipeline/systems/classifier/synthesis.py
-      - src/beatforge/pipeline/training/__init__.py
-      - src/beatforge/pipeline/training/attempt.py
       - src/beatforge/pipeline/training/classifying.py
-      - src/beatforge/pipeline/training/device.py
-      - src/beatforge/pipeline/training/examples.py
-      - src/beatforge/pipeline/training/fitting.py
-      - src/beatforge/pipeline/training/journal.py
       - src/beatforge/pipeline/training/layers.py
-      - src/beatforge/pipeline/training/learner.py
-      - src/beatforge/pipeline/training/muon.py
-      - src/beatforge/pipeline/training/study.py
-      - src/beatforge/pipeline/training/watching.py
       - src/beatforge/runners/classifier/__init__.py
       - src/beatforge/runners/classifier/features.py
-      - src/beatforge/runners/labels.py
-      - src/beatforge/runners/points.py
-      - src/beatforge/runners/runtime.py
 
   search_cnn_1d_code:
     cmd: beatforge plan --code search_cnn_1d
     outs: [results/code/search_cnn_1d.txt: {cache: false}]
     deps:
-      - src/beatforge/analysis/__init__.py
-      - src/beatforge/analysis/classification.py
-      - src/beatforge/analysis/runner.py
-      - src/beatforge/dsp/__init__.py
-      - src/beatforge/dsp/filters.py
-      - src/beatforge/dsp/resampling.py
-      - src/beatforge/dsp/windows.py
-      - src/beatforge/pipeline/__init__.py
-      - src/beatforge/pipeline/config/__init__.py
-      - src/beatforge/pipeline/config/catalogue.py
-      - src/beatforge/pipeline/config/data.py
-      - src/beatforge/pipeline/config/fields.py
-      - src/beatforge/pipeline/config/job.py
-      - src/beatforge/pipeline/config/models.py
-      - src/beatforge/pipeline/config/problems.py
-      - src/beatforge/pipeline/config/sets.py
-      - src/beatforge/pipeline/config/studies.py
-      - src/beatforge/pipeline/data/__init__.py
       - src/beatforge/pipeline/data/balancing.py
       - src/beatforge/pipeline/data/beats.py
       - src/beatforge/pipeline/data/dealing.py
-      - src/beatforge/pipeline/data/noise.py
-      - src/beatforge/pipeline/data/noisy.py
-      - src/beatforge/pipeline/data/receipts.py
-      - src/beatforge/pipeline/data/records.py
-      - src/beatforge/pipeline/data/waves.py
-      - src/beatforge/pipeline/results/__init__.py
-      - src/beatforge/pipeline/results/figures/__init__.py
-      - src/beatforge/pipeline/results/figures/trials.py
-      - src/beatforge/pipeline/results/study.py
-      - src/beatforge/pipeline/results/tables.py
-      - src/beatforge/pipeline/steps/__init__.py
-      - src/beatforge/pipeline/steps/add_noise.py
       - src/beatforge/pipeline/steps/balance_classes.py
-      - src/beatforge/pipeline/steps/learning.py
-      - src/beatforge/pipeline/steps/networks.py
-      - src/beatforge/pipeline/steps/outside.py
-      - src/beatforge/pipeline/steps/preparing.py
-      - src/beatforge/pipeline/steps/roles/__init__.py
-      - src/beatforge/pipeline/steps/runs.py
-      - src/beatforge/pipeline/steps/search_study.py
-      - src/beatforge/pipeline/steps/search_trial.py
       - src/beatforge/pipeline/steps/segment_beats.py
-      - src/beatforge/pipeline/steps/variant.py
-      - src/beatforge/pipeline/systems/__init__.py
       - src/beatforge/pipeline/systems/cnn_1d/__init__.py
       - src/beatforge/pipeline/systems/cnn_1d/examples.py
       - src/beatforge/pipeline/systems/cnn_1d/network.py
       - src/beatforge/pipeline/systems/cnn_1d/recipe.py
       - src/beatforge/pipeline/systems/cnn_1d/settings.py
-      - src/beatforge/pipeline/training/__init__.py
-      - src/beatforge/pipeline/training/attempt.py
       - src/beatforge/pipeline/training/classifying.py
-      - src/beatforge/pipeline/training/device.py
-      - src/beatforge/pipeline/training/examples.py
-      - src/beatforge/pipeline/training/fitting.py
-      - src/beatforge/pipeline/training/journal.py
-      - src/beatforge/pipeline/training/learner.py
-      - src/beatforge/pipeline/training/muon.py
       - src/beatforge/pipeline/training/single_beats.py
-      - src/beatforge/pipeline/training/study.py
-      - src/beatforge/pipeline/training/watching.py
       - src/beatforge/runners/cnn_1d.py
-      - src/beatforge/runners/labels.py
-      - src/beatforge/runners/points.py
-      - src/beatforge/runners/runtime.py
       - src/beatforge/runners/segment.py
 
   search_delineator_code:
     cmd: beatforge plan --code search_delineator
     outs: [results/code/search_delineator.txt: {cache: false}]
     deps:
-      - src/beatforge/analysis/__init__.py
-      - src/beatforge/analysis/classification.py
-      - src/beatforge/analysis/runner.py
-      - src/beatforge/dsp/__init__.py
-      - src/beatforge/dsp/filters.py
       - src/beatforge/dsp/peaks.py
-      - src/beatforge/dsp/resampling.py
-      - src/beatforge/dsp/windows.py
-      - src/beatforge/pipeline/__init__.py
-      - src/beatforge/pipeline/config/__init__.py
-      - src/beatforge/pipeline/config/catalogue.py
-      - src/beatforge/pipeline/config/data.py
-      - src/beatforge/pipeline/config/fields.py
-      - src/beatforge/pipeline/config/job.py
-      - src/beatforge/pipeline/config/models.py
-      - src/beatforge/pipeline/config/problems.py
-      - src/beatforge/pipeline/config/sets.py
-      - src/beatforge/pipeline/config/studies.py
-      - src/beatforge/pipeline/data/__init__.py
       - src/beatforge/pipeline/data/augmentation.py
-      - src/beatforge/pipeline/data/noise.py
-      - src/beatforge/pipeline/data/noisy.py
-      - src/beatforge/pipeline/data/receipts.py
-      - src/beatforge/pipeline/data/records.py
-      - src/beatforge/pipeline/data/waves.py
-      - src/beatforge/pipeline/results/__init__.py
-      - src/beatforge/pipeline/results/figures/__init__.py
-      - src/beatforge/pipeline/results/figures/trials.py
-      - src/beatforge/pipeline/results/study.py
-      - src/beatforge/pipeline/results/tables.py
-      - src/beatforge/pipeline/steps/__init__.py
-      - src/beatforge/pipeline/steps/add_noise.py
-      - src/beatforge/pipeline/steps/learning.py
-      - src/beatforge/pipeline/steps/networks.py
-      - src/beatforge/pipeline/steps/outside.py
-      - src/beatforge/pipeline/steps/preparing.py
-      - src/beatforge/pipeline/steps/roles/__init__.py
-      - src/beatforge/pipeline/steps/runs.py
-      - src/beatforge/pipeline/steps/search_study.py
-      - src/beatforge/pipeline/steps/search_trial.py
-      - src/beatforge/pipeline/steps/variant.py
-      - src/beatforge/pipeline/systems/__init__.py
       - src/beatforge/pipeline/systems/delineator/__init__.py
       - src/beatforge/pipeline/systems/delineator/examples.py
       - src/beatforge/pipeline/systems/delineator/network.py
       - src/beatforge/pipeline/systems/delineator/recipe.py
       - src/beatforge/pipeline/systems/delineator/settings.py
       - src/beatforge/pipeline/systems/delineator/variations.py
-      - src/beatforge/pipeline/training/__init__.py
-      - src/beatforge/pipeline/training/attempt.py
-      - src/beatforge/pipeline/training/device.py
-      - src/beatforge/pipeline/training/examples.py
-      - src/beatforge/pipeline/training/fitting.py
-      - src/beatforge/pipeline/training/journal.py
       - src/beatforge/pipeline/training/layers.py
-      - src/beatforge/pipeline/training/learner.py
-      - src/beatforge/pipeline/training/muon.py
-      - src/beatforge/pipeline/training/study.py
-      - src/beatforge/pipeline/training/watching.py
       - src/beatforge/runners/delineator/__init__.py
       - src/beatforge/runners/delineator/features.py
-      - src/beatforge/runners/labels.py
-      - src/beatforge/runners/points.py
       - src/beatforge/runners/qvat.py
-      - src/beatforge/runners/runtime.py
       - src/beatforge/scoring/__init__.py
       - src/beatforge/scoring/tolerances.py
 
@@ -1659,77 +1011,23 @@ stages:
     cmd: beatforge plan --code search_detector
     outs: [results/code/search_detector.txt: {cache: false}]
     deps:
-      - src/beatforge/analysis/__init__.py
-      - src/beatforge/analysis/classification.py
-      - src/beatforge/analysis/runner.py
-      - src/beatforge/dsp/__init__.py
-      - src/beatforge/dsp/filters.py
       - src/beatforge/dsp/peaks.py
-      - src/beatforge/dsp/resampling.py
-      - src/beatforge/dsp/windows.py
-      - src/beatforge/pipeline/__init__.py
-      - src/beatforge/pipeline/config/__init__.py
-      - src/beatforge/pipeline/config/catalogue.py
-      - src/beatforge/pipeline/config/data.py
-      - src/beatforge/pipeline/config/fields.py
-      - src/beatforge/pipeline/config/job.py
-      - src/beatforge/pipeline/config/models.py
-      - src/beatforge/pipeline/config/problems.py
-      - src/beatforge/pipeline/config/sets.py
-      - src/beatforge/pipeline/config/studies.py
-      - src/beatforge/pipeline/data/__init__.py
       - src/beatforge/pipeline/data/augmentation.py
-      - src/beatforge/pipeline/data/noise.py
-      - src/beatforge/pipeline/data/noisy.py
-      - src/beatforge/pipeline/data/receipts.py
-      - src/beatforge/pipeline/data/records.py
-      - src/beatforge/pipeline/data/waves.py
-      - src/beatforge/pipeline/results/__init__.py
-      - src/beatforge/pipeline/results/figures/__init__.py
-      - src/beatforge/pipeline/results/figures/trials.py
-      - src/beatforge/pipeline/results/study.py
-      - src/beatforge/pipeline/results/tables.py
-      - src/beatforge/pipeline/steps/__init__.py
-      - src/beatforge/pipeline/steps/add_noise.py
-      - src/beatforge/pipeline/steps/learning.py
-      - src/beatforge/pipeline/steps/networks.py
-      - src/beatforge/pipeline/steps/outside.py
-      - src/beatforge/pipeline/steps/preparing.py
-      - src/beatforge/pipeline/steps/roles/__init__.py
-      - src/beatforge/pipeline/steps/runs.py
-      - src/beatforge/pipeline/steps/search_study.py
-      - src/beatforge/pipeline/steps/search_trial.py
-      - src/beatforge/pipeline/steps/variant.py
-      - src/beatforge/pipeline/systems/__init__.py
       - src/beatforge/pipeline/systems/detector/__init__.py
       - src/beatforge/pipeline/systems/detector/examples.py
       - src/beatforge/pipeline/systems/detector/network.py
       - src/beatforge/pipeline/systems/detector/recipe.py
       - src/beatforge/pipeline/systems/detector/settings.py
       - src/beatforge/pipeline/systems/detector/variations.py
-      - src/beatforge/pipeline/training/__init__.py
-      - src/beatforge/pipeline/training/attempt.py
-      - src/beatforge/pipeline/training/device.py
-      - src/beatforge/pipeline/training/examples.py
-      - src/beatforge/pipeline/training/fitting.py
-      - src/beatforge/pipeline/training/journal.py
       - src/beatforge/pipeline/training/layers.py
-      - src/beatforge/pipeline/training/learner.py
-      - src/beatforge/pipeline/training/muon.py
-      - src/beatforge/pipeline/training/study.py
-      - src/beatforge/pipeline/training/watching.py
       - src/beatforge/runners/detector.py
-      - src/beatforge/runners/labels.py
-      - src/beatforge/runners/points.py
-      - src/beatforge/runners/runtime.py
 
-  train_autoencoder_bilstm_code:
-    cmd: beatforge plan --code train_autoencoder_bilstm
-    outs: [results/code/train_autoencoder_bilstm.txt: {cache: false}]
+  train_code:
+    cmd: beatforge plan --code train
+    outs: [results/code/train.txt: {cache: false}]
     deps:
       - src/beatforge/dsp/__init__.py
       - src/beatforge/dsp/filters.py
-      - src/beatforge/dsp/peaks.py
       - src/beatforge/dsp/resampling.py
       - src/beatforge/dsp/windows.py
       - src/beatforge/pipeline/__init__.py
@@ -1742,17 +1040,14 @@ stages:
       - src/beatforge/pipeline/config/sets.py
       - src/beatforge/pipeline/data/__init__.py
       - src/beatforge/pipeline/data/noise.py
-      - src/beatforge/pipeline/data/noisy.py
       - src/beatforge/pipeline/data/receipts.py
       - src/beatforge/pipeline/data/records.py
-      - src/beatforge/pipeline/data/waves.py
       - src/beatforge/pipeline/results/__init__.py
       - src/beatforge/pipeline/results/figures/__init__.py
       - src/beatforge/pipeline/results/figures/curves.py
       - src/beatforge/pipeline/results/live.py
       - src/beatforge/pipeline/results/tables.py
       - src/beatforge/pipeline/steps/__init__.py
-      - src/beatforge/pipeline/steps/add_noise.py
       - src/beatforge/pipeline/steps/learning.py
       - src/beatforge/pipeline/steps/networks.py
       - src/beatforge/pipeline/steps/outside.py
@@ -1760,12 +1055,6 @@ stages:
       - src/beatforge/pipeline/steps/train.py
       - src/beatforge/pipeline/steps/trained.py
       - src/beatforge/pipeline/systems/__init__.py
-      - src/beatforge/pipeline/systems/autoencoder_bilstm/__init__.py
-      - src/beatforge/pipeline/systems/autoencoder_bilstm/examples.py
-      - src/beatforge/pipeline/systems/autoencoder_bilstm/network.py
-      - src/beatforge/pipeline/systems/autoencoder_bilstm/pairs.py
-      - src/beatforge/pipeline/systems/autoencoder_bilstm/recipe.py
-      - src/beatforge/pipeline/systems/autoencoder_bilstm/settings.py
       - src/beatforge/pipeline/training/__init__.py
       - src/beatforge/pipeline/training/attempt.py
       - src/beatforge/pipeline/training/device.py
@@ -1774,8 +1063,23 @@ stages:
       - src/beatforge/pipeline/training/learner.py
       - src/beatforge/pipeline/training/muon.py
       - src/beatforge/pipeline/training/watching.py
-      - src/beatforge/runners/autoencoder_bilstm.py
       - src/beatforge/runners/labels.py
+
+  train_autoencoder_bilstm_code:
+    cmd: beatforge plan --code train_autoencoder_bilstm
+    outs: [results/code/train_autoencoder_bilstm.txt: {cache: false}]
+    deps:
+      - src/beatforge/dsp/peaks.py
+      - src/beatforge/pipeline/data/noisy.py
+      - src/beatforge/pipeline/data/waves.py
+      - src/beatforge/pipeline/steps/add_noise.py
+      - src/beatforge/pipeline/systems/autoencoder_bilstm/__init__.py
+      - src/beatforge/pipeline/systems/autoencoder_bilstm/examples.py
+      - src/beatforge/pipeline/systems/autoencoder_bilstm/network.py
+      - src/beatforge/pipeline/systems/autoencoder_bilstm/pairs.py
+      - src/beatforge/pipeline/systems/autoencoder_bilstm/recipe.py
+      - src/beatforge/pipeline/systems/autoencoder_bilstm/settings.py
+      - src/beatforge/runners/autoencoder_bilstm.py
       - src/beatforge/runners/points.py
       - src/beatforge/runners/runtime.py
 
@@ -1783,45 +1087,16 @@ stages:
     cmd: beatforge plan --code train_classifier
     outs: [results/code/train_classifier.txt: {cache: false}]
     deps:
-      - src/beatforge/dsp/__init__.py
-      - src/beatforge/dsp/filters.py
       - src/beatforge/dsp/peaks.py
-      - src/beatforge/dsp/resampling.py
-      - src/beatforge/dsp/windows.py
-      - src/beatforge/pipeline/__init__.py
-      - src/beatforge/pipeline/config/__init__.py
-      - src/beatforge/pipeline/config/catalogue.py
-      - src/beatforge/pipeline/config/data.py
-      - src/beatforge/pipeline/config/fields.py
-      - src/beatforge/pipeline/config/job.py
-      - src/beatforge/pipeline/config/models.py
-      - src/beatforge/pipeline/config/sets.py
-      - src/beatforge/pipeline/data/__init__.py
       - src/beatforge/pipeline/data/augmentation.py
       - src/beatforge/pipeline/data/balancing.py
       - src/beatforge/pipeline/data/beats.py
       - src/beatforge/pipeline/data/dealing.py
-      - src/beatforge/pipeline/data/noise.py
       - src/beatforge/pipeline/data/noisy.py
-      - src/beatforge/pipeline/data/receipts.py
-      - src/beatforge/pipeline/data/records.py
       - src/beatforge/pipeline/data/waves.py
-      - src/beatforge/pipeline/results/__init__.py
-      - src/beatforge/pipeline/results/figures/__init__.py
-      - src/beatforge/pipeline/results/figures/curves.py
-      - src/beatforge/pipeline/results/live.py
-      - src/beatforge/pipeline/results/tables.py
-      - src/beatforge/pipeline/steps/__init__.py
       - src/beatforge/pipeline/steps/add_noise.py
       - src/beatforge/pipeline/steps/balance_classes.py
-      - src/beatforge/pipeline/steps/learning.py
-      - src/beatforge/pipeline/steps/networks.py
-      - src/beatforge/pipeline/steps/outside.py
-      - src/beatforge/pipeline/steps/preparing.py
       - src/beatforge/pipeline/steps/segment_beats.py
-      - src/beatforge/pipeline/steps/train.py
-      - src/beatforge/pipeline/steps/trained.py
-      - src/beatforge/pipeline/systems/__init__.py
       - src/beatforge/pipeline/systems/classifier/__init__.py
       - src/beatforge/pipeline/systems/classifier/examples.py
       - src/beatforge/pipeline/systems/classifier/network.py
@@ -1829,19 +1104,10 @@ stages:
       - src/beatforge/pipeline/systems/classifier/rhythms.py
       - src/beatforge/pipeline/systems/classifier/settings.py
       - src/beatforge/pipeline/systems/classifier/synthesis.py
-      - src/beatforge/pipeline/training/__init__.py
-      - src/beatforge/pipeline/training/attempt.py
       - src/beatforge/pipeline/training/classifying.py
-      - src/beatforge/pipeline/training/device.py
-      - src/beatforge/pipeline/training/examples.py
-      - src/beatforge/pipeline/training/fitting.py
       - src/beatforge/pipeline/training/layers.py
-      - src/beatforge/pipeline/training/learner.py
-      - src/beatforge/pipeline/training/muon.py
-      - src/beatforge/pipeline/training/watching.py
       - src/beatforge/runners/classifier/__init__.py
       - src/beatforge/runners/classifier/features.py
-      - src/beatforge/runners/labels.py
       - src/beatforge/runners/points.py
       - src/beatforge/runners/runtime.py
 
@@ -1849,60 +1115,22 @@ stages:
     cmd: beatforge plan --code train_cnn_1d
     outs: [results/code/train_cnn_1d.txt: {cache: false}]
     deps:
-      - src/beatforge/dsp/__init__.py
-      - src/beatforge/dsp/filters.py
-      - src/beatforge/dsp/resampling.py
-      - src/beatforge/dsp/windows.py
-      - src/beatforge/pipeline/__init__.py
-      - src/beatforge/pipeline/config/__init__.py
-      - src/beatforge/pipeline/config/catalogue.py
-      - src/beatforge/pipeline/config/data.py
-      - src/beatforge/pipeline/config/fields.py
-      - src/beatforge/pipeline/config/job.py
-      - src/beatforge/pipeline/config/models.py
-      - src/beatforge/pipeline/config/sets.py
-      - src/beatforge/pipeline/data/__init__.py
       - src/beatforge/pipeline/data/balancing.py
       - src/beatforge/pipeline/data/beats.py
       - src/beatforge/pipeline/data/dealing.py
-      - src/beatforge/pipeline/data/noise.py
       - src/beatforge/pipeline/data/noisy.py
-      - src/beatforge/pipeline/data/receipts.py
-      - src/beatforge/pipeline/data/records.py
       - src/beatforge/pipeline/data/waves.py
-      - src/beatforge/pipeline/results/__init__.py
-      - src/beatforge/pipeline/results/figures/__init__.py
-      - src/beatforge/pipeline/results/figures/curves.py
-      - src/beatforge/pipeline/results/live.py
-      - src/beatforge/pipeline/results/tables.py
-      - src/beatforge/pipeline/steps/__init__.py
       - src/beatforge/pipeline/steps/add_noise.py
       - src/beatforge/pipeline/steps/balance_classes.py
-      - src/beatforge/pipeline/steps/learning.py
-      - src/beatforge/pipeline/steps/networks.py
-      - src/beatforge/pipeline/steps/outside.py
-      - src/beatforge/pipeline/steps/preparing.py
       - src/beatforge/pipeline/steps/segment_beats.py
-      - src/beatforge/pipeline/steps/train.py
-      - src/beatforge/pipeline/steps/trained.py
-      - src/beatforge/pipeline/systems/__init__.py
       - src/beatforge/pipeline/systems/cnn_1d/__init__.py
       - src/beatforge/pipeline/systems/cnn_1d/examples.py
       - src/beatforge/pipeline/systems/cnn_1d/network.py
       - src/beatforge/pipeline/systems/cnn_1d/recipe.py
       - src/beatforge/pipeline/systems/cnn_1d/settings.py
-      - src/beatforge/pipeline/training/__init__.py
-      - src/beatforge/pipeline/training/attempt.py
       - src/beatforge/pipeline/training/classifying.py
-      - src/beatforge/pipeline/training/device.py
-      - src/beatforge/pipeline/training/examples.py
-      - src/beatforge/pipeline/training/fitting.py
-      - src/beatforge/pipeline/training/learner.py
-      - src/beatforge/pipeline/training/muon.py
       - src/beatforge/pipeline/training/single_beats.py
-      - src/beatforge/pipeline/training/watching.py
       - src/beatforge/runners/cnn_1d.py
-      - src/beatforge/runners/labels.py
       - src/beatforge/runners/points.py
       - src/beatforge/runners/runtime.py
       - src/beatforge/runners/segment.py
@@ -1911,53 +1139,15 @@ stages:
     cmd: beatforge plan --code train_conv_bilstm
     outs: [results/code/train_conv_bilstm.txt: {cache: false}]
     deps:
-      - src/beatforge/dsp/__init__.py
-      - src/beatforge/dsp/filters.py
-      - src/beatforge/dsp/resampling.py
       - src/beatforge/dsp/wavelets.py
-      - src/beatforge/dsp/windows.py
-      - src/beatforge/pipeline/__init__.py
-      - src/beatforge/pipeline/config/__init__.py
-      - src/beatforge/pipeline/config/catalogue.py
-      - src/beatforge/pipeline/config/data.py
-      - src/beatforge/pipeline/config/fields.py
-      - src/beatforge/pipeline/config/job.py
-      - src/beatforge/pipeline/config/models.py
-      - src/beatforge/pipeline/config/sets.py
-      - src/beatforge/pipeline/data/__init__.py
-      - src/beatforge/pipeline/data/noise.py
-      - src/beatforge/pipeline/data/receipts.py
-      - src/beatforge/pipeline/data/records.py
       - src/beatforge/pipeline/data/waves.py
-      - src/beatforge/pipeline/results/__init__.py
-      - src/beatforge/pipeline/results/figures/__init__.py
-      - src/beatforge/pipeline/results/figures/curves.py
-      - src/beatforge/pipeline/results/live.py
-      - src/beatforge/pipeline/results/tables.py
-      - src/beatforge/pipeline/steps/__init__.py
-      - src/beatforge/pipeline/steps/learning.py
-      - src/beatforge/pipeline/steps/networks.py
-      - src/beatforge/pipeline/steps/outside.py
-      - src/beatforge/pipeline/steps/preparing.py
-      - src/beatforge/pipeline/steps/train.py
-      - src/beatforge/pipeline/steps/trained.py
-      - src/beatforge/pipeline/systems/__init__.py
       - src/beatforge/pipeline/systems/conv_bilstm/__init__.py
       - src/beatforge/pipeline/systems/conv_bilstm/cycles.py
       - src/beatforge/pipeline/systems/conv_bilstm/examples.py
       - src/beatforge/pipeline/systems/conv_bilstm/network.py
       - src/beatforge/pipeline/systems/conv_bilstm/recipe.py
       - src/beatforge/pipeline/systems/conv_bilstm/settings.py
-      - src/beatforge/pipeline/training/__init__.py
-      - src/beatforge/pipeline/training/attempt.py
-      - src/beatforge/pipeline/training/device.py
-      - src/beatforge/pipeline/training/examples.py
-      - src/beatforge/pipeline/training/fitting.py
-      - src/beatforge/pipeline/training/learner.py
-      - src/beatforge/pipeline/training/muon.py
-      - src/beatforge/pipeline/training/watching.py
       - src/beatforge/runners/conv_bilstm.py
-      - src/beatforge/runners/labels.py
       - src/beatforge/runners/points.py
       - src/beatforge/runners/runtime.py
 
@@ -1965,58 +1155,20 @@ stages:
     cmd: beatforge plan --code train_delineator
     outs: [results/code/train_delineator.txt: {cache: false}]
     deps:
-      - src/beatforge/dsp/__init__.py
-      - src/beatforge/dsp/filters.py
       - src/beatforge/dsp/peaks.py
-      - src/beatforge/dsp/resampling.py
-      - src/beatforge/dsp/windows.py
-      - src/beatforge/pipeline/__init__.py
-      - src/beatforge/pipeline/config/__init__.py
-      - src/beatforge/pipeline/config/catalogue.py
-      - src/beatforge/pipeline/config/data.py
-      - src/beatforge/pipeline/config/fields.py
-      - src/beatforge/pipeline/config/job.py
-      - src/beatforge/pipeline/config/models.py
-      - src/beatforge/pipeline/config/sets.py
-      - src/beatforge/pipeline/data/__init__.py
       - src/beatforge/pipeline/data/augmentation.py
-      - src/beatforge/pipeline/data/noise.py
       - src/beatforge/pipeline/data/noisy.py
-      - src/beatforge/pipeline/data/receipts.py
-      - src/beatforge/pipeline/data/records.py
       - src/beatforge/pipeline/data/waves.py
-      - src/beatforge/pipeline/results/__init__.py
-      - src/beatforge/pipeline/results/figures/__init__.py
-      - src/beatforge/pipeline/results/figures/curves.py
-      - src/beatforge/pipeline/results/live.py
-      - src/beatforge/pipeline/results/tables.py
-      - src/beatforge/pipeline/steps/__init__.py
       - src/beatforge/pipeline/steps/add_noise.py
-      - src/beatforge/pipeline/steps/learning.py
-      - src/beatforge/pipeline/steps/networks.py
-      - src/beatforge/pipeline/steps/outside.py
-      - src/beatforge/pipeline/steps/preparing.py
-      - src/beatforge/pipeline/steps/train.py
-      - src/beatforge/pipeline/steps/trained.py
-      - src/beatforge/pipeline/systems/__init__.py
       - src/beatforge/pipeline/systems/delineator/__init__.py
       - src/beatforge/pipeline/systems/delineator/examples.py
       - src/beatforge/pipeline/systems/delineator/network.py
       - src/beatforge/pipeline/systems/delineator/recipe.py
       - src/beatforge/pipeline/systems/delineator/settings.py
       - src/beatforge/pipeline/systems/delineator/variations.py
-      - src/beatforge/pipeline/training/__init__.py
-      - src/beatforge/pipeline/training/attempt.py
-      - src/beatforge/pipeline/training/device.py
-      - src/beatforge/pipeline/training/examples.py
-      - src/beatforge/pipeline/training/fitting.py
       - src/beatforge/pipeline/training/layers.py
-      - src/beatforge/pipeline/training/learner.py
-      - src/beatforge/pipeline/training/muon.py
-      - src/beatforge/pipeline/training/watching.py
       - src/beatforge/runners/delineator/__init__.py
       - src/beatforge/runners/delineator/features.py
-      - src/beatforge/runners/labels.py
       - src/beatforge/runners/points.py
       - src/beatforge/runners/qvat.py
       - src/beatforge/runners/runtime.py
@@ -2027,57 +1179,19 @@ stages:
     cmd: beatforge plan --code train_detector
     outs: [results/code/train_detector.txt: {cache: false}]
     deps:
-      - src/beatforge/dsp/__init__.py
-      - src/beatforge/dsp/filters.py
       - src/beatforge/dsp/peaks.py
-      - src/beatforge/dsp/resampling.py
-      - src/beatforge/dsp/windows.py
-      - src/beatforge/pipeline/__init__.py
-      - src/beatforge/pipeline/config/__init__.py
-      - src/beatforge/pipeline/config/catalogue.py
-      - src/beatforge/pipeline/config/data.py
-      - src/beatforge/pipeline/config/fields.py
-      - src/beatforge/pipeline/config/job.py
-      - src/beatforge/pipeline/config/models.py
-      - src/beatforge/pipeline/config/sets.py
-      - src/beatforge/pipeline/data/__init__.py
       - src/beatforge/pipeline/data/augmentation.py
-      - src/beatforge/pipeline/data/noise.py
       - src/beatforge/pipeline/data/noisy.py
-      - src/beatforge/pipeline/data/receipts.py
-      - src/beatforge/pipeline/data/records.py
       - src/beatforge/pipeline/data/waves.py
-      - src/beatforge/pipeline/results/__init__.py
-      - src/beatforge/pipeline/results/figures/__init__.py
-      - src/beatforge/pipeline/results/figures/curves.py
-      - src/beatforge/pipeline/results/live.py
-      - src/beatforge/pipeline/results/tables.py
-      - src/beatforge/pipeline/steps/__init__.py
       - src/beatforge/pipeline/steps/add_noise.py
-      - src/beatforge/pipeline/steps/learning.py
-      - src/beatforge/pipeline/steps/networks.py
-      - src/beatforge/pipeline/steps/outside.py
-      - src/beatforge/pipeline/steps/preparing.py
-      - src/beatforge/pipeline/steps/train.py
-      - src/beatforge/pipeline/steps/trained.py
-      - src/beatforge/pipeline/systems/__init__.py
       - src/beatforge/pipeline/systems/detector/__init__.py
       - src/beatforge/pipeline/systems/detector/examples.py
       - src/beatforge/pipeline/systems/detector/network.py
       - src/beatforge/pipeline/systems/detector/recipe.py
       - src/beatforge/pipeline/systems/detector/settings.py
       - src/beatforge/pipeline/systems/detector/variations.py
-      - src/beatforge/pipeline/training/__init__.py
-      - src/beatforge/pipeline/training/attempt.py
-      - src/beatforge/pipeline/training/device.py
-      - src/beatforge/pipeline/training/examples.py
-      - src/beatforge/pipeline/training/fitting.py
       - src/beatforge/pipeline/training/layers.py
-      - src/beatforge/pipeline/training/learner.py
-      - src/beatforge/pipeline/training/muon.py
-      - src/beatforge/pipeline/training/watching.py
       - src/beatforge/runners/detector.py
-      - src/beatforge/runners/labels.py
       - src/beatforge/runners/points.py
       - src/beatforge/runners/runtime.py
 
@@ -2089,49 +1203,11 @@ stages:
       - src/beatforge/analysis/finding.py
       - src/beatforge/analysis/signals.py
       - src/beatforge/analysis/stretches.py
-      - src/beatforge/dsp/__init__.py
-      - src/beatforge/dsp/filters.py
       - src/beatforge/dsp/peaks.py
-      - src/beatforge/dsp/resampling.py
-      - src/beatforge/dsp/windows.py
       - src/beatforge/limits.py
-      - src/beatforge/pipeline/__init__.py
-      - src/beatforge/pipeline/config/__init__.py
-      - src/beatforge/pipeline/config/catalogue.py
-      - src/beatforge/pipeline/config/data.py
-      - src/beatforge/pipeline/config/fields.py
-      - src/beatforge/pipeline/config/job.py
-      - src/beatforge/pipeline/config/models.py
-      - src/beatforge/pipeline/config/sets.py
-      - src/beatforge/pipeline/data/__init__.py
-      - src/beatforge/pipeline/data/noise.py
-      - src/beatforge/pipeline/data/receipts.py
-      - src/beatforge/pipeline/data/records.py
-      - src/beatforge/pipeline/results/__init__.py
-      - src/beatforge/pipeline/results/figures/__init__.py
-      - src/beatforge/pipeline/results/figures/curves.py
-      - src/beatforge/pipeline/results/live.py
-      - src/beatforge/pipeline/results/tables.py
-      - src/beatforge/pipeline/steps/__init__.py
-      - src/beatforge/pipeline/steps/learning.py
-      - src/beatforge/pipeline/steps/networks.py
-      - src/beatforge/pipeline/steps/outside.py
-      - src/beatforge/pipeline/steps/preparing.py
-      - src/beatforge/pipeline/steps/train.py
-      - src/beatforge/pipeline/steps/trained.py
-      - src/beatforge/pipeline/systems/__init__.py
       - src/beatforge/pipeline/systems/qvat/__init__.py
       - src/beatforge/pipeline/systems/qvat/recipe.py
       - src/beatforge/pipeline/systems/qvat/settings.py
-      - src/beatforge/pipeline/training/__init__.py
-      - src/beatforge/pipeline/training/attempt.py
-      - src/beatforge/pipeline/training/device.py
-      - src/beatforge/pipeline/training/examples.py
-      - src/beatforge/pipeline/training/fitting.py
-      - src/beatforge/pipeline/training/learner.py
-      - src/beatforge/pipeline/training/muon.py
-      - src/beatforge/pipeline/training/watching.py
-      - src/beatforge/runners/labels.py
       - src/beatforge/runners/qvat.py
       - src/beatforge/scoring/__init__.py
       - src/beatforge/scoring/detection.py
@@ -2144,62 +1220,24 @@ stages:
     cmd: beatforge plan --code train_spectrogram_cnn
     outs: [results/code/train_spectrogram_cnn.txt: {cache: false}]
     deps:
-      - src/beatforge/dsp/__init__.py
-      - src/beatforge/dsp/filters.py
       - src/beatforge/dsp/peaks.py
-      - src/beatforge/dsp/resampling.py
       - src/beatforge/dsp/spectra.py
-      - src/beatforge/dsp/windows.py
-      - src/beatforge/pipeline/__init__.py
-      - src/beatforge/pipeline/config/__init__.py
-      - src/beatforge/pipeline/config/catalogue.py
-      - src/beatforge/pipeline/config/data.py
-      - src/beatforge/pipeline/config/fields.py
-      - src/beatforge/pipeline/config/job.py
-      - src/beatforge/pipeline/config/models.py
-      - src/beatforge/pipeline/config/sets.py
-      - src/beatforge/pipeline/data/__init__.py
       - src/beatforge/pipeline/data/balancing.py
       - src/beatforge/pipeline/data/beats.py
       - src/beatforge/pipeline/data/dealing.py
-      - src/beatforge/pipeline/data/noise.py
       - src/beatforge/pipeline/data/noisy.py
-      - src/beatforge/pipeline/data/receipts.py
-      - src/beatforge/pipeline/data/records.py
       - src/beatforge/pipeline/data/waves.py
-      - src/beatforge/pipeline/results/__init__.py
-      - src/beatforge/pipeline/results/figures/__init__.py
-      - src/beatforge/pipeline/results/figures/curves.py
-      - src/beatforge/pipeline/results/live.py
-      - src/beatforge/pipeline/results/tables.py
-      - src/beatforge/pipeline/steps/__init__.py
       - src/beatforge/pipeline/steps/add_noise.py
       - src/beatforge/pipeline/steps/balance_classes.py
-      - src/beatforge/pipeline/steps/learning.py
-      - src/beatforge/pipeline/steps/networks.py
-      - src/beatforge/pipeline/steps/outside.py
-      - src/beatforge/pipeline/steps/preparing.py
       - src/beatforge/pipeline/steps/segment_beats.py
-      - src/beatforge/pipeline/steps/train.py
-      - src/beatforge/pipeline/steps/trained.py
-      - src/beatforge/pipeline/systems/__init__.py
       - src/beatforge/pipeline/systems/spectrogram_cnn/__init__.py
       - src/beatforge/pipeline/systems/spectrogram_cnn/examples.py
       - src/beatforge/pipeline/systems/spectrogram_cnn/false_detections.py
       - src/beatforge/pipeline/systems/spectrogram_cnn/network.py
       - src/beatforge/pipeline/systems/spectrogram_cnn/recipe.py
       - src/beatforge/pipeline/systems/spectrogram_cnn/settings.py
-      - src/beatforge/pipeline/training/__init__.py
-      - src/beatforge/pipeline/training/attempt.py
       - src/beatforge/pipeline/training/classifying.py
-      - src/beatforge/pipeline/training/device.py
-      - src/beatforge/pipeline/training/examples.py
-      - src/beatforge/pipeline/training/fitting.py
-      - src/beatforge/pipeline/training/learner.py
-      - src/beatforge/pipeline/training/muon.py
       - src/beatforge/pipeline/training/single_beats.py
-      - src/beatforge/pipeline/training/watching.py
-      - src/beatforge/runners/labels.py
       - src/beatforge/runners/points.py
       - src/beatforge/runners/qvat.py
       - src/beatforge/runners/runtime.py

@@ -8,8 +8,8 @@ from functools import partial
 import neurokit2
 import numpy as np
 
-from beatforge.pipeline.evaluation.delineation import pooled_scores
-from beatforge.pipeline.evaluation.delineators import held_out_leads
+from beatforge.pipeline.steps.roles.delineator.evaluation import held_out_leads
+from beatforge.scoring.delineation import pooled_scores
 
 CONDITIONS = ("ludb_ii", "qtdb")
 METHODS = ("dwt", "prominence")

@@ -8,7 +8,9 @@ import openecg
 import sleepecg
 from wfdb.processing import xqrs_detect
 
-from beatforge.pipeline.evaluation.detection import Finder, held_out_conditions, pooled_scores
+from beatforge.analysis.finding import Finder
+from beatforge.pipeline.steps.roles.held_out import held_out_conditions
+from beatforge.scoring.detection import pooled_scores
 
 CONDITIONS = ("mitdb", "stress_em_6dB", "stress_em_0dB", "nstdb_em_0dB")
 

@@ -10,13 +10,13 @@ from functools import partial
 import numpy as np
 
 import beatforge
-from beatforge.analysis import segment, spectrogram
-from beatforge.analysis.qvat import Qvat
-from beatforge.analysis.runtime import load_network
 from beatforge.dsp.resampling import resample
 from beatforge.pipeline.export.onnx_builds import to_float, to_int8
-from beatforge.pipeline.networks import build_network
-from beatforge.pipeline.settings import load_params
+from beatforge.pipeline.launch.loading import load_params
+from beatforge.pipeline.steps.networks import build_network
+from beatforge.runners import segment, spectrogram_cnn
+from beatforge.runners.qvat import Qvat
+from beatforge.runners.runtime import load_network
 
 FS, LENGTH_S = 100, 36
 
@@ -25,11 +25,11 @@ def main() -> None:
     recording = beatforge.read(DATA / "mitdb" / "100")
     signal = resample(recording.signal, recording.fs, FS)[: LENGTH_S * FS].astype(float)
     model = load_params(ROOT / "params.yaml", "paper").models["spectrogram"]
-    examples = spectrogram.images(segment.prepare(signal, FS), np.arange(4) * 999, model.image)
-    floats = to_float(build_network(model.network).eval(), examples, ["batch", *model.image, 3])
+    examples = spectrogram_cnn.images(segment.prepare(signal, FS), np.arange(4) * 999, model.image)
+    floats = to_float(build_network(model).eval(), examples, ["batch", *model.image, 3])
 
     def paper(onnx: bytes) -> np.ndarray:
-        classify = spectrogram.SpectrogramClassifier(load_network(onnx), model.image)
+        classify = spectrogram_cnn.SpectrogramClassifier(load_network(onnx), model.image)
         return classify(signal, FS, Qvat(0.3)(signal, FS))
 
     def stream() -> object:

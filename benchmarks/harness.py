@@ -12,8 +12,8 @@ from pathlib import Path  # noqa: E402
 from typing import Any  # noqa: E402
 
 from beatforge.io.atomic import write_json  # noqa: E402
-from beatforge.pipeline.machine import processor  # noqa: E402
-from beatforge.pipeline.settings import load_params  # noqa: E402
+from beatforge.pipeline.launch.loading import load_params  # noqa: E402
+from beatforge.pipeline.results.machine import processor  # noqa: E402
 
 ROOT = Path(__file__).parents[1]
 DATA = ROOT / "data"

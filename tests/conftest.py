@@ -1,3 +1,4 @@
+import importlib
 import os
 import shutil
 import subprocess
@@ -11,7 +12,8 @@ from hypothesis import settings
 from beatforge.pipeline.data.fetch import fetch
 from beatforge.pipeline.data.simulator.heart import simulate
 from beatforge.pipeline.data.simulator.mirror import write_mirror
-from beatforge.pipeline.settings import load_params
+from beatforge.pipeline.launch.loading import load_params
+from beatforge.pipeline.launch.plan import Plan
 
 ROOT = Path(__file__).parents[1]
 REAL_SOURCE = os.environ.pop("BEATFORGE_SOURCE", None) or os.environ.get("BEATFORGE_TEST_SOURCE")
@@ -44,10 +46,12 @@ def mirror(demo, tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def data(demo, mirror, tmp_path_factory):
-    """The demo's simulated databases, fetched."""
+    """The demo's simulated databases, fetched, and its prepared sets."""
     folder = tmp_path_factory.mktemp("data")
     for name, splits in demo.data.splits.items():
         fetch(name, splits.all, folder, str(mirror))
+    for task in Plan(demo).of_rule("add_noise", "segment_beats", "balance_classes"):
+        getattr(importlib.import_module(task.module), task.rule)(task.arguments[0], folder)
     return folder
 
 

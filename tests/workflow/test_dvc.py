@@ -26,15 +26,24 @@ STUDY = {"model": "qvat_search_back", "space": {"search_back": [True]}}
 def repo(root, small, sh, tmp_path_factory):
     """Runs commands in a reproduced and committed project of two quick models."""
     folder = tmp_path_factory.mktemp("project")
-    for name in ("dvc.yaml", ".dvcignore", ".gitignore"):
+    for name in ("dvc.yaml", ".dvcignore", ".gitignore", "Snakefile"):
         shutil.copy(root / name, folder)
-    shutil.copytree(root / "src", folder / "src", ignore=shutil.ignore_patterns("__pycache__"))
+    for name in ("src", "workflow", "firmware"):
+        shutil.copytree(root / name, folder / name, ignore=shutil.ignore_patterns("__pycache__"))
     small(folder, "qvat", "qvat_search_back", studies={"study": STUDY})
 
     def run(command, code=0, cwd=folder):
-        return sh(*command.split(), cwd=cwd, code=code, env=IDENTITY | KEYS)
+        own_code = {"PYTHONPATH": f"{cwd}/src"}
+        return sh(*command.split(), cwd=cwd, code=code, env=IDENTITY | KEYS | own_code)
 
-    for command in ("git init", "dvc init", "dvc repro", "git add .", "git commit -m first"):
+    for command in (
+        "git init",
+        "dvc init",
+        "beatforge plan",
+        "dvc repro",
+        "git add .",
+        "git commit -m first",
+    ):
         run(command)
     run.folder = folder
     return run
@@ -72,13 +81,6 @@ def test_after_a_push_a_clone_and_a_pull_there_is_nothing_to_redo(repo, remote, 
     assert "Nothing to be done" in repo("beatforge run", cwd=clone)
 
 
-def test_a_clone_without_a_remote_fetches_and_trains_nothing(repo, tmp_path):
-    repo(f"git clone . {tmp_path}")
-    planned = repo("beatforge run", cwd=tmp_path)
-    assert not re.search("train_model|search_trial|evaluate_model", planned)
-    assert (tmp_path / "data/mitdb/100.dat").exists()
-
-
 def test_the_release_is_fetched_from_the_git_url_alone(repo, tmp_path):
     url = repo.folder.as_uri()
     repo("git tag -a release@v1.0.0 -m first")
@@ -96,10 +98,32 @@ def test_a_bad_key_is_refused_before_any_output_is_deleted(repo):
     repo("git reset --hard")
 
 
+def jobs(printed):
+    return set(re.findall(r"^done +(\w+_(?:model|trial) \w+)", printed, re.MULTILINE))
+
+
+def test_a_clone_without_a_remote_redoes_only_what_an_edit_changed(repo, tmp_path):
+    repo(f"git clone . {tmp_path}")
+    for name in ("analysis/summary.py", "pipeline/systems/qvat/paper.py"):
+        with (tmp_path / "src/beatforge" / name).open("a") as file:
+            file.write("# edited\n")
+    status = json.loads(repo("dvc status --json", cwd=tmp_path))
+    assert [name for name in status if name.endswith("_code")] == ["evaluate_code"]
+    rebuild = "beatforge run", "beatforge plan", "dvc repro --allow-missing"
+    printed = "".join(repo(command, cwd=tmp_path) for command in rebuild)
+    assert jobs(printed) == {"evaluate_model qvat", "evaluate_model qvat_search_back"}
+    assert (tmp_path / "data/mitdb/100.dat").exists()
+    assert "changed deps" not in repo("dvc status", cwd=tmp_path)
+    assert "checkpoints" not in repo("git diff --unified=0 dvc.lock", cwd=tmp_path)
+
+
 def test_an_experiment_reruns_one_model_and_shows_in_the_metrics(repo):
     printed = repo("dvc exp run -S models.qvat.k_grid=[0.9]")
-    stages = re.findall(r"Running stage '(.+)'", printed)
-    assert stages == ["check", "train@qvat", "export@qvat", "evaluate@qvat", "edge", "release"]
-    changed = json.loads(repo("dvc metrics diff --json"))["results/detection/metrics.json"]
+    stages = re.findall(r"Running stage '(\w+@\w+)'", printed)
+    assert stages == ["train@qvat", "export@qvat", "evaluate@qvat"]
+    assert jobs(printed) == {"train_model qvat", "export_model qvat", "evaluate_model qvat"}
+    (changed,) = json.loads(repo("dvc metrics diff --json")).values()
     assert {key.split(".")[0] for key in changed} == {"qvat"}
-    assert changed["qvat.paper.k"]["new"] == 0.9
+    columns = repo("dvc exp show --only-changed --csv").splitlines()[0].split(",")
+    assert "qvat.f1" in columns
+    assert len(columns) < 20

@@ -3,14 +3,15 @@
 import json
 import re
 import shutil
+from contextlib import chdir
 
 import pytest
 from safetensors.numpy import load_file
 
 from beatforge.analysis.release import SHIPPED
 from beatforge.errors import InputError
-from beatforge.pipeline.launch import check
-from beatforge.pipeline.settings import load_params
+from beatforge.pipeline.launch.checks import check
+from beatforge.pipeline.launch.loading import load_params
 
 RECORDS = {"a1": "101", "a2": "119", "b1": "208", "c1": "106", "d1": "100"}
 
@@ -70,6 +71,9 @@ def test_own_records_are_scored_and_fine_tuned_on(sh, how_to, write_params, reco
     assert scores(tuned / "evaluation")["clinic"]["accuracy"] > 90
     before = load_file(SHIPPED / "classifier.safetensors")
     after = load_file(tuned / "training/weights.safetensors")
+    shutil.copy(records / "b1.atr", records / "a1.atr")
+    planned = sh(*commands[-1], "--", "--dry-run", cwd=tmp_path)
+    assert re.findall(r"output: results/models/(\w+)/training", planned) == ["clinic_classifier"]
     assert 0 < max(abs(after[k] - before[k]).max() for k in before if k.endswith("weight")) < 0.01
 
 
@@ -85,8 +89,8 @@ def test_own_records_are_scored_and_fine_tuned_on(sh, how_to, write_params, reco
 )
 def test_bad_own_data_is_refused_before_training(how_to, write_params, records, old, new, message):
     own, model = (snippet.replace(old, new) for snippet in how_to("own-data.md")[0])
-    with pytest.raises(InputError, match=message):
-        check(write_params(data=own, models=model), records.parent)
+    with pytest.raises(InputError, match=message), chdir(records.parent):
+        check(write_params(data=own, models=model))
 
 
 def test_one_signal_in_two_splits_is_refused(sh, how_to, write_params, records, tmp_path):
@@ -100,7 +104,7 @@ def test_one_signal_in_two_splits_is_refused(sh, how_to, write_params, records, 
 def test_an_own_network_is_trained_and_scored(sh, how_to, write_params, tmp_path):
     (module, model), commands = how_to("own-network.md")
     (tmp_path / "my_networks.py").write_text(module)
-    write_params(models=model + "    training: {<<: *short, epochs: 1}\n")
+    write_params(models=model)
     for command in commands:
         sh(*command, cwd=tmp_path)
     assert scores(tmp_path / "results/models/my_mlp/evaluation")["mitdb"]["accuracy"] > 60

@@ -17,13 +17,13 @@ DEMO = ("beatforge", "run", "--preset", "demo", "--dir")
 @pytest.fixture(scope="module")
 def finished(sh, tmp_path_factory):
     folder = tmp_path_factory.mktemp("demo")
-    sh(*DEMO, folder)
+    (folder / "printed.txt").write_text(sh(*DEMO, folder))
     return folder
 
 
-def planned(sh, folder):
+def planned(sh, folder, *options):
     """The outputs that a run would make."""
-    printed = sh("beatforge", "run", "--dir", folder, "--", "--dry-run")
+    printed = sh("beatforge", "run", "--dir", folder, "--", "--dry-run", *options)
     return set(re.findall(r"^    output: ([^,\n]+)", printed, re.MULTILINE))
 
 
@@ -56,6 +56,36 @@ def test_the_report_is_self_contained_and_says_simulated(finished):
     assert f"| `qvat` | {f1:.2f} |" in (finished / "docs/results.md").read_text()
 
 
+def test_the_run_shows_its_jobs_and_ends_with_the_scores_and_the_report(finished):
+    printed = (finished / "printed.txt").read_text()
+    remaining = re.findall(r"^done .+; (\d+) of (\d+) jobs remain", printed, re.MULTILINE)
+    assert remaining[-1] == ("0", str(len(remaining)))
+    f1 = json.loads((finished / "results/live/metrics.json").read_text())["classifier"]["v_f1"]
+    assert re.search(
+        rf"simulated:.+v_f1 {f1:.2f}.+Report: {finished}/results/report.html\n$", printed, re.DOTALL
+    )
+    assert "Select jobs" not in printed
+    assert "Select jobs" in (finished / "work/logs/snakemake.log").read_text()
+    assert "training on cpu at precision" in (finished / "work/logs/train_detector.log").read_text()
+
+
+def test_an_edited_output_or_force_reruns_what_is_built_on_it(sh, finished, tmp_path):
+    shutil.copytree(finished, folder := tmp_path / "copy")
+    shutil.copy(finished / "work/params.json", folder / "params.yaml")
+    own = "results/models/cnn_1d_by_beat"
+    after = {f"{own}/export", f"{own}/evaluation", "results/classification", "results/report.html"}
+    assert planned(sh, folder, "--forcerun", f"{own}/export") == after
+    (folder / own / "export/manifest.json").write_text("{}")
+    assert planned(sh, folder) == after
+
+
+def test_snakemakes_lint_asks_only_for_environments(root, sh, tmp_path):
+    shutil.copy(root / "params.yaml", tmp_path)
+    printed = sh("snakemake", "--snakefile", root / "Snakefile", "--lint", cwd=tmp_path, code=1)
+    lints = set(re.findall(r"^ +\* (.+)", printed, re.MULTILINE))
+    assert lints == {"Specify a conda environment or container for each rule.:"}
+
+
 def test_a_second_run_does_nothing(sh, finished):
     assert "Nothing to be done" in sh(*DEMO, finished)
 
@@ -63,8 +93,9 @@ def test_a_second_run_does_nothing(sh, finished):
 @pytest.mark.parametrize("cloned", [False, True])
 def test_one_models_setting_reruns_that_model_and_what_follows(sh, finished, tmp_path, cloned):
     folder = tmp_path / "copy"
-    if cloned:  # with neither Snakemake's records nor the file times
-        shutil.copytree(finished, folder, ignore=shutil.ignore_patterns(".snakemake*", "work"))
+    if cloned:  # with no file times, and nothing that stays on its machine
+        local = ".snakemake*", "work", "checkpoints", "journals", "*-sets", "beat-*", "balanced-*"
+        shutil.copytree(finished, folder, ignore=shutil.ignore_patterns(*local))
         for age, path in enumerate(sorted(folder.glob("results/**/*"), reverse=True)):
             os.utime(path, (1e9 - age, 1e9 - age))
     else:
@@ -75,7 +106,7 @@ def test_one_models_setting_reruns_that_model_and_what_follows(sh, finished, tmp
     own = {
         f"results/models/qvat_search_back/{step}" for step in ("training", "export", "evaluation")
     }
-    assert planned(sh, folder) == own | {
+    assert {out for out in planned(sh, folder) if not out.startswith("data/")} == own | {
         "results/detection",
         "results/release",
         "results/report.html",
@@ -96,9 +127,13 @@ def test_real_and_simulated_runs_never_share_a_folder(sh, finished, tmp_path):
     assert "holds a simulated" in sh("beatforge", "run", "--dir", finished, "--source", ".", code=2)
 
 
-def test_a_bad_source_names_the_file(sh, tmp_path):
+def test_a_failed_job_shows_its_cause_and_its_log(sh, tmp_path):
     printed = sh("beatforge", "run", "fetch", "--source", "nowhere", cwd=tmp_path, code=1)
-    assert re.search(rf"could not fetch {tmp_path}/nowhere/\w+/[\d.]+/SHA256SUMS.txt", printed)
+    cause = rf"fetch_database (\w+) failed: .*{tmp_path}/nowhere/\w+/[\d.]+/SHA256SUMS.txt"
+    log = tmp_path / f"work/logs/fetch_{re.search(cause, printed)[1]}.log"
+    assert f"its log is {log}" in printed
+    assert "could not fetch" in log.read_text()
+    assert "Traceback" not in printed
 
 
 def test_the_paper_preset_plans_every_model(sh, tmp_path):

@@ -18,7 +18,7 @@ def installed(root, sh, tmp_path_factory):
     install = ["install", "--no-deps", "--no-index", "--target", folder / "site"]
     sh(sys.executable, "-m", "pip", *install, *folder.glob("*.whl"))
     env = {"PYTHONPATH": str(folder / "site")}
-    where = "from beatforge.pipeline.settings import WORKFLOW_ROOT; print(WORKFLOW_ROOT)"
+    where = "from beatforge.pipeline.config.places import WORKFLOW_ROOT; print(WORKFLOW_ROOT)"
     assert sh(sys.executable, "-c", where, cwd=folder, env=env).startswith(str(folder))
     return env
 
@@ -34,7 +34,8 @@ def test_a_second_demo_through_slurm_gives_the_same_bytes(root, sh, finished, ou
     if not shutil.which("sbatch"):
         pytest.skip("needs slurm-wlm")
     demo = ["beatforge", "run", "--preset", "demo", "--dir", tmp_path, "--", "--profile", "slurm"]
-    assert "SLURM jobid" in sh(root / "workflow/local-slurm", *demo)
+    assert "done     train_model detector" in sh(root / "workflow/local-slurm", *demo)
+    assert "SLURM jobid" in (tmp_path / "work/logs/snakemake.log").read_text()
     assert outcome(tmp_path) == outcome(finished)
 
 

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 import wfdb
 
+from beatforge.pipeline.config.sets import NoiseCut
 from beatforge.pipeline.data import noise
 from beatforge.pipeline.data.records import load_record
 
@@ -17,7 +18,10 @@ def test_powers_follow_nst():
 @pytest.mark.parametrize("kinds", [["em"], ["ma"], ["bw"], ["mains"], ["bw", "ma"]])
 @pytest.mark.parametrize("snr_db", [12, -6])
 def test_stress_reaches_the_stated_snr(demo, data, kinds, snr_db):
-    record, bank = load_record(data, "mitdb", "100"), noise.NoiseBank(data, demo.data, "test", 360)
+    record, bank = (
+        load_record(data, "mitdb", "100"),
+        noise.NoiseBank(data, NoiseCut.of(demo.data, "test"), 360),
+    )
     added = bank.stress(record, snr_db, *kinds).signal - record.excerpt(120, 180).signal
     ratio = noise.record_power(record) / noise.noise_power(added, 360)
     assert 10 * np.log10(ratio) == pytest.approx(snr_db, abs=0.01)
@@ -28,7 +32,9 @@ def test_each_split_holds_its_own_minutes_alone(demo, data, split):
     start, end = (round(minute * 60 * 360) for minute in getattr(demo.data.noise_minutes, split))
     own = wfdb.rdrecord(str(data / "nstdb/em")).p_signal[start:end, 0]
     assert (
-        np.corrcoef(noise.NoiseBank(data, demo.data, split, 360).channels["em"][0], own)[0, 1]
+        np.corrcoef(
+            noise.NoiseBank(data, NoiseCut.of(demo.data, split), 360).channels["em"][0], own
+        )[0, 1]
         > 0.999
     )
 

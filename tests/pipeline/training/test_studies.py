@@ -12,12 +12,13 @@ from optuna.storages import JournalStorage
 from optuna.storages.journal import JournalFileBackend
 
 from beatforge import InputError
-from beatforge.pipeline.config import Study
-from beatforge.pipeline.settings import fingerprint
-from beatforge.pipeline.training import study as study_module
-from beatforge.pipeline.training.fitting import DivergedError
-from beatforge.pipeline.training.step import identity
-from beatforge.pipeline.tuning import tuned
+from beatforge.pipeline.config.fields import fingerprint
+from beatforge.pipeline.config.studies import Study
+from beatforge.pipeline.launch.tuning import tuned
+from beatforge.pipeline.steps.runs import run_sets
+from beatforge.pipeline.steps.search_study import search_study
+from beatforge.pipeline.training.attempt import Attempt
+from beatforge.pipeline.training.watching import DivergedError
 
 TINY = {
     "training.epochs": 3,
@@ -32,9 +33,11 @@ RANGE = {"threshold": {"low": 0.1, "high": 0.9}}
 def search(demo, data, tmp_path):
     """Runs a study into `tmp_path`, and returns its table."""
 
-    def run(model="bilstm", data=data, work="work", **settings):
+    def run(model="bilstm", work="work", attempt=None, **settings):
         folders = (tmp_path / name for name in (work, "study", "journal.log"))
-        study_module.search(demo.job(model), Study(model=model, **settings), data, *folders)
+        job, study = demo.job(model), Study(model=model, **settings)
+        attempt = attempt or Attempt(fingerprint(study.essence))
+        search_study(job, study, run_sets(job, study), data, *folders, attempt)
         return pd.read_csv(tmp_path / "study/trials.csv")
 
     return run
@@ -45,15 +48,15 @@ def tried(monkeypatch):
     """In place of training: F1 peaks at a threshold of 0.7, and 0.99 diverges."""
     thresholds = []
 
-    def score(variant, settings, data, work, watch):
+    def score(variant, *arguments):
         thresholds.append(threshold := variant.model.threshold)
         if threshold == 0.99:
             raise DivergedError
         f1 = 100 - 100 * abs(threshold - 0.7)
-        watch([{"epoch": 1, "val/f1": f1}])
+        arguments[-1]([{"epoch": 1, "val/f1": f1}])
         return [{"seed": 0, "val/f1": f1, "macs": 1000 * threshold}]
 
-    monkeypatch.setattr(study_module, "score_variant", score)
+    monkeypatch.setattr("beatforge.pipeline.steps.variant.score_variant", score)
     return thresholds
 
 
@@ -86,16 +89,24 @@ def test_more_trials_continue_a_study_as_if_it_had_never_stopped(search, tried):
     )
 
 
-def test_another_space_other_data_or_force_start_a_study_beside_the_old(
-    search, tried, data, tmp_path
+def test_another_name_or_force_starts_a_study_beside_the_old(search, tried, tmp_path):
+    for attempt in (Attempt("a"), Attempt("a"), Attempt("b"), Attempt("b", forced=True)):
+        search(space={"threshold": [0.6]}, attempt=attempt)
+    assert tried == [0.6] * 3
+    assert len(optuna.get_all_study_names(storage(tmp_path / "journal.log"))) == 3
+
+
+def test_a_released_journal_is_continued_by_the_first_code_that_meets_it(
+    root, search, tried, tmp_path
 ):
-    other = shutil.copytree(data, tmp_path / "data")
-    with (other / "mitdb/fetched.sha256").open("a") as receipt:
-        receipt.write("0  another.dat\n")
-    for threshold, folder in ((0.5, data), (0.6, data), (0.6, other), (0.6, other)):
-        search(space={"threshold": [threshold]}, data=folder)
-    assert tried == [0.5, 0.6, 0.6, 0.6]
-    assert len(optuna.get_all_study_names(storage(tmp_path / "journal.log"))) == 4
+    (tmp_path / "work").mkdir()
+    journal = shutil.copy(root / "tests/released/study-2.log", tmp_path / "work/journal.log")
+    released = optuna.get_all_study_names(storage(journal))[0].partition("-")[0]
+    space = {"network.depth": ["16-8", "8-4", "none"]}
+    assert search(space=space, attempt=Attempt("new", released))["macs"].is_monotonic_decreasing
+    assert tried == []
+    search(space=space, attempt=Attempt("edited", released))
+    assert len(tried) == 3
 
 
 def test_a_diverged_trial_is_recorded_and_the_rest_go_on(search, tried):
@@ -127,7 +138,7 @@ def test_a_study_without_a_winner_tunes_nothing(search, tried, demo, tmp_path):
         tuned(demo.job("bilstm").changed({"tuned_by": "study"}), tmp_path)
 
 
-def test_a_journal_of_format_1_is_continued(search, tried, demo, data, tmp_path):
+def test_a_journal_of_format_1_is_continued(search, tried, tmp_path):
     stored = {
         "model": "bilstm",
         "space": {"threshold": [0.5, 0.6, 0.7]},
@@ -135,10 +146,9 @@ def test_a_journal_of_format_1_is_continued(search, tried, demo, data, tmp_path)
         "folds": None,
     }
     assert Study(**stored).essence.model_dump(mode="json") == stored
-    name = fingerprint(Study(**stored), identity(demo.job("bilstm"), data))
     (tmp_path / "work").mkdir()
     old = optuna.create_study(
-        storage=storage(tmp_path / "work/journal.log"), study_name=f"{name}-1", direction="maximize"
+        storage=storage(tmp_path / "work/journal.log"), study_name="old-1", direction="maximize"
     )
     old.set_user_attr("format", 1)
     for threshold in ("0.5", "0.6"):  # the second was killed
@@ -146,7 +156,11 @@ def test_a_journal_of_format_1_is_continued(search, tried, demo, data, tmp_path)
         old.ask().suggest_categorical("threshold", ["0.5", "0.6", "0.7"])
     old._storage.set_trial_user_attr(0, "scores", {"val/f1": 42})
     old.tell(0, 42)
-    assert search(space=stored["space"])["val/f1"].tolist() == [42, 90, 100]
+    assert search(space=stored["space"], attempt=Attempt("new", "old"))["val/f1"].tolist() == [
+        42,
+        90,
+        100,
+    ]
     assert tried == [0.6, 0.7]
 
 

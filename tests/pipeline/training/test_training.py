@@ -4,10 +4,14 @@ import pandas as pd
 import pytest
 import torch
 
+from beatforge.pipeline.config.sets import training_sets
+from beatforge.pipeline.steps.learning import fit_network
+from beatforge.pipeline.steps.train import train
+from beatforge.pipeline.training.attempt import Attempt
 from beatforge.pipeline.training.examples import FreshIndices, Remembered
-from beatforge.pipeline.training.fitting import fit, kept_epoch
 from beatforge.pipeline.training.learner import Learner
 
+RELEASED_F1 = [82.67148, 86.11714]
 TINY = {
     "training.epochs": 3,
     "training.examples_per_epoch": 32,
@@ -22,11 +26,11 @@ def test_a_resumed_run_ends_exactly_where_an_unbroken_one_does(
     demo, data, tmp_path, steps, model, workers
 ):
     job = demo.job(model).changed(TINY | {"training.loader_workers": workers})
-    unbroken, curves = fit(job, data, tmp_path / "a")
+    unbroken, curves, _ = fit_network(job, data, tmp_path / "a")
     steps.count, steps.limit = 0, 6
     with pytest.raises(steps.Crash):
-        fit(job, data, tmp_path / "b")
-    resumed, resumed_curves = fit(job, data, tmp_path / "b")
+        fit_network(job, data, tmp_path / "b")
+    resumed, resumed_curves, _ = fit_network(job, data, tmp_path / "b")
     assert steps.count == 6 + 8  # the first epoch was kept
     pd.testing.assert_frame_equal(resumed_curves, curves)
     torch.testing.assert_close(resumed.state_dict(), unbroken.state_dict(), atol=0, rtol=0)
@@ -35,8 +39,8 @@ def test_a_resumed_run_ends_exactly_where_an_unbroken_one_does(
 def test_training_stops_early_and_stays_stopped(demo, data, tmp_path, steps):
     still = {"training.epochs": 9, "training.patience": 2, "training.learning_rate": 1e-30}
     job = demo.job("bilstm").changed(TINY | still)
-    assert len(fit(job, data, tmp_path)[1]) == 3
-    assert len(fit(job, data, tmp_path)[1]) == 3
+    assert len(fit_network(job, data, tmp_path)[1]) == 3
+    assert len(fit_network(job, data, tmp_path)[1]) == 3
 
 
 def test_training_needs_no_test_record(demo, data, tmp_path):
@@ -44,7 +48,7 @@ def test_training_needs_no_test_record(demo, data, tmp_path):
     for database, splits in demo.data.splits.items():
         for name in splits.test + splits.test_paced:
             next((tmp_path / "data" / database).rglob(f"{name}.dat")).unlink()
-    assert len(fit(demo.job("detector").changed(TINY), tmp_path / "data", tmp_path)[1]) == 3
+    assert len(fit_network(demo.job("detector").changed(TINY), tmp_path / "data", tmp_path)[1]) == 3
 
 
 def test_each_example_is_made_once_and_echoed():
@@ -70,6 +74,17 @@ def test_patience_decides_whose_weights_are_kept(demo, data, tmp_path, monkeypat
     original = Learner.validation_step
     monkeypatch.setattr(Learner, "validation_step", worsen)
     job = demo.job("bilstm").changed(TINY | {"training.patience": patience})
-    network, curves = fit(job, data, tmp_path)
+    network, _, row = fit_network(job, data, tmp_path)
     assert network.head.bias.item() == 10 * kept
-    assert kept_epoch(curves, job)["epoch"] == kept
+    assert row["epoch"] == kept
+
+
+def test_a_released_checkpoint_is_taken_over_and_resumed(root, demo, data, tmp_path, steps):
+    (state := tmp_path / "work/bilstm-released").mkdir(parents=True)
+    shutil.copy(root / "tests/released/checkpoint-1.ckpt", state / "last.ckpt")
+    job, folders = demo.job("bilstm"), (tmp_path / name for name in ("work", "out", "checkpoints"))
+    train(job, training_sets(job), data, *folders, Attempt("new", "released"))
+    assert steps.count == 0  # it had finished
+    assert pd.read_csv(tmp_path / "out/curves.csv")["val/f1"].tolist() == pytest.approx(
+        RELEASED_F1, abs=1e-4
+    )

@@ -26,9 +26,8 @@ class Beats:
 
 def read_table(folder: Path) -> pd.DataFrame:
     texts = dict.fromkeys(("database", "record", "label"), str)
-    return pd.read_csv(
-        folder / TABLE, dtype=texts, keep_default_na=False, float_precision="round_trip"
-    )
+    exact = dict.fromkeys(("time_s", "weight"), float)  # pandas' own parser may lose the last bit
+    return pd.read_csv(folder / TABLE, dtype=texts, converters=exact, keep_default_na=False)
 
 
 def write_beats(folder: Path, table: pd.DataFrame) -> None:

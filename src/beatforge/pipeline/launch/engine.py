@@ -16,6 +16,9 @@ from beatforge.pipeline.launch.watchdog import launcher_environment
 
 LOG = WORK / "logs" / "snakemake.log"
 POLL_S = 0.2
+# glibc would hand each step's tensors back to the system, and page faults would then take a quarter
+# of an LSTM's training time.
+KEEP_MEMORY = {"MALLOC_MMAP_THRESHOLD_": str(32 << 20), "MALLOC_TRIM_THRESHOLD_": str(1 << 30)}
 
 
 def run_snakemake(plan: Plan, arguments: list[str], raw: bool, answers: bool = True) -> int:
@@ -23,17 +26,16 @@ def run_snakemake(plan: Plan, arguments: list[str], raw: bool, answers: bool = T
     command = [sys.executable, "-m", "snakemake", "--snakefile", str(WORKFLOW_ROOT / "Snakefile")]
     command += ["--configfile", str(SETTINGS), "--cores", "all", "--scheduler", "greedy"]
     command += ["--nolock", "--rerun-incomplete", *arguments]
+    environment = KEEP_MEMORY | launcher_environment()
     shutil.rmtree(status.FOLDER, ignore_errors=True)
     if raw:
-        return subprocess.run(command, env=launcher_environment()).returncode
+        return subprocess.run(command, env=environment).returncode
     LOG.parent.mkdir(parents=True, exist_ok=True)
     display, rules = Display(), {task.rule for task in plan.tasks.values()}
     with (
         LOG.open("w") as log,
         tempfile.TemporaryFile("w+") as printed,
-        subprocess.Popen(
-            command, env=launcher_environment(), stdout=printed, stderr=log
-        ) as process,
+        subprocess.Popen(command, env=environment, stdout=printed, stderr=log) as process,
     ):
         with display.live if display.console.is_terminal else nullcontext():
             ended, total = False, 0

@@ -1,5 +1,6 @@
 """The plan as Snakemake sees it: the inputs and threads of each job."""
 
+import shutil
 import time
 from collections.abc import Callable
 from functools import cached_property
@@ -13,7 +14,7 @@ from beatforge.errors import InputError, suggest
 from beatforge.io.atomic import write_atomically, write_json
 from beatforge.pipeline.config.params import Params
 from beatforge.pipeline.launch.plan import Plan
-from beatforge.pipeline.launch.stamps import Stamps, reason_path
+from beatforge.pipeline.launch.stamps import REASONS, Stamps, reason_path
 from beatforge.pipeline.launch.task import SETTINGS, Kind, Task
 
 
@@ -31,6 +32,8 @@ class Jobs:
         self.priorities = _priorities(self.plan)
         if workflow.is_main_process:
             write_json(SETTINGS, params.model_dump(mode="json"))
+            shutil.rmtree(REASONS, ignore_errors=True)
+            REASONS.mkdir()
 
     @cached_property
     def stamps(self) -> Stamps:
@@ -38,13 +41,17 @@ class Jobs:
         options = self.workflow.dag_settings
         options.rerun_triggers = {RerunTrigger.MTIME}
         named = {*options.forcerun, *(options.targets if options.forcetargets else ())}
-        return Stamps(
+        stamps = Stamps(
             {
                 t
                 for t in self.tasks.values()
                 if options.forceall or named & {t.rule, *map(str, t.outputs)}
             }
         )
+        for task in self.tasks.values():  # all at once, since Snakemake lists a folder only once
+            if reason := stamps.reason(task):
+                write_atomically(reason_path(task), f"{reason}\n{time.time_ns()}\n")
+        return stamps
 
     def outputs(self, *rules: str) -> list[Path]:
         return [task.outputs[0] for task in self.plan.of_rule(*rules)]
@@ -54,8 +61,7 @@ class Jobs:
             task = self._task(rule, wildcards)
             if not self.workflow.is_main_process:  # on a node, whose job is chosen already
                 return []
-            if reason := self.stamps.reason(task):
-                write_atomically(reason_path(task), f"{reason}\n{time.time_ns()}\n")
+            if self.stamps.reason(task):
                 return [*(str(each.outputs[0]) for each in task.after), str(reason_path(task))]
             return [
                 ancient(str(each.outputs[0])) for each in task.after if not self.stamps.reason(each)
@@ -81,6 +87,7 @@ def _priorities(plan: Plan) -> dict[Task, int]:
     """The longest chain of jobs first, so that no core idles at the end.
 
     The edge builds count as a long chain, which puts the models that ship ahead of the rest.
+    Among equals, the order is that of params.yaml.
     """
     tasks = list(plan.tasks.values())
     lengths = dict.fromkeys(tasks, 0) | dict.fromkeys(
@@ -89,4 +96,5 @@ def _priorities(plan: Plan) -> dict[Task, int]:
     for task in reversed(tasks):
         for before in task.after:
             lengths[before] = max(lengths[before], lengths[task] + 1)
-    return {task: 2 * lengths[task] + (task.kind is Kind.RESULT) for task in tasks}
+    ranked = sorted(reversed(tasks), key=lambda task: (lengths[task], task.kind is Kind.RESULT))
+    return {task: rank for rank, task in enumerate(ranked)}

@@ -45,11 +45,15 @@ def write_code_hash(plan: Plan, group: str) -> None:
 
 
 def code_groups(plan: Plan) -> dict[str, Hashes]:
-    """The files of each stage, apart for each system."""
+    """The files of each stage: those that all its systems share, and each system's own."""
     stamps, groups = Stamps(), dict[str, Hashes]()
     for task in (task for task in plan.tasks.values() if task.kind is not Kind.SCRATCH):
         groups.setdefault(f"{_stage(task)}_{task.system}".rstrip("_"), {}).update(stamps.code(task))
-    return {name: dict(sorted(groups[name].items())) for name in sorted(groups)}
+    for stage in {_stage(task) for task in plan.tasks.values() if task.system}:
+        if systems := [files for name, files in groups.items() if name.startswith(f"{stage}_")]:
+            shared = set.intersection(*map(set, systems))
+            groups[stage] = {path: files.pop(path) for files in systems for path in shared}
+    return {name: dict(sorted(groups[name].items())) for name in sorted(groups) if groups[name]}
 
 
 def with_code_stages(dvc_yaml: str, plan: Plan) -> str:

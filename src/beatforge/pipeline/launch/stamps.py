@@ -18,6 +18,7 @@ from beatforge.pipeline.launch.code import code_of, files_in, label
 from beatforge.pipeline.launch.task import DATA, WORK, Kind, Task
 
 STAMP_FORMAT = 1
+REASONS = WORK / "due"
 FORCED = "it is forced"
 
 Hashes = dict[str, str]
@@ -107,7 +108,7 @@ def stamp_path(task: Task) -> Path:
 
 
 def reason_path(task: Task) -> Path:
-    return WORK / "due" / task.slug
+    return REASONS / task.slug
 
 
 def write_stamp(task: Task, declaration: dict[str, Hashes]) -> None:

@@ -3,7 +3,8 @@ import pandas as pd
 import pytest
 
 from beatforge.pipeline.data.records import Record
-from beatforge.pipeline.evaluation.classification import calibration_error, outcomes, summarise
+from beatforge.pipeline.steps.roles.classifier.reference import scheme_of
+from beatforge.scoring.classification import calibration_error, outcomes, summarise
 
 
 def score(model, reference, given):
@@ -16,6 +17,7 @@ def score(model, reference, given):
     )
     found = np.array([100 * i for i, label in enumerate(given) if label != " "], np.int64)
     labels = np.array([label for label in given if label != " "], str)
+    model = scheme_of(model)
     table = outcomes(lambda *_: (labels, np.ones(len(found))), model, record, found)
     return summarise(table, model)
 

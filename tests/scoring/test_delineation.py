@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from beatforge.pipeline.data.waves import MarkedLead
-from beatforge.pipeline.evaluation.delineation import agreements, pool
+from beatforge.scoring.delineation import agreements, pool
 
 BEAT = np.array([[-200, -150, -100], [-40, 0, 50], [150, 250, 350]], float)
 

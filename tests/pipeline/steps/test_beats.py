@@ -1,10 +1,15 @@
+import shutil
+
 import numpy as np
 import pandas as pd
 import pytest
 
-from beatforge.pipeline.config import Balancing
+from beatforge.pipeline.config.models import Balancing
+from beatforge.pipeline.config.sets import BalancedBeats, training_sets
 from beatforge.pipeline.data.balancing import balance
 from beatforge.pipeline.data.beats import load_beats
+from beatforge.pipeline.steps.preparing import data_with
+from beatforge.pipeline.systems import part
 
 TABLE = pd.DataFrame(
     {"time_s": np.arange(111.0), "target": [0] * 100 + [1] * 10 + [2], "weight": 1}
@@ -57,11 +62,11 @@ def originals(data, job, split):
     ],
 )
 def test_only_the_papers_own_order_leaks_beats(demo, data, model, shares_patients, shares_beats):
-    train, test = (originals(data, demo.job(model), split) for split in ("train", "test"))
+    train, test = (originals(data, demo.job(model), split) for split in ("train", "validation"))
     assert bool(set(train) & set(test)) == shares_beats
     assert bool(dict(train).keys() & dict(test).keys()) == shares_patients
     assert len(set(train)) < len(train)
-    assert (len(set(test)) < len(test)) == shares_beats  # or else the test beats were not balanced
+    assert (len(set(test)) < len(test)) == shares_beats  # or else those beats were not balanced
 
 
 def test_a_split_by_beat_deals_every_beat_once(demo, data):
@@ -79,3 +84,32 @@ def test_non_qrs_examples_are_far_from_every_beat(demo, data):
     for index, time_s in zip(false["record"], false["time_s"], strict=True):
         record = beats.records[index]
         assert np.abs(record.beats / record.fs - time_s).min() > 0.1
+
+
+def test_the_counts_say_what_balancing_did(demo, data):
+    balanced = BalancedBeats.of(demo.job("spectrogram"))
+    counts = pd.read_csv(balanced.folder(data) / "counts.csv").set_index(["split", "label"])
+    for column, folder in (
+        ("before", balanced.table.folder(data)),
+        ("after", balanced.folder(data)),
+    ):
+        table = pd.read_csv(folder / "beats.csv")
+        assert counts[column].to_dict() == table.groupby(["split", "label"]).size().to_dict()
+    assert set(counts.loc["train", "after"]) == {200}
+    assert counts.loc["validation", "after"].equals(counts.loc["validation", "before"])
+
+
+def test_training_draws_from_the_stored_table(demo, data, tmp_path):
+    shutil.copytree(data, data := tmp_path / "data")
+    path = BalancedBeats.of(job := demo.job("cnn_1d")).folder(data) / "beats.csv"
+    pd.read_csv(path).query("label == 'abnormal'").to_csv(path, index=False)
+    examples = part("segment", "examples").Examples(data, job, "train")
+    assert {int(examples[index]["target"]) for index in range(30)} == {1}
+
+
+def test_a_trial_makes_the_sets_that_no_rule_has_made_and_leaves_none(demo, data):
+    job = demo.job("cnn_1d")
+    variant, before = job.changed({"balancing.method": "undersample"}), sorted(data.rglob("*"))
+    with data_with(training_sets(variant), training_sets(job), data) as folder:
+        assert load_beats(folder, variant, "train").table["target"].value_counts().nunique() == 1
+    assert sorted(data.rglob("*")) == before

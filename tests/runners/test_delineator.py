@@ -4,8 +4,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import beatforge
-from beatforge.analysis.delineation import POINTS, find_waves
+from beatforge.analysis.delineation import find_waves
 from beatforge.pipeline.data.simulator.heart import simulate
+from beatforge.runners.points import POINTS
 
 FS = 360
 

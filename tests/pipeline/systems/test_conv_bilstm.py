@@ -1,10 +1,18 @@
 import numpy as np
 import pytest
+import torch
 
 from beatforge.dsp.wavelets import WAVELETS, denoise
-from beatforge.pipeline.data.cycles import load_cycles
-from beatforge.pipeline.data.wave_augmentation import as_sources, reshaped
-from beatforge.pipeline.data.waves import load_leads
+from beatforge.pipeline.steps.networks import build_network
+from beatforge.pipeline.systems.conv_bilstm.cycles import load_cycles
+
+
+def test_the_convbilstm_has_the_papers_layers(paper):
+    network = build_network(paper.models["convbilstm_by_beat"])
+    filters = [tuple(weight.shape) for weight in network.features.parameters() if weight.ndim > 1]
+    assert filters == [(8, 1, 3), (16, 8, 3), (32, 16, 3), (64, 32, 3)]
+    assert (network.lstm.hidden_size, network.lstm.bidirectional) == (512, True)
+    assert network(torch.zeros(2, 370)).shape == (2, 370, 8)
 
 
 def test_cycles_by_beat_are_split_without_overlap(demo, data):
@@ -21,16 +29,6 @@ def test_a_cycle_runs_through_its_seven_parts_and_then_padding(demo, data):
     assert targets.shape[1] == 370
     assert np.unique(targets[0]).tolist() == list(range(8))
     assert ((targets < 7).sum(axis=1) == np.diff(cycles.bounds)[:, 0]).all()
-
-
-@pytest.mark.parametrize("seed", range(5))
-def test_marks_follow_the_waves_when_a_strip_is_reshaped(data, seed):
-    source = as_sources(load_leads(data, "ludb", "1"), 90)[0]
-    strip = reshaped(source, 0.15, 0.1, np.random.default_rng(seed))
-    assert np.abs(strip.beats - source.beats / 4).max() > 2
-    for peak in np.rint(strip.beats[1:-1]).astype(int):
-        around = strip.signal[peak - 8 : peak + 9]
-        assert abs(np.abs(around - np.median(strip.signal)).argmax() - 8) <= 1
 
 
 @pytest.mark.parametrize("wavelet", WAVELETS)

@@ -5,14 +5,14 @@ import pytest
 from ai_edge_litert.interpreter import Interpreter
 
 from beatforge.analysis.release import load_release
-from beatforge.analysis.runtime import load_network
 from beatforge.analysis.stream.tracker import Tracker, live_models
 from beatforge.analysis.stream.trailing_qvat import TrailingQvat
-from beatforge.pipeline.evaluation.runtimes import load_litert, load_openvino
 from beatforge.pipeline.export.firmware import running
-from beatforge.pipeline.export.firmware.source import generate_library, qvat_k
 from beatforge.pipeline.export.integer_graph import UnsupportedError
 from beatforge.pipeline.export.litert import to_litert
+from beatforge.pipeline.export.runtimes import load_litert, load_openvino
+from beatforge.pipeline.steps.firmware.source import generate_library, qvat_k
+from beatforge.runners.runtime import load_network
 
 SHAPES = {"detector": (1, 1024), "classifier": (1, 100, 216), "delineator": (1, 7, 128, 5)}
 STRICT = ("-Wall", "-Wextra", "-Wconversion", "-pedantic", "-Werror")
@@ -114,3 +114,9 @@ def test_a_cortex_m4_gives_the_same_beats_of_a_real_record_within_its_budget(lib
     assert run.flash_bytes <= 160_000
     assert run.ram_bytes <= 48_000
     assert run.instructions / 60 <= 10e6
+
+
+def test_the_c_projects_own_tests_pass(root, library, sh, tmp_path):
+    require(running.HOST_TOOLS)
+    printed = sh("make", "-C", root / "firmware", "test", f"LIBRARY={library}", f"BUILD={tmp_path}")
+    assert "all checks hold" in printed

@@ -7,9 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import beatforge
-from beatforge.analysis.heatmap import HeatmapDetector
-from beatforge.analysis.qvat import Qvat
 from beatforge.pipeline.data.simulator.mirror import simulate_noise
+from beatforge.runners.detector import HeatmapDetector
 
 FS = 360
 
@@ -126,22 +125,6 @@ def test_detecting_needs_nothing_of_the_training_stack(sh):
         "print({'torch', 'lightning', 'optuna', 'snakemake'} & set(sys.modules))"
     )
     assert sh(sys.executable, "-c", script).strip().endswith("set()")
-
-
-@pytest.mark.parametrize("fs", [100, 360])
-def test_qvat_finds_the_beats_and_none_in_a_pause(ecg, fs):
-    signal, beats = ecg(fs=fs)
-    start, end = beats[10] - fs // 10, beats[13] - fs // 4
-    signal[start:end] = signal[start] + np.random.default_rng(0).normal(0, 0.01, end - start)
-    assert_beats(Qvat(0.2)(signal, fs), np.delete(beats, [10, 11, 12]), fs, within_s=0.05)
-
-
-def test_search_back_recovers_a_small_beat_that_the_threshold_hides():
-    beats = np.arange(200, 7000, 160)
-    heights = np.where(np.arange(len(beats)) == 20, 0.5, 1)
-    signal = heights @ np.exp(-(((np.arange(7200) - beats[:, None]) / 4) ** 2))
-    assert_beats(Qvat(0.4)(signal, FS), np.delete(beats, 20))
-    assert_beats(Qvat(0.4, search_back=True)(signal, FS), beats)
 
 
 @pytest.mark.parametrize(("frame", "kept"), [(190, False), (300, True), (3, True), (716, True)])

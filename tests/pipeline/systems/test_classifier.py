@@ -2,13 +2,18 @@ import typing
 
 import numpy as np
 import pytest
+import torch
 
 import beatforge
-from beatforge.pipeline.config.models import Rewrite
-from beatforge.pipeline.data import rhythms, synthesis
-from beatforge.pipeline.data.beats import targets
 from beatforge.pipeline.data.records import load_record
-from beatforge.pipeline.evaluation.matching import match
+from beatforge.pipeline.launch.loading import load_params
+from beatforge.pipeline.steps.networks import build_network
+from beatforge.pipeline.systems.classifier import rhythms, synthesis
+from beatforge.pipeline.systems.classifier.settings import Rewrite
+from beatforge.runners.classifier import MARGIN
+from beatforge.runners.classifier.features import WIDTH
+from beatforge.runners.labels import class_indices
+from beatforge.scoring.matching import match
 
 
 @pytest.fixture
@@ -18,7 +23,10 @@ def source(data):
 
 @pytest.fixture
 def plan(source, demo):
-    target, chosen = targets(source, demo.models["classifier"]), np.arange(1, 97)
+    target, chosen = (
+        class_indices(source.beat_types, demo.models["classifier"].classes),
+        np.arange(1, 97),
+    )
     rr_s = synthesis.intervals_s(source)[chosen]
     return rhythms.Plan(chosen, target[chosen], rr_s, np.flatnonzero(target == rhythms.V))
 
@@ -49,3 +57,12 @@ def test_atrial_beats_come_early_and_fibrillation_has_none(plan, seed):
     assert np.median(plan.rr_s[plan.target == rhythms.S]) < 0.9 * plan.cycle_s
     rhythms.fibrillation(plan, rng)
     assert rhythms.S not in plan.target[plan.fibrillating]
+
+
+def test_our_classifier_is_small_and_looks_no_further_than_its_runners_margin(root):
+    network = build_network(load_params(root / "params.yaml").models["classifier"]).eval()
+    assert sum(weights.numel() for weights in network.parameters()) <= 60_000
+    rows = torch.randn(1, 200, WIDTH, requires_grad=True)
+    network(rows)[0, 100].sum().backward()
+    reached = rows.grad[0].abs().sum(dim=1).nonzero() - 100
+    assert 8 < reached.abs().max() <= MARGIN

@@ -4,9 +4,9 @@ import pytest
 
 from beatforge import InputError
 from beatforge.analysis.release import load_release
-from beatforge.analysis.runtime import load_network
 from beatforge.pipeline.export import onnx_builds
-from beatforge.pipeline.export.step import export
+from beatforge.pipeline.steps.export import export
+from beatforge.runners.runtime import load_network
 
 
 @pytest.fixture
@@ -14,8 +14,13 @@ def job(demo):
     return demo.job("detector")
 
 
-def test_committed_weights_export_again_without_training(root, job, data, tmp_path):
-    export(job, data, root / "results/models/detector/training", tmp_path)
+@pytest.fixture
+def export_committed(root, data, tmp_path):
+    return lambda job: export(job, [], data, root / "results/models/detector/training", tmp_path)
+
+
+def test_committed_weights_export_again_without_training(export_committed, root, job, tmp_path):
+    export_committed(job)
     release = load_release(tmp_path)
     assert release.manifest["models"]["detector"]["passed_gates"]
     graph = onnx.load_from_string(release.files["detector.int8.onnx"]).graph
@@ -26,18 +31,18 @@ def test_committed_weights_export_again_without_training(root, job, data, tmp_pa
 
 
 def test_export_fails_and_writes_nothing_when_int8_loses_too_much(
-    root, job, data, tmp_path, monkeypatch
+    export_committed, job, tmp_path, monkeypatch
 ):
     quantize = onnx_builds.to_int8
     monkeypatch.setattr(onnx_builds, "to_int8", lambda model, inputs: quantize(model, inputs * 300))
     with pytest.raises(InputError, match=r"int8 loses .*max_int8_loss allows 3"):
-        export(job, data, root / "results/models/detector/training", tmp_path)
+        export_committed(job)
     assert not list(tmp_path.iterdir())
 
 
-def test_a_model_below_its_least_f1_is_exported_as_failed(root, job, data, tmp_path):
+def test_a_model_below_its_least_f1_is_exported_as_failed(export_committed, job, tmp_path):
     deaf = job.changed(
         {"threshold": 1 - 1e-12, "crowded_threshold": None, "gates.max_int8_loss": 100}
     )
-    export(deaf, data, root / "results/models/detector/training", tmp_path)
+    export_committed(deaf)
     assert not load_release(tmp_path).manifest["models"]["detector"]["passed_gates"]

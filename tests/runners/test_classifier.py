@@ -8,10 +8,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import beatforge
-from beatforge.analysis.beat_features import describe_beats
 from beatforge.analysis.release import SHIPPED
 from beatforge.pipeline.data.simulator import rhythm
 from beatforge.pipeline.data.simulator.heart import simulate
+from beatforge.runners.classifier.features import describe_beats
 
 FS = 360
 COLUMNS = [

@@ -5,14 +5,17 @@ import pytest
 
 import beatforge
 from beatforge.analysis.release import load_release
-from beatforge.pipeline.data.noise import NoiseBank
+from beatforge.analysis.table import as_marker
+from beatforge.pipeline.config.sets import with_needs
+from beatforge.pipeline.data.noisy import noisy_records
 from beatforge.pipeline.data.records import load_record
 from beatforge.pipeline.data.waves import load_leads
-from beatforge.pipeline.evaluation import delineation
-from beatforge.pipeline.evaluation.delineators import as_marker
-from beatforge.pipeline.evaluation.detection import pooled_scores, tally
-from beatforge.pipeline.evaluation.matching import compare
-from beatforge.pipeline.settings import load_params
+from beatforge.pipeline.launch.loading import load_params
+from beatforge.pipeline.steps.add_noise import add_noise
+from beatforge.pipeline.steps.roles.stress import stress_test
+from beatforge.scoring import delineation
+from beatforge.scoring.detection import pooled_scores, tally
+from beatforge.scoring.matching import compare
 
 
 @pytest.mark.parametrize("model", ["detector", "bilstm", "qvat", "qvat_search_back"])
@@ -28,18 +31,21 @@ def test_counts_on_one_record(root, real_data, model, name):
 
 
 def test_the_shipped_detectors_headline_figures(root, real_data):
-    data = load_params(root / "params.yaml").data
+    data = (params := load_params(root / "params.yaml")).data
     real_data("nstdb")
     folder = real_data("mitdb", *data.records("mitdb", "test"))
     records = [load_record(folder, "mitdb", name) for name in data.records("mitdb", "test")]
-    bank = NoiseBank(folder, data, "test", 360)
+    stress = stress_test(data, params.evaluation.detection)
+    stress = stress.model_copy(update={"kinds": ("em",), "snr_db": (0,)})
+    for each in with_needs([stress]):
+        add_noise(each, folder)
     committed = pd.read_csv(root / "results/detection/f1.csv")
 
     clean = pooled_scores(beatforge.detect, records)
     assert clean["tp"] + clean["fn"] == 49712
     assert clean["f1"] == pytest.approx(committed.query("set == 'mitdb'").detector.item(), abs=0.01)
     assert clean["median_abs_error_samples"] <= 1
-    noisy = pooled_scores(beatforge.detect, [bank.stress(each, 0, "em") for each in records])
+    noisy = pooled_scores(beatforge.detect, noisy_records(folder, stress, records))
     row = committed.query("set == 'stress' and noise == 'em' and snr_db == 0")
     assert noisy["f1"] == pytest.approx(row.detector.item(), abs=0.05)
 

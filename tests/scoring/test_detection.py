@@ -4,8 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from beatforge.pipeline.data.records import Record
-from beatforge.pipeline.evaluation.detection import pool, tally
-from beatforge.pipeline.evaluation.matching import match
+from beatforge.scoring.detection import pool, tally
+from beatforge.scoring.matching import match
 
 
 def score(beats, found, unscored=(), start_s=0, symbols=None):

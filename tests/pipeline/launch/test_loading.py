@@ -1,8 +1,17 @@
+import shutil
+from functools import reduce
+from pathlib import Path
+
 import pytest
+from dvc.utils.hydra import apply_overrides
 from ruamel.yaml import YAML
+from ruamel.yaml.events import AliasEvent
 
 from beatforge import InputError
-from beatforge.pipeline.settings import check_networks, fingerprint, load_params, parse_params
+from beatforge.pipeline.config.fields import fingerprint
+from beatforge.pipeline.launch.checks import check_networks
+from beatforge.pipeline.launch.loading import load_params, parse_params
+from beatforge.pipeline.launch.released import released_training_name
 
 
 @pytest.mark.parametrize("preset", [None, "demo", "paper"])
@@ -31,6 +40,8 @@ def test_the_shipped_detector_never_meets_the_stress_records_patients(root):
 @pytest.mark.parametrize(
     ("key", "value", "message"),
     [
+        ("accelerator", "gpu", "accelerator: .*'cuda'"),
+        ("models.qvat", 3, "models.qvat: a model is a mapping"),
         ("sede", 1, "unknown key 'sede'; did you mean 'seed'"),
         ("format", 2, "format 2; upgrade"),
         ("models.detector.training.epoch", 1, "models.detector.training: .*did you mean 'epochs'"),
@@ -100,13 +111,41 @@ def test_folds_validate_on_each_develop_patient_once_and_on_no_test_patient(root
             assert sorted(fold.records(database, "train") + names) == develop
 
 
-def test_stored_checkpoints_and_studies_keep_their_names(root):
+def test_a_released_file_with_its_anchors_gives_the_same_models(root):
+    released, now = (
+        load_params(root / "tests/released/params-1.yaml"),
+        load_params(root / "params.yaml"),
+    )
+    check_networks(released)
+    for name in ("convbilstm_forward_only", "convbilstm_svdb", "cnn_1d_tuned"):
+        assert released.models[name] == now.models[name]
+
+
+def test_released_checkpoints_and_studies_are_looked_for_under_their_names(
+    root, monkeypatch, tmp_path
+):
     """They are filed under these, so a new key must leave them as they are until it is set."""
-    params = load_params(root / "params.yaml")
-    names = {name: fingerprint(params.job(name)) for name in ("detector", "classifier", "qvat")}
-    assert names == {
-        "detector": "70e903c179cc",
-        "classifier": "39153c67f232",
-        "qvat": "85713b2afa28",
-    }
+    monkeypatch.chdir(tmp_path)
+    params = load_params(root / "tests/released/params-1.yaml")
+    names = [released_training_name(params, name) for name in ("detector", "classifier", "qvat")]
+    assert names == ["70e903c179cc", "39153c67f232", "85713b2afa28"]
     assert fingerprint(params.studies["autoencoder_depth"].essence) == "e55f9cc7f6bf"
+
+
+def test_an_override_by_dvc_changes_the_named_entry_and_no_other(root, tmp_path):
+    before = load_params(root / "params.yaml").model_dump()
+    keys = [
+        ("models", name, "training", "epochs")
+        for name, each in before["models"].items()
+        if "training" in each
+    ]
+    keys += [("models", "convbilstm", "network", "units")]
+    for number, key in enumerate(keys, 101):
+        reduce(dict.get, key[:-1], before)[key[-1]] = number  # each its own, so that a leak shows
+    overrides = [f"{'.'.join(key)}={number}" for number, key in enumerate(keys, 101)]
+    apply_overrides(path := shutil.copy(root / "params.yaml", tmp_path), overrides)
+    assert load_params(Path(path)).model_dump() == before
+
+
+def test_the_default_file_shares_no_node(root):
+    assert not [each for each in YAML().parse(root / "params.yaml") if isinstance(each, AliasEvent)]

@@ -1,0 +1,18 @@
+import sys
+
+RUN = """
+from pathlib import Path
+from beatforge.pipeline.launch.task import Task
+from beatforge.pipeline.launch.worker import execute
+
+Path("out").touch()
+execute(Task("probe", "", (Path("out"),), "systems:part", ("qvat", "settings"), modules={}))
+"""
+MODULE = "beatforge.pipeline.systems.qvat.settings"
+
+
+def test_a_step_that_imports_what_it_does_not_declare_fails(sh, tmp_path):
+    assert MODULE in sh(sys.executable, "-c", RUN.format(()), cwd=tmp_path, code=1)
+    assert not (tmp_path / "out.stamp").exists()
+    sh(sys.executable, "-c", RUN.format((MODULE,)), cwd=tmp_path)
+    assert "src/beatforge/pipeline/systems/qvat/settings.py" in (tmp_path / "out.stamp").read_text()
