@@ -30,9 +30,11 @@ lint: install
 	$(VENV)/bin/lint-imports
 
 # Snakemake runs jobs side by side, which DVC cannot. Its stages then check and record them.
+# What may be missing at the end is the checkpoints and journals, which a clone lacks.
 rebuild: install
 	$(VENV)/bin/beatforge run
 	$(VENV)/bin/beatforge plan
+	$(VENV)/bin/dvc repro plan
 	$(VENV)/bin/dvc repro --allow-missing
 
 promote: install

@@ -20,3 +20,12 @@ def test_the_readmes_figures_are_on_the_results_page(root):
     results = (root / "docs/results.md").read_text()
     assert figures
     assert [figure for figure in figures if figure not in results] == []
+
+
+def test_brackets_in_commands_are_quoted_as_zsh_needs(root):
+    for page in (root / "README.md", *root.glob("docs/*.md")):
+        commands = re.findall(
+            r"(?:^    |`)((?:pip|dvc|beatforge|make) [^`\n]+)", page.read_text(), re.MULTILINE
+        )
+        for command in commands:  # a bracket after a space only marks an option in a synopsis
+            assert not re.search(r"\S\[", re.sub(r"'.*?'|\".*?\"", "", command)), command

@@ -109,7 +109,7 @@ def test_a_clone_without_a_remote_redoes_only_what_an_edit_changed(repo, tmp_pat
             file.write("# edited\n")
     status = json.loads(repo("dvc status --json", cwd=tmp_path))
     assert [name for name in status if name.endswith("_code")] == ["evaluate_code"]
-    rebuild = "beatforge run", "beatforge plan", "dvc repro --allow-missing"
+    rebuild = "beatforge run", "beatforge plan", "dvc repro plan", "dvc repro --allow-missing"
     printed = "".join(repo(command, cwd=tmp_path) for command in rebuild)
     assert jobs(printed) == {"evaluate_model qvat", "evaluate_model qvat_search_back"}
     assert (tmp_path / "data/mitdb/100.dat").exists()

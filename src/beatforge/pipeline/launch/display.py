@@ -37,6 +37,8 @@ class Display:
                 self.console.print(
                     f"{status.state:8} {status.title} in {took}; {self._remaining(total)}"
                 )
+                if status.state == "failed":  # at once, since other jobs may go on for long
+                    self.console.print(f"         see {status.log}")
         running = [
             f"running  {each.title}, {_clock(now - self.began[each.title])}  {each.text}".rstrip()
             for each in self.seen.values()

@@ -45,6 +45,9 @@ def launch(
         else a
         for before, a in pairwise(["", *arguments])
     ]
+    if "--allowed-rules" in arguments:  # a step's data is part of it, as when it had no rules
+        after = arguments.index("--allowed-rules") + 1
+        arguments[after:after] = ["add_noise", "segment_beats", "balance_classes"]
     if source:
         from beatforge.pipeline.data.fetch import SOURCE_VARIABLE, absolute_source  # slow to import
 

@@ -101,6 +101,7 @@ def _costs(params: Params, timings: Path) -> dict[str, Any]:
 
     studies = [f"search_{name}" for name in params.studies]
     studies += [f"trials/{n}_{i}" for n, s in params.studies.items() for i in range(s.count)]
+    sets = [f"data/{path.stem}" for path in timings.glob("data/*.tsv")]
     edge = ["build_litert", "build_firmware"]
     return {
         "training": {name: cost([f"train_{name}"]) for name in params.models},
@@ -109,7 +110,8 @@ def _costs(params: Params, timings: Path) -> dict[str, Any]:
                 steps_of(params.release.roles.values())
             ),
             "Their edge builds, with the checks": cost(edge),
+            "Noisy sets and tables of beats": cost(sets),
             "The studies": cost(studies),
-            "Everything in `params.yaml`": cost(steps_of(params.models) + studies + edge),
+            "Everything in `params.yaml`": cost(steps_of(params.models) + sets + studies + edge),
         },
     }
