@@ -1,4 +1,4 @@
-# Snakemake does the work, and DVC versions what it makes. Both follow launch/plan.py, which states
+# Snakemake does the work, and DVC versions what it makes. Both follow launch/plan/, which states
 # each step's settings, data and code. Here that takes two hops, since a model's stages cannot list
 # files by its system: the `_code` stages at the end watch the files, and `plan` turns them, the
 # settings and the records into a fingerprint for each stage.
@@ -71,7 +71,7 @@ stages:
       # A clone has the results but not the journals, and that is no reason to search again.
       cmd: beatforge run results/studies/${key} && mkdir -p results/journals &&
         touch results/journals/${key}.log
-      params: ["studies.${key}", results/plan.json: ["search.${key}"]]
+      params: ["studies.${key}", results/plan.json: ["plan.search.${key}"]]
       outs:
         - results/journals/${key}.log: {persist: true}
         - results/studies/${key}: &in_git {cache: false, persist: true}
@@ -82,7 +82,7 @@ stages:
     do:
       # Nor are missing checkpoints a reason to train.
       cmd: beatforge run results/models/${key}/training && mkdir -p results/checkpoints/${key}
-      params: ["models.${key}", results/plan.json: ["train.${key}"]]
+      params: ["models.${key}", results/plan.json: ["plan.train.${key}"]]
       outs:
         - results/checkpoints/${key}: {persist: true}
         - results/models/${key}/training: *in_git
@@ -92,7 +92,7 @@ stages:
     foreach: ${models}
     do:
       cmd: beatforge run results/models/${key}/export
-      params: [results/plan.json: ["export.${key}"]]
+      params: [results/plan.json: ["plan.export.${key}"]]
       deps: ["results/models/${key}/training"]
       outs:
         - results/models/${key}/export: *in_git
@@ -102,7 +102,7 @@ stages:
     foreach: ${models}
     do:
       cmd: beatforge run results/models/${key}/evaluation
-      params: [results/plan.json: ["evaluate.${key}"]]
+      params: [results/plan.json: ["plan.evaluate.${key}"]]
       deps:
         - results/models/${key}/export
         - results/models/${item.detector}/export/manifest.json
@@ -112,7 +112,7 @@ stages:
 
   edge:
     cmd: beatforge run results/litert results/firmware
-    params: [results/plan.json: [edge]]
+    params: [results/plan.json: [plan.edge]]
     deps: [results/models]
     outs:
       - results/litert: *in_git
@@ -122,7 +122,7 @@ stages:
 
   release:
     cmd: beatforge run results/report.html results/classification results/delineation
-    params: [results/plan.json: [release]]
+    params: [results/plan.json: [plan.release]]
     deps: [results/firmware, results/litert, results/models, results/studies]
     outs:
       - results/detection: *in_git

@@ -50,6 +50,7 @@ def stopped(command, when):
                 os.killpg(run.pid, signal.SIGKILL)
 
 
+@pytest.mark.system
 def test_a_run_that_is_killed_in_every_step_ends_as_an_unbroken_one(
     sh, small, outcome, source, tmp_path
 ):

@@ -70,6 +70,7 @@ def remote(request, tmp_path):
     server.stop()
 
 
+@pytest.mark.system
 def test_after_a_push_a_clone_and_a_pull_there_is_nothing_to_redo(repo, remote, tmp_path):
     clone = tmp_path / "clone"
     repo(f"git clone . {clone}")
@@ -124,6 +125,5 @@ def test_an_experiment_reruns_one_model_and_shows_in_the_metrics(repo):
     assert jobs(printed) == {"train_model qvat", "export_model qvat", "evaluate_model qvat"}
     (changed,) = json.loads(repo("dvc metrics diff --json")).values()
     assert {key.split(".")[0] for key in changed} == {"qvat"}
-    columns = repo("dvc exp show --only-changed --csv").splitlines()[0].split(",")
-    assert "qvat.f1" in columns
-    assert len(columns) < 20
+    shown = repo("dvc exp show --only-changed --drop plan|results|src --csv")
+    assert shown.splitlines()[0].endswith(",Created,qvat.f1,models.qvat.k_grid")

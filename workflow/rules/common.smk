@@ -9,7 +9,7 @@ from beatforge.pipeline.launch.watchdog import end_with_launcher
 end_with_launcher()
 
 PARAMS = parse_params(config) if config else load_params(Path("params.yaml"))
-JOBS = Jobs(PARAMS, workflow)  # what each job depends on is stated in launch/plan.py
+JOBS = Jobs(PARAMS, workflow)  # what each job depends on is stated in launch/plan/
 
 # No rule names a conda environment or a container, which `snakemake --lint` asks for: all run in
 # the one environment that holds beatforge and Snakemake, and constraints.txt pins that.

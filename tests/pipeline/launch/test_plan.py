@@ -50,7 +50,7 @@ def after_editing(plan, pattern):
         "io/leads.py",
         "io/formats/*",
         "io/tables/*",
-        "pipeline/launch/*",
+        "pipeline/launch/**/*.py",
     ],
 )
 def test_an_edit_to_the_summary_the_report_or_a_reader_reruns_nothing(plan, pattern):

@@ -96,5 +96,5 @@ def _priorities(plan: Plan) -> dict[Task, int]:
     for task in reversed(tasks):
         for before in task.after:
             lengths[before] = max(lengths[before], lengths[task] + 1)
-    ranked = sorted(reversed(tasks), key=lambda task: (lengths[task], task.kind is Kind.RESULT))
-    return {task: rank for rank, task in enumerate(ranked)}
+    ranked = sorted(tasks, key=lambda task: (-lengths[task], task.kind is not Kind.RESULT))
+    return {task: len(tasks) - rank for rank, task in enumerate(ranked)}

@@ -3,6 +3,7 @@
 import json
 import re
 from functools import cache
+from typing import Any
 
 from beatforge.io.atomic import write_atomically, write_json
 from beatforge.pipeline.config.fields import fingerprint
@@ -34,10 +35,13 @@ def write_fingerprints(plan: Plan) -> None:
         results = [of(each) for each in task.after if each.kind is Kind.RESULT]
         return fingerprint(stamps.declaration(task) | {"inputs": results})
 
-    stages: dict[str, dict[str, str]] = {}
+    stages: dict[str, Any] = {}
     for task in (task for task in plan.tasks.values() if task.kind is Kind.RESULT):
-        stages.setdefault(_stage(task), {})[task.subject if task.system else task.slug] = of(task)
-    write_json(FINGERPRINTS, stages)
+        if task.system:
+            stages.setdefault(_stage(task), {})[task.subject] = of(task)
+        else:
+            stages[_stage(task)] = fingerprint(stages.get(_stage(task)), of(task))
+    write_json(FINGERPRINTS, {"plan": stages})  # one prefix, by which `dvc exp show` can drop them
 
 
 def write_code_hash(plan: Plan, group: str) -> None:

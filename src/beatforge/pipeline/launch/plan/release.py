@@ -1,0 +1,128 @@
+"""The tasks that join models: edge builds, comparisons, the release and the report."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from pathlib import Path
+
+from beatforge.analysis.release import MANIFEST, SHIPPED
+from beatforge.pipeline.config.places import FIRMWARE, PACKAGE
+from beatforge.pipeline.launch.code import files_in
+from beatforge.pipeline.launch.plan.graph import Graph, model_folder
+from beatforge.pipeline.launch.task import DATA, RESULTS, Task
+from beatforge.runners import SYSTEMS, runner_module
+
+COMPARISONS = {  # by rule: its folder, and the roles in it
+    "compare_detectors": ("detection", ["detector"]),
+    "compare_classifiers": ("classification", ["classifier"]),
+    "compare_delineators": ("delineation", ["delineator", "cycle_labeller"]),
+}
+BENCHMARKS = Path("benchmarks/results")
+TEMPLATES = PACKAGE / "pipeline" / "results" / "templates"
+
+
+def add_litert(graph: Graph) -> None:
+    models, settings = list(graph.params.release.roles.values()), graph.params.evaluation.detection
+    graph.add(_build(graph, "litert", models, ["mitdb", "svdb", "ludb"], settings.start_s))
+
+
+def add_firmware(graph: Graph) -> None:
+    params = graph.params
+    models = [name for role, name in params.release.roles.items() if role != "delineator"]
+    # The C library takes its QVAT's threshold from the first model that has fitted one.
+    models += [name for name, model in params.models.items() if model.recipe == "qvat"][:1]
+    emulated_s = params.evaluation.firmware.emulated_s
+    task = _build(graph, "firmware", list(dict.fromkeys(models)), ["mitdb"], emulated_s)
+    sources = (
+        path for part in ("include", "src", "examples") for path in files_in(FIRMWARE / part)
+    )
+    graph.add(replace(task, files=tuple(sources)))
+
+
+def _build(graph: Graph, name: str, models: list[str], tested: list[str], seconds: float) -> Task:
+    data, out = graph.params.data.only(dict.fromkeys(tested, ("test",))), RESULTS / name
+    exports = [model_folder(each, "export") for each in models]
+    return Task(
+        rule=f"build_{name}",
+        subject="",
+        outputs=(out,),
+        step=f"steps.{name}:build_{name}",
+        arguments=(graph.params.release.roles, data, seconds, exports, DATA, out),
+        after=graph.of_models(models, "export"),
+        reads=(data.lists,),
+        modules=graph.runners(models),
+    )
+
+
+def add_comparisons(graph: Graph) -> None:
+    for rule, (folder, roles) in COMPARISONS.items():
+        models = [name for role in roles for name in graph.params.with_role(role)]
+        evaluations = graph.of_models(models, "evaluation")
+        task = Task(
+            rule=rule,
+            subject="",
+            outputs=(RESULTS / folder,),
+            step=f"steps.compare:{rule}",
+            arguments=(_by_model(evaluations), graph.params.data.simulated, RESULTS / folder),
+            after=evaluations,
+        )
+        graph.add(task)
+
+
+def add_own_scores(graph: Graph) -> None:
+    for name in (name for name, own in graph.params.data.own.items() if own.test):
+        data, out = graph.params.data.only({name: ("test",)}), RESULTS / "own" / name
+        task = Task(
+            rule="score_shipped",
+            subject=name,
+            outputs=(out,),
+            step="steps.score_shipped:score_shipped",
+            arguments=(name, data, DATA, out),
+            reads=(data.lists,),
+            modules=tuple(map(runner_module, SYSTEMS)),
+            files=(SHIPPED / MANIFEST,),
+        )
+        graph.add(task)
+
+
+def add_release(graph: Graph) -> None:
+    params, out = graph.params, RESULTS / "release"
+    exports = graph.of_models(params.released, "export")
+    evaluations = graph.of_models(params.released, "evaluation")
+    trainings = graph.of_models(params.release.roles.values(), "training")
+    builds = graph.of_rule("build_litert", "build_firmware")
+    task = Task(
+        rule="release",
+        subject="",
+        outputs=(out,),
+        step="steps.release:assemble",
+        arguments=(
+            params,
+            [each.outputs[0] for each in exports],
+            _by_model(evaluations),
+            _by_model(trainings),
+            *(each.outputs[0] for each in builds),
+            out,
+        ),
+        after=(*exports, *evaluations, *trainings, *builds),
+    )
+    graph.add(task)
+
+
+def add_report(graph: Graph) -> None:
+    benchmarks = [] if graph.params.data.simulated else sorted(BENCHMARKS.glob("*.json"))
+    pages = RESULTS / "report.html", Path("docs/results.md")
+    shown = "export_model", "evaluate_model", "search_study", "score_shipped", "compare_detectors"
+    task = Task(
+        rule="report",
+        subject="",
+        outputs=(*pages, RESULTS / "live"),
+        step="steps.report:report",
+        arguments=(graph.params, RESULTS, benchmarks, *pages),
+        after=tuple(graph.of_rule(*shown, "release")),
+        files=(*benchmarks, *files_in(TEMPLATES)),
+    )
+    graph.add(task)
+
+
+def _by_model(tasks: Iterable[Task]) -> dict[str, Path]:
+    return {task.subject: task.outputs[0] for task in tasks}
