@@ -32,6 +32,7 @@ lint: install
 # Snakemake runs jobs side by side, which DVC cannot. Its stages then check and record them.
 # What may be missing at the end is the checkpoints and journals, which a clone lacks.
 rebuild: install
+	$(VENV)/bin/beatforge run fetch -- --forceall
 	$(VENV)/bin/beatforge run
 	$(VENV)/bin/beatforge plan
 	$(VENV)/bin/dvc repro plan

@@ -51,14 +51,14 @@ stages:
       - results/check.txt: {cache: false}
 
   fetch:
-    cmd: beatforge run fetch
+    cmd: beatforge run fetch -- --forceall  # which checks the hash of every file
     params: [data]
     deps: [results/check.txt, results/code/fetch.txt]
     outs:
       - data: {persist: true}
 
   plan:
-    cmd: beatforge plan
+    cmd: beatforge run fetch && beatforge plan  # `--allow-missing` skips the stage above
     params:
       - params.yaml:
     deps: [data, results/code]

@@ -52,7 +52,7 @@ def stopped(command, when):
 
 @pytest.mark.system
 def test_a_run_that_is_killed_in_every_step_ends_as_an_unbroken_one(
-    sh, small, outcome, source, tmp_path
+    root, sh, small, outcome, source, tmp_path
 ):
     (url, stalled), folder, unbroken = source, tmp_path / "killed", tmp_path / "unbroken"
     for each in (folder, unbroken):
@@ -64,6 +64,7 @@ def test_a_run_that_is_killed_in_every_step_ends_as_an_unbroken_one(
 
     with stopped(run, stalled.is_set):
         assert "another run" in sh(*run, code=2)
+        assert "another run" in sh("snakemake", "-n", "-s", root / "Snakefile", cwd=folder, code=1)
     assert not (folder / "data/mitdb/111.dat").exists()
     with stopped([*run, "train"], has("work/training/*/last.ckpt")):
         pass

@@ -92,6 +92,14 @@ def test_the_release_is_fetched_from_the_git_url_alone(repo, tmp_path):
         assert "simulated" in repo(analyze, cwd=tmp_path)
 
 
+def test_a_damaged_record_is_mended_and_not_recorded(repo):
+    whole = (path := repo.folder / "data/mitdb/100.dat").read_bytes()
+    path.write_bytes(b"damaged")
+    repo("dvc repro fetch")
+    assert path.read_bytes() == whole
+    assert not repo("git status --short")
+
+
 def test_a_bad_key_is_refused_before_any_output_is_deleted(repo):
     printed = repo("dvc exp run -S models.qvat.paper_minutes=-1 train@qvat", code=255)
     assert "models.qvat.paper_minutes" in printed

@@ -74,7 +74,10 @@ def test_an_edited_output_or_force_reruns_what_is_built_on_it(sh, finished, tmp_
     shutil.copy(finished / "work/params.json", folder / "params.yaml")
     own = "results/models/cnn_1d_by_beat"
     after = {f"{own}/export", f"{own}/evaluation", "results/classification", "results/report.html"}
-    assert planned(sh, folder, "--forcerun", f"{own}/export") == after
+    assert planned(sh, folder, "--forcerun", f"./{own}/export/") == after
+    shutil.rmtree(folder / "results/checkpoints")
+    asked = planned(sh, folder, "results/checkpoints/qvat", "results/models/qvat/export")
+    assert asked == {"results/models/qvat/training", "results/models/qvat/export"}
     (folder / own / "export/manifest.json").write_text("{}")
     assert planned(sh, folder) == after
 

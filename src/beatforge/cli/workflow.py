@@ -81,7 +81,8 @@ def plan(
     if code:
         stages.write_code_hash(planned, code)
         return
-    stages.write_fingerprints(planned)
+    if not stages.write_fingerprints(planned):
+        print(f"{stages.FINGERPRINTS} is left as it is until the data is fetched")
     if (path := Path("dvc.yaml")).exists():
         write_atomically(path, stages.with_code_stages(path.read_text(), planned))
 

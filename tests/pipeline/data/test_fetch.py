@@ -6,6 +6,7 @@ import threading
 import time
 from collections import defaultdict
 from contextlib import ExitStack, suppress
+from dataclasses import replace
 from email.utils import formatdate
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
@@ -136,7 +137,7 @@ def assert_complete(folder, origin, records=RECORDS):
     files = {name: (origin / name).read_bytes() for name in names}
     receipt = "".join(f"{hashlib.sha256(files[name]).hexdigest()}  {name}\n" for name in names)
     found = {path.name: path.read_bytes() for path in folder.iterdir()}
-    assert found == files | {RECEIPT: receipt.encode()}
+    assert found == files | {RECEIPT: receipt.encode(), "fetched.version": b"1.0.0"}
 
 
 @pytest.mark.parametrize("spell", [lambda _: "", str, Path.as_uri], ids=["web", "folder", "url"])
@@ -365,3 +366,10 @@ def test_an_unknown_record_or_source_is_named(origin, tmp_path, waits):
     with pytest.raises(InputError, match=r"127\.0\.0\.1:port"):
         fetch("mitdb", RECORDS, tmp_path, "http://127.0.0.1:port")
     assert not waits
+
+
+def test_the_files_of_another_version_are_not_taken_for_this_one(mirror, tmp_path, monkeypatch):
+    fetch("mitdb", RECORDS, tmp_path, str(mirror))
+    monkeypatch.setitem(DATABASES, "mitdb", replace(DATABASES["mitdb"], version="2.0.0"))
+    with pytest.raises(InputError, match=r"mitdb/2\.0\.0/SHA256SUMS"):
+        fetch("mitdb", RECORDS, tmp_path, str(mirror))

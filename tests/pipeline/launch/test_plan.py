@@ -113,6 +113,7 @@ def after_setting(plan, key, value):
         ("models.classifier.detector", "qvat", set()),
         ("models.spectrogram.balancing.per_class", 9, {"spectrogram"}),
         ("studies.cnn_1d_training.trials", 13, {"cnn_1d_tuned"}),
+        ("data.noise_minutes.test", [22, 30], set()),
         ("accelerator", "cpu", set()),
     ],
 )

@@ -1,5 +1,11 @@
 import sys
 
+import pytest
+
+from beatforge.errors import InputError
+from beatforge.pipeline.launch.plan import Plan
+from beatforge.pipeline.launch.worker import execute
+
 RUN = """
 from pathlib import Path
 from beatforge.pipeline.launch.task import Task
@@ -16,3 +22,9 @@ def test_a_step_that_imports_what_it_does_not_declare_fails(sh, tmp_path):
     assert not (tmp_path / "out.stamp").exists()
     sh(sys.executable, "-c", RUN.format((MODULE,)), cwd=tmp_path)
     assert "src/beatforge/pipeline/systems/qvat/settings.py" in (tmp_path / "out.stamp").read_text()
+
+
+def test_a_step_refuses_a_prepared_set_that_is_no_longer_current(demo, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    with pytest.raises(InputError, match=r"segment_beats \S+ is due again"):
+        execute(Plan(demo).of_rule("balance_classes")[0])

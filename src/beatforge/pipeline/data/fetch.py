@@ -9,6 +9,7 @@ from urllib.parse import urlparse
 from urllib.request import url2pathname
 
 from beatforge.errors import InputError
+from beatforge.io.atomic import write_atomically
 from beatforge.pipeline.config.catalogue import DATABASES, Database
 from beatforge.pipeline.data.receipts import (
     CHECKSUMS,
@@ -29,6 +30,7 @@ from beatforge.pipeline.progress import track
 PHYSIONET = "https://physionet.org/files/"
 PHYSIONET_S3 = "https://physionet-open.s3.amazonaws.com/"
 SOURCE_VARIABLE = "BEATFORGE_SOURCE"
+VERSION = "fetched.version"
 FILES_AT_ONCE = 4
 LEFTOVERS = (f"*{PART}", "tmp????????")  # the second is what earlier releases left when killed
 
@@ -46,7 +48,7 @@ def fetch(database_name: str, records: tuple[str, ...], data: Path, source: str 
     with ThreadPoolExecutor(FILES_AT_ONCE) as pool, ExitStack() as stack:
         sources: list[Source] = [stack.enter_context(closing(open_source(b))) for b in bases]
         stack.callback(pool.shutdown, wait=False, cancel_futures=True)
-        wanted = _select(database, records, _known_hashes(sources[0], folder))
+        wanted = _select(database, records, _known_hashes(sources[0], database, folder))
         if not wanted or _to_fetch(wanted, folder):
             listed = read_checksums(sources)
             if unlisted := _unlisted(database, records, listed):
@@ -63,6 +65,7 @@ def fetch(database_name: str, records: tuple[str, ...], data: Path, source: str 
         if leftover.is_file():
             leftover.unlink()
     write_receipt(folder, wanted)
+    write_atomically(folder / VERSION, database.version)
     log.info("%d files of %s verified", len(wanted), database.name)
 
 
@@ -75,9 +78,12 @@ def absolute_source(source: str) -> str:
     return str(Path(path).expanduser().absolute())
 
 
-def _known_hashes(source: Source, folder: Path) -> dict[str, str]:
+def _known_hashes(source: Source, database: Database, folder: Path) -> dict[str, str]:
     """What is known without a network. A folder is asked too, as the simulator rewrites it."""
-    known = read_receipt(folder)
+    noted = folder / VERSION  # earlier releases noted none, and had one version of each
+    known = (
+        read_receipt(folder) if not noted.exists() or noted.read_text() == database.version else {}
+    )
     if known and isinstance(source, Folder):
         with suppress(InputError):
             known |= read_checksums([source])

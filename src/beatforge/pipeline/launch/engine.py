@@ -25,7 +25,7 @@ def run_snakemake(plan: Plan, arguments: list[str], raw: bool, answers: bool = T
     """Without `answers`, a run that starts no job and does not fail prints nothing."""
     command = [sys.executable, "-m", "snakemake", "--snakefile", str(WORKFLOW_ROOT / "Snakefile")]
     command += ["--configfile", str(SETTINGS), "--cores", "all", "--scheduler", "greedy"]
-    command += ["--nolock", "--rerun-incomplete", *arguments]
+    command += ["--nolock", "--ignore-incomplete", *arguments]  # an unfinished job has no stamp
     environment = KEEP_MEMORY | launcher_environment()
     shutil.rmtree(status.FOLDER, ignore_errors=True)
     if raw:

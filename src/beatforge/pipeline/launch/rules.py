@@ -1,5 +1,6 @@
 """The plan as Snakemake sees it: the inputs and threads of each job."""
 
+import os
 import shutil
 import time
 from collections.abc import Callable
@@ -13,9 +14,11 @@ from snakemake.settings.enums import RerunTrigger
 from beatforge.errors import InputError, suggest
 from beatforge.io.atomic import write_atomically, write_json
 from beatforge.pipeline.config.params import Params
+from beatforge.pipeline.launch.lock import lock_folder
 from beatforge.pipeline.launch.plan import Plan
 from beatforge.pipeline.launch.stamps import REASONS, Stamps, reason_path
 from beatforge.pipeline.launch.task import SETTINGS, Kind, Task
+from beatforge.pipeline.launch.watchdog import has_launcher
 
 
 class Jobs:
@@ -31,6 +34,7 @@ class Jobs:
         self.tasks = {(task.rule, task.subject): task for task in self.plan.tasks.values()}
         self.priorities = _priorities(self.plan)
         if workflow.is_main_process:
+            self.lock = None if has_launcher() else lock_folder()
             write_json(SETTINGS, params.model_dump(mode="json"))
             shutil.rmtree(REASONS, ignore_errors=True)
             REASONS.mkdir()
@@ -40,14 +44,7 @@ class Jobs:
         """Made as the graph is built, since Snakemake reads the rules before its own options."""
         options = self.workflow.dag_settings
         options.rerun_triggers = {RerunTrigger.MTIME}
-        named = {*options.forcerun, *(options.targets if options.forcetargets else ())}
-        stamps = Stamps(
-            {
-                t
-                for t in self.tasks.values()
-                if options.forceall or named & {t.rule, *map(str, t.outputs)}
-            }
-        )
+        stamps = Stamps({task for task in self.tasks.values() if _is_forced(task, options)})
         for task in self.tasks.values():  # all at once, since Snakemake lists a folder only once
             if reason := stamps.reason(task):
                 write_atomically(reason_path(task), f"{reason}\n{time.time_ns()}\n")
@@ -81,6 +78,19 @@ class Jobs:
         ):
             raise InputError(f"params.yaml gives {rule} no {subject!r}; {suggest(subject, known)}")
         return self.tasks[rule, subject]
+
+
+def _is_forced(task: Task, options: Any) -> bool:
+    """Asking for a checkpoint or a journal that is not there forces the job that makes it."""
+    targets, forced = (
+        {os.path.relpath(name) for name in each} for each in (options.targets, options.forcerun)
+    )
+    named = forced | targets if options.forcetargets else forced
+    return (
+        options.forceall
+        or not named.isdisjoint([task.rule, *map(str, task.outputs + task.extras)])
+        or any(str(path) in targets and not path.exists() for path in task.extras)
+    )
 
 
 def _priorities(plan: Plan) -> dict[Task, int]:

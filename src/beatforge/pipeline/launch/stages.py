@@ -26,8 +26,13 @@ CODE = RESULTS / "code"
 MARKER = "  # `beatforge plan` writes all below, from what each step imports.\n"
 
 
-def write_fingerprints(plan: Plan) -> None:
+def write_fingerprints(plan: Plan) -> bool:
+    """Only once the data is there, since its hashes are part of them."""
     stamps = Stamps()
+    if not all(
+        task.outputs[0].exists() for task in plan.tasks.values() if task.kind is Kind.RECORDS
+    ):
+        return False
 
     @cache
     def of(task: Task) -> str:
@@ -42,6 +47,7 @@ def write_fingerprints(plan: Plan) -> None:
         else:
             stages[_stage(task)] = fingerprint(stages.get(_stage(task)), of(task))
     write_json(FINGERPRINTS, {"plan": stages})  # one prefix, by which `dvc exp show` can drop them
+    return True
 
 
 def write_code_hash(plan: Plan, group: str) -> None:

@@ -8,8 +8,6 @@ from contextlib import chdir
 from itertools import pairwise
 from pathlib import Path
 
-from filelock import FileLock, Timeout
-
 from beatforge.errors import InputError
 from beatforge.io.atomic import write_atomically, write_json
 from beatforge.pipeline.config.params import Params
@@ -18,6 +16,7 @@ from beatforge.pipeline.launch.checks import check_once
 from beatforge.pipeline.launch.display import show_results
 from beatforge.pipeline.launch.engine import run_snakemake
 from beatforge.pipeline.launch.loading import load_params
+from beatforge.pipeline.launch.lock import lock_folder
 from beatforge.pipeline.launch.plan import Plan
 from beatforge.pipeline.launch.stamps import Stamps, may_change_records
 from beatforge.pipeline.launch.task import RESULTS, SETTINGS, WORK
@@ -56,12 +55,8 @@ def launch(
     with chdir(folder):
         check_once(params)
         _keep_simulated_apart(params, folder)
-        # The system frees this lock when a run is killed, which Snakemake's own would outlive.
-        try:
-            with FileLock(WORK / "lock", blocking=False):
-                return _run(Plan(params), arguments, raw)
-        except Timeout:
-            raise InputError(f"another run is at work in {folder}; wait, or use --dir") from None
+        with lock_folder():
+            return _run(Plan(params), arguments, raw)
 
 
 def _run(plan: Plan, arguments: list[str], raw: bool) -> int:

@@ -27,10 +27,11 @@ class Kind(Enum):
 class Task:
     rule: str
     subject: str  # a model, a study, a database or a set
-    outputs: tuple[Path, ...]  # without checkpoints and journals, whose loss redoes nothing
+    outputs: tuple[Path, ...]
     step: str  # `module:function` in the pipeline. Its code is all that this module imports
     arguments: tuple[Any, ...]  # and these are its settings
     kind: Kind = Kind.RESULT
+    extras: tuple[Path, ...] = ()  # checkpoints and journals: outputs whose loss redoes nothing
     after: tuple["Task", ...] = ()
     reads: tuple[Lists, ...] = ()  # records, by database
     modules: tuple[str, ...] = ()  # that the step imports by name

@@ -19,6 +19,10 @@ def launcher_environment() -> dict[str, str]:
     return os.environ | {VARIABLE: f"{socket.gethostname()}:{os.getpid()}"}
 
 
+def has_launcher() -> bool:
+    return VARIABLE in os.environ
+
+
 def end_with_launcher() -> None:
     """Snakemake and each of its jobs call this. A job on another machine cannot watch."""
     host, _, pid = os.environ.get(VARIABLE, "").rpartition(":")

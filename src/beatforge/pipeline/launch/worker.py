@@ -14,7 +14,7 @@ from beatforge.pipeline.launch.loading import parse_params
 from beatforge.pipeline.launch.plan import Plan
 from beatforge.pipeline.launch.stamps import FORCED, Stamps, reason_path, stamp_path, write_stamp
 from beatforge.pipeline.launch.status import Status, StatusHandler
-from beatforge.pipeline.launch.task import RESULTS, SETTINGS, Task
+from beatforge.pipeline.launch.task import RESULTS, SETTINGS, Kind, Task
 from beatforge.pipeline.launch.tuning import tuned
 from beatforge.pipeline.launch.watchdog import end_with_launcher
 from beatforge.pipeline.results.machine import note_processor
@@ -26,6 +26,9 @@ log = logging.getLogger("beatforge")
 def execute(task: Task, accelerator: str = "auto") -> None:
     """Call the task's step, and stamp what it made."""
     stamps, resuming = Stamps(), {}
+    for each in task.after:
+        if each.kind is Kind.SCRATCH and (stale := stamps.reason(each)):
+            raise InputError(f"{each} is due again, since {stale}; run the command once more")
     declaration = stamps.declaration(task)  # before the step, during which a file may be edited
     reason = (
         reason_path(task).read_text().splitlines()[0]

@@ -34,7 +34,9 @@ def gather(params: Params, results: Path, benchmarks: list[Path]) -> dict[str, A
             for role, name in params.release.roles.items()
         },
         "studies": {n: _study(s, results / "studies" / n) for n, s in params.studies.items()},
-        "own": {path.name: read_scores(path) for path in sorted(results.glob("own/*/"))},
+        "own": {
+            n: read_scores(results / "own" / n) for n, own in params.data.own.items() if own.test
+        },
         "bench": {path.stem: _read(path) for path in benchmarks},
         "costs": _costs(params, results / "timings"),
         "processors": noted.read_text().splitlines() if noted.exists() else [],

@@ -51,6 +51,7 @@ def add_study(graph: Graph, name: str) -> None:
         step="steps.search_study:search_study",
         arguments=(needs.job, study, needs.sets, DATA, work, STUDIES / name, journal),
         kind=Kind.RESULT,
+        extras=(journal,),
         after=(*trials[0].after, *trials),
         shares=trials[0],
     )
@@ -66,6 +67,7 @@ def add_training(graph: Graph, name: str) -> None:
         outputs=(out,),
         step="steps.train:train",
         arguments=(needs.job, needs.sets, DATA, WORK / "training", out, checkpoints),
+        extras=(checkpoints,),
         unread=needs.job.model.untrained,
         threads=needs.job.model.cores,
         released_name=partial(released_training_name, graph.params, name),

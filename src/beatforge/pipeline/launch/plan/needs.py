@@ -15,6 +15,8 @@ from beatforge.pipeline.steps.runs import run_sets, runs_of
 from beatforge.pipeline.systems import has_part, network_module, part_name
 from beatforge.runners import runner_module
 
+UNREAD_MINUTES = (20.0, 30.0)  # in place of the test noise, on which no learning may depend
+
 
 @dataclass(frozen=True)
 class Needs:
@@ -71,7 +73,8 @@ def _learning(variants: list[Job], sets: Callable[[Job], list[Prepared]]) -> Nee
     """The sets of the first variant are made beforehand. The step may have to become any other."""
     job = variants[0]
     splits = {name: each.learning_splits for each in variants for name in each.model.databases}
-    job = replace(job, data=job.data.only(splits))
+    minutes = job.data.noise_minutes.model_copy(update={"test": UNREAD_MINUTES})
+    job = replace(job, data=job.data.only(splits).model_copy(update={"noise_minutes": minutes}))
     modules = [
         name for each in variants for name in (*_parts(each.model), *maker_modules(sets(each)))
     ]
