@@ -37,8 +37,7 @@ def test_the_demo_makes_a_working_release_labelled_simulated(finished, ecg):
     assert scores.pop("delineator")["ludb"]["f1"] > 80
     assert scores.pop("convbilstm")["unseen_patients"]["mean_f1"] > 50
     assert set(scores) == {"cnn_1d", "spectrogram", "spectrogram_non_qrs"}  # none split by beat
-    curves = set(finished.glob("results/models/*/training/live/metrics.json"))  # no scores
-    for metrics in set(finished.glob("results/**/metrics.json")) - curves:
+    for metrics in finished.glob("results/**/metrics.json"):
         assert json.loads(metrics.read_text())["simulated"]
     lead, beats = ecg()
     assert beatforge.analyze(lead, 360, finished / "results/release").beats["label"].count() == len(

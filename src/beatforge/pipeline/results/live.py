@@ -10,16 +10,17 @@ FOLDER = "live"
 
 
 class _FilesOnly(Live):
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path, simulated: bool) -> None:
         super().__init__(str(folder / FOLDER), save_dvc_exp=False, dvcyaml=None)
+        self.summary["simulated"] = simulated
 
     def _init_dvc(self) -> None:
         """DVCLive's own runs `dvc init` in any git repository that it finds itself in."""
 
 
-def log_curves(folder: Path, curves: pd.DataFrame) -> None:
+def log_curves(folder: Path, curves: pd.DataFrame, simulated: bool) -> None:
     """Write all rows afresh, so that a resumed run leaves the files of an unbroken one."""
-    live = _FilesOnly(folder)
+    live = _FilesOnly(folder, simulated)
     for step, row in enumerate(curves.round(5).to_dict("records"), 1):
         live.step = step
         for name, value in row.items():
@@ -29,8 +30,7 @@ def log_curves(folder: Path, curves: pd.DataFrame) -> None:
 
 
 def log_scores(folder: Path, scores: dict[str, float], simulated: bool) -> None:
-    live = _FilesOnly(folder)
-    live.summary["simulated"] = simulated
+    live = _FilesOnly(folder, simulated)
     for name, value in scores.items():
         live.log_metric(name, value, plot=False)
     live.make_summary()

@@ -37,7 +37,7 @@ def train(
             curves = _train_network(job, folder, state, out, attempt.accelerator)
     else:
         curves = part(job.model.recipe, "recipe").fit(job, data)
-    log_curves(out, curves)
+    log_curves(out, curves, job.data.simulated)
     write_table(out / CURVES, curves, decimals=5)
     plot_curves(out / "curves.png", curves, job)
     write_json(state / "settings.json", to_jsonable_python(job))
@@ -52,7 +52,7 @@ def _train_network(job: Job, data: Path, state: Path, out: Path, accelerator: st
     from beatforge.pipeline.steps.learning import fit_network
 
     def watch(rows: list[dict[str, float]]) -> None:
-        log_curves(out, pd.DataFrame(rows))
+        log_curves(out, pd.DataFrame(rows), job.data.simulated)
 
     network, curves, _ = fit_network(job, data, state, watch, accelerator)
     weights = {name: tensor.contiguous() for name, tensor in network.state_dict().items()}
