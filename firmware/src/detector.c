@@ -80,8 +80,18 @@ static int is_mere_noise(const mark *marks, int count, int index) {
     return 0;
 }
 
+static int is_stranded(const mark *marks, int count, int index) {
+    int first = index, last = index;
+    while (first > 0 && marks[first].position - marks[first - 1].position <= SILENCE) first--;
+    while (last + 1 < count && marks[last + 1].position - marks[last].position <= SILENCE) last++;
+    for (int i = first; i <= last; i++)
+        if (marks[i].strength >= SURE) return 0;
+    return first > 0;
+}
+
 static int network_is_beat(const mark *marks, int count, int index) {
-    return !is_mere_noise(marks, count, index) && fits_the_rhythm(marks, count, index);
+    int noise = is_mere_noise(marks, count, index) || is_stranded(marks, count, index);
+    return !noise && fits_the_rhythm(marks, count, index);
 }
 
 /* `variance` is room for WINDOW values. */

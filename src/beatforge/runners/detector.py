@@ -19,6 +19,7 @@ LIMIT = 10  # times the RMS; bounds the range that int8 must cover
 REFRACTORY_S = 0.19
 ROOM = (1.05, 1.6)  # usual intervals between a mark's neighbours, from crowded to a gap
 NEIGHBOURS = 8
+SILENCE_S = 5  # about half of `LEVEL_WIDTH`: so far from any beat, faint noise is amplified
 CHANCE, BARELY, SURE = 0.55, 0.65, 0.95
 CHUNK, MARGIN = 65536, 1024
 
@@ -60,7 +61,8 @@ class HeatmapDetector:
         return positions[kept], logits[frames[kept]]
 
     def are_beats(self, positions: np.ndarray, logits: np.ndarray) -> np.ndarray:
-        return self._fits_the_rhythm(positions, logits) & ~_is_mere_noise(logits)
+        noise = _is_mere_noise(logits) | _is_stranded(positions, logits)
+        return self._fits_the_rhythm(positions, logits) & ~noise
 
     def _fits_the_rhythm(self, positions: np.ndarray, logits: np.ndarray) -> np.ndarray:
         """A doubtful mark is a beat more often where it fills a gap than where it splits one."""
@@ -88,6 +90,12 @@ def _is_mere_noise(logits: np.ndarray) -> np.ndarray:
     spell = np.cumsum(sure)
     plain = np.isin(spell, spell[(company < logit(CHANCE)) & ~sure])
     return ((company < logit(BARELY)) | plain) & ~sure
+
+
+def _is_stranded(positions: np.ndarray, logits: np.ndarray) -> np.ndarray:
+    """The marks after a silence, up to the next one, are noise unless one of them is sure."""
+    group = np.cumsum(np.diff(positions, prepend=positions[:1]) > SILENCE_S * FS)
+    return (group > 0) & ~np.isin(group, group[logits >= logit(SURE)])
 
 
 def logit(probability: float) -> float:

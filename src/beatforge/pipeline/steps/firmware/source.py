@@ -118,6 +118,7 @@ def _stream_constants() -> dict[str, Any]:
         "FRAME": heatmap.FRAME,
         "REFRACTORY": refractory,
         "RHYTHM_REACH": heatmap.NEIGHBOURS,
+        "SILENCE": float(heatmap.SILENCE_S * heatmap.FS),
         "CROWDED_ROOM": heatmap.ROOM[0],
         "AMPLE_ROOM": heatmap.ROOM[1],
         "CHANCE": heatmap.logit(heatmap.CHANCE),
