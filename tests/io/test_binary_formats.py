@@ -1,5 +1,7 @@
 """EDF, BDF, NumPy, MATLAB and Excel files."""
 
+from datetime import date, datetime, time
+
 import edfio
 import numpy as np
 import openpyxl
@@ -90,3 +92,13 @@ def test_pickles_and_false_sizes_are_refused(mv, tmp_path):
     for name in ("a.npy", "b.npy"):
         with pytest.raises(beatforge.InputError, match="damaged"):
             beatforge.read(tmp_path / name, fs=FS)
+
+
+def test_the_gaps_of_a_discontinuous_edf_file_are_missing_samples(assert_reads, mv, tmp_path):
+    signal, path = edfio.EdfSignal(mv, FS, label="ECG"), tmp_path / "a.edf"
+    began = {"recording": edfio.Recording(startdate=date(2024, 3, 5)), "starttime": time(22)}
+    edfio.Edf([signal], annotations=[], **began).write(path)
+    content = path.read_bytes().replace(b"EDF+C", b"EDF+D")
+    path.write_bytes(content.replace(b"+9\x14\x14\0", b"+12\x14\x14"))
+    recording = assert_reads(path, np.insert(mv, 9 * FS, [np.nan] * 3 * FS), FS)
+    assert recording.start == datetime(2024, 3, 5, 22)

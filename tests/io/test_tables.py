@@ -113,3 +113,42 @@ def test_a_bad_table_is_refused_with_its_cause(path, content, cause):
     path.write_bytes(content)
     with pytest.raises(beatforge.InputError, match=cause):
         beatforge.read(path)
+
+
+@pytest.mark.parametrize("header", [True, False])
+@pytest.mark.parametrize("timed", [True, False])
+@pytest.mark.parametrize(("row", "cell"), [(0, "0.0x54"), (0, "5\xfe12"), (40, None), (40, "x")])
+def test_a_garbled_or_an_empty_row_shifts_no_time(
+    assert_reads, ecg, path, header, timed, row, cell
+):
+    mv, _ = ecg(4, FS)
+    lines = [f"{index / FS:.3f}," * timed + f"{value:.4f}" for index, value in enumerate(mv)]
+    lines[row], mv[row] = "" if cell is None else f"{row / FS:.3f}," * timed + cell, np.nan
+    path.write_text("\n".join(["time," * timed + "ecg"] * header + lines))
+    assert_reads(path, mv, FS, fs=FS)
+
+
+@pytest.mark.parametrize("every", [1, 100])
+def test_empty_lines_at_even_steps_are_layout(assert_reads, ecg, path, every):
+    mv, _ = ecg(4, FS)
+    path.write_text("".join(f"{v:.4f}\n" + "\n" * (i % every == 0) for i, v in enumerate(mv, 1)))
+    assert_reads(path, mv, FS, fs=FS)
+
+
+@pytest.mark.parametrize("pattern", ["{t:.3f},{v:.4f}", "{v:.4f},{t:.3f}", "{v:.4f}"])
+def test_a_row_of_totals_is_no_sample(assert_reads, ecg, path, pattern):
+    mv, _ = ecg(4, FS)
+    lines = [pattern.format(t=index / FS, v=value) for index, value in enumerate(mv)]
+    path.write_text("\n".join([*lines, pattern.replace("{t:.3f}", "Total").format(v=mv.sum())]))
+    assert_reads(path, mv, FS, fs=FS)
+
+
+@pytest.mark.parametrize("dead", [np.nan, 0, 5])
+def test_a_dead_lead_is_passed_over_and_all_gives_every_ecg_in_one_unit(ecg, path, dead):
+    mv, _ = ecg(4, FS)
+    table = pd.DataFrame({"resp": -mv, "II (mV)": dead, "V1 (uV)": 1000 * mv, "marker": 1})
+    table.to_csv(path, index=False, na_rep="nan")
+    assert beatforge.read(path, fs=FS).lead == "V1"
+    every = beatforge.read(path, "all", FS)
+    np.testing.assert_allclose(every.signal[:, -1] / (1 if every.unit == "mV" else 1000), mv)
+    assert every.leads in (("II", "V1"), ("V1",))

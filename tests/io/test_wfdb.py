@@ -97,3 +97,11 @@ def test_a_bad_record_is_refused_with_its_cause(record, damage, lead, message):
     damage(record)
     with pytest.raises(beatforge.InputError, match=message):
         beatforge.read(record, lead)
+
+
+def test_a_header_in_utf_16_is_read(record):
+    wanted, header = beatforge.read(record, "all"), record.with_suffix(".hea")
+    header.write_text(header.read_text(), "utf-16")
+    again = beatforge.read(record, "all")
+    assert again.leads == ("V5", "MLII")
+    np.testing.assert_array_equal(again.signal, wanted.signal)

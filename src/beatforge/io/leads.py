@@ -1,23 +1,30 @@
-"""One lead of a recording, and how it is chosen."""
+"""The leads of a recording, and how they are chosen."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from datetime import datetime
 
 import numpy as np
 
 from beatforge.errors import InputError
+from beatforge.limits import check_channels, check_length, check_rate
 
-Lead = str | int | None  # a name, an index, or the default
+Lead = str | int | None  # a name, an index, ALL, or the default
+ALL = "all"
+MILLIVOLTS = {"v": 1e3, "mv": 1, "uv": 1e-3, "µv": 1e-3, "μv": 1e-3, "nv": 1e-6}
+JUDGED = 200_000  # samples that show what a channel is
+LEVELS = 8  # a channel with fewer values is a pin, a flag or a loose wire
+SPIKY = 6  # kurtosis of the slope: 3 for noise, under 5 for breathing or a pulse
 
 ECG = re.compile(
     r"e[ck]g|экг|心电|心電|"
-    r"^(lead|ableitung)?[ _-]?((ml)?i{1,3}|av[rlf]|(m?v|mcl|c[cms])\d)(?![a-z\d])",
+    r"^(lead|ableitung)?[ _-]?((ml)?i{1,3}|av[rlf]|(m?v|mcl|c[cms])\d|(?-i:V|MCL)$)(?![a-z\d])",
     re.IGNORECASE,
 )
 BRAIN = re.compile(r"eeg|^(fp[12z]|[fcpo]z|f[3478]|o[12]|t[3-8])\b", re.IGNORECASE)
 OTHER = re.compile(
-    r"eog|emg|resp|ppg|pleth|s[ap]o2|co2|temp|accel|gyro|press|flow|snore|thora|abdo|pulse|"
+    r"eog|emg|resp|rsp|ppg|pleth|s[ap]o2|co2|temp|accel|gyro|press|flow|snore|thora|abdo|pulse|"
     r"heart.?rate|annot|event|marker|trigger|status|quality|battery|peak|"
     r"(?<![a-z])(a?bp|art|pap|cvp|icp|eda|gsr|acc|hr|rr|bpm|label|lo[+-])(?![a-z])",
     re.IGNORECASE,
@@ -30,28 +37,137 @@ class Recording:
     fs: float
     lead: str
     unit: str
+    start: datetime | None = None
+    leads: tuple[str, ...] = ()  # of the columns of `signal`, if it has any
+
+
+@dataclass(frozen=True)
+class Channel:
+    name: str  # as in the file; empty if it has none
+    load: Callable[[], np.ndarray]
+    fs: float | None
+    unit: str = ""
+    shown: str | None = None  # what may be shown of the name, if that is free text
 
 
 def without_unit(name: str) -> str:
     return re.sub(r"(?<=\S) ?[(\[][mnuµμ]?v[)\]]$", "", name, flags=re.IGNORECASE)
 
 
-def candidates(names: Sequence[str], lead: Lead) -> list[int]:
-    """The channel that `lead` asks for, or else those that may hold an ECG, the likeliest first."""
-    if not names:
+def choose(
+    channels: Sequence[Channel], lead: Lead, fs: float | None, start: datetime | None = None
+) -> Recording:
+    """The channel that `lead` asks for, every ECG, or else the likeliest one that is not dead."""
+    if not channels:
         raise InputError("it holds no signal")
-    choices = ", ".join(names)
-    folded = [without_unit(name).casefold() for name in names]
-    if isinstance(lead, str) and without_unit(lead).casefold() in folded:
-        return [folded.index(without_unit(lead).casefold())]
-    if str(lead).isdecimal() and int(str(lead)) < len(names):
-        return [int(str(lead))]
-    if lead is not None:
-        raise InputError(f"it has no lead {lead!r}; choose from {choices}")
+    check_channels(len(channels))
+    names = [without_unit(each.name if each.shown is None else each.shown) for each in channels]
+    names = [name or str(index) for index, name in enumerate(names)]
+    if (index := _asked_for(channels, names, lead)) is not None:
+        if channels[index].shown is not None and not str(lead).isdecimal():
+            names[index] = max(names[index], without_unit(str(lead)), key=len)  # the user knows it
+        signal = _load(channels[index], fs)
+    else:
+        named, others = _likely(channels, names)
+        if str(lead).casefold() == ALL:
+            every = [(names[each], channels[each]) for each in sorted(named or others)]
+            return _together(every, bool(named), fs, start)
+        place, signal = _first_alive([channels[each] for each in named + others], len(named), fs)
+        index = (named + others)[place]
+    chosen = channels[index]
+    return Recording(signal, _rate(chosen, fs), names[index], chosen.unit, start)
 
-    named = [index for index, name in enumerate(names) if ECG.search(name)]
-    named.sort(key=lambda index: (folded[index] != "mlii", bool(OTHER.search(names[index]))))
+
+def _asked_for(channels: Sequence[Channel], names: list[str], lead: Lead) -> int | None:
+    for index, (channel, name) in enumerate(zip(channels, names, strict=True)):
+        own = {without_unit(channel.name).casefold(), name.casefold()} - {""}
+        if isinstance(lead, str) and without_unit(lead).casefold() in own:
+            return index
+    if str(lead).isdecimal() and int(str(lead)) < len(channels):
+        return int(str(lead))
+    if lead is not None and str(lead).casefold() != ALL:
+        raise InputError(f"it has no lead {lead!r}; choose from {', '.join(names)}")
+    return None
+
+
+def _likely(channels: Sequence[Channel], shown: list[str]) -> tuple[list[int], list[int]]:
+    """Those that are named as an ECG, the likeliest first, and the others that may hold one."""
+    names = [each.name for each in channels]
     unknown = [index for index, name in enumerate(names) if not OTHER.search(name)]
-    if not named and (not unknown or any(map(BRAIN.search, names))):
+    named = [index for index, name in enumerate(names) if ECG.search(name)]
+    named = [index for index in named if index in unknown] or named
+    named.sort(key=lambda index: without_unit(names[index]).casefold() != "mlii")
+    others = [] if any(map(BRAIN.search, names)) else [i for i in unknown if i not in named]
+    if not named and not others:
+        choices = ", ".join(shown)
         raise InputError(f"no channel is named as an ECG; if one is, give --lead from {choices}")
-    return named[:1] or unknown
+    return named, others
+
+
+def _first_alive(channels: list[Channel], named: int, fs: float | None) -> tuple[int, np.ndarray]:
+    """After the first, `named` ones, a channel counts for most if it has the spikes of an ECG."""
+    best, place, kept = -1.0, 0, np.empty(0)
+    for index, channel in enumerate(channels):
+        signal = _load(channel, fs)
+        merit = min(2 * _share_alive(signal), 1)
+        merit *= 2 if index < named or _is_spiky(signal) else 1
+        if merit > best:
+            best, place, kept = merit, index, signal
+        if merit == 2:
+            break
+    return place, kept
+
+
+def _together(
+    named: list[tuple[str, Channel]], are_named: bool, fs: float | None, start: datetime | None
+) -> Recording:
+    """All that have the highest rate, in the first one's unit. Pins and flags are left out."""
+    rate = max(each.fs or 0 for _, each in named)
+    named = [(name, each) for name, each in named if (each.fs or 0) == rate]
+    first, names, signals = named[0][1], list[str](), np.empty((0, 0))
+    for name, channel in named:
+        signal = _load(channel, fs)
+        if not signals.size:
+            signals = np.full((len(named), len(signal)), np.nan)
+        if are_named or _share_alive(signal) or (not names and channel is named[-1][1]):
+            units = [MILLIVOLTS.get(each.unit.lower()) for each in (channel, first)]
+            signals[len(names), : len(signal)] = signal[: signals.shape[1]]
+            signals[len(names)] *= units[0] / units[1] if units[0] and units[1] else 1
+            names.append(name)
+    lead = ", ".join(names)
+    return Recording(
+        signals[: len(names)].T, _rate(first, fs), lead, first.unit, start, tuple(names)
+    )
+
+
+def _rate(channel: Channel, fs: float | None) -> float:
+    if not (rate := fs or channel.fs):
+        raise InputError("it gives no sampling rate; give it with --fs")
+    check_rate(rate)
+    return float(rate)
+
+
+def _load(channel: Channel, fs: float | None) -> np.ndarray:
+    signal = np.asarray(channel.load(), np.float64)
+    if (rate := fs or channel.fs or 0) > 0:
+        check_length(len(signal), rate)
+    return signal
+
+
+def _share_alive(signal: np.ndarray) -> float:
+    """The share of its pieces in which it moves; 0 if it takes only a few values in all."""
+    pieces = (
+        signal[: len(signal) // 256 * 256].reshape(-1, 256) if len(signal) > 256 else signal[None]
+    )
+    pieces = pieces[:: 1 + signal.size // JUDGED]
+    if len(np.unique(pieces[np.isfinite(pieces)])) < LEVELS:
+        return 0
+    return float(np.mean(np.fmax.reduce(pieces, axis=1) > np.fmin.reduce(pieces, axis=1)))
+
+
+def _is_spiky(signal: np.ndarray) -> bool:
+    values = signal[:JUDGED][np.isfinite(signal[:JUDGED])]
+    if len(values) < 2 or not np.ptp(values):
+        return False
+    slopes = np.diff(values / np.ptp(values))
+    return bool((slopes**4).mean() > SPIKY * (slopes**2).mean() ** 2)

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from beatforge.io.atomic import write_atomically, write_json
-from beatforge.io.recording import record_path
+from beatforge.io.kinds import record_path
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -10,14 +10,13 @@ from beatforge.analysis.summary import labels_of
 from beatforge.dsp.filters import moving_mean
 from beatforge.dsp.resampling import resample
 from beatforge.dsp.windows import around
-from beatforge.io.leads import Recording
+from beatforge.io.leads import MILLIVOLTS, Recording
 from beatforge.report.drawing import line
 from beatforge.runners.labels import AAMI_CLASSES
 
 # Drawings are in tenths of a millimetre. At 25 mm/s, a sample at FS is one of them wide.
 FS, STRIP_S, HEIGHT = 250, 10, 400
 BASELINE_WIDTH = 1024
-MILLIVOLTS = {"v": 1e3, "mv": 1, "uv": 1e-3, "µv": 1e-3, "μv": 1e-3, "nv": 1e-6}
 GAINS_MM = (20, 10, 5, 2.5)  # for each millivolt
 TALLEST_MM, SHORTEST_MM, UNSCALED_MM = 24, 4, 15  # of the usual QRS complex
 BEAT_S = (-0.3, 0.5)

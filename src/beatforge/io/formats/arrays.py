@@ -1,4 +1,4 @@
-"""NumPy and MATLAB files. No pickle is ever loaded."""
+"""NumPy files, and the variables of any file of named arrays. No pickle is ever loaded."""
 
 import re
 import zipfile
@@ -9,54 +9,71 @@ from typing import Any
 import numpy as np
 
 from beatforge.errors import InputError
+from beatforge.io.bounds import check_zip
 from beatforge.io.leads import Lead, Recording
+from beatforge.io.names import shown_name
 from beatforge.io.tables.columns import Column, Table, to_recording
+from beatforge.io.tables.preamble import notes_of_fields
 from beatforge.limits import MIN_FS, check_channels
 
-RATE = re.compile(r"fs|f_s|sf|sr|srate|sfreq|sampl\w*(rate|freq\w*)(_hz)?", re.IGNORECASE)
+LABELS = re.compile(r"labels?|titles|leads|channels|(ch|chan|channel|lead|sig)_?names", re.I)
 REAL = "iuf"  # kinds of dtype
+
+Variables = dict[str, np.ndarray]
 
 
 def read(path: Path, lead: Lead, fs: float | None) -> Recording:
-    variables = [(n, np.squeeze(v)) for n, v in _flatten("", _load(path)) if v.dtype.kind in REAL]
-    notes = [f"fs {v} Hz" for n, v in variables if not v.ndim and RATE.fullmatch(n)]
-    length = max((max(values.shape, default=0) for _, values in variables), default=0)
+    if zipfile.is_zipfile(path):
+        check_zip(path)
+    stored = np.load(path, mmap_mode="r")  # mapping checks the size that the header claims
+    if not isinstance(stored, np.ndarray):
+        with stored:
+            stored = dict(stored)
+    return read_variables(dict(flatten("", stored)), lead, fs)
+
+
+def read_variables(variables: Variables, lead: Lead, fs: float | None) -> Recording:
+    numbers = {name: each for name, each in variables.items() if each.dtype.kind in REAL}
+    length = max((max(each.shape, default=0) for each in numbers.values()), default=0)
     if length < MIN_FS:
         raise InputError("it holds no array of real numbers that is long enough for an ECG")
     columns: list[Column] = []
-    for name, values in variables:
+    for name, values in numbers.items():
         if length in values.shape:
             if values.ndim > 2:
                 raise InputError(f"its array has shape {values.shape}; save samples by channels")
             rows = np.atleast_2d(values.T if values.shape[0] == length else values)
             check_channels(len(columns) + len(rows))
-            names = [f"{name} {i}" if name and len(rows) > 1 else name for i in range(len(rows))]
-            columns += map(Column, names, rows)
-    return to_recording(Table(columns, notes), lead, fs)
+            columns += _named(name, rows, variables)
+    fields = {name: each.item() for name, each in variables.items() if not each.ndim}
+    return to_recording(Table(columns, notes_of_fields(fields)), lead, fs)
 
 
-def _load(path: Path) -> Any:
-    with path.open("rb") as file:
-        start = file.read(16)
-    if start.startswith(b"MATLAB 7.3"):
-        raise InputError("it is a MATLAB 7.3 file; save it with the option -v7")
-    if start.startswith(b"\x93NUMPY") or zipfile.is_zipfile(path):
-        stored = np.load(path, mmap_mode="r")  # mapping checks the size that the header claims
-        if isinstance(stored, np.ndarray):
-            return stored
-        with stored:
-            return dict(stored)
-    from scipy.io import loadmat  # slow to import
-
-    return loadmat(path, simplify_cells=True, appendmat=False)
+def texts(variables: Variables, pattern: re.Pattern[str] | str, count: int) -> list[str]:
+    """The first variable with such a name that holds `count` texts; else as many empty ones."""
+    for name, each in variables.items():
+        if re.fullmatch(pattern, name) and each.dtype.kind == "U" and each.size == count:
+            return [text.strip("\0 ") for text in each.ravel().tolist()]
+    return [""] * count
 
 
-def _flatten(name: str, value: Any) -> Iterator[tuple[str, np.ndarray]]:
+def flatten(name: str, value: Any) -> Iterator[tuple[str, np.ndarray]]:
     """Every array, with the fields of structures taken out under their own names."""
     if isinstance(value, np.ndarray) and value.dtype.names:
         value = {field: value[field] for field in value.dtype.names}
     if isinstance(value, dict):
         for field in value:
-            yield from _flatten(field, value[field])
-    elif isinstance(value, np.ndarray | np.number | int | float):
-        yield name, np.asarray(value)
+            yield from flatten(field, value[field])
+    elif isinstance(value, list) or (isinstance(value, np.ndarray) and value.dtype.kind == "O"):
+        cells = value if isinstance(value, list) else value.ravel()
+        if all(isinstance(each, str) for each in cells):
+            yield name, np.squeeze(np.asarray(cells, str))
+    elif isinstance(value, np.ndarray | np.number | int | float | str):
+        yield name, np.squeeze(value)
+
+
+def _named(name: str, rows: np.ndarray, variables: Variables) -> Iterator[Column]:
+    labels, units = (texts(variables, each, len(rows)) for each in (LABELS, "units"))
+    for index, (row, label, unit) in enumerate(zip(rows, labels, units, strict=True)):
+        own = label or (f"{name} {index}" if name and len(rows) > 1 else name)
+        yield Column(own, row, shown_name(own, bool(label) and len(rows) > 1), unit=unit)

@@ -1,6 +1,10 @@
 """WFDB records."""
 
 import codecs
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -8,8 +12,8 @@ import numpy as np
 import wfdb
 
 from beatforge.errors import InputError
-from beatforge.io.leads import Lead, Recording, candidates
-from beatforge.io.recording import record_path
+from beatforge.io.kinds import record_path
+from beatforge.io.leads import Channel, Lead, Recording, choose
 from beatforge.limits import check_channels, check_length
 
 BLOCK = 1 << 21  # samples of all channels; wfdb needs several times the memory of what it returns
@@ -17,42 +21,63 @@ DIFFERENCES = "8"  # a format that can be read only from its start
 
 
 def read(path: Path, lead: Lead, fs: float | None) -> Recording:
-    record = str((record_path(path) or path).absolute())  # wfdb takes some names for addresses
-    header = _header(record)
-    names = [name or str(index) for index, name in enumerate(header.sig_name or ())]
-    channel = candidates(names, lead)[0]
-    if header.fs <= 0 and not fs:
-        raise InputError("its header gives no sampling rate; give it with --fs")
+    # By its absolute path, since wfdb takes some names for addresses.
+    with _with_plain_header((record_path(path) or path).absolute()) as record:
+        header = _header(record)
+        if header.fs <= 0 and not fs:
+            raise InputError("its header gives no sampling rate; give it with --fs")
+        check_length(header.sig_len or 0, fs or header.fs)
+        parts = getattr(header, "segments", [header])
+        layout = next(part for part in parts if part)  # the first of many names every signal
+        described = zip(
+            layout.sig_name or (), layout.samps_per_frame or (), layout.units or (), strict=True
+        )
+        channels = [
+            Channel(name or "", partial(_load, record, header, index), header.fs * each, unit or "")
+            for index, (name, each, unit) in enumerate(described)
+        ]
+        return choose(channels, lead, fs, header.base_datetime)
 
-    def frames(start: int, end: int | None) -> Any:
+
+def _load(record: str, header: Any, channel: int) -> np.ndarray:
+    def frames(start: int, end: int | None) -> np.ndarray:
         try:
-            return wfdb.rdrecord(record, start, end, [channel], smooth_frames=False)
-        except (ValueError, IndexError) as error:
-            raise InputError(f"its samples are truncated or damaged ({error})") from error
+            return wfdb.rdrecord(record, start, end, [channel], smooth_frames=False).e_p_signal[0]
+        except (ValueError, IndexError):
+            raise InputError("its samples are truncated or damaged") from None
 
     length = header.sig_len
-    if length:
-        check_length(length, fs or header.fs)
     if not length or isinstance(header, wfdb.MultiRecord) or DIFFERENCES in header.fmt:
-        stored = frames(0, None)
-        signal = stored.e_p_signal[0]
-    else:
-        stored = frames(length - 1, length)  # refuses a truncated file at once
-        each, step = stored.samps_per_frame[0], BLOCK // len(names)
-        signal = np.empty(length * each)
-        for start in range(0, length, step):
-            end = min(start + step, length)
-            signal[start * each : end * each] = frames(start, end).e_p_signal[0]
-    rate = fs or header.fs * stored.samps_per_frame[0]
-    return Recording(signal, rate, names[channel], stored.units[0] if stored.units else "")
+        return frames(0, None)
+    each = len(frames(length - 1, length))  # refuses a truncated file at once
+    signal, step = np.empty(length * each), BLOCK // header.n_sig
+    for start in range(0, length, step):
+        end = min(start + step, length)
+        signal[start * each : end * each] = frames(start, end)
+    return signal
 
 
 def _header(record: str) -> Any:
-    if Path(f"{record}.hea").read_bytes().startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        raise InputError("its header is in UTF-16; save it as plain ASCII text")
     try:
         header = wfdb.rdheader(record, rd_segments=True)
-    except (ValueError, LookupError, TypeError) as error:
-        raise InputError(f"it is not a WFDB record, or its header is damaged ({error})") from error
+    except (ValueError, LookupError, TypeError):
+        raise InputError("it is not a WFDB record, or its header is damaged") from None
     check_channels(header.n_sig)
     return header
+
+
+@contextmanager
+def _with_plain_header(record: Path) -> Iterator[str]:
+    """wfdb reads no UTF-16, so such a header is copied, beside links to the files that it names."""
+    content = Path(f"{record}.hea").read_bytes()
+    if not content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        yield str(record)
+        return
+    text = content.decode("utf-16")
+    stems = {line.split()[0].partition(".")[0] for line in text.splitlines() if line.strip()}
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, f"{record.name}.hea").write_text(text, "utf-8")
+        for file in record.parent.iterdir():
+            if file.name.partition(".")[0] in stems and not Path(folder, file.name).exists():
+                Path(folder, file.name).symlink_to(file)
+        yield str(Path(folder, record.name))

@@ -7,6 +7,7 @@ from pathlib import Path
 import openpyxl
 
 from beatforge.errors import InputError
+from beatforge.io.bounds import check_zip
 from beatforge.io.leads import Lead, Recording
 from beatforge.io.tables.columns import to_recording
 from beatforge.io.tables.parsing import parse_table
@@ -14,6 +15,7 @@ from beatforge.io.tables.parsing import parse_table
 
 def read(path: Path, lead: Lead, fs: float | None) -> Recording:
     """Reads the fullest sheet, as the text that it would be saved as."""
+    check_zip(path)
     with path.open("rb") as file, warnings.catch_warnings(action="ignore"):  # about its styles
         book = openpyxl.load_workbook(file, read_only=True, data_only=True)
         texts = []
@@ -22,7 +24,7 @@ def read(path: Path, lead: Lead, fs: float | None) -> Recording:
             texts.append("".join("\t".join(map(_text, row)) + "\n" for row in sheet.values))
     if not any(map(str.strip, texts)):
         raise InputError("the workbook is empty")
-    return to_recording(parse_table(io.StringIO(max(texts, key=len))), lead, fs)
+    return to_recording(parse_table(io.StringIO(max(texts, key=len)), {}), lead, fs)
 
 
 def _text(cell: object) -> str:

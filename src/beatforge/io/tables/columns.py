@@ -1,27 +1,33 @@
 """From a table to a recording: which column is the ECG, and which one tells the time."""
 
-from dataclasses import dataclass
+import re
+from dataclasses import dataclass, replace
+from datetime import datetime
+from itertools import chain, compress
 
 import numpy as np
 
 from beatforge.errors import InputError
-from beatforge.io.leads import ECG, Lead, Recording, candidates, without_unit
-from beatforge.io.tables.preamble import stated_lead, stated_rate, stated_unit
+from beatforge.io.leads import ECG, JUDGED, Channel, Lead, Recording, choose
+from beatforge.io.tables.preamble import stated_lead, stated_rate, stated_start, stated_unit
+from beatforge.io.tables.rows import sample_rows
+from beatforge.io.tables.stamps import from_epoch
 from beatforge.io.tables.timing import TIME, Timing, is_rising, timing_of
 from beatforge.limits import MAX_FS, MIN_FS, check_length
 
-JUDGED = 200_000  # samples that show what a column is
-LEVELS = 8  # a column with fewer values is a pin or a flag
-SPIKY = 6  # kurtosis of the slope: 3 for noise, under 5 for breathing or a pulse
 DISAGREEMENT = 0.03
+INTERVALS = re.compile(r"(rri?|r-r|ibi|nn)([ _-]?intervals?)?\W*_?(m?s\W*)?", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
 class Column:
     name: str  # empty if it has none
     values: np.ndarray
+    shown: str = ""  # what may be shown of the name
     is_clock: bool = False  # times of day, in seconds
     damaged: bool = False
+    start: datetime | None = None  # of a column of stamps
+    unit: str = ""
 
     @property
     def sample(self) -> np.ndarray:
@@ -33,43 +39,68 @@ class Column:
 class Table:
     columns: list[Column]
     notes: list[str]  # the lines above the rows
+    empty: np.ndarray | None = None  # for each row of a text, whether it holds nothing at all
 
 
 def to_recording(table: Table, lead: Lead, fs: float | None) -> Recording:
     several = len(table.columns) > 1
-    times = [each for each in table.columns if each.is_clock or (several and _tells_time(each))]
-    signals = [each for each in table.columns if not any(each is time for time in times)]
-    names = [each.name or str(index) for index, each in enumerate(signals)]
-    index = max(candidates(names, lead), key=lambda index: _likeness_to_ecg(signals[index]))
-    chosen = signals[index]
-    if chosen.damaged:
-        raise InputError(f"column {names[index]} holds many cells that are not numbers")
+    telling = [each.is_clock or (several and _tells_time(each)) for each in table.columns]
+    if not telling or all(telling):
+        raise InputError("it holds no signal")
+    values = [each.values for each in table.columns]
+    rows = sample_rows(values, telling, table.empty)
+    columns = [replace(each, values=each.values[rows]) for each in table.columns]
+    times, signals = (
+        list(compress(columns, telling)),
+        [c for c, t in zip(columns, telling, strict=True) if not t],
+    )
+    _refuse_intervals(signals, fs)
+    try:
+        rate, places = _timing(times, fs or stated_rate(table.notes), given=bool(fs))
+    except InputError:  # a wrong lead is the first thing to mend
+        choose([_channel(each, table, MIN_FS, None) for each in signals], lead, None)
+        raise
+    check_length(len(signals[0].values) if places is None else int(places[-1]), rate)
+    channels = [_channel(each, table, rate, places) for each in signals]
+    if len(channels) == 1 and not signals[0].name:
+        channels = [replace(channels[0], shown=stated_lead(table.notes))]
+    return choose(channels, lead, None, _start(times) or stated_start(table.notes))
 
-    rate, places = _timing(times, fs or stated_rate(table.notes), given=bool(fs))
-    check_length(len(chosen.values) if places is None else int(places[-1]), rate)
-    signal = np.array(chosen.values, np.float64)
-    if places is not None and places[-1] >= len(signal):
+
+def _channel(column: Column, table: Table, fs: float, places: np.ndarray | None) -> Channel:
+    def load() -> np.ndarray:
+        if column.damaged:
+            raise InputError(
+                f"column {column.shown or 'of samples'} holds many cells that are not numbers"
+            )
+        if places is None or places[-1] < len(column.values):
+            return np.array(column.values, np.float64)
         signal = np.full(places[-1] + 1, np.nan)
-        signal[places] = chosen.values
-    name = without_unit(chosen.name) or stated_lead(table.notes) or names[index]
-    return Recording(_without_footer(signal), rate, name, stated_unit(chosen.name, table.notes))
+        signal[places] = column.values
+        return signal
+
+    unit = stated_unit(f"{column.name} {column.unit}".strip(), table.notes)
+    return Channel(column.name, load, fs, unit, column.shown)
+
+
+def _start(times: list[Column]) -> datetime | None:
+    epochs = (
+        from_epoch(each.sample[0]) for each in times if TIME.search(each.name) and len(each.sample)
+    )
+    return next(filter(None, chain((each.start for each in times), epochs)), None)
+
+
+def _refuse_intervals(signals: list[Column], fs: float | None) -> None:
+    if not fs and any(INTERVALS.fullmatch(each.name) for each in signals[:1]) and len(signals) == 1:
+        raise InputError("it is a list of RR intervals, and no ECG; export the device's samples")
 
 
 def _tells_time(column: Column) -> bool:
     if ECG.search(column.name) and not TIME.search(column.name):
-        return False
+        return bool((np.diff(column.sample) > 0).sum() >= max(len(column.sample) - 1, 1))
     return is_rising(column.sample) or (
-        bool(TIME.search(column.name)) and np.ptp(column.sample) == 0
+        bool(TIME.search(column.name)) and len(set(column.sample)) < 2
     )
-
-
-def _likeness_to_ecg(column: Column) -> int:
-    """Of equals, the first is taken."""
-    values = column.sample
-    if len(np.unique(values)) < LEVELS:
-        return 0
-    slopes = np.diff(values / np.ptp(values))
-    return 1 + int((slopes**4).mean() > SPIKY * (slopes**2).mean() ** 2)
 
 
 def _timing(
@@ -98,8 +129,3 @@ def _timing(
     if rate := stated or measured:
         return rate, places
     raise problems[0] if problems else InputError("it gives no sampling rate; give it with --fs")
-
-
-def _without_footer(signal: np.ndarray) -> np.ndarray:
-    """Lines after the last sample are not missing samples."""
-    return signal[: len(signal) - np.isnan(signal[::-1]).argmin()]

@@ -8,11 +8,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from beatforge.errors import InputError
+from beatforge.io.tables.stamps import CLOCK
 
 SEPARATORS = ("\t", ";", "|", ",", " ")
 ONE_COLUMN = ";"  # any separator that the rows do not hold
 NUMBER = re.compile(r"[-+]?((\d[\d.,]*|[.,]\d+)(e[-+]?\d+)?|inf(inity)?)", re.IGNORECASE)
-CLOCK = re.compile(r"(?:(\d+):)?(\d+):(\d\d(?:[.,]\d+)?)")
 # "!" is what the AD8232's example sketch prints while a lead is off.
 MISSING = {"nan", "-nan", "na", "n/a", "#n/a", "null", "none", "-", "--", "?", "!"}
 FRACTION_ONLY = re.compile(r"0\d+")  # no whole number is written so
@@ -63,7 +63,7 @@ def _separator(lines: list[str]) -> str:
     for separator in SEPARATORS[:3]:
         if common(re.escape(separator)):
             return separator
-    spaced = common(r"[\d\]] +[-+.\d]") and not common(r"^\d+[-/.]\d+[-/.]\d+ [\d:.]+( ?[AP]M)?,")
+    spaced = common(r"[\d\]A-Z] +[-+.\d]")
     return " " if spaced else "," if any("," in line for line in bare) else ONE_COLUMN
 
 

@@ -5,26 +5,30 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from itertools import chain, zip_longest
-from typing import TextIO
+from typing import Any, TextIO
 
 import numpy as np
 import pandas as pd
 
 from beatforge.errors import InputError
+from beatforge.io.names import shown_name
 from beatforge.io.tables.columns import Column, Table
-from beatforge.io.tables.dialect import CLOCK, MISSING, Dialect, kind, sniff, split
-from beatforge.io.tables.preamble import column_names
+from beatforge.io.tables.dialect import MISSING, Dialect, kind, sniff, split
+from beatforge.io.tables.header import Header, find_header, numbers_the_columns
+from beatforge.io.tables.layouts import BETWEEN_BLOCKS_S, is_count_row, joined_blocks
+from beatforge.io.tables.preamble import notes_of_fields, stated_rate
+from beatforge.io.tables.stamps import STAMP, as_datetime, glued, seconds_of
 from beatforge.limits import MAX_SAMPLES, MIN_FS, check_channels
 
 BLOCK = 1 << 22  # characters
 SAMPLED_ROWS = 600
 LONGEST_PREAMBLE = 2000
-EMPTY_ROWS = 10  # more in a row are a gap in the signal
 UNREADABLE = 0.05  # of a column; fewer bad cells count as missing samples
 SAME = {"\u2212": "-", "\u2013": "-", "\xa0": "", "\u202f": "", "\ufeff": "", "\x1a": "", "\0": ""}
 
 
-def parse_table(text: TextIO) -> Table:
+def parse_table(text: TextIO, sidecar: dict[str, Any]) -> Table:
+    """`sidecar` holds the fields that BIDS keeps beside a table."""
     blocks = _blocks(text)
     lines = next(blocks, "").split("\n")
     if any(len(_words(line)) > max(len(lines), MIN_FS) for line in lines[:LONGEST_PREAMBLE]):
@@ -39,16 +43,33 @@ def parse_table(text: TextIO) -> Table:
     kinds = _kinds([split(line, dialect.separator) for line in sample])
     check_channels(len(kinds) - 1)
 
-    start = _first_row(lines, kinds, dialect)
-    names, notes = column_names(lines[:start], len(kinds), dialect.separator)
-    body = chain(["\n".join(lines[start:])], blocks)
-    return Table(_columns(body, names, kinds, dialect), notes)
+    start, separator = _first_row(lines, kinds, dialect), dialect.separator
+    filled = [index for index in range(start) if lines[index].strip(" \t,;|")]
+    header = find_header([lines[index] for index in filled], len(kinds), separator)
+    notes = [lines[index] for index in filled[: len(filled) - header.garbled]]
+    if listed := [str(name) for name in sidecar.get("Columns", ())]:
+        header = Header((listed + [""] * len(kinds))[: len(kinds)], True, header.garbled)
+    notes += notes_of_fields(sidecar)
+
+    lost = separator.join(["nan"] * len(kinds)) + "\n"
+    body: Iterator[str] = chain([lost * header.garbled + "\n".join(lines[start:])], blocks)
+    is_labchart = any(line.startswith("ChannelTitle=") for line in notes)
+    if is_labchart:
+        body = joined_blocks(
+            body, notes, lost * round(BETWEEN_BLOCKS_S * (stated_rate(notes) or 1))
+        )
+    columns, empty = _columns(body, header, kinds, dialect)
+    if is_labchart:  # its times begin again with each block, and its header gives the rate
+        columns = [each for each in columns if each.name != "time"]
+    return Table(columns, notes, empty)
 
 
 def _blocks(text: TextIO) -> Iterator[str]:
     while block := text.read(BLOCK) + text.readline():
         for odd, plain in SAME.items():
             block = block.replace(odd, plain)
+        if any(STAMP.search(line) and " " in line for line in block[-2000:].split("\n")):
+            block = glued(block)
         # This is how pandas writes a missing value that is alone in its row.
         yield re.sub(r'^""$', "nan", block, flags=re.MULTILINE) if '""' in block else block
 
@@ -97,10 +118,14 @@ def _kinds(rows: list[list[str]]) -> list[str]:
 def _first_row(lines: list[str], kinds: list[str], dialect: Dialect) -> int:
     """The first row of samples that is followed by more."""
 
+    # A row may fill columns that most rows leave out, if a line above has names for them.
+    texts = (split(line, dialect.separator) for line in lines[:20] if not re.search(r"\d\d", line))
+    named = max(map(len, texts), default=0) if len(kinds) > 1 else 0
+
     def fits(line: str) -> bool:
         cells = split(line.rstrip(", ") if len(kinds) == 1 else line, dialect.separator)
         pairs = [(kind(c), want) for c, want in zip(cells, kinds, strict=False) if want != "text"]
-        extra = any(kind(cell) == "number" for cell in cells[len(kinds) :])
+        extra = any(kind(cell) == "number" for cell in cells[max(len(kinds), named) :])
         short = len(cells) < len(kinds) and bool(line.strip()) and dialect.separator not in line
         return (
             not (extra or short)
@@ -113,26 +138,27 @@ def _first_row(lines: list[str], kinds: list[str], dialect: Dialect) -> int:
     for place, index in enumerate(filled):
         ahead = fitting[place : place + 10]
         if ahead[0] and sum(ahead) >= 0.8 * len(ahead):
-            return index + _numbers_the_columns(lines[index], len(kinds), dialect)
+            counts = is_count_row(lines, index, dialect.separator)
+            return index + (
+                counts or numbers_the_columns(split(lines[index], dialect.separator), len(kinds))
+            )
     raise InputError("its rows do not form a table of numbers")
 
 
-def _numbers_the_columns(line: str, width: int, dialect: Dialect) -> bool:
-    """Whether this is the header that pandas gives to columns without names."""
-    numbers = [str(number) for number in range(width)]
-    return width > 1 and split(line, dialect.separator) in (numbers, ["", *numbers[:-1]])
-
-
 def _columns(
-    blocks: Iterator[str], names: list[str], kinds: list[str], dialect: Dialect
-) -> list[Column]:
+    blocks: Iterator[str], header: Header, kinds: list[str], dialect: Dialect
+) -> tuple[list[Column], np.ndarray]:
+    """With the rows that are empty."""
     parts: dict[int, list[np.ndarray]] = {
         i: [] for i, k in enumerate(kinds) if k in ("number", "clock")
     }
-    unreadable, length = Counter[int](), 0
+    unreadable, length, empty, starts = Counter[int](), 0, [], {}
     for block in blocks:
         cells = _cells(block, len(kinds), dialect)
+        empty.append(cells.isna().all(axis=1).to_numpy())
         for index, column in parts.items():
+            if not length and kinds[index] == "clock":
+                starts[index] = as_datetime(str(next(iter(cells[index].dropna()), "")))
             values, bad = _numbers(cells[index], kinds[index], dialect)
             column.append(values)
             unreadable[index] += bad
@@ -141,15 +167,17 @@ def _columns(
     columns = []
     for index in list(parts):
         values, damaged = np.concatenate(parts.pop(index)), unreadable[index] > UNREADABLE * length
-        columns.append(Column(names[index], values, kinds[index] == "clock", damaged))
-    return columns
+        name, is_clock = header.names[index], kinds[index] == "clock"
+        shown = shown_name(name, header.is_certain)
+        columns.append(Column(name, values, shown, is_clock, damaged, starts.get(index)))
+    return columns, np.concatenate(empty)
 
 
 def _cells(block: str, width: int, dialect: Dialect) -> pd.DataFrame:
     separator = " " if dialect.separator == " " else dialect.separator
     if width == 1:
         block = re.sub(r",+$", "", block, flags=re.MULTILINE) if ",\n" in block + "\n" else block
-    cells = pd.read_csv(
+    return pd.read_csv(
         io.StringIO(separator.join("x" * width) + "\n" + block),  # so that rows may be short
         sep=r"\s+" if separator == " " else separator,
         header=0,
@@ -165,11 +193,6 @@ def _cells(block: str, width: int, dialect: Dialect) -> pd.DataFrame:
         na_values=[""],
         low_memory=False,
     )
-    empty = cells.isna().all(axis=1).to_numpy()
-    run = np.cumsum(~empty)
-    return cells[
-        ~empty | (np.bincount(run, empty)[run] > EMPTY_ROWS) & (run > 0) & (run < run[-1:])
-    ]
 
 
 def _numbers(cells: pd.Series, wanted: str, dialect: Dialect) -> tuple[np.ndarray, int]:
@@ -178,8 +201,7 @@ def _numbers(cells: pd.Series, wanted: str, dialect: Dialect) -> tuple[np.ndarra
         return cells.to_numpy(np.float64), 0
     text = cells.astype("string").str.strip(" '\"")
     if wanted == "clock":
-        parts = text.str.replace(",", ".").str.extract(CLOCK).astype(float)
-        values = 3600 * parts[0].fillna(0) + 60 * parts[1] + parts[2]
+        values = seconds_of(text)
     else:
         bare = text.str.replace(dialect.thousands, "") if dialect.thousands else text
         values = pd.to_numeric(bare.str.replace(",", "."), errors="coerce")

@@ -1,20 +1,19 @@
 """What the lines above a table say of it.
 
-They may hold a person's name, so only a rate, a unit and a lead's name ever leave this module.
+They may hold a person's details, so only a rate, a unit, a start and a lead's name leave here.
 """
 
-import json
+import math
 import re
+from datetime import datetime
+from typing import Any
 
 from beatforge.errors import InputError
 from beatforge.io.leads import ECG
-from beatforge.io.tables.dialect import kind, split
+from beatforge.io.names import PERSONAL, shown_name
+from beatforge.io.tables.stamps import as_datetime
 
 VOLTS = re.compile(r"(?<![a-z])([mnuµμ]?)v(?:olts?)?(?![a-z\d])", re.IGNORECASE)
-UNIT_CELL = re.compile(
-    r"[(\[]?([mnuµμ]?[vs]|sec\w*|[hms]+:[hms:.]+.*|adu|counts?|mmhg|%|a\.?u\.?|nu|bpm|g|)[)\]]?",
-    re.IGNORECASE,
-)
 RATE_KEY = (
     r"sampl\w*[ _-]?(?:rate|freq\w*)|(?<![a-z])fs(?![a-z])|abtast\w+|messrate|chantillon\w*|"
     r"muestreo|amostragem|campionamento"
@@ -22,65 +21,62 @@ RATE_KEY = (
 AMOUNT = r"(?<![\d.])(\d+(?:[.,]\d+)?)[\s\"',;]*(k?)"
 KEYED = re.compile(rf"(?:{RATE_KEY})[^\d\n]{{0,24}}{AMOUNT}(?:hz|(?![a-z\d]))?", re.IGNORECASE)
 HERTZ = re.compile(rf"{AMOUNT}(?:hz|her[tcz]|гц|герц|ヘルツ|赫|헤르츠)", re.IGNORECASE)
-NOT_THE_RATE = re.compile(r"filt|notch|pass|band|mains|power|cut|netz", re.IGNORECASE)
+INTERVAL = re.compile(
+    r"(?:^\W*interval|sampl\w*[ _-]?(?:interval|period))\W+(\d[\d.,e-]*) *([muµμ]?)s(?:ec\w*)?\b|"
+    r"^\W*(\d[\d.,e-]*) *([muµμ]?)s(?:ec)?/sample",
+    re.IGNORECASE,
+)
+SECONDS = {"": 1, "m": 1e-3} | dict.fromkeys("uµμ", 1e-6)
+NOT_THE_RATE = re.compile(
+    r"filt|notch|pass|band|mains|power|cut|netz|grenz|range|limit|response|(?<![a-z])[lhb][pw]f?(?![a-z])|"
+    r"(\d|dc) ?(k?hz)? ?([-~/<\u2013\u2026]|\.\.|to|bis|à) ?[\d.]+ ?k?hz|[<\u2264] ?\d",
+    re.IGNORECASE,
+)
 MAINS_HZ = {50, 60}
+WIDEST_BAND_HZ = 150  # beside a channel's name, so low an amount may as well be its filter
 NAMED_LEAD = re.compile(
     r"^\W*(\w+)\W+(\1 I{1,3})\W*$|^\W*(?:lead|labels?)\W+(\w[\w ]{0,11}?)\W*$", re.IGNORECASE
 )
+START = re.compile(r"(?:record|start|creat|acqui|aufzeichn|^\W*date)\D*?[,;:=\t]\W*(\w.*)", re.I)
+RATE_FIELD = re.compile(
+    r"fs|f_s|sf|sr|srate|sfreq|frequency|hz|(ecg_?)?sampl\w*(rate|freq\w*)(_?hz)?", re.IGNORECASE
+)
 
 
-def column_names(lines: list[str], width: int, separator: str) -> tuple[list[str], list[str]]:
-    """A name for each column, empty where there is none, and the lines as notes."""
-    notes = [line for line in lines if line.strip(" \t,;|")]
-    if names := _opensignals_names(notes):
-        return (names + [""] * width)[:width], notes
-    rows = [_header_cells(line, width, separator) for line in notes[-2:]]
-    units = [""] * width
-    if len(rows) == 2 and len(rows[0]) >= width and all(map(UNIT_CELL.fullmatch, rows[1])):
-        units = [f" [{cell.strip('()[]')}]" if cell else "" for cell in rows.pop()] + units
-    names = rows[-1] if rows else []
-    if width == 1:  # a title or a line of the preamble looks just like a name
-        alone = len(names) == 1 and not re.search(r"[:=,]|\s.*\s.*\s", names[0])
-        is_header = alone and (len(notes) == 1 or bool(units[0] or ECG.match(names[0])))
-    else:
-        is_header = len(names) >= width and not any(kind(cell) == "clock" for cell in names)
-    if not is_header:
-        return [""] * width, notes
-    return [name + unit for name, unit in zip(names[:width], units, strict=False)], notes
-
-
-def _header_cells(line: str, width: int, separator: str) -> list[str]:
-    line = line.lstrip("#% ")
-    if separator == " ":  # names may hold single spaces, or stand before their units
-        options = [re.split(r"\s{2,}|\t", line.strip()), re.split(r",? (?![(\[])", line.strip())]
-        return next((cells for cells in options if len(cells) == width), split(line, " "))
-    return split(line, separator)
-
-
-def _opensignals_names(notes: list[str]) -> list[str]:
-    """Its second line is JSON that names the columns, and the sensor on each analogue one."""
-    line = next((line for line in notes if re.search(r'\{.*"column"', line)), "")
-    try:
-        devices = json.JSONDecoder().raw_decode(line[line.index("{") :])[0].values()
-        names = []
-        for device in sorted(devices, key=lambda device: device.get("position", 0)):
-            sensors = dict(zip(device["label"], device["sensor"], strict=False))
-            names += [f"{c} {sensors[c]}" if c in sensors else c for c in device["column"]]
-    except (ValueError, LookupError, TypeError, AttributeError):
-        return []
-    return names
+def notes_of_fields(fields: dict[str, Any]) -> list[str]:
+    """Named values, as the lines of a preamble would give those that matter."""
+    notes = [f"fs {value}" for key, value in fields.items() if RATE_FIELD.fullmatch(key)]
+    if "isi" in fields:  # BIOPAC's
+        notes.append(f"{fields['isi']} {fields.get('isi_units', '')}/sample")
+    wanted = (key for key in fields if re.match(r"start|record|date$|units?$", key, re.IGNORECASE))
+    return notes + [
+        f"{key}: {fields[key]}" for key in wanted if not re.search("hz", str(fields[key]), re.I)
+    ]
 
 
 def stated_rate(notes: list[str]) -> float | None:
     """The rate under a known key or, as devices translate their keys, the one amount in hertz."""
-    rates = {_hertz(found) for line in notes for found in KEYED.finditer(line)}
+    rates = {
+        _hertz(found)
+        for line in notes
+        for found in KEYED.finditer(line)
+        if not INTERVAL.search(line)
+    }
+    for found in filter(None, map(INTERVAL.search, notes)):
+        step = float((found[1] or found[3]).replace(",", "."))
+        rates.add(round(1 / (step * SECONDS[(found[2] or found[4] or "").lower()] or math.inf), 3))
     if not rates:
-        plain = [line for line in notes if not NOT_THE_RATE.search(line)]
-        rates = {_hertz(found) for line in plain for found in HERTZ.finditer(line)} - MAINS_HZ
-    if len(rates) > 1:
+        rates = {
+            rate
+            for line in notes
+            if not NOT_THE_RATE.search(line)
+            for rate in map(_hertz, HERTZ.finditer(line))
+            if rate > WIDEST_BAND_HZ or not (ECG.search(line) or rate in MAINS_HZ or "(" in line)
+        }
+    if len(rates) > 1 and max(rates) > 1.001 * min(rates):
         listed = " and ".join(f"{rate:g}" for rate in sorted(rates))
         raise InputError(f"it states rates of {listed} Hz; give the right one with --fs")
-    return rates.pop() if rates else None
+    return max(rates, default=None)
 
 
 def _hertz(found: re.Match[str]) -> float:
@@ -89,8 +85,13 @@ def _hertz(found: re.Match[str]) -> float:
 
 
 def stated_lead(notes: list[str]) -> str:
-    names = [found[2] or found[3] for found in map(NAMED_LEAD.match, notes) if found]
+    names = [found[2] or shown_name(found[3]) for found in map(NAMED_LEAD.match, notes) if found]
     return next(iter(names), "")
+
+
+def stated_start(notes: list[str]) -> datetime | None:
+    found = (START.search(line) for line in notes if not PERSONAL.search(line))
+    return next(filter(None, (as_datetime(each[1].rstrip(",;\t")) for each in found if each)), None)
 
 
 def stated_unit(name: str, notes: list[str]) -> str:

@@ -10,7 +10,7 @@ from beatforge.limits import MAX_FS, MIN_FS, check_length
 
 TIME = re.compile(
     r"time|zeit|temps|tiempo|tempo|tijd|czas|врем|时间|時間|date|epoch|elapsed|millis|micros|"
-    r"^(t|ts|[mnuµμ]s|sec\w*)(?![a-z\d])",
+    r"^(t|ts|[mnuµμ]s|sec\w*|min)(?![a-z\d])",
     re.IGNORECASE,
 )
 COUNTER = re.compile(r"sample|index|seq|count|frame|^(n|i|id|idx|nr|no|#)$", re.IGNORECASE)
@@ -19,6 +19,7 @@ UNITS_S = {  # in the order in which they are looked for in a name
     r"mi[ck]ro(?!v)|(?<![a-z])[uµμ]s(ec)?(?![a-z])|мкс": 1e-6,
     r"mill?i(?!v)|(?<![a-z])ms(ec)?(?![a-z])|мс": 1e-3,
     r"se[ckg][ou]nd|(?<![a-z])(s|se[ckg]s?)(?![a-z])": 1.0,
+    r"minut|(?<![a-z])mins?(?![a-z])": 60.0,
 }
 MAX_UNSTATED_FS = 4100  # above it, milliseconds could as well be the seconds of a slow log
 EPOCH_MS = (1e12, 4e12)
@@ -45,9 +46,9 @@ def is_rising(values: np.ndarray) -> bool:
 def timing_of(name: str, values: np.ndarray, is_clock: bool, stated_fs: float | None) -> Timing:
     known = np.isfinite(values)
     if not known.all():
-        values = np.interp(np.arange(len(values)), np.flatnonzero(known), values[known])
-    times = _unwrapped(values) if is_clock else values
-    places, step = _places(times - times[0], name)
+        values = _filled(_unwrapped(values[known]) if is_clock else values[known], known)
+    times = _unwrapped(values) if is_clock and known.all() else values
+    places, step = _places(times - times[0])
     unit_s = 1 if is_clock else _unit_s(name, step, times[0], stated_fs)
     if not unit_s:
         return Timing(None, places)
@@ -60,6 +61,13 @@ def timing_of(name: str, values: np.ndarray, is_clock: bool, stated_fs: float | 
     return Timing(round(fs) if whole else fs, places)
 
 
+def _filled(times: np.ndarray, known: np.ndarray) -> np.ndarray:
+    """A time for every row, also before the first that has one and after the last."""
+    rows, at = np.arange(len(known)), np.flatnonzero(known)
+    step = (times[-1] - times[0]) / (at[-1] - at[0])
+    return np.interp(rows, at, times) + step * (rows - rows.clip(at[0], at[-1]))
+
+
 def _unwrapped(seconds: np.ndarray) -> np.ndarray:
     """A clock starts again at midnight, at noon, or on the hour if it shows only minutes."""
     period = HOUR_S if seconds.max() < HOUR_S else HALF_DAY_S
@@ -67,7 +75,7 @@ def _unwrapped(seconds: np.ndarray) -> np.ndarray:
     return seconds + period * np.cumsum(turns)
 
 
-def _places(times: np.ndarray, name: str) -> tuple[np.ndarray, float]:
+def _places(times: np.ndarray) -> tuple[np.ndarray, float]:
     """Rows are one sample apart, however stamps jitter, unless time stays ahead after a jump."""
     steps = np.diff(times)
     rises = np.sort(steps[steps > 0])
@@ -76,7 +84,7 @@ def _places(times: np.ndarray, name: str) -> tuple[np.ndarray, float]:
     usual = rises[np.searchsorted(spent, spent[-1] / 2)]
     if (back := np.flatnonzero(steps < -GAP * usual)).size:
         raise InputError(
-            f"{name or 'time'} runs backwards after {back[0] + 1:,} rows; split the file there, "
+            f"its time runs backwards after {back[0] + 1:,} rows; split the file there, "
             "or give the rate with --fs"
         )
     jumps = np.flatnonzero(steps > GAP * usual)
@@ -102,12 +110,12 @@ def _unit_s(name: str, step: float, first: float, stated_fs: float | None) -> fl
         return None
     if counts:
         raise InputError(
-            f"{name} rises by 1, which could be samples or milliseconds; give the rate with --fs"
+            "its time rises by 1, which could be samples or milliseconds; give the rate with --fs"
         )
-    for unit_s in UNITS_S.values():
+    for unit_s in (each for each in UNITS_S.values() if each <= 1):
         if MIN_FS <= round(1 / (step * unit_s)) <= MAX_UNSTATED_FS:
             return unit_s
-    raise InputError(f"the unit of {name or 'its times'} is not stated; give the rate with --fs")
+    raise InputError("the unit of its times is not stated; give the rate with --fs")
 
 
 def _check_even(errors_s: np.ndarray, fs: float) -> None:

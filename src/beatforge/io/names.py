@@ -1,0 +1,70 @@
+"""What may be shown of a name that is free text.
+
+A line above a table cannot be told from a row of names for certain, and it may name a person. So
+only words that are known to name signals are shown. The whole name still serves `--lead`.
+"""
+
+import re
+
+TIME_WORD = re.compile(
+    r"t|ts|time\w*|zeit\w*|temps|tiempo|tempo|tijd|tid|czas|время|时间|時間|시간|epoch|elapsed|"
+    r"millis\w*|micros\w*|[mnuµμ]?s|m?secs?|sekunden?|seconds?|min|minutes?",
+    re.IGNORECASE,
+)
+SIGNAL_WORD = re.compile(
+    r"e[ckxemo]g|ecgs|экг|心电图?|心電図?|electrocardio\w+|cardiac|heart|herz|"
+    r"leads?|ableitung|d[eé]riva\w+|avledning|afleiding|(ml)?i{1,3}|av[rlf]|mcl|c[cms]|mod|"
+    r"[lr][al]|chest|limb|left|right|strap|patch|electrode|bipolar|front|back|"
+    r"ch|chan|channels?|kanal|canal|col|column|analog|input|output|adc|ai|sensor|trace|wave\w*|"
+    r"signals?|sig|samples?|val|values?|valeur|valore?|wert|messwert|data|arr|array|readings?|"
+    r"amp|amplitude|raw|filt\w*|clean\w*|cal|bit|counts?|adu|unix|index|idx|seq|number|formatted|"
+    r"[mnuµμ]?v|(mi(lli|cro))?volt\w*|spannung|tension|电压|k?hz|dc|to|"
+    r"resp\w*|rsp|breath\w*|ppg|pleth\w*|s[ap]o|co|temp|temperature|acc|accel\w*|gyro\w*|"
+    r"pressure|flow|pulse|rate|hr|rr|bpm|a?bp|eda|gsr|events?|markers?|trigger|status|quality",
+    re.IGNORECASE,
+)
+PERSONAL = re.compile(
+    r"name|patient|subject|particip|birth|geburt|naissance|nacimiento|"
+    r"(?<![a-z])(dob|born|nom|nombre|nome|naam|mrn|age|sex|gender|user)(?![a-z])",
+    re.IGNORECASE,
+)
+WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[^\W\dA-Z_]+")  # camel case parts words too
+IDENTIFYING = re.compile(r"(\d+[./-]\d+[./-]\d+|\d{4})(?![\d.]* ?k?hz)", re.IGNORECASE)
+LONGEST = 60
+
+
+def shown_name(name: str, is_certain: bool = False) -> str:
+    """Its parts that are known. If it `is_certain` to name a column, any one word is known too."""
+    parts = re.findall(r"[(\[].*?[)\]]|\S+", name[:LONGEST])
+    lone = len(re.sub(r"[(\[].*?[)\]]", "", name).split()) == 1
+    trusted = parts[:1] if is_certain and lone and not PERSONAL.search(name) else []
+    kept = (part for part in parts if part in trusted or _is_known(part))
+    shown = " ".join(part for part in kept if not IDENTIFYING.search(part))
+    return shown if WORD.search(shown) else ""
+
+
+def names_time(name: str) -> bool:
+    """Whether it says "time" and nothing that is unknown."""
+    return all(map(_is_known, name.split())) and any(map(TIME_WORD.fullmatch, _words(name)))
+
+
+def _is_known(part: str) -> bool:
+    return all(
+        SIGNAL_WORD.fullmatch(word) or TIME_WORD.fullmatch(word) or _is_code(word, part)
+        for word in _words(part)
+    )
+
+
+def _is_code(word: str, part: str) -> bool:
+    """As in `x`, `A2` or `ECG100C`, but not an initial."""
+    return (
+        len(word) == 1 and word.isascii() and (word.islower() or len(part) > 1) and "." not in part
+    )
+
+
+def _words(text: str) -> list[str]:
+    """Whole if they are known so, as `mV` and `aVR` are, and else by their capitals."""
+    words = re.findall(r"[^\W\d_]+", text)
+    return [
+        w for word in words for w in ([word] if SIGNAL_WORD.fullmatch(word) else WORD.findall(word))
+    ]
