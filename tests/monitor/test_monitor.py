@@ -1,5 +1,7 @@
 import json
 import os
+import re
+import termios
 import threading
 import time
 import tty
@@ -8,11 +10,13 @@ from urllib.error import HTTPError
 
 import numpy as np
 import pytest
+import wfdb
 from hypothesis import given
 from hypothesis import strategies as st
 
 import beatforge
-from beatforge.monitor.sources import samples_in
+from beatforge.monitor.pace import Pace
+from beatforge.monitor.sources import open_source, samples_in
 
 FS = 100
 
@@ -67,6 +71,74 @@ def test_a_port_survives_garbling_and_unplugging_and_is_recorded(monitor, ecg, t
     assert saved.fs == FS
     assert saved.signal[:9].tolist() == list(map(int, content[:9]))
     assert np.isnan(saved.signal).sum() == 2 + (resumed_s - 20) * FS
+    stored = wfdb.rdrecord(header.with_suffix(""), physical=False)
+    assert stored.checksum[0] % 2**16 == stored.d_signal.sum() % 2**16 != 0
+    assert stored.init_value == stored.d_signal[0].tolist()
+
+
+@pytest.mark.parametrize(
+    ("true_fs", "warns", "withholds"),
+    [
+        (250, False, False),
+        (225, True, False),
+        (192, True, True),
+        (500, True, False),
+        (9000, False, False),
+    ],
+)
+def test_the_true_rate_is_measured_through_a_backlog_jitter_and_a_silence(
+    true_fs, warns, withholds
+):
+    pace, jitter_s = Pace(250), np.random.default_rng(0).uniform(0, 0.03, 200)
+    for began_s in (0, 20):
+        pace.add(9000, began_s)
+        pace.add(9000, began_s + 0.01)
+        assert pace.measured_fs is None
+        for tick in range(1, 200):
+            pace.add(
+                tick * true_fs // 25 - (tick - 1) * true_fs // 25,
+                began_s + tick / 25 + jitter_s[tick],
+            )
+        assert pace.measured_fs == pytest.approx(true_fs, rel=0.01)
+        assert (bool(pace.warning), pace.is_far_too_slow) == (warns, withholds)
+
+
+def test_a_port_that_is_too_slow_gives_a_warning_and_no_heart_rate(monitor, ecg, tmp_path):
+    content = lines(ecg(40, 250)[0])
+    with plug_in(tmp_path / "port") as device:
+        running = monitor("port", "--fs", 250)
+        send(device, content[:2500])
+        running.until(lambda state: state["heart_rate_bpm"])
+        for start in range(2500, len(content), 8):
+            send(device, content[start : start + 8])
+            time.sleep(0.05)
+            if (state := running.ask("state"))["warning"] and state["measured_fs"] < 200:
+                break
+        assert "not the 250 of --fs" in state["warning"]
+        assert state["heart_rate_bpm"] is None
+        assert running.stop().count("samples arrive a second") == 1
+
+
+def test_a_port_is_not_shared_with_a_second_monitor(monitor, sh, tmp_path):
+    with plug_in(tmp_path / "port"):
+        monitor("port", "--fs", FS)
+        refusal = sh("beatforge", "monitor", "port", "--fs", FS, cwd=tmp_path, code=2)
+    assert "another program has it open" in refusal
+
+
+def test_a_port_that_fails_in_termios_is_waited_for(monkeypatch, tmp_path):
+    def fail(*_):
+        raise termios.error(5, "Input/output error")
+
+    with plug_in(tmp_path / "port"):
+        events = open_source(str(tmp_path / "port"), FS, None, 9600, 1).events
+        assert next(events) == "running"
+    assert next(events) == "unplugged"
+    with plug_in(tmp_path / "port"):
+        with monkeypatch.context() as patch:
+            patch.setattr(termios, "tcflush", fail)  # as when it goes while it is being opened
+            assert next(events) == "unplugged"
+        assert next(events) == "running"
 
 
 def test_a_killed_monitor_leaves_a_readable_recording(monitor, ecg, tmp_path):
@@ -152,15 +224,21 @@ def test_the_page_shows_a_port_in_real_time_and_opens_the_report(monitor, page, 
         expect(page.get_by_role("alert")).to_contain_text("under a second")
         page.get_by_role("button", name="Record").click()
         running.until(lambda state: state["recorded_s"] == 0)
-        for line in content:
+        began = time.monotonic()
+        for index, line in enumerate(content):
+            time.sleep(max(began + index / FS - time.monotonic(), 0))
             send(device, [line])
-            time.sleep(1 / FS)
         expect(page.get_by_role("button", name="Stop (9 s)")).to_be_visible()
         assert 50 < int(page.locator("#rate").inner_text()) < 90
+        expect(page.locator("#caption")).to_contain_text(re.compile(r"9600 baud.*\d units high"))
         assert page.locator("#labels text").all_text_contents().count("N") >= 4
         assert page.locator("#trace").get_attribute("d").count("L") == 9 * FS - 1
+        page.get_by_role("button", name="Freeze").click()
+        send(device, content[:FS])
+        expect(page.get_by_role("button", name="Stop (10 s)")).to_be_visible()
+        assert page.locator("#trace").get_attribute("d").count("L") == 9 * FS - 1
         page.get_by_role("button", name="Analyse").click()
-        expect(page.locator("header")).to_contain_text("0:09 long", timeout=60_000)
+        expect(page.locator("header")).to_contain_text("0:10 long", timeout=60_000)
     assert len(list(tmp_path.glob("ecg_*"))) == 6
 
 

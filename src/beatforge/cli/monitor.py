@@ -1,13 +1,15 @@
 """`beatforge monitor`."""
 
 import signal
-import sys
 import threading
 from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Option
+
+from beatforge.cli.options import ReleaseOption
+from beatforge.cli.terminal import complain
 
 
 def monitor(
@@ -26,7 +28,7 @@ def monitor(
     port: Annotated[int, Option(min=0, max=65535, help="0 takes any free one.")] = 8765,
     out: Annotated[Path, Option(help="Folder for recordings, reports and unsent beats.")] = Path(),
     post: Annotated[str | None, Option(metavar="URL", help="Post the beats there as JSON.")] = None,
-    release: Annotated[Path | None, Option(help="Models to use; default the shipped ones.")] = None,
+    release: ReleaseOption = None,
 ) -> None:
     """Show a live trace with its rate and labelled beats on a local page, until Ctrl-C."""
     from beatforge.monitor.live import Live
@@ -35,7 +37,7 @@ def monitor(
     from beatforge.monitor.sources import open_source
 
     opened = open_source(source, fs, lead, baud, speed)
-    live = Live(opened, release, out, Outbox(post, out) if post else None)
+    live = Live(opened, release, out, Outbox(post, out) if post else None, complain)
     with Server(live, host, port) as server, suppress(KeyboardInterrupt):
         signal.signal(signal.SIGTERM, signal.default_int_handler)
         threading.Thread(target=live.follow, daemon=True).start()
@@ -46,4 +48,4 @@ def monitor(
         live.outbox.close()
         if count := live.outbox.waiting():
             where = f"{count} beats wait in {live.outbox.path}, and go out with the next run"
-            print(f"warning: {where} ({live.outbox.problem})", file=sys.stderr)
+            complain(f"warning: {where} ({live.outbox.problem})")

@@ -3,6 +3,7 @@
 import threading
 import time
 from collections import deque
+from collections.abc import Callable
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
@@ -13,6 +14,7 @@ from beatforge.analysis.release import load_release
 from beatforge.analysis.stream import Stream
 from beatforge.errors import InputError
 from beatforge.monitor.outbox import Outbox
+from beatforge.monitor.pace import SILENT_S, Pace
 from beatforge.monitor.recorder import Recorder
 from beatforge.monitor.sources import ENDED, RUNNING, UNPLUGGED, Source
 from beatforge.report.files import analyze_file
@@ -24,8 +26,14 @@ RATE_BEATS, STALE_S = 9, 6
 
 class Live:
     def __init__(
-        self, source: Source, release: Path | None, folder: Path, outbox: Outbox | None
+        self,
+        source: Source,
+        release: Path | None,
+        folder: Path,
+        outbox: Outbox | None,
+        warn: Callable[[str], object] = str,
     ) -> None:
+        self.pace, self.warn, self.has_warned = Pace(source.fs), warn, False
         self.source, self.fs, self.folder, self.outbox = source, source.fs, folder, outbox
         self.release, self.stream = load_release(release), Stream(source.fs, release)
         self.started = datetime.now(UTC).isoformat(timespec="milliseconds")
@@ -47,6 +55,7 @@ class Live:
                     if isinstance(event, str):
                         self._become(event)
                     elif len(event):
+                        self._time(len(event))
                         self._take(event)
         finally:
             self.close()
@@ -61,15 +70,20 @@ class Live:
             step = max(int(self.fs // SHOWN_FS), 1)
             first = -(-max(self.length - round(SHOWN_S * self.fs), 0) // step) * step
             shown = self.samples[len(self.samples) - (self.length - first) :: step]
-            silent = self.status == RUNNING and time.monotonic() - self.heard > 2
+            silent = self.status == RUNNING and time.monotonic() - self.heard > SILENT_S
             return {
                 "status": "no samples" if silent else self.status,
+                "source": self.source.name,
+                "unit": self.source.unit,
+                "fs": self.fs,
+                "measured_fs": self.pace.measured_fs,
+                "warning": self.pace.warning,
                 "time_s": self.length / self.fs,
                 "first_s": first / self.fs,
                 "step_s": step / self.fs,
                 "trace": [None if np.isnan(each) else float(f"{each:.7g}") for each in shown],
                 "beats": list(self.beats),
-                "heart_rate_bpm": None if silent else self._rate_bpm(),
+                "heart_rate_bpm": None if silent or self.pace.is_far_too_slow else self._rate_bpm(),
                 "recorded_s": self.recorder and self.recorder.length / self.fs,
                 "saved": self.saved and self.saved.name,
                 "unsent": self.outbox.waiting() if self.outbox and self.outbox.problem else 0,
@@ -101,6 +115,13 @@ class Live:
         analyze_file(record, record, self.release)
         self.reports[f"/reports/{record.name}.html"] = record.with_suffix(".html")
         return {"report": f"/reports/{record.name}.html"}
+
+    def _time(self, count: int) -> None:
+        if self.source.is_live:
+            self.pace.add(count, time.monotonic())
+        if self.pace.warning and not self.has_warned:
+            self.has_warned = True
+            self.warn(f"warning: {self.pace.warning}")
 
     def _take(self, samples: np.ndarray) -> None:
         self.length, self.heard = self.length + len(samples), time.monotonic()

@@ -22,21 +22,26 @@ class Recorder:
         paths = (folder / (f"{stamp}_{n}" if n > 1 else stamp) for n in count(1))
         self.path = next(path for path in paths if not path.with_suffix(".dat").exists())
         self.file = self.path.with_suffix(".dat").open("xb", buffering=0)
-        self.fs, self.length = fs, 0
+        self.fs, self.length, self.first, self.total = fs, 0, 0, 0
         self.unit = unit if unit.isascii() and unit.isalpha() else "adu"
         self.gain = 10.0 ** np.ceil(np.log10(USUAL_SIZE / (size or 100)))
-        self._write_header("")
+        self._write_header()
 
     def add(self, samples: np.ndarray) -> None:
         stored = np.nan_to_num(np.rint(samples * self.gain).clip(-LARGEST, LARGEST), nan=MISSING)
-        self.file.write(stored.astype("<i4").tobytes())
-        self.length += len(samples)
+        self.file.write((stored := stored.astype("<i4")).tobytes())
+        self.first = self.first if self.length else int(stored[:1].sum())
+        self.length, self.total = (
+            self.length + len(stored),
+            self.total + int(stored.sum(dtype="i8")),
+        )
 
     def close(self) -> None:
         self.file.close()
         self._write_header(f" {self.length}")
 
-    def _write_header(self, length: str) -> None:
+    def _write_header(self, length: str = "") -> None:
         name, gain = self.path.name, np.format_float_positional(self.gain, trim="-")
-        signal = f"{name}.dat 32 {gain}(0)/{self.unit} 32 0 0 0 0 ECG"
+        checksum = (self.total + 2**15) % 2**16 - 2**15
+        signal = f"{name}.dat 32 {gain}(0)/{self.unit} 32 0 {self.first} {checksum} 0 ECG"
         write_atomically(self.path.with_suffix(".hea"), f"{name} 1 {self.fs!r}{length}\n{signal}\n")

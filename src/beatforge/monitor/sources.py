@@ -1,11 +1,13 @@
 """Where live samples come from. A source yields chunks of samples, and words on its own state."""
 
+import errno
 import math
 import os
 import re
 import sys
 import time
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -15,6 +17,12 @@ from beatforge.errors import InputError
 from beatforge.io.leads import Lead
 from beatforge.io.recording import read
 from beatforge.limits import check_rate
+
+PORT_ERRORS: tuple[type[Exception], ...] = (OSError, ValueError)
+if sys.platform != "win32":
+    import termios
+
+    PORT_ERRORS += (termios.error,)  # pyserial lets it through, and it is no OSError
 
 RUNNING, UNPLUGGED, ENDED = "running", "unplugged", "ended"
 TICK_S, RETRY_S = 0.04, 0.5
@@ -29,20 +37,28 @@ Event = np.ndarray | str
 class Source:
     events: Iterable[Event]
     fs: float
+    name: str
     unit: str = ""
+    is_live: bool = True
 
 
 def open_source(name: str, fs: float | None, lead: Lead, baud: int, speed: float) -> Source:
     if name != "-" and not Path(name).is_char_device() and not re.fullmatch(r"COM\d+", name):
         recording = read(name, lead, fs)
-        return Source(_replay(recording.signal, recording.fs * speed), recording.fs, recording.unit)
+        if recording.leads:
+            raise InputError(f"the monitor follows one lead; choose from {recording.lead}")
+        events = _replay(recording.signal, recording.fs * speed)
+        shown = f"{Path(name).name}, lead {recording.lead}"
+        return Source(events, recording.fs, shown, recording.unit, is_live=False)
     if fs is None:
         raise InputError("a port or a pipe does not tell its sampling rate; give it with --fs")
     check_rate(fs)
     if lead is not None and not str(lead).isdecimal():
         raise InputError("for a port or a pipe, --lead is the index of a column, from 0")
     column = -1 if lead is None else int(lead)
-    return Source(_pipe(column) if name == "-" else _port(name, baud, column), fs)
+    if name == "-":
+        return Source(_pipe(column), fs, "standard input")
+    return Source(_port(name, baud, column), fs, f"{name} at {baud} baud")
 
 
 def samples_in(chunks: Iterable[bytes], column: int) -> Iterator[np.ndarray]:
@@ -80,9 +96,11 @@ def _port(name: str, baud: int, column: int) -> Iterator[Event]:
     import serial
 
     try:
-        port = serial.Serial(name, baud, timeout=TICK_S)
-    except (OSError, ValueError) as error:
-        raise InputError(f"cannot open {name} as a serial port: {error}") from None
+        port = serial.Serial(name, baud, timeout=TICK_S, exclusive=True)
+    except PORT_ERRORS as error:
+        is_busy = getattr(error, "errno", None) in (errno.EAGAIN, errno.EBUSY)
+        cause = "another program has it open" if is_busy else error
+        raise InputError(f"cannot open {name} as a serial port: {cause}") from None
 
     def events() -> Iterator[Event]:
         while True:
@@ -91,8 +109,9 @@ def _port(name: str, baud: int, column: int) -> Iterator[Event]:
                     port.open()
                 yield RUNNING
                 yield from samples_in(iter(lambda: port.read(4096), None), column)
-            except OSError:
-                port.close()
+            except PORT_ERRORS:
+                with suppress(*PORT_ERRORS):
+                    port.close()
                 yield UNPLUGGED
                 time.sleep(RETRY_S)
 
