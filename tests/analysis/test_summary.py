@@ -3,6 +3,8 @@ import json
 import numpy as np
 import pandas as pd
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from beatforge.analysis.summary import INTERVALS, summarise
 
@@ -18,15 +20,9 @@ def summary_of(rr_ms, labels=None):
 
 def test_variability_uses_only_intervals_between_normal_beats():
     summary = summary_of([800, 860, 500, 1100, 800, 820, np.nan, 900], "NNNVNNNNN")
-    assert summary["hrv"] == pytest.approx(
-        {
-            "nn_count": 5,
-            "mean_nn_ms": 836,
-            "sdnn_ms": 43.359,
-            "rmssd_ms": 44.721,
-            "pnn50_percent": 50,
-        },
-        abs=1e-3,
+    names = "nn_count", "mean_nn_ms", "sdnn_ms", "rmssd_ms", "pnn50_percent"
+    assert [summary["hrv"][n] for n in names] == pytest.approx(
+        [5, 836, 43.359, 44.721, 50], abs=1e-3
     )
     assert summary["heart_rate_bpm"] == pytest.approx(60_000 * 7 / 5780)
 
@@ -53,3 +49,10 @@ def test_60_bpm_100_bpm_and_bigeminy_are_no_episodes(rr_ms):
 def test_a_single_beat_has_no_rate():
     summary = summary_of([])
     assert summary["heart_rate_bpm"] is summary["hrv"]["sdnn_ms"] is None
+
+
+@given(st.lists(st.sampled_from([400, 800, 801, 1500, 6000, np.nan]), min_size=1, max_size=40))
+def test_the_mean_rate_lies_between_the_lowest_and_the_highest(rr_ms):
+    summary = summary_of([800, *rr_ms])
+    rates = [summary[f"{name}heart_rate_bpm"] for name in ("lowest_", "", "highest_")]
+    assert rates == sorted(rates)

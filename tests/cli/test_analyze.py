@@ -5,15 +5,10 @@ import pandas as pd
 import pytest
 import wfdb
 
-
-def write(path, signal):
-    path.parent.mkdir(exist_ok=True)
-    storage = {"fmt": ["16"], "adc_gain": [1000], "baseline": [0], "write_dir": str(path.parent)}
-    wfdb.wrsamp(path.name, 360, ["mV"], ["II"], signal[:, None], **storage)
-    return path
+from beatforge.cli.options import seconds
 
 
-def test_the_three_outputs_agree_and_no_interval_spans_a_gap(sh, ecg, tmp_path):
+def test_the_three_outputs_agree_and_no_interval_spans_a_gap(sh, write, ecg, tmp_path):
     signal, beats = ecg()
     signal[beats[9] + 120 : beats[15] - 120] = np.nan
     beats = np.delete(beats, range(10, 15))
@@ -33,7 +28,7 @@ def test_the_three_outputs_agree_and_no_interval_spans_a_gap(sh, ecg, tmp_path):
     assert "lead II, 360 Hz" in printed
 
 
-def test_no_beats_give_a_warning_and_valid_outputs(sh, tmp_path):
+def test_no_beats_give_a_warning_and_valid_outputs(sh, write, tmp_path):
     assert "no beats" in sh(
         "beatforge", "analyze", write(tmp_path / "r", np.zeros(999)), cwd=tmp_path
     )
@@ -41,14 +36,53 @@ def test_no_beats_give_a_warning_and_valid_outputs(sh, tmp_path):
     assert not len(wfdb.rdann(str(tmp_path / "r"), "beat").sample)
 
 
-def test_a_batch_survives_a_bad_file_and_keeps_namesakes_apart(sh, ecg, tmp_path):
-    first, second = write(tmp_path / "a/r", ecg(10)[0]), write(tmp_path / "b/r", ecg(20)[0])
-    files = [first, f"{first}.dat", "absent", second]
-    printed = sh("beatforge", "analyze", *files, cwd=tmp_path, code=2)
-    assert "absent" in printed
-    assert "Traceback" not in printed
-    summaries = {p.name: json.loads(p.read_text())["duration_s"] for p in tmp_path.glob("*.json")}
-    assert summaries == {"r.summary.json": 10, "r-2.summary.json": 20}
+def test_a_part_keeps_the_times_of_its_file(sh, write, ecg, tmp_path):
+    signal, beats = ecg(90)
+    signal[360 * 50 : 360 * 55] = np.nan
+    sh(
+        "beatforge",
+        "analyze",
+        write(tmp_path / "r", signal),
+        "--start",
+        "0:40",
+        "--end",
+        "1m10",
+        cwd=tmp_path,
+    )
+    inside = beats[(beats > 360 * 40) & (beats < 360 * 70) & np.isfinite(signal[beats])]
+    table = pd.read_csv(tmp_path / "r.beats.csv")
+    np.testing.assert_allclose(table["sample"], inside, atol=7)
+    assert (table["sample"] - table["qrs_on"]).dropna().between(0, 60).all()
+    summary = json.loads((tmp_path / "r.summary.json").read_text())
+    assert (summary["start_s"], summary["duration_s"]) == (40, 30)
+    assert summary["unusable"] == [{"start_s": 50, "end_s": 55, "reason": "missing"}]
+
+
+@pytest.mark.parametrize(
+    ("text", "wanted_s"),
+    [
+        ("90", 90),
+        ("1.5s", 1.5),
+        ("1:30", 90),
+        ("90:00", 5400),
+        ("2:01:30.5", 7290.5),
+        ("1h30m", 5400),
+        (".5h", 1800),
+    ],
+)
+def test_times(text, wanted_s):
+    assert seconds(text) == wanted_s
+
+
+def test_all_leads_are_used_and_named(sh, write, ecg, tmp_path):
+    signal, beats = ecg(60)
+    halves = np.where(np.arange(len(signal))[:, None] // (30 * 360) == [0, 1], signal[:, None], 0)
+    printed = sh(
+        "beatforge", "analyze", write(tmp_path / "r", halves), "--lead", "all", cwd=tmp_path
+    )
+    assert f"{len(beats)} beats" in printed
+    assert "lead II, V1" in printed
+    assert ">V1</text>" in (tmp_path / "r.html").read_text()
 
 
 @pytest.mark.parametrize(
@@ -57,9 +91,13 @@ def test_a_batch_survives_a_bad_file_and_keeps_namesakes_apart(sh, ecg, tmp_path
         (["--fs", "10"], "too low"),
         (["--release", "x"], "not a release"),
         (["--out", "r.dat"], "r.dat"),
+        (["--start", "soon"], "no time"),
+        (["--start", "-1"], "no time"),
+        (["--start", "1m"], "it ends at 30 s"),
+        (["--start", "9", "--end", "0:08"], "not after"),
     ],
 )
-def test_bad_options_exit_2_with_one_message(sh, ecg, tmp_path, options, cause):
+def test_bad_options_exit_2_with_one_message(sh, write, ecg, tmp_path, options, cause):
     write(tmp_path / "r", ecg()[0])
     (message,) = sh("beatforge", "analyze", "r", *options, cwd=tmp_path, code=2).splitlines()
     assert cause in message
@@ -74,7 +112,7 @@ def test_an_input_is_never_overwritten(sh, ecg, tmp_path):
     assert {path.name for path in tmp_path.glob("*.html")} == {"a-2.html", "a.beats.html"}
 
 
-def test_a_terminal_gets_a_progress_bar(sh, ecg, tmp_path):
+def test_a_terminal_gets_a_progress_bar(sh, write, ecg, tmp_path):
     arguments = ["beatforge", "analyze", write(tmp_path / "r", ecg()[0])]
     assert "marking waves" in sh(*arguments, cwd=tmp_path, env={"TTY_COMPATIBLE": "1"})
     assert "marking waves" not in sh(*arguments, cwd=tmp_path)

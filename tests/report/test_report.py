@@ -1,3 +1,6 @@
+import re
+from datetime import datetime
+
 import numpy as np
 import pytest
 
@@ -13,10 +16,12 @@ MARKUP = "<img src=x onerror=alert(1)>&amp;"
 
 @pytest.fixture
 def opened(page, tmp_path):
-    def open_report(signal, name="ecg.csv", lead="II"):
+    def open_report(signal, name="ecg.csv", lead="II", start=None):
         path, requests = tmp_path / "report.html", []
         result = beatforge.analyze(signal, FS)
-        path.write_text(render_report(name, Recording(signal, FS, lead, "mV"), result))
+        leads = (lead,) * signal.shape[1] if signal.ndim > 1 else ()
+        recording = Recording(signal, FS, lead, "mV", start, leads)
+        path.write_text(render_report(name, recording, result))
         page.on("request", lambda request: requests.append(request.url))
         page.goto(path.as_uri())
         assert requests == [path.as_uri()]
@@ -39,9 +44,10 @@ def test_choosing_an_event_shows_its_strip(page, opened, ecg):
 
 
 def test_names_stay_text(page, opened, ecg):
-    opened(ecg(10, FS)[0], MARKUP, MARKUP)
+    opened(np.column_stack([ecg(10, FS)[0]] * 2), MARKUP, MARKUP)
     assert page.locator("h1").inner_text() == MARKUP
-    assert f"Lead {MARKUP}" in page.locator("header").inner_text()
+    assert f"Leads {MARKUP}" in page.locator("header").inner_text()
+    assert page.locator(".chosen .lead").all_text_contents() == [MARKUP] * 2
     assert not page.locator("img").count()
 
 
@@ -49,7 +55,7 @@ def test_names_stay_text(page, opened, ecg):
 @pytest.mark.parametrize("value", [0, np.nan])
 def test_a_recording_without_beats_has_a_report_that_says_so(page, opened, value):
     opened(np.full(5 * FS, float(value)))
-    assert "No beats were found" in page.locator("header").inner_text()
+    assert "No beats found" in page.locator("header").inner_text()
     assert "nan" not in page.content()
 
 
@@ -62,4 +68,31 @@ def test_a_day_stays_under_10_mb_and_prints_one_strip_of_each_kind(page, opened,
     page.emulate_media(media="print")
     assert not page.locator("nav").is_visible()
     assert page.locator(".strips figure:visible").count() == kinds
-    assert 2 <= page.pdf(prefer_css_page_size=True).count(b"/Type /Page\n") <= 8
+    assert 2 <= page.pdf(prefer_css_page_size=True).count(b"/Type /Page\n") <= 9
+
+
+def test_a_holter_on_a_phone_leads_from_the_clock_to_its_events(page, opened, ecg):
+    signal = np.tile(ecg(600, FS)[0], 12)
+    signal[5400 * FS : 5580 * FS] = np.nan
+    page.set_viewport_size({"width": 360, "height": 740})
+    result = opened(signal, start=datetime(2031, 5, 17, 22, 45))
+    assert page.evaluate("document.documentElement.scrollWidth") <= 360
+    assert "2031" not in page.inner_text("body")
+
+    rows = [row.split("\t") for row in page.locator("#hours tbody tr").all_inner_texts()]
+    hours = [("22:45:00", "100 %"), ("23:00:00", "100 %"), ("00:00:00 +1d", "93 %")]
+    assert [tuple(row[:2]) for row in rows] == hours
+    assert sum(int(row[2].replace(",", "")) for row in rows) == len(result.beats)
+
+    def shown_after_choosing(chart, share):
+        box = chart.bounding_box()
+        chart.click(
+            position={"x": box["width"] * (80 + 1880 * share) / 2030, "y": box["height"] / 2}
+        )
+        return page.locator(".strips figure:visible figcaption").inner_text()
+
+    assert re.search("at 23:1[3-6]:", shown_after_choosing(page.locator("#trend"), 0.25))
+    assert page.locator("#nearby button").count() >= 12
+    assert "Unusable at 00:15:00 +1d" in shown_after_choosing(page.locator(".lane.unusable"), 0.7)
+    page.locator("#hours button").nth(1).click()
+    assert re.search("at 23:(2[89]|3[01]):", page.locator(".strips figure:visible").inner_text())

@@ -34,12 +34,15 @@ def output_stems(files: list[Path], folder: Path) -> dict[Path, Path]:
     return stems
 
 
-def write_outputs(stem: Path, beats: "pd.DataFrame", summary: dict[str, Any], report: str) -> None:
+def write_outputs(
+    stem: Path, beats: "pd.DataFrame", summary: dict[str, Any], report: str | None
+) -> None:
     """The summary goes last, so that where there is one, the rest is there too."""
     table, annotations, page, facts = (Path(f"{stem}{suffix}") for suffix in SUFFIXES)
     write_atomically(table, beats.round(4).to_csv(index=False))
     write_atomically(annotations, _annotations(beats, summary["fs"]))
-    write_atomically(page, report)
+    if report is not None:
+        write_atomically(page, report)
     write_json(facts, {"format": FORMAT, **summary})
 
 

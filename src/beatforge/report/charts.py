@@ -1,4 +1,4 @@
-"""The heart-rate trend and the Poincaré plot."""
+"""The heart-rate trend, the timeline of events and the Poincaré plot."""
 
 from typing import Any
 
@@ -7,29 +7,45 @@ import pandas as pd
 
 from beatforge.analysis.rhythm import local_rate_bpm, normal_intervals_ms
 from beatforge.analysis.summary import labels_of
-from beatforge.report.drawing import TIME_STEPS_S, Axis, dots, line
+from beatforge.dsp.windows import runs
+from beatforge.report.drawing import TIME_STEPS_S, Axis, Clock, dots, line
+from beatforge.report.moments import Moment
 
 TREND_BINS = 480
 SHORTEST_BIN_S = 2
+THINNEST = 3  # drawing units
 
 
-def trend(beats: pd.DataFrame, duration_s: float) -> dict[str, Any]:
+def time_axis(summary: dict[str, Any], clock: Clock) -> Axis:
+    first_s = summary["start_s"]
+    return Axis(first_s, first_s + summary["duration_s"], 80, 1960, TIME_STEPS_S, 8, clock.origin_s)
+
+
+def trend(beats: pd.DataFrame, x: Axis) -> dict[str, Any]:
     """The mean rate in each bin of time, over a band from its lowest to its highest."""
     rate = pd.Series(local_rate_bpm(beats["rr_ms"].to_numpy()))
-    bin_s = max(duration_s / TREND_BINS, SHORTEST_BIN_S)
-    bins = np.arange(np.ceil(duration_s / bin_s))
-    binned = rate.groupby(beats["time_s"] // bin_s).agg(["min", "mean", "max"]).reindex(bins)
-    x = Axis(0, duration_s, 80, 1960, TIME_STEPS_S, most_ticks=8)
+    bin_s = max((x.high - x.low) / TREND_BINS, SHORTEST_BIN_S)
+    bins = np.arange(np.ceil((x.high - x.low) / bin_s))
+    grouped = rate.groupby((beats["time_s"] - x.low) // bin_s)
+    binned = grouped.agg(["min", "mean", "max"]).reindex(bins)
     y = Axis(np.fmin(rate.min() - 5, 50), np.fmax(rate.max() + 5, 110), 380, 40)
-    middles = x(((bins + 0.5) * bin_s).clip(max=duration_s))
+    middles = x((x.low + (bins + 0.5) * bin_s).clip(max=x.high))
     low, high = y(binned["min"].to_numpy()), y(binned["max"].to_numpy())
     return {
-        "x": x,
         "y": y,
         "mean": line(middles, y(binned["mean"].to_numpy())),
         "band": line(np.repeat(middles, 3), np.column_stack([low, high, np.nan * low]).ravel()),
         "bin_width": float(x(bin_s) - x(0)),
     }
+
+
+def lane(moments: list[Moment], x: Axis) -> str:
+    """A path along the time that they cover. None is too thin to see."""
+    covered = np.zeros(round(x.end) + 2 + THINNEST, bool)
+    spans = x(np.array([(each.start_s, each.end_s) for each in moments])).astype(np.int64)
+    for start, end in np.unique(spans, axis=0).tolist():
+        covered[start : max(end, start + THINNEST)] = True
+    return "".join(f"M{start} 0H{end}" for start, end in runs(covered).tolist())
 
 
 def poincare(beats: pd.DataFrame) -> dict[str, Any]:

@@ -1,6 +1,7 @@
-"""Numbers as SVG paths and axes."""
+"""Numbers as SVG paths, axes and times."""
 
 from dataclasses import dataclass
+from datetime import datetime
 
 import numpy as np
 
@@ -16,6 +17,7 @@ class Axis:
     end: float
     steps: tuple[int, ...] = TICK_STEPS
     most_ticks: int = 6
+    origin: float = 0  # ticks fall where this plus the value is round
 
     def __call__(self, values: np.ndarray | float) -> np.ndarray:
         share = (np.asarray(values) - self.low) / (self.high - self.low)
@@ -25,7 +27,8 @@ class Axis:
     def ticks(self) -> list[float]:
         fitting = (step for step in self.steps if (self.high - self.low) / step <= self.most_ticks)
         step = next(fitting, self.steps[-1])
-        return (step * np.arange(np.ceil(self.low / step), self.high // step + 1)).tolist()
+        low, high = self.origin + self.low, self.origin + self.high
+        return (step * np.arange(np.ceil(low / step), high // step + 1) - self.origin).tolist()
 
 
 def line(x: np.ndarray, y: np.ndarray) -> str:
@@ -45,8 +48,28 @@ def dots(x: np.ndarray, y: np.ndarray) -> str:
     return "".join(f"M{a} {b}h0" for a, b in cells.tolist())
 
 
-def clock(seconds: float) -> str:
-    """Time from the start, as m:ss or h:mm:ss."""
+def elapsed(seconds: float) -> str:
+    """As m:ss or h:mm:ss."""
     minutes, rest = divmod(int(seconds), 60)
     hours, minutes = divmod(minutes, 60)
     return f"{hours}:{minutes:02}:{rest:02}" if hours else f"{minutes}:{rest:02}"
+
+
+@dataclass(frozen=True)
+class Clock:
+    """The time of day if the start is known, else the time from it. The date is never shown."""
+
+    start: datetime | None
+
+    @property
+    def origin_s(self) -> float:
+        """What the clock reads at the start."""
+        at = self.start
+        return at.hour * 3600 + at.minute * 60 + at.second + at.microsecond / 1e6 if at else 0
+
+    def __call__(self, seconds: float) -> str:
+        if not self.start:
+            return elapsed(seconds)
+        days, rest = divmod(int(self.origin_s + seconds + 1e-6), 86400)
+        time = f"{rest // 3600:02}:{rest // 60 % 60:02}:{rest % 60:02}"
+        return f"{time} +{days}d" if days else time

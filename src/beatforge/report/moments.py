@@ -1,4 +1,4 @@
-"""Which moments of a recording get a strip."""
+"""The moments of a recording that the report lists, and which of them get a strip."""
 
 from collections import defaultdict
 from dataclasses import dataclass
@@ -10,12 +10,15 @@ from beatforge.analysis.rhythm import local_rate_bpm
 from beatforge.analysis.summary import labels_of
 from beatforge.report.strips import STRIP_S
 
-MOST = 24  # of one kind, which keeps the page of any recording under 10 MB
+TRACES, LISTED = 380, 12_000  # in all, which keeps the page of any recording under 10 MB
+MOST = 24  # strips of one kind, for their own sake
+SLOTS, SHORTEST_SLOT_S = 96, 60  # equal parts of a recording, each of which gets a strip
 WHOLE_S = 120  # a recording this short is shown from end to end
 LEAD_IN_S = 3
+WHOLE, START, SAMPLE = "recording", "start", "sample"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, order=True)
 class Moment:
     start_s: float
     end_s: float
@@ -27,25 +30,52 @@ class Moment:
 @dataclass(frozen=True)
 class Group:
     title: str
-    count: int
-    shown: list[Moment]
+    moments: list[Moment]
+    shown: list[Moment]  # as strips
+    listed: list[Moment]  # those, and others in words alone
+    is_event: bool
 
 
-def choose_moments(result: Result) -> list[Group]:
-    """The longest of each kind of event, and samples of the rest, in order of time."""
-    beats, summary = result.beats, result.summary
-    times_s, kinds = beats["time_s"].to_numpy(), defaultdict(list)
-    whole = summary["duration_s"] <= WHOLE_S
-    starts = np.arange(0, summary["duration_s"] - 0.5, STRIP_S).tolist() if whole else [0.0]
-    kinds["recording" if whole else "start"] = [Moment(at, at, lead_in_s=0) for at in starts]
+def choose_moments(result: Result, leads: int = 1) -> list[Group]:
+    """The longest of each kind of event, and enough more that no part is without a strip."""
+    views, events = _views(result), _events(result)
+    kinds, strips = views | events, TRACES // leads
+    slots = min(SLOTS, strips // 2, int(result.summary["duration_s"] // SHORTEST_SLOT_S))
+    slots = 0 if WHOLE in views else slots
+    spare = strips - slots - sum(map(len, views.values()))
+    most = int(np.clip(spare // max(len(events), 1), 1, MOST))
+    shown = views | {kind: _fewest(moments, most) for kind, moments in events.items()}
+    edges = result.summary["start_s"] + np.linspace(0, result.summary["duration_s"], slots + 1)
+    _fill_slots(shown, events, edges)
+    return [
+        Group(
+            kind,
+            kinds.get(kind, own),
+            sorted(own),
+            sorted({*own, *_fewest(kinds.get(kind, own), LISTED // len(shown))}),
+            kind in events,
+        )
+        for kind, own in shown.items()
+    ]
 
-    rate = local_rate_bpm(beats["rr_ms"].to_numpy())
-    if not whole and np.isfinite(rate).any():
-        for title, at in (
-            ("lowest rate", np.nanargmin(rate)),
-            ("highest rate", np.nanargmax(rate)),
-        ):
-            kinds[title] = [Moment(times_s[at], times_s[at], f"{rate[at]:.0f} bpm", 0, STRIP_S / 2)]
+
+def _views(result: Result) -> dict[str, list[Moment]]:
+    summary = result.summary
+    if summary["duration_s"] <= WHOLE_S:
+        starts = summary["start_s"] + np.arange(0, summary["duration_s"] - 0.5, STRIP_S)
+        return {WHOLE: [Moment(at, at, lead_in_s=0) for at in starts.tolist()]}
+    views = {START: [Moment(summary["start_s"], summary["start_s"], lead_in_s=0)]}
+    rate = local_rate_bpm(result.beats["rr_ms"].to_numpy())
+    for name, find in (("lowest", np.nanargmin), ("highest", np.nanargmax)):
+        if np.isfinite(rate).any():
+            at, bpm = result.beats["time_s"].iloc[find(rate)], round(rate[find(rate)])
+            detail = f"{bpm} bpm" if bpm == round(summary[f"{name}_heart_rate_bpm"]) else ""
+            views[f"{name} rate"] = [Moment(at, at, detail, 0, STRIP_S / 2)]
+    return views
+
+
+def _events(result: Result) -> dict[str, list[Moment]]:
+    beats, summary, kinds = result.beats, result.summary, defaultdict(list)
     for event in sorted(summary["events"], key=lambda event: event["kind"]):
         length_s = event["end_s"] - event["start_s"]
         pace = f"{event['beats']} beats at {event['heart_rate_bpm']:.0f} bpm"
@@ -60,12 +90,29 @@ def choose_moments(result: Result) -> list[Group]:
         length_s = each["end_s"] - each["start_s"]
         detail = f"{each['reason']}, {length_s:.4g} s"
         kinds["unusable"].append(Moment(each["start_s"], each["end_s"], detail, length_s))
-    return [Group(title, len(moments), _fewest(moments)) for title, moments in kinds.items()]
+    return dict(kinds)
 
 
-def _fewest(moments: list[Moment]) -> list[Moment]:
+def _fewest(moments: list[Moment], most: int) -> list[Moment]:
     if any(moment.rank for moment in moments):
-        chosen = sorted(moments, key=lambda moment: -moment.rank)[:MOST]
-    else:
-        chosen = moments[:: -(-len(moments) // MOST)]
-    return sorted(chosen, key=lambda moment: moment.start_s)
+        return sorted(moments, key=lambda moment: -moment.rank)[:most]
+    return moments[:: -(-len(moments) // most)]
+
+
+def _fill_slots(
+    shown: dict[str, list[Moment]], events: dict[str, list[Moment]], edges: np.ndarray
+) -> None:
+    """A slot without a strip gets one of the rarest kind of event in it, or else of its middle."""
+
+    def slots(moments: list[Moment]) -> list[int]:
+        return (np.searchsorted(edges, [each.start_s for each in moments], "right") - 1).tolist()
+
+    empty = set(range(len(edges) - 1)).difference(*map(slots, shown.values()))
+    for kind in sorted(events, key=lambda kind: len(events[kind])):
+        ranked = _fewest(events[kind], len(events[kind]))
+        for slot, moment in zip(slots(ranked), ranked, strict=True):
+            if slot in empty:
+                empty.remove(slot)
+                shown[kind].append(moment)
+    for middle in (edges[slot : slot + 2].mean() for slot in empty):
+        shown.setdefault(SAMPLE, []).append(Moment(middle, middle, lead_in_s=0))

@@ -1,18 +1,43 @@
 """One HTML file that needs nothing else."""
 
+from functools import cache, partial
 from importlib.metadata import version
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
+from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 
 from beatforge.analysis.result import Result
 from beatforge.io.leads import Recording
 from beatforge.report import charts
-from beatforge.report.drawing import clock
-from beatforge.report.moments import choose_moments
+from beatforge.report.drawing import Axis, Clock, elapsed
+from beatforge.report.hours import hourly
+from beatforge.report.moments import WHOLE_S, Group, choose_moments
 from beatforge.report.strips import paper_for
+
+SHORT_LEADS, LONG_LEADS = 12, 3  # the most that are drawn
 
 
 def render_report(name: str, recording: Recording, result: Result) -> str:
+    clock, is_short = Clock(recording.start), result.summary["duration_s"] <= WHOLE_S
+    paper = paper_for(recording, result, SHORT_LEADS if is_short else LONG_LEADS)
+    groups, x = choose_moments(result, len(paper.leads)), charts.time_axis(result.summary, clock)
+    return _template().render(
+        name=name,
+        recording=recording,
+        summary=result.summary,
+        clock=clock,
+        groups=groups,
+        listing=_listing(groups, x, clock),
+        paper=paper,
+        x=x,
+        trend=charts.trend(result.beats, x),
+        lane=partial(charts.lane, x=x),
+        hours=hourly(result, clock),
+        poincare=charts.poincare(result.beats),
+    )
+
+
+@cache
+def _template() -> Template:
     templates = Environment(
         loader=PackageLoader("beatforge.report"),
         autoescape=True,
@@ -20,18 +45,24 @@ def render_report(name: str, recording: Recording, result: Result) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    templates.filters |= {"clock": clock, "figure": _figure}
-    return templates.get_template("report.html").render(
-        name=name,
-        lead=recording.lead,
-        version=version("beatforge"),
-        summary=result.summary,
-        groups=choose_moments(result),
-        paper=paper_for(recording, result.beats),
-        trend=charts.trend(result.beats, result.summary["duration_s"]),
-        poincare=charts.poincare(result.beats),
-    )
+    templates.filters |= {"elapsed": elapsed, "figure": _figure, "titled": _titled}
+    return templates.get_template("report.html", globals={"version": version("beatforge")})
+
+
+def _listing(groups: list[Group], x: Axis, clock: Clock) -> list[tuple]:
+    """For the page's script: where each moment starts and ends, its group, strip and words."""
+    rows = []
+    for number, group in enumerate(groups, 1):
+        strips = {moment: index for index, moment in enumerate(group.shown, 1)}
+        for each in group.listed:
+            span = (round((at - x.low) / (x.high - x.low), 7) for at in (each.start_s, each.end_s))
+            rows.append((*span, number, strips.get(each, 0), clock(each.start_s), each.detail))
+    return sorted(rows)
 
 
 def _figure(value: float | None, unit: str = "", decimals: int = 0) -> str:
     return "\N{EN DASH}" if value is None else f"{value:,.{decimals}f} {unit}".strip()
+
+
+def _titled(words: str) -> str:
+    return words[0].upper() + words[1:]

@@ -1,12 +1,14 @@
 """The ECG on its paper: strips of ten seconds, and the median beat of each class."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from beatforge.analysis.result import Result
 from beatforge.analysis.summary import labels_of
+from beatforge.analysis.wild import without_wild_samples
 from beatforge.dsp.filters import moving_mean
 from beatforge.dsp.resampling import resample
 from beatforge.dsp.windows import around
@@ -25,35 +27,34 @@ MEDIAN_OF = 300  # beats, spread over the recording
 
 @dataclass(frozen=True)
 class Paper:
-    recording: Recording
+    leads: list[Recording]  # one each
     beats: pd.DataFrame
+    span_s: tuple[float, float]  # the part that was analysed
     scale: float  # drawing units for each unit of the signal
     caption: str
 
     def strip(self, start_s: float) -> dict[str, Any]:
-        fs = self.recording.fs
-        start_s = max(min(start_s, len(self.recording.signal) / fs - STRIP_S), 0)
-        trace = _trace(self.recording, start_s, STRIP_S)
+        start_s = max(min(start_s, self.span_s[1] - STRIP_S), self.span_s[0])
+        length_s = min(STRIP_S, self.span_s[1] - start_s)
         first, last = self.beats["time_s"].searchsorted([start_s - 1, start_s + STRIP_S + 1])
         shown = self.beats.iloc[first:last]
 
         def places(*columns: str) -> list[list[float]]:
-            samples = shown[list(columns)].dropna().to_numpy(float)
-            return np.rint((samples / fs - start_s) * FS).tolist()
+            samples = np.column_stack([shown[n].to_numpy(float, na_value=np.nan) for n in columns])
+            known = samples[~np.isnan(samples).any(axis=1)]
+            return np.rint((known / self.leads[0].fs - start_s) * FS).tolist()
 
         return {
             "start_s": start_s,
-            "trace": self._path(trace),
+            "traces": [(n.lead, self._path(_trace(n, start_s, length_s))) for n in self.leads],
             "waves": {wave: places(f"{wave}_on", f"{wave}_off") for wave in ("p", "qrs", "t")},
             "labels": [(x, n) for (x,), n in zip(places("sample"), labels_of(shown), strict=True)],
         }
 
-    def median_beats(self) -> dict[str, str]:
+    def median_beats(self, lead: Recording) -> dict[str, str]:
         labels = labels_of(self.beats)
         times_s = {name: self.beats["time_s"].to_numpy()[labels == name] for name in AAMI_CLASSES}
-        return {
-            n: self._path(_median_beat(self.recording, t)) for n, t in times_s.items() if len(t)
-        }
+        return {n: self._path(_median_beat(lead, t)) for n, t in times_s.items() if len(t)}
 
     def _path(self, trace: np.ndarray) -> str:
         heights = trace * self.scale
@@ -62,19 +63,28 @@ class Paper:
         return line(np.arange(len(trace)), heights.clip(0, HEIGHT))
 
 
-def paper_for(recording: Recording, beats: pd.DataFrame) -> Paper:
+def paper_for(recording: Recording, result: Result, most_leads: int) -> Paper:
     """At 10 mm/mV if the unit is known and the beats fit, else as near to it as they allow."""
-    offsets = np.rint(np.linspace(-0.06, 0.06, 25) * recording.fs).astype(np.int64)
-    sizes = np.ptp(around(recording.signal, beats["sample"].to_numpy(), offsets), axis=1)
-    sizes = sizes[sizes > 0]
-    size = np.median(sizes) if len(sizes) else np.ptp(np.nan_to_num(_trace(recording, 0, STRIP_S)))
+    beats, summary = result.beats, result.summary
+    span_s = summary["start_s"], summary["start_s"] + summary["duration_s"]
+    columns = recording.signal.reshape(len(recording.signal), -1).T
+    best = np.argsort(np.negative(summary.get("lead_weights", [1])), kind="stable")[:most_leads]
+    names = recording.leads or (recording.lead,)
+    leads = [replace(recording, signal=columns[i], lead=names[i], leads=()) for i in sorted(best)]
+    size = max(_usual_size(lead, beats, span_s[0]) for lead in leads)
     millivolts = MILLIVOLTS.get(recording.unit.lower(), np.nan)
     for gain in sorted(GAINS_MM, key=lambda gain: abs(gain - 10)):
         if SHORTEST_MM <= size * millivolts * gain <= TALLEST_MM:
-            return Paper(recording, beats, 10 * gain * millivolts, f"25 mm/s, {gain:g} mm/mV")
-    return Paper(
-        recording, beats, 10 * UNSCALED_MM / (size or 1), "25 mm/s, amplitude not to scale"
-    )
+            return Paper(leads, beats, span_s, 10 * gain * millivolts, f"25 mm/s, {gain:g} mm/mV")
+    scale = 10 * UNSCALED_MM / (size or 1)
+    return Paper(leads, beats, span_s, scale, "25 mm/s, amplitude not to scale")
+
+
+def _usual_size(lead: Recording, beats: pd.DataFrame, start_s: float) -> float:
+    offsets = np.rint(np.linspace(-0.06, 0.06, 25) * lead.fs).astype(np.int64)
+    sizes = np.ptp(around(lead.signal, beats["sample"].to_numpy(), offsets), axis=1)
+    sizes = sizes[sizes > 0]
+    return np.median(sizes) if len(sizes) else np.ptp(np.nan_to_num(_trace(lead, start_s, STRIP_S)))
 
 
 def _median_beat(recording: Recording, times_s: np.ndarray) -> np.ndarray:
@@ -88,6 +98,8 @@ def _trace(recording: Recording, start_s: float, length_s: float) -> np.ndarray:
     signal, fs, margin_s = recording.signal, recording.fs, BASELINE_WIDTH / FS / 2
     first = max(round((start_s - margin_s) * fs), 0)
     piece = signal[first : round((start_s + length_s + margin_s) * fs)]
+    if length_s >= STRIP_S:  # less may hold too few beats to tell them from wild samples
+        piece = without_wild_samples(piece, fs)
     places = (start_s - first / fs) * FS + np.arange(round(length_s * FS))
     known = np.flatnonzero(np.isfinite(piece))
     if not len(known):

@@ -1,0 +1,90 @@
+"""One list of beats from several leads: their heat maps, added up as far as each is sure."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from beatforge.analysis.leads import Leads
+from beatforge.analysis.signals import Signal
+from beatforge.dsp.filters import TINY, moving_mean
+from beatforge.dsp.peaks import local_maxima, snap_to_extremum, strongest
+from beatforge.dsp.resampling import resample
+from beatforge.dsp.windows import in_chunks
+from beatforge.runners import detector as heatmap
+from beatforge.runners.detector import FRAME, FS, HeatmapDetector, logit
+
+LOGITS = (-5, 8)  # so that no lead can overrule all the others
+NEUTRAL = -1  # the logit of a lead that cannot tell
+SURENESS_FRAMES = 128  # 5.7 s
+NEARLY = 0.9  # of the best lead's weight, for an earlier one to be the main lead
+STANDS = 0.5  # of the best weight at a beat, for the main lead to keep it
+
+
+@dataclass(frozen=True)
+class Joint:
+    positions: np.ndarray  # in samples
+    weights: np.ndarray  # leads by beats; 1 for the best lead at each
+    main: int  # the lead that marks are placed on, wherever it is good enough
+
+
+class _View(NamedTuple):
+    prepared: np.ndarray
+    logits: np.ndarray
+    offsets: np.ndarray
+    sureness: np.ndarray
+
+
+def find_jointly(detector: HeatmapDetector, leads: Leads) -> Joint:
+    views = [_view(detector, leads[index]) for index in range(len(leads))]
+    best = np.max([view.sureness for view in views], axis=0) + TINY
+    logits = np.full_like(best, NEUTRAL)
+    for view in views:
+        logits += view.sureness / best * (view.logits - NEUTRAL)
+    frames = local_maxima(logits, logit(detector.threshold))
+    frames = frames[strongest(frames, logits[frames], heatmap.REFRACTORY_S * FS / FRAME)]
+    weights = np.array([view.sureness[frames] for view in views]) / best[frames]
+    totals = weights.sum(axis=1)
+    main = int((totals >= NEARLY * totals.max()).argmax())
+    positions = _place(views, frames, weights, main)
+    kept = strongest(positions, logits[frames], heatmap.REFRACTORY_S * FS)
+    kept = kept[detector.are_beats(positions[kept], logits[frames[kept]])]
+    return Joint(positions[kept] * (leads.fs / FS), weights[:, kept], main)
+
+
+def leading(weights: np.ndarray, main: int) -> np.ndarray:
+    """The lead to go by at each beat. Changing it seldom keeps the intervals steady."""
+    stands = weights[main] >= STANDS * weights.max(axis=0)
+    return np.where(stands, main, weights.argmax(axis=0))
+
+
+def _view(detector: HeatmapDetector, signal: Signal) -> _View:
+    prepared = heatmap.upright(heatmap.prepare(resample(signal.samples, signal.fs, FS)))
+    logits, offsets = in_chunks(
+        lambda chunk: detector.network(chunk[None])[0],
+        np.pad(prepared, (0, -len(prepared) % heatmap.BLOCK)),
+        heatmap.CHUNK,
+        heatmap.MARGIN,
+    ).T
+    logits, alive = logits.clip(*LOGITS), np.ones(len(logits), np.float32)
+    for start, end, _ in signal.dead:
+        alive[round(start * FS / FRAME / signal.fs) : round(end * FS / FRAME / signal.fs)] = 0
+    # A clean lead is hot at its beats and cold between them. A noisy one is often lukewarm.
+    chances = alive / (1 + np.exp(-logits))
+    hot, warm = (moving_mean(each, SURENESS_FRAMES) for each in (chances**4, chances))
+    return _View(prepared, logits, offsets, alive * hot / (warm + 0.01))
+
+
+def _place(views: list[_View], frames: np.ndarray, weights: np.ndarray, main: int) -> np.ndarray:
+    """Where the main lead peaks, or would have: each other lead is early or late as a rule."""
+    positions, clear = np.empty(weights.shape), np.empty(weights.shape, bool)
+    for index, view in enumerate(views):
+        own = np.rint(snap_to_extremum(view.logits - LOGITS[0], frames, 1)).astype(np.int64)
+        own = own.clip(0, len(view.logits) - 1)
+        near = heatmap.frame_centres(own) + view.offsets[own]
+        positions[index] = snap_to_extremum(view.prepared, near, radius=1)
+        clear[index] = view.logits[own] > 0
+    for index in set(range(len(views))) - {main}:
+        if (both := clear[index] & clear[main]).any():
+            positions[index] -= np.median((positions[index] - positions[main])[both])
+    return positions[leading(weights * np.where(clear, 1, 0.1), main), np.arange(len(frames))]

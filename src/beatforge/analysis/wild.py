@@ -1,0 +1,55 @@
+"""Samples that no heart can have made, such as an ADC gives as it powers up."""
+
+import warnings
+
+import numpy as np
+
+from beatforge.dsp.windows import around, span
+
+WILD = 12  # times the usual range. The models' sense of scale survives several times as much
+PIECE_S = 2.5  # holds a beat at any rate
+PIECES = (4, 64)  # the fewest and the most that say what is usual
+WIDEST = 4  # samples
+BLOCK = 1 << 20
+
+
+def without_wild_samples(samples: np.ndarray, fs: float) -> np.ndarray:
+    """With NaN in their place; the array itself if there is none."""
+    size = min(round(PIECE_S * fs), len(samples) // PIECES[0])
+    if size < 2 * WIDEST:
+        return samples
+    with warnings.catch_warnings(action="ignore"):  # about overflow, and pieces with no sample
+        pieces = samples[: len(samples) // size * size].reshape(-1, size)
+        ranges = _range(pieces[:: 1 + len(pieces) // PIECES[1]])
+        usual = np.nanquantile(ranges, 0.75, method="lower")
+        if not 0 < WILD * usual < _range(samples):
+            return samples
+        wild = [
+            _wild_in(samples, start, WILD * usual, size) for start in range(0, len(samples), BLOCK)
+        ]
+    if not len(places := np.concatenate(wild)):
+        return samples
+    samples = samples.copy()
+    samples[places] = np.nan
+    return samples
+
+
+def _wild_in(samples: np.ndarray, start: int, limit: float, size: int) -> np.ndarray:
+    """Those of one block that jump, and lie far outside the rest of their surroundings."""
+    first = max(start - 1, 0)
+    steps = np.abs(np.diff(samples[first : start + BLOCK + 1]))
+    jumps = first + np.flatnonzero(steps > limit)
+    if len(jumps) > 4 * max(len(steps) / size, WIDEST):  # so many are the signal's own
+        return jumps[:0]
+    suspects = np.unique((jumps[:, None] + span(WIDEST)).clip(0, len(samples) - 1))
+    centres = suspects.clip(size, len(samples) - 1 - size)
+    shares = WIDEST / (2 * size), 0.5, 1 - WIDEST / (2 * size)
+    low, middle, high = np.nanquantile(
+        around(samples, centres, span(size)), shares, axis=1, method="nearest"
+    ).reshape(3, -1)
+    far = np.abs(samples[suspects] - middle) > np.maximum(limit, WILD * (high - low))
+    return suspects[far & np.isfinite(samples[suspects])]
+
+
+def _range(values: np.ndarray) -> np.ndarray:
+    return np.fmax.reduce(values, axis=-1) - np.fmin.reduce(values, axis=-1)

@@ -1,0 +1,83 @@
+"""Which files of a folder are recordings."""
+
+import os
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+from beatforge.errors import InputError
+from beatforge.io import kinds, outputs, overview
+
+TEXTS = (".csv", ".tsv", ".txt", ".dat", ".log", ".xml", ".json")
+SUFFIXES = {
+    *kinds.SUFFIXES,
+    *TEXTS,
+    ".ecg",
+    ".atc",
+    ".parquet",
+    ".wav",
+    ".zip",
+    ".gz",
+    ".bz2",
+    ".xz",
+}
+NOTES = re.compile(r"readme|licen[cs]e|(sha\d+|md5)sums|notes\.|participants\.|dataset_desc", re.I)
+HEADER_BYTES = 1 << 20
+
+
+def recordings_in(paths: list[Path]) -> tuple[list[Path], list[Path]]:
+    """The files that are named or lie under a named folder, and the others in those folders."""
+    found, skipped = list[Path](), list[Path]()
+    for path in paths:
+        if kinds.record_path(path) or not path.is_dir():
+            found.append(path)
+            continue
+        before = len(found)
+        for files in _folders_under(path):
+            parts = {part for file in files for part in _parts_of(file)}
+            for file in (file for file in files if file not in parts):
+                (found if _is_recording(file) else skipped).append(file)
+        if len(found) == before:
+            raise InputError(f"{path} holds no recording; name a file to have it tried anyway")
+    return found, skipped
+
+
+def _folders_under(top: Path) -> Iterator[list[Path]]:
+    """The files of each, in order, without hidden ones."""
+
+    def refuse(error: OSError) -> None:
+        raise error
+
+    for folder, inner, names in os.walk(top, onerror=refuse):
+        inner[:] = sorted(name for name in inner if not name.startswith("."))
+        yield [Path(folder, name) for name in sorted(names) if not name.startswith(".")]
+
+
+def _parts_of(file: Path) -> set[Path]:
+    """The files that `file` stands for, or was written with."""
+    if file.suffix == ".hea":  # each line after the first names a signal file or a segment
+        lines = _start(file, HEADER_BYTES).replace(b"\0", b"").decode(errors="replace").splitlines()
+        names = [line.split()[0] for line in lines if line.strip() and line.strip()[0] != "#"][1:]
+        return {file.parent / f"{name}{end}" for name in names for end in ("", ".hea")} - {file}
+    if stem := re.fullmatch(r"(.+)\.tsv(\.gz)?", file.name):  # BIDS
+        return {file.with_name(f"{stem[1]}.json")}
+    if (stem := re.fullmatch(r"(.+)\.summary\.json", file.name)) is not None:
+        return {file.with_name(f"{stem[1]}{suffix}") for suffix in outputs.SUFFIXES}
+    return {file} if overview.is_overview(file) else set()
+
+
+def _is_recording(file: Path) -> bool:
+    if NOTES.match(file.name) or (file.exists() and not file.is_file()):
+        return False
+    if file.suffix.lower() in {".hea", *SUFFIXES}:
+        return True
+    start = _start(file, kinds.START)
+    return any(re.match(pattern, start, re.DOTALL) for pattern in kinds.SIGNATURES)
+
+
+def _start(file: Path, size: int) -> bytes:
+    try:
+        with file.open("rb") as opened:
+            return opened.read(size)
+    except OSError:  # reading it in earnest will say why
+        return b""
