@@ -45,5 +45,6 @@ benchmark: install
 	$(VENV)/bin/pip install --constraint constraints.txt --editable ".[peers]"
 	$(VENV)/bin/beatforge run all prepare
 	for name in workflow_speed detection_speed classification_speed analysis_speed device_path \
-		detection_peers delineation_peers; do $(VENV)/bin/python benchmarks/$$name.py || exit; done
+		detection_peers delineation_peers variability_peers two_leads; \
+		do $(VENV)/bin/python benchmarks/$$name.py || exit; done
 	$(MAKE) rebuild

@@ -1,4 +1,4 @@
-"""Time the whole analysis beside the peers, and measure the command on a 24-hour record."""
+"""Time the whole analysis beside the peers, and measure the command on a day and on a batch."""
 
 from harness import DATA, PARAMS, best_seconds, save  # isort: skip
 
@@ -19,6 +19,7 @@ import beatforge
 
 FS, DAY = 360, 24 * 3600 * 360
 COMMAND = str(Path(sys.executable).with_name("beatforge"))
+ALL_CORES = {key: value for key, value in os.environ.items() if key != "OMP_NUM_THREADS"}
 # Started from a small process, because a child begins with the peak memory of its parent.
 MEASURE = (
     "import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True);"
@@ -26,21 +27,26 @@ MEASURE = (
 )
 
 
-def measure_command(day: np.ndarray) -> dict[str, float]:
+def measure_command(day: np.ndarray, *options: str) -> dict[str, float]:
     with tempfile.TemporaryDirectory() as folder:
         record = Path(folder, "day")
-        np.rint(200 * day).astype("<i2").repeat(2).tofile(record.with_suffix(".dat"))
-        leads = "".join(f"day.dat 16 200/mV 16 0 0 0 0 {name}\n" for name in ("MLII", "V1"))
-        record.with_suffix(".hea").write_text(f"day 2 {FS} {len(day)}\n{leads}")
-        all_cores = {key: value for key, value in os.environ.items() if key != "OMP_NUM_THREADS"}
+        np.rint(200 * day).astype("<i2").repeat(3).tofile(record.with_suffix(".dat"))
+        leads = "".join(f"day.dat 16 200/mV 16 0 0 0 0 {name}\n" for name in ("MLII", "V1", "V5"))
+        record.with_suffix(".hea").write_text(f"day 3 {FS} {len(day)}\n{leads}")
         command = [sys.executable, "-c", MEASURE, COMMAND, "analyze", record, "--out", folder]
         began = time.perf_counter()
-        peak_kib = int(subprocess.check_output(command, env=all_cores).split()[-1])
+        peak_kib = int(subprocess.check_output([*command, *options], env=ALL_CORES).split()[-1])
         return {
             "seconds": round(time.perf_counter() - began, 1),
             "peak_mb": round(peak_kib * 1024 / 1e6),
             "report_mb": round(record.with_suffix(".html").stat().st_size / 1e6, 2),
         }
+
+
+def run_batch(jobs: int) -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        command = [COMMAND, "analyze", str(DATA / "mitdb"), "--jobs", str(jobs), "--out", folder]
+        subprocess.run(command, env=ALL_CORES, check=True, capture_output=True)
 
 
 def main() -> None:
@@ -67,6 +73,10 @@ def main() -> None:
             rounds=3,
         ),
         "command": measure_command(day),
+        "three_leads": measure_command(day, "--lead", "all"),
+        "batch_seconds": best_seconds(
+            {"one": partial(run_batch, 1), "two": partial(run_batch, 2)}, rounds=2
+        ),
         "start_seconds": best_seconds(
             {
                 "import": partial(run, [sys.executable, "-c", "import beatforge"]),
