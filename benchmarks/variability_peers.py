@@ -35,7 +35,12 @@ def pieces() -> Iterator[tuple[np.ndarray, float]]:
 
 def ratios(beats: np.ndarray, fs: float) -> dict[str, float]:
     ours = variability(np.diff(beats) * 1000 / fs, beats[1:] / fs)
-    theirs = neurokit2.hrv(beats, sampling_rate=fs, normalize=False).iloc[0]
+    parts = [
+        neurokit2.hrv_time(beats, fs),
+        neurokit2.hrv_frequency(beats, fs, normalize=False),  # `hrv` does not pass that on
+        neurokit2.hrv_nonlinear(beats, fs),
+    ]
+    theirs = pd.concat(parts, axis=1).iloc[0]
     return {name: ours[name] / theirs[f"HRV_{other}"] for name, other in THEIRS.items()}
 
 

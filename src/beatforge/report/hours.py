@@ -20,7 +20,7 @@ def hourly(result: Result, clock: Clock) -> list[dict[str, Any]]:
         return []
     first_s, last_s = summary["start_s"], summary["start_s"] + summary["duration_s"]
     inner = np.arange(first_s - (first_s + clock.origin_s) % HOUR_S + HOUR_S, last_s, HOUR_S)
-    edges = np.r_[first_s, inner, last_s]
+    edges: np.ndarray = np.r_[first_s, inner, last_s]
     rr_ms, labels = beats["rr_ms"].to_numpy(), labels_of(beats)
     local_bpm, cuts = local_rate_bpm(rr_ms), np.searchsorted(beats["time_s"].to_numpy(), edges)
     lost = np.reshape([(each["start_s"], each["end_s"]) for each in summary["unusable"]], (-1, 2))
