@@ -24,3 +24,10 @@ wildcard_constraints:
     model=r"\w+",
     study=r"\w+",
     name=r"[\w-]+",
+
+
+onstart:
+    # Under its limit on submissions, which no flag lifts, Snakemake wakes once a second for each
+    # job that has finished. Late in a rebuild that takes a third of a core.
+    if workflow.local_exec:
+        workflow.scheduler.job_rate_limiter = None
