@@ -810,6 +810,8 @@ stages:
       - benchmarks/results/detection_peers.json
       - benchmarks/results/detection_speed.json
       - benchmarks/results/device_path.json
+      - benchmarks/results/two_leads.json
+      - benchmarks/results/variability_peers.json
       - benchmarks/results/workflow_speed.json
       - src/beatforge/analysis/__init__.py
       - src/beatforge/analysis/classification.py
@@ -848,6 +850,7 @@ stages:
       - src/beatforge/pipeline/results/templates/results.md
       - src/beatforge/pipeline/results/templates/speed.md
       - src/beatforge/pipeline/results/templates/studies.md
+      - src/beatforge/pipeline/results/templates/variability.md
       - src/beatforge/pipeline/steps/__init__.py
       - src/beatforge/pipeline/steps/compare.py
       - src/beatforge/pipeline/steps/release.py
