@@ -1,5 +1,6 @@
 """The committed release still scores on real records what the committed results say."""
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -64,11 +65,18 @@ def test_the_shipped_classifiers_counts_on_one_record(root, real_data, name):
     )
     committed = table.query("set == 'mitdb' and record == @name").set_index("class")
     record = load_record(real_data("mitdb", name), "mitdb", name)
-    beats = beatforge.analyze(record.signal, record.fs).beats
-    wanted, got = compare(record, beats["sample"].to_numpy()).pairs.T
+    beats = beatforge.detect(record.signal, record.fs)
+    labels, _ = load_release().runner("classifier")(record.signal, record.fs, beats)
+    wanted, got = compare(record, beats).pairs.T
     truth = record.labels[wanted]
-    right = pd.Series(truth[truth == beats["label"].to_numpy()[got]]).value_counts()
+    right = pd.Series(truth[truth == labels[got]]).value_counts()
     assert right.tolist() == pytest.approx(committed["tp"][right.index].tolist(), abs=5)
+
+    # `analyze` starts afresh after an unusable stretch, so only the labels near one may differ.
+    result = beatforge.analyze(record.signal, record.fs)
+    table = result.beats[result.beats["label"] != labels[np.isin(beats, result.beats["sample"])]]
+    starts_s = [each["start_s"] for each in result.summary["unusable"]]
+    assert all(any(abs(at - start) < 150 for start in starts_s) for at in table["time_s"])
 
 
 def test_ludb_beat_types_follow_from_the_diagnoses(real_data):

@@ -8,6 +8,8 @@ import urllib.request
 import pytest
 from moto.server import ThreadedMotoServer
 
+pytestmark = pytest.mark.system
+
 IDENTITY = {
     f"GIT_{who}_{what}": value
     for who in ("AUTHOR", "COMMITTER")
@@ -70,7 +72,6 @@ def remote(request, tmp_path):
     server.stop()
 
 
-@pytest.mark.system
 def test_after_a_push_a_clone_and_a_pull_there_is_nothing_to_redo(repo, remote, tmp_path):
     clone = tmp_path / "clone"
     repo(f"git clone . {clone}")
