@@ -1,6 +1,7 @@
 """EDF, EDF+ and BDF files."""
 
 import warnings
+from datetime import datetime
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -23,7 +24,7 @@ def read(path: Path, lead: Lead, fs: float | None) -> Recording:
             path, header_encoding="latin-1"
         )
         try:
-            start = stored.startdatetime
+            start = datetime.combine(stored.startdate, stored.starttime)
         except ValueError:  # also where the date is withheld
             start = None
     onsets_s = _onsets_s(path, 2 + is_bdf) if stored.reserved[3:5] == "+D" else None
