@@ -20,7 +20,7 @@ test: install
 	$(VENV)/bin/pytest -m "not system" --numprocesses 2 --dist loadfile
 
 test-system: install
-	$(VENV)/bin/pytest -m system
+	$(VENV)/bin/pytest -m system --numprocesses 2 --dist loadfile
 
 lint: install
 	$(VENV)/bin/ruff check .
