@@ -82,9 +82,9 @@ def fragile(file, _):
     return {"share": 1 / int(file.name)}
 
 
-def test_a_killed_or_failing_worker_costs_one_file(monkeypatch):
+def test_a_killed_or_failing_worker_costs_one_file(root, monkeypatch):
     monkeypatch.setenv("OMP_NUM_THREADS", "1")
-    monkeypatch.syspath_prepend(Path(__file__).parent)
+    monkeypatch.syspath_prepend(root)  # where the workers find `fragile`
     stems = {Path(name): Path() for name in ("1", "killed", "0", "2", "4")}
     outcomes = {each.file.name: each for each in attempt_in_parallel(fragile, stems, 2)}
     assert "was killed" in outcomes.pop("killed").error
