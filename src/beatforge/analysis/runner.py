@@ -1,6 +1,5 @@
 """From a model's entry in a manifest to something to call."""
 
-from functools import partial
 from typing import Any
 
 from beatforge.analysis.classification import Classifier
@@ -10,7 +9,7 @@ from beatforge.runners.runtime import Network
 
 def make_runner(role: str, model: dict[str, Any], *networks: Network) -> Any:
     """From a model's entry in a manifest, and its network if it has one."""
-    make = partial(runner_class(model["recipe"]), *networks, **model["settings"])
+    runner = runner_class(model["recipe"])(*networks, **model["settings"])
     if role == "classifier":
-        return Classifier(make(), model["labels"], **model["calibration"])
-    return make(**model.get("calibration", {}))
+        return Classifier(runner, model["labels"], **model["calibration"])
+    return runner

@@ -49,8 +49,7 @@ def read_tree(tree: Any, what: str, lead: Lead, fs: float | None) -> Recording:
     try:
         return to_recording(Table([each.column for each in longest], notes), lead, fs)
     except InputError as error:
-        error.args = (f"it is {what}, and {error}",)
-        raise
+        raise InputError(f"it is {what}, and {error}") from None
 
 
 def _columns(name: str, value: Any, fields: dict[str, Any]) -> Iterator[Found]:

@@ -1,1 +1,0 @@
-"""Our model of each beat's rhythm, quality and final label."""

@@ -1,1 +1,0 @@
-"""Our model of the verdict on a short recording."""

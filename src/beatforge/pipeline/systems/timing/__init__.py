@@ -1,1 +1,0 @@
-"""Our model of atrial fibrillation and early beats, from intervals alone."""

@@ -1,1 +1,0 @@
-"""Our model of ventricular fibrillation and flutter."""
