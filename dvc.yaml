@@ -158,16 +158,21 @@ stages:
       - src/beatforge/analysis/classification.py
       - src/beatforge/analysis/delineation.py
       - src/beatforge/analysis/finding.py
+      - src/beatforge/analysis/intervals.py
       - src/beatforge/analysis/release.py
+      - src/beatforge/analysis/review.py
       - src/beatforge/analysis/runner.py
       - src/beatforge/analysis/signals.py
       - src/beatforge/analysis/stream/__init__.py
       - src/beatforge/analysis/stream/front_end.py
       - src/beatforge/analysis/stream/labeller.py
+      - src/beatforge/analysis/stream/latch.py
       - src/beatforge/analysis/stream/tracker.py
       - src/beatforge/analysis/stream/trailing_qvat.py
+      - src/beatforge/analysis/stream/watches.py
       - src/beatforge/analysis/stretches.py
       - src/beatforge/analysis/table.py
+      - src/beatforge/analysis/verdict.py
       - src/beatforge/dsp/__init__.py
       - src/beatforge/dsp/filters.py
       - src/beatforge/dsp/peaks.py
@@ -182,7 +187,9 @@ stages:
       - src/beatforge/pipeline/config/job.py
       - src/beatforge/pipeline/config/models.py
       - src/beatforge/pipeline/data/__init__.py
+      - src/beatforge/pipeline/data/episodes.py
       - src/beatforge/pipeline/data/records.py
+      - src/beatforge/pipeline/data/strips.py
       - src/beatforge/pipeline/data/waves.py
       - src/beatforge/pipeline/export/__init__.py
       - src/beatforge/pipeline/export/firmware/__init__.py
@@ -200,22 +207,38 @@ stages:
       - src/beatforge/pipeline/steps/firmware/streams.py
       - src/beatforge/pipeline/steps/litert/__init__.py
       - src/beatforge/pipeline/steps/litert/runtime_scores.py
-      - src/beatforge/runners/classifier/__init__.py
-      - src/beatforge/runners/classifier/features.py
+      - src/beatforge/pipeline/steps/roles/__init__.py
+      - src/beatforge/pipeline/steps/roles/episodes.py
+      - src/beatforge/pipeline/steps/roles/strip/__init__.py
+      - src/beatforge/pipeline/steps/roles/strip/validation.py
+      - src/beatforge/pipeline/training/__init__.py
+      - src/beatforge/pipeline/training/foundation.py
+      - src/beatforge/runners/beat_rows.py
+      - src/beatforge/runners/classifier.py
       - src/beatforge/runners/delineator/__init__.py
       - src/beatforge/runners/delineator/features.py
       - src/beatforge/runners/detector.py
+      - src/beatforge/runners/findings.py
       - src/beatforge/runners/labels.py
+      - src/beatforge/runners/odds.py
       - src/beatforge/runners/points.py
       - src/beatforge/runners/qvat.py
+      - src/beatforge/runners/rhythm/__init__.py
+      - src/beatforge/runners/rhythm/features.py
       - src/beatforge/runners/runtime.py
+      - src/beatforge/runners/sequences.py
+      - src/beatforge/runners/strip.py
+      - src/beatforge/runners/timing.py
+      - src/beatforge/runners/ventricular.py
       - src/beatforge/scoring/__init__.py
       - src/beatforge/scoring/classification.py
       - src/beatforge/scoring/delineation.py
       - src/beatforge/scoring/detection.py
+      - src/beatforge/scoring/episodes.py
       - src/beatforge/scoring/matching.py
       - src/beatforge/scoring/rates.py
       - src/beatforge/scoring/reference.py
+      - src/beatforge/scoring/strips.py
       - src/beatforge/scoring/tolerances.py
 
   evaluate_code:
@@ -241,9 +264,10 @@ stages:
       - src/beatforge/pipeline/config/models.py
       - src/beatforge/pipeline/config/sets.py
       - src/beatforge/pipeline/data/__init__.py
+      - src/beatforge/pipeline/data/episodes.py
       - src/beatforge/pipeline/data/receipts.py
       - src/beatforge/pipeline/data/records.py
-      - src/beatforge/pipeline/data/waves.py
+      - src/beatforge/pipeline/data/strips.py
       - src/beatforge/pipeline/results/__init__.py
       - src/beatforge/pipeline/results/tables.py
       - src/beatforge/pipeline/steps/__init__.py
@@ -252,7 +276,7 @@ stages:
       - src/beatforge/pipeline/steps/roles/__init__.py
       - src/beatforge/pipeline/systems/__init__.py
       - src/beatforge/runners/labels.py
-      - src/beatforge/runners/points.py
+      - src/beatforge/runners/odds.py
       - src/beatforge/runners/runtime.py
       - src/beatforge/scoring/__init__.py
       - src/beatforge/scoring/rates.py
@@ -267,6 +291,7 @@ stages:
       - src/beatforge/limits.py
       - src/beatforge/pipeline/data/noise.py
       - src/beatforge/pipeline/data/noisy.py
+      - src/beatforge/pipeline/data/waves.py
       - src/beatforge/pipeline/steps/add_noise.py
       - src/beatforge/pipeline/steps/roles/condition.py
       - src/beatforge/pipeline/steps/roles/detector/__init__.py
@@ -279,6 +304,7 @@ stages:
       - src/beatforge/pipeline/systems/autoencoder_bilstm/paper.py
       - src/beatforge/pipeline/systems/autoencoder_bilstm/settings.py
       - src/beatforge/runners/autoencoder_bilstm.py
+      - src/beatforge/runners/points.py
       - src/beatforge/scoring/detection.py
       - src/beatforge/scoring/matching.py
       - src/beatforge/scoring/reference.py
@@ -295,6 +321,7 @@ stages:
       - src/beatforge/pipeline/data/beats.py
       - src/beatforge/pipeline/data/noise.py
       - src/beatforge/pipeline/data/noisy.py
+      - src/beatforge/pipeline/data/waves.py
       - src/beatforge/pipeline/results/figures/__init__.py
       - src/beatforge/pipeline/results/figures/confusion.py
       - src/beatforge/pipeline/steps/add_noise.py
@@ -307,9 +334,11 @@ stages:
       - src/beatforge/pipeline/steps/roles/stress.py
       - src/beatforge/pipeline/systems/classifier/__init__.py
       - src/beatforge/pipeline/systems/classifier/settings.py
-      - src/beatforge/runners/classifier/__init__.py
-      - src/beatforge/runners/classifier/features.py
+      - src/beatforge/runners/beat_rows.py
+      - src/beatforge/runners/classifier.py
       - src/beatforge/runners/detector.py
+      - src/beatforge/runners/points.py
+      - src/beatforge/runners/sequences.py
       - src/beatforge/scoring/classification.py
       - src/beatforge/scoring/matching.py
       - src/beatforge/scoring/reference.py
@@ -326,8 +355,10 @@ stages:
       - src/beatforge/pipeline/data/balancing.py
       - src/beatforge/pipeline/data/beats.py
       - src/beatforge/pipeline/data/dealing.py
+      - src/beatforge/pipeline/data/intervals.py
       - src/beatforge/pipeline/data/noise.py
       - src/beatforge/pipeline/data/noisy.py
+      - src/beatforge/pipeline/data/waves.py
       - src/beatforge/pipeline/results/figures/__init__.py
       - src/beatforge/pipeline/results/figures/confusion.py
       - src/beatforge/pipeline/steps/add_noise.py
@@ -344,6 +375,7 @@ stages:
       - src/beatforge/pipeline/systems/cnn_1d/settings.py
       - src/beatforge/runners/cnn_1d.py
       - src/beatforge/runners/detector.py
+      - src/beatforge/runners/points.py
       - src/beatforge/runners/segment.py
       - src/beatforge/scoring/classification.py
       - src/beatforge/scoring/matching.py
@@ -355,6 +387,7 @@ stages:
     outs: [results/code/evaluate_conv_bilstm.txt: {cache: false}]
     deps:
       - src/beatforge/dsp/wavelets.py
+      - src/beatforge/pipeline/data/waves.py
       - src/beatforge/pipeline/steps/roles/cycle_labeller/__init__.py
       - src/beatforge/pipeline/steps/roles/cycle_labeller/evaluation.py
       - src/beatforge/pipeline/steps/roles/cycle_labeller/sets.py
@@ -364,6 +397,7 @@ stages:
       - src/beatforge/pipeline/systems/conv_bilstm/settings.py
       - src/beatforge/runners/conv_bilstm.py
       - src/beatforge/runners/detector.py
+      - src/beatforge/runners/points.py
 
   evaluate_delineator_code:
     cmd: beatforge plan --code evaluate_delineator
@@ -371,12 +405,14 @@ stages:
     deps:
       - src/beatforge/analysis/delineation.py
       - src/beatforge/analysis/finding.py
+      - src/beatforge/analysis/review.py
       - src/beatforge/analysis/signals.py
       - src/beatforge/analysis/stretches.py
       - src/beatforge/analysis/table.py
       - src/beatforge/limits.py
       - src/beatforge/pipeline/data/noise.py
       - src/beatforge/pipeline/data/noisy.py
+      - src/beatforge/pipeline/data/waves.py
       - src/beatforge/pipeline/results/figures/__init__.py
       - src/beatforge/pipeline/results/figures/strips.py
       - src/beatforge/pipeline/steps/add_noise.py
@@ -389,6 +425,8 @@ stages:
       - src/beatforge/runners/delineator/__init__.py
       - src/beatforge/runners/delineator/features.py
       - src/beatforge/runners/detector.py
+      - src/beatforge/runners/findings.py
+      - src/beatforge/runners/points.py
       - src/beatforge/scoring/delineation.py
       - src/beatforge/scoring/matching.py
       - src/beatforge/scoring/reference.py
@@ -404,6 +442,7 @@ stages:
       - src/beatforge/limits.py
       - src/beatforge/pipeline/data/noise.py
       - src/beatforge/pipeline/data/noisy.py
+      - src/beatforge/pipeline/data/waves.py
       - src/beatforge/pipeline/steps/add_noise.py
       - src/beatforge/pipeline/steps/roles/condition.py
       - src/beatforge/pipeline/steps/roles/detector/__init__.py
@@ -414,6 +453,7 @@ stages:
       - src/beatforge/pipeline/systems/detector/__init__.py
       - src/beatforge/pipeline/systems/detector/settings.py
       - src/beatforge/runners/detector.py
+      - src/beatforge/runners/points.py
       - src/beatforge/scoring/detection.py
       - src/beatforge/scoring/matching.py
       - src/beatforge/scoring/reference.py
@@ -429,6 +469,7 @@ stages:
       - src/beatforge/limits.py
       - src/beatforge/pipeline/data/noise.py
       - src/beatforge/pipeline/data/noisy.py
+      - src/beatforge/pipeline/data/waves.py
       - src/beatforge/pipeline/steps/add_noise.py
       - src/beatforge/pipeline/steps/roles/condition.py
       - src/beatforge/pipeline/steps/roles/detector/__init__.py
@@ -440,8 +481,64 @@ stages:
       - src/beatforge/pipeline/systems/qvat/paper.py
       - src/beatforge/pipeline/systems/qvat/recipe.py
       - src/beatforge/pipeline/systems/qvat/settings.py
+      - src/beatforge/runners/points.py
       - src/beatforge/runners/qvat.py
       - src/beatforge/scoring/detection.py
+      - src/beatforge/scoring/matching.py
+      - src/beatforge/scoring/reference.py
+      - src/beatforge/scoring/tolerances.py
+
+  evaluate_rhythm_code:
+    cmd: beatforge plan --code evaluate_rhythm
+    outs: [results/code/evaluate_rhythm.txt: {cache: false}]
+    deps:
+      - src/beatforge/analysis/delineation.py
+      - src/beatforge/analysis/finding.py
+      - src/beatforge/analysis/intervals.py
+      - src/beatforge/analysis/review.py
+      - src/beatforge/analysis/signals.py
+      - src/beatforge/analysis/stream/__init__.py
+      - src/beatforge/analysis/stream/front_end.py
+      - src/beatforge/analysis/stream/labeller.py
+      - src/beatforge/analysis/stream/latch.py
+      - src/beatforge/analysis/stream/tracker.py
+      - src/beatforge/analysis/stream/trailing_qvat.py
+      - src/beatforge/analysis/stream/watches.py
+      - src/beatforge/analysis/stretches.py
+      - src/beatforge/analysis/table.py
+      - src/beatforge/limits.py
+      - src/beatforge/pipeline/data/beats.py
+      - src/beatforge/pipeline/data/noise.py
+      - src/beatforge/pipeline/data/noisy.py
+      - src/beatforge/pipeline/data/waves.py
+      - src/beatforge/pipeline/steps/add_noise.py
+      - src/beatforge/pipeline/steps/roles/classifier/__init__.py
+      - src/beatforge/pipeline/steps/roles/classifier/reference.py
+      - src/beatforge/pipeline/steps/roles/classifier/sets.py
+      - src/beatforge/pipeline/steps/roles/classifier/validation.py
+      - src/beatforge/pipeline/steps/roles/episodes.py
+      - src/beatforge/pipeline/steps/roles/rhythm/__init__.py
+      - src/beatforge/pipeline/steps/roles/rhythm/evaluation.py
+      - src/beatforge/pipeline/steps/roles/rhythm/sets.py
+      - src/beatforge/pipeline/steps/roles/rhythm/validation.py
+      - src/beatforge/pipeline/steps/roles/stress.py
+      - src/beatforge/pipeline/systems/rhythm/__init__.py
+      - src/beatforge/pipeline/systems/rhythm/settings.py
+      - src/beatforge/pipeline/training/__init__.py
+      - src/beatforge/pipeline/training/foundation.py
+      - src/beatforge/runners/beat_rows.py
+      - src/beatforge/runners/classifier.py
+      - src/beatforge/runners/detector.py
+      - src/beatforge/runners/findings.py
+      - src/beatforge/runners/points.py
+      - src/beatforge/runners/qvat.py
+      - src/beatforge/runners/rhythm/__init__.py
+      - src/beatforge/runners/rhythm/features.py
+      - src/beatforge/runners/sequences.py
+      - src/beatforge/runners/timing.py
+      - src/beatforge/runners/ventricular.py
+      - src/beatforge/scoring/classification.py
+      - src/beatforge/scoring/episodes.py
       - src/beatforge/scoring/matching.py
       - src/beatforge/scoring/reference.py
       - src/beatforge/scoring/tolerances.py
@@ -458,8 +555,10 @@ stages:
       - src/beatforge/pipeline/data/balancing.py
       - src/beatforge/pipeline/data/beats.py
       - src/beatforge/pipeline/data/dealing.py
+      - src/beatforge/pipeline/data/intervals.py
       - src/beatforge/pipeline/data/noise.py
       - src/beatforge/pipeline/data/noisy.py
+      - src/beatforge/pipeline/data/waves.py
       - src/beatforge/pipeline/results/figures/__init__.py
       - src/beatforge/pipeline/results/figures/confusion.py
       - src/beatforge/pipeline/steps/add_noise.py
@@ -474,10 +573,102 @@ stages:
       - src/beatforge/pipeline/steps/segment_beats.py
       - src/beatforge/pipeline/systems/spectrogram_cnn/__init__.py
       - src/beatforge/pipeline/systems/spectrogram_cnn/settings.py
+      - src/beatforge/runners/points.py
       - src/beatforge/runners/qvat.py
       - src/beatforge/runners/segment.py
       - src/beatforge/runners/spectrogram_cnn.py
       - src/beatforge/scoring/classification.py
+      - src/beatforge/scoring/matching.py
+      - src/beatforge/scoring/reference.py
+      - src/beatforge/scoring/tolerances.py
+
+  evaluate_strip_code:
+    cmd: beatforge plan --code evaluate_strip
+    outs: [results/code/evaluate_strip.txt: {cache: false}]
+    deps:
+      - src/beatforge/analysis/finding.py
+      - src/beatforge/analysis/review.py
+      - src/beatforge/analysis/signals.py
+      - src/beatforge/analysis/stretches.py
+      - src/beatforge/analysis/verdict.py
+      - src/beatforge/limits.py
+      - src/beatforge/pipeline/steps/roles/strip/__init__.py
+      - src/beatforge/pipeline/steps/roles/strip/evaluation.py
+      - src/beatforge/pipeline/steps/roles/strip/sets.py
+      - src/beatforge/pipeline/steps/roles/strip/validation.py
+      - src/beatforge/pipeline/systems/strip/__init__.py
+      - src/beatforge/pipeline/systems/strip/settings.py
+      - src/beatforge/pipeline/training/__init__.py
+      - src/beatforge/pipeline/training/foundation.py
+      - src/beatforge/runners/beat_rows.py
+      - src/beatforge/runners/classifier.py
+      - src/beatforge/runners/detector.py
+      - src/beatforge/runners/findings.py
+      - src/beatforge/runners/rhythm/__init__.py
+      - src/beatforge/runners/rhythm/features.py
+      - src/beatforge/runners/sequences.py
+      - src/beatforge/runners/strip.py
+      - src/beatforge/runners/timing.py
+      - src/beatforge/scoring/strips.py
+
+  evaluate_timing_code:
+    cmd: beatforge plan --code evaluate_timing
+    outs: [results/code/evaluate_timing.txt: {cache: false}]
+    deps:
+      - src/beatforge/analysis/delineation.py
+      - src/beatforge/analysis/finding.py
+      - src/beatforge/analysis/intervals.py
+      - src/beatforge/analysis/review.py
+      - src/beatforge/analysis/signals.py
+      - src/beatforge/analysis/stretches.py
+      - src/beatforge/analysis/table.py
+      - src/beatforge/limits.py
+      - src/beatforge/pipeline/steps/roles/episodes.py
+      - src/beatforge/pipeline/steps/roles/timing/__init__.py
+      - src/beatforge/pipeline/steps/roles/timing/evaluation.py
+      - src/beatforge/pipeline/steps/roles/timing/sets.py
+      - src/beatforge/pipeline/systems/timing/__init__.py
+      - src/beatforge/pipeline/systems/timing/settings.py
+      - src/beatforge/runners/detector.py
+      - src/beatforge/runners/findings.py
+      - src/beatforge/runners/points.py
+      - src/beatforge/runners/sequences.py
+      - src/beatforge/runners/timing.py
+      - src/beatforge/scoring/classification.py
+      - src/beatforge/scoring/episodes.py
+      - src/beatforge/scoring/matching.py
+      - src/beatforge/scoring/reference.py
+      - src/beatforge/scoring/tolerances.py
+
+  evaluate_ventricular_code:
+    cmd: beatforge plan --code evaluate_ventricular
+    outs: [results/code/evaluate_ventricular.txt: {cache: false}]
+    deps:
+      - src/beatforge/analysis/delineation.py
+      - src/beatforge/analysis/finding.py
+      - src/beatforge/analysis/intervals.py
+      - src/beatforge/analysis/review.py
+      - src/beatforge/analysis/signals.py
+      - src/beatforge/analysis/stretches.py
+      - src/beatforge/analysis/table.py
+      - src/beatforge/limits.py
+      - src/beatforge/pipeline/data/noise.py
+      - src/beatforge/pipeline/data/noisy.py
+      - src/beatforge/pipeline/data/waves.py
+      - src/beatforge/pipeline/steps/add_noise.py
+      - src/beatforge/pipeline/steps/roles/episodes.py
+      - src/beatforge/pipeline/steps/roles/stress.py
+      - src/beatforge/pipeline/steps/roles/ventricular/__init__.py
+      - src/beatforge/pipeline/steps/roles/ventricular/evaluation.py
+      - src/beatforge/pipeline/steps/roles/ventricular/sets.py
+      - src/beatforge/pipeline/systems/ventricular/__init__.py
+      - src/beatforge/pipeline/systems/ventricular/settings.py
+      - src/beatforge/runners/detector.py
+      - src/beatforge/runners/findings.py
+      - src/beatforge/runners/points.py
+      - src/beatforge/runners/ventricular.py
+      - src/beatforge/scoring/classification.py
+      - src/beatforge/scoring/episodes.py
       - src/beatforge/scoring/matching.py
       - src/beatforge/scoring/reference.py
       - src/beatforge/scoring/tolerances.py
@@ -504,9 +695,11 @@ stages:
       - src/beatforge/pipeline/config/models.py
       - src/beatforge/pipeline/config/sets.py
       - src/beatforge/pipeline/data/__init__.py
+      - src/beatforge/pipeline/data/episodes.py
       - src/beatforge/pipeline/data/noise.py
       - src/beatforge/pipeline/data/receipts.py
       - src/beatforge/pipeline/data/records.py
+      - src/beatforge/pipeline/data/strips.py
       - src/beatforge/pipeline/data/waves.py
       - src/beatforge/pipeline/export/__init__.py
       - src/beatforge/pipeline/export/manifest.py
@@ -520,6 +713,7 @@ stages:
       - src/beatforge/pipeline/steps/trained.py
       - src/beatforge/pipeline/systems/__init__.py
       - src/beatforge/runners/labels.py
+      - src/beatforge/runners/odds.py
       - src/beatforge/runners/points.py
       - src/beatforge/runners/runtime.py
       - src/beatforge/scoring/__init__.py
@@ -534,6 +728,8 @@ stages:
       - src/beatforge/analysis/stretches.py
       - src/beatforge/dsp/peaks.py
       - src/beatforge/limits.py
+      - src/beatforge/pipeline/data/augmentation.py
+      - src/beatforge/pipeline/data/model_labels.py
       - src/beatforge/pipeline/data/noisy.py
       - src/beatforge/pipeline/steps/add_noise.py
       - src/beatforge/pipeline/steps/roles/detector/__init__.py
@@ -565,7 +761,11 @@ stages:
       - src/beatforge/pipeline/data/balancing.py
       - src/beatforge/pipeline/data/beats.py
       - src/beatforge/pipeline/data/dealing.py
+      - src/beatforge/pipeline/data/intervals.py
       - src/beatforge/pipeline/data/noisy.py
+      - src/beatforge/pipeline/data/rewriting/__init__.py
+      - src/beatforge/pipeline/data/rewriting/plans.py
+      - src/beatforge/pipeline/data/rewriting/synthesis.py
       - src/beatforge/pipeline/results/__init__.py
       - src/beatforge/pipeline/results/tables.py
       - src/beatforge/pipeline/steps/add_noise.py
@@ -580,17 +780,18 @@ stages:
       - src/beatforge/pipeline/systems/classifier/examples.py
       - src/beatforge/pipeline/systems/classifier/network.py
       - src/beatforge/pipeline/systems/classifier/recipe.py
-      - src/beatforge/pipeline/systems/classifier/rhythms.py
       - src/beatforge/pipeline/systems/classifier/settings.py
-      - src/beatforge/pipeline/systems/classifier/synthesis.py
       - src/beatforge/pipeline/training/__init__.py
+      - src/beatforge/pipeline/training/beat_networks.py
       - src/beatforge/pipeline/training/classifying.py
       - src/beatforge/pipeline/training/examples.py
       - src/beatforge/pipeline/training/layers.py
       - src/beatforge/pipeline/training/learner.py
       - src/beatforge/pipeline/training/muon.py
-      - src/beatforge/runners/classifier/__init__.py
-      - src/beatforge/runners/classifier/features.py
+      - src/beatforge/pipeline/training/rewritten.py
+      - src/beatforge/runners/beat_rows.py
+      - src/beatforge/runners/classifier.py
+      - src/beatforge/runners/sequences.py
       - src/beatforge/scoring/classification.py
       - src/beatforge/scoring/matching.py
       - src/beatforge/scoring/reference.py
@@ -600,9 +801,11 @@ stages:
     cmd: beatforge plan --code export_cnn_1d
     outs: [results/code/export_cnn_1d.txt: {cache: false}]
     deps:
+      - src/beatforge/pipeline/data/augmentation.py
       - src/beatforge/pipeline/data/balancing.py
       - src/beatforge/pipeline/data/beats.py
       - src/beatforge/pipeline/data/dealing.py
+      - src/beatforge/pipeline/data/intervals.py
       - src/beatforge/pipeline/data/noisy.py
       - src/beatforge/pipeline/results/__init__.py
       - src/beatforge/pipeline/results/tables.py
@@ -637,6 +840,7 @@ stages:
     outs: [results/code/export_conv_bilstm.txt: {cache: false}]
     deps:
       - src/beatforge/dsp/wavelets.py
+      - src/beatforge/pipeline/data/augmentation.py
       - src/beatforge/pipeline/steps/roles/cycle_labeller/__init__.py
       - src/beatforge/pipeline/steps/roles/cycle_labeller/sets.py
       - src/beatforge/pipeline/steps/roles/cycle_labeller/validation.py
@@ -659,6 +863,7 @@ stages:
     deps:
       - src/beatforge/analysis/delineation.py
       - src/beatforge/analysis/finding.py
+      - src/beatforge/analysis/review.py
       - src/beatforge/analysis/signals.py
       - src/beatforge/analysis/stretches.py
       - src/beatforge/analysis/table.py
@@ -683,6 +888,7 @@ stages:
       - src/beatforge/pipeline/training/muon.py
       - src/beatforge/runners/delineator/__init__.py
       - src/beatforge/runners/delineator/features.py
+      - src/beatforge/runners/findings.py
       - src/beatforge/runners/qvat.py
       - src/beatforge/scoring/delineation.py
       - src/beatforge/scoring/matching.py
@@ -699,6 +905,7 @@ stages:
       - src/beatforge/dsp/peaks.py
       - src/beatforge/limits.py
       - src/beatforge/pipeline/data/augmentation.py
+      - src/beatforge/pipeline/data/model_labels.py
       - src/beatforge/pipeline/data/noisy.py
       - src/beatforge/pipeline/steps/add_noise.py
       - src/beatforge/pipeline/steps/roles/detector/__init__.py
@@ -731,6 +938,7 @@ stages:
       - src/beatforge/analysis/stretches.py
       - src/beatforge/dsp/peaks.py
       - src/beatforge/limits.py
+      - src/beatforge/pipeline/data/model_labels.py
       - src/beatforge/pipeline/data/noisy.py
       - src/beatforge/pipeline/steps/add_noise.py
       - src/beatforge/pipeline/steps/roles/detector/__init__.py
@@ -746,15 +954,82 @@ stages:
       - src/beatforge/scoring/reference.py
       - src/beatforge/scoring/tolerances.py
 
+  export_rhythm_code:
+    cmd: beatforge plan --code export_rhythm
+    outs: [results/code/export_rhythm.txt: {cache: false}]
+    deps:
+      - src/beatforge/analysis/delineation.py
+      - src/beatforge/analysis/finding.py
+      - src/beatforge/analysis/intervals.py
+      - src/beatforge/analysis/review.py
+      - src/beatforge/analysis/signals.py
+      - src/beatforge/analysis/stretches.py
+      - src/beatforge/analysis/table.py
+      - src/beatforge/dsp/peaks.py
+      - src/beatforge/limits.py
+      - src/beatforge/pipeline/data/augmentation.py
+      - src/beatforge/pipeline/data/balancing.py
+      - src/beatforge/pipeline/data/beats.py
+      - src/beatforge/pipeline/data/dealing.py
+      - src/beatforge/pipeline/data/intervals.py
+      - src/beatforge/pipeline/data/noisy.py
+      - src/beatforge/pipeline/data/rewriting/__init__.py
+      - src/beatforge/pipeline/data/rewriting/plans.py
+      - src/beatforge/pipeline/data/rewriting/synthesis.py
+      - src/beatforge/pipeline/results/__init__.py
+      - src/beatforge/pipeline/results/tables.py
+      - src/beatforge/pipeline/steps/add_noise.py
+      - src/beatforge/pipeline/steps/balance_classes.py
+      - src/beatforge/pipeline/steps/roles/classifier/__init__.py
+      - src/beatforge/pipeline/steps/roles/classifier/reference.py
+      - src/beatforge/pipeline/steps/roles/classifier/sets.py
+      - src/beatforge/pipeline/steps/roles/classifier/validation.py
+      - src/beatforge/pipeline/steps/roles/episodes.py
+      - src/beatforge/pipeline/steps/roles/rhythm/__init__.py
+      - src/beatforge/pipeline/steps/roles/rhythm/sets.py
+      - src/beatforge/pipeline/steps/roles/rhythm/validation.py
+      - src/beatforge/pipeline/steps/roles/stress.py
+      - src/beatforge/pipeline/steps/segment_beats.py
+      - src/beatforge/pipeline/systems/rhythm/__init__.py
+      - src/beatforge/pipeline/systems/rhythm/examples.py
+      - src/beatforge/pipeline/systems/rhythm/network.py
+      - src/beatforge/pipeline/systems/rhythm/recipe.py
+      - src/beatforge/pipeline/systems/rhythm/settings.py
+      - src/beatforge/pipeline/systems/rhythm/targets.py
+      - src/beatforge/pipeline/training/__init__.py
+      - src/beatforge/pipeline/training/beat_networks.py
+      - src/beatforge/pipeline/training/classifying.py
+      - src/beatforge/pipeline/training/examples.py
+      - src/beatforge/pipeline/training/foundation.py
+      - src/beatforge/pipeline/training/layers.py
+      - src/beatforge/pipeline/training/learner.py
+      - src/beatforge/pipeline/training/muon.py
+      - src/beatforge/pipeline/training/rewritten.py
+      - src/beatforge/runners/beat_rows.py
+      - src/beatforge/runners/classifier.py
+      - src/beatforge/runners/detector.py
+      - src/beatforge/runners/findings.py
+      - src/beatforge/runners/rhythm/__init__.py
+      - src/beatforge/runners/rhythm/features.py
+      - src/beatforge/runners/sequences.py
+      - src/beatforge/runners/timing.py
+      - src/beatforge/scoring/classification.py
+      - src/beatforge/scoring/episodes.py
+      - src/beatforge/scoring/matching.py
+      - src/beatforge/scoring/reference.py
+      - src/beatforge/scoring/tolerances.py
+
   export_spectrogram_cnn_code:
     cmd: beatforge plan --code export_spectrogram_cnn
     outs: [results/code/export_spectrogram_cnn.txt: {cache: false}]
     deps:
       - src/beatforge/dsp/peaks.py
       - src/beatforge/dsp/spectra.py
+      - src/beatforge/pipeline/data/augmentation.py
       - src/beatforge/pipeline/data/balancing.py
       - src/beatforge/pipeline/data/beats.py
       - src/beatforge/pipeline/data/dealing.py
+      - src/beatforge/pipeline/data/intervals.py
       - src/beatforge/pipeline/data/noisy.py
       - src/beatforge/pipeline/results/__init__.py
       - src/beatforge/pipeline/results/tables.py
@@ -782,6 +1057,136 @@ stages:
       - src/beatforge/runners/segment.py
       - src/beatforge/runners/spectrogram_cnn.py
       - src/beatforge/scoring/classification.py
+      - src/beatforge/scoring/matching.py
+      - src/beatforge/scoring/reference.py
+      - src/beatforge/scoring/tolerances.py
+
+  export_strip_code:
+    cmd: beatforge plan --code export_strip
+    outs: [results/code/export_strip.txt: {cache: false}]
+    deps:
+      - src/beatforge/analysis/finding.py
+      - src/beatforge/analysis/review.py
+      - src/beatforge/analysis/signals.py
+      - src/beatforge/analysis/stretches.py
+      - src/beatforge/analysis/verdict.py
+      - src/beatforge/dsp/peaks.py
+      - src/beatforge/limits.py
+      - src/beatforge/pipeline/data/augmentation.py
+      - src/beatforge/pipeline/data/intervals.py
+      - src/beatforge/pipeline/data/noisy.py
+      - src/beatforge/pipeline/steps/add_noise.py
+      - src/beatforge/pipeline/steps/roles/strip/__init__.py
+      - src/beatforge/pipeline/steps/roles/strip/sets.py
+      - src/beatforge/pipeline/steps/roles/strip/validation.py
+      - src/beatforge/pipeline/systems/strip/__init__.py
+      - src/beatforge/pipeline/systems/strip/examples.py
+      - src/beatforge/pipeline/systems/strip/network.py
+      - src/beatforge/pipeline/systems/strip/recipe.py
+      - src/beatforge/pipeline/systems/strip/settings.py
+      - src/beatforge/pipeline/training/__init__.py
+      - src/beatforge/pipeline/training/beat_networks.py
+      - src/beatforge/pipeline/training/examples.py
+      - src/beatforge/pipeline/training/foundation.py
+      - src/beatforge/pipeline/training/layers.py
+      - src/beatforge/pipeline/training/learner.py
+      - src/beatforge/pipeline/training/muon.py
+      - src/beatforge/runners/beat_rows.py
+      - src/beatforge/runners/classifier.py
+      - src/beatforge/runners/detector.py
+      - src/beatforge/runners/findings.py
+      - src/beatforge/runners/rhythm/__init__.py
+      - src/beatforge/runners/rhythm/features.py
+      - src/beatforge/runners/sequences.py
+      - src/beatforge/runners/strip.py
+      - src/beatforge/runners/timing.py
+      - src/beatforge/scoring/strips.py
+
+  export_timing_code:
+    cmd: beatforge plan --code export_timing
+    outs: [results/code/export_timing.txt: {cache: false}]
+    deps:
+      - src/beatforge/analysis/delineation.py
+      - src/beatforge/analysis/finding.py
+      - src/beatforge/analysis/intervals.py
+      - src/beatforge/analysis/review.py
+      - src/beatforge/analysis/signals.py
+      - src/beatforge/analysis/stretches.py
+      - src/beatforge/analysis/table.py
+      - src/beatforge/dsp/peaks.py
+      - src/beatforge/limits.py
+      - src/beatforge/pipeline/data/augmentation.py
+      - src/beatforge/pipeline/data/beats.py
+      - src/beatforge/pipeline/data/dealing.py
+      - src/beatforge/pipeline/data/intervals.py
+      - src/beatforge/pipeline/data/noisy.py
+      - src/beatforge/pipeline/results/__init__.py
+      - src/beatforge/pipeline/results/tables.py
+      - src/beatforge/pipeline/steps/roles/episodes.py
+      - src/beatforge/pipeline/steps/roles/timing/__init__.py
+      - src/beatforge/pipeline/steps/roles/timing/sets.py
+      - src/beatforge/pipeline/steps/roles/timing/validation.py
+      - src/beatforge/pipeline/steps/segment_beats.py
+      - src/beatforge/pipeline/systems/timing/__init__.py
+      - src/beatforge/pipeline/systems/timing/examples.py
+      - src/beatforge/pipeline/systems/timing/network.py
+      - src/beatforge/pipeline/systems/timing/recipe.py
+      - src/beatforge/pipeline/systems/timing/settings.py
+      - src/beatforge/pipeline/training/__init__.py
+      - src/beatforge/pipeline/training/beat_networks.py
+      - src/beatforge/pipeline/training/classifying.py
+      - src/beatforge/pipeline/training/examples.py
+      - src/beatforge/pipeline/training/layers.py
+      - src/beatforge/pipeline/training/learner.py
+      - src/beatforge/pipeline/training/muon.py
+      - src/beatforge/runners/beat_rows.py
+      - src/beatforge/runners/findings.py
+      - src/beatforge/runners/sequences.py
+      - src/beatforge/runners/timing.py
+      - src/beatforge/scoring/classification.py
+      - src/beatforge/scoring/episodes.py
+      - src/beatforge/scoring/matching.py
+      - src/beatforge/scoring/reference.py
+      - src/beatforge/scoring/tolerances.py
+
+  export_ventricular_code:
+    cmd: beatforge plan --code export_ventricular
+    outs: [results/code/export_ventricular.txt: {cache: false}]
+    deps:
+      - src/beatforge/analysis/delineation.py
+      - src/beatforge/analysis/finding.py
+      - src/beatforge/analysis/intervals.py
+      - src/beatforge/analysis/review.py
+      - src/beatforge/analysis/signals.py
+      - src/beatforge/analysis/stretches.py
+      - src/beatforge/analysis/table.py
+      - src/beatforge/limits.py
+      - src/beatforge/pipeline/data/augmentation.py
+      - src/beatforge/pipeline/data/beats.py
+      - src/beatforge/pipeline/data/noisy.py
+      - src/beatforge/pipeline/results/__init__.py
+      - src/beatforge/pipeline/results/tables.py
+      - src/beatforge/pipeline/steps/add_noise.py
+      - src/beatforge/pipeline/steps/roles/episodes.py
+      - src/beatforge/pipeline/steps/roles/stress.py
+      - src/beatforge/pipeline/steps/roles/ventricular/__init__.py
+      - src/beatforge/pipeline/steps/roles/ventricular/sets.py
+      - src/beatforge/pipeline/steps/roles/ventricular/validation.py
+      - src/beatforge/pipeline/systems/ventricular/__init__.py
+      - src/beatforge/pipeline/systems/ventricular/examples.py
+      - src/beatforge/pipeline/systems/ventricular/network.py
+      - src/beatforge/pipeline/systems/ventricular/recipe.py
+      - src/beatforge/pipeline/systems/ventricular/settings.py
+      - src/beatforge/pipeline/training/__init__.py
+      - src/beatforge/pipeline/training/classifying.py
+      - src/beatforge/pipeline/training/examples.py
+      - src/beatforge/pipeline/training/layers.py
+      - src/beatforge/pipeline/training/learner.py
+      - src/beatforge/pipeline/training/muon.py
+      - src/beatforge/runners/findings.py
+      - src/beatforge/runners/ventricular.py
+      - src/beatforge/scoring/classification.py
+      - src/beatforge/scoring/episodes.py
       - src/beatforge/scoring/matching.py
       - src/beatforge/scoring/reference.py
       - src/beatforge/scoring/tolerances.py
@@ -848,6 +1253,7 @@ stages:
       - src/beatforge/pipeline/results/templates/page.html
       - src/beatforge/pipeline/results/templates/papers.md
       - src/beatforge/pipeline/results/templates/results.md
+      - src/beatforge/pipeline/results/templates/rhythm.md
       - src/beatforge/pipeline/results/templates/speed.md
       - src/beatforge/pipeline/results/templates/studies.md
       - src/beatforge/pipeline/results/templates/variability.md
@@ -861,6 +1267,7 @@ stages:
       - src/beatforge/pipeline/steps/roles/stress.py
       - src/beatforge/pipeline/steps/trained.py
       - src/beatforge/runners/labels.py
+      - src/beatforge/runners/odds.py
       - src/beatforge/runners/runtime.py
 
   search_code:
@@ -885,10 +1292,13 @@ stages:
       - src/beatforge/pipeline/config/sets.py
       - src/beatforge/pipeline/config/studies.py
       - src/beatforge/pipeline/data/__init__.py
+      - src/beatforge/pipeline/data/augmentation.py
+      - src/beatforge/pipeline/data/episodes.py
       - src/beatforge/pipeline/data/noise.py
       - src/beatforge/pipeline/data/noisy.py
       - src/beatforge/pipeline/data/receipts.py
       - src/beatforge/pipeline/data/records.py
+      - src/beatforge/pipeline/data/strips.py
       - src/beatforge/pipeline/data/waves.py
       - src/beatforge/pipeline/results/__init__.py
       - src/beatforge/pipeline/results/figures/__init__.py
@@ -918,6 +1328,7 @@ stages:
       - src/beatforge/pipeline/training/study.py
       - src/beatforge/pipeline/training/watching.py
       - src/beatforge/runners/labels.py
+      - src/beatforge/runners/odds.py
       - src/beatforge/runners/points.py
       - src/beatforge/runners/runtime.py
 
@@ -931,6 +1342,7 @@ stages:
       - src/beatforge/dsp/peaks.py
       - src/beatforge/limits.py
       - src/beatforge/pipeline/config/evaluation.py
+      - src/beatforge/pipeline/data/model_labels.py
       - src/beatforge/pipeline/steps/roles/detector/__init__.py
       - src/beatforge/pipeline/steps/roles/detector/sets.py
       - src/beatforge/pipeline/steps/roles/detector/validation.py
@@ -954,23 +1366,27 @@ stages:
     outs: [results/code/search_classifier.txt: {cache: false}]
     deps:
       - src/beatforge/dsp/peaks.py
-      - src/beatforge/pipeline/data/augmentation.py
       - src/beatforge/pipeline/data/balancing.py
       - src/beatforge/pipeline/data/beats.py
       - src/beatforge/pipeline/data/dealing.py
+      - src/beatforge/pipeline/data/intervals.py
+      - src/beatforge/pipeline/data/rewriting/__init__.py
+      - src/beatforge/pipeline/data/rewriting/plans.py
+      - src/beatforge/pipeline/data/rewriting/synthesis.py
       - src/beatforge/pipeline/steps/balance_classes.py
       - src/beatforge/pipeline/steps/segment_beats.py
       - src/beatforge/pipeline/systems/classifier/__init__.py
       - src/beatforge/pipeline/systems/classifier/examples.py
       - src/beatforge/pipeline/systems/classifier/network.py
       - src/beatforge/pipeline/systems/classifier/recipe.py
-      - src/beatforge/pipeline/systems/classifier/rhythms.py
       - src/beatforge/pipeline/systems/classifier/settings.py
-      - src/beatforge/pipeline/systems/classifier/synthesis.py
+      - src/beatforge/pipeline/training/beat_networks.py
       - src/beatforge/pipeline/training/classifying.py
       - src/beatforge/pipeline/training/layers.py
-      - src/beatforge/runners/classifier/__init__.py
-      - src/beatforge/runners/classifier/features.py
+      - src/beatforge/pipeline/training/rewritten.py
+      - src/beatforge/runners/beat_rows.py
+      - src/beatforge/runners/classifier.py
+      - src/beatforge/runners/sequences.py
 
   search_cnn_1d_code:
     cmd: beatforge plan --code search_cnn_1d
@@ -979,6 +1395,7 @@ stages:
       - src/beatforge/pipeline/data/balancing.py
       - src/beatforge/pipeline/data/beats.py
       - src/beatforge/pipeline/data/dealing.py
+      - src/beatforge/pipeline/data/intervals.py
       - src/beatforge/pipeline/steps/balance_classes.py
       - src/beatforge/pipeline/steps/segment_beats.py
       - src/beatforge/pipeline/systems/cnn_1d/__init__.py
@@ -996,7 +1413,6 @@ stages:
     outs: [results/code/search_delineator.txt: {cache: false}]
     deps:
       - src/beatforge/dsp/peaks.py
-      - src/beatforge/pipeline/data/augmentation.py
       - src/beatforge/pipeline/systems/delineator/__init__.py
       - src/beatforge/pipeline/systems/delineator/examples.py
       - src/beatforge/pipeline/systems/delineator/network.py
@@ -1015,7 +1431,7 @@ stages:
     outs: [results/code/search_detector.txt: {cache: false}]
     deps:
       - src/beatforge/dsp/peaks.py
-      - src/beatforge/pipeline/data/augmentation.py
+      - src/beatforge/pipeline/data/model_labels.py
       - src/beatforge/pipeline/systems/detector/__init__.py
       - src/beatforge/pipeline/systems/detector/examples.py
       - src/beatforge/pipeline/systems/detector/network.py
@@ -1042,9 +1458,12 @@ stages:
       - src/beatforge/pipeline/config/models.py
       - src/beatforge/pipeline/config/sets.py
       - src/beatforge/pipeline/data/__init__.py
+      - src/beatforge/pipeline/data/augmentation.py
+      - src/beatforge/pipeline/data/episodes.py
       - src/beatforge/pipeline/data/noise.py
       - src/beatforge/pipeline/data/receipts.py
       - src/beatforge/pipeline/data/records.py
+      - src/beatforge/pipeline/data/strips.py
       - src/beatforge/pipeline/results/__init__.py
       - src/beatforge/pipeline/results/figures/__init__.py
       - src/beatforge/pipeline/results/figures/curves.py
@@ -1091,11 +1510,14 @@ stages:
     outs: [results/code/train_classifier.txt: {cache: false}]
     deps:
       - src/beatforge/dsp/peaks.py
-      - src/beatforge/pipeline/data/augmentation.py
       - src/beatforge/pipeline/data/balancing.py
       - src/beatforge/pipeline/data/beats.py
       - src/beatforge/pipeline/data/dealing.py
+      - src/beatforge/pipeline/data/intervals.py
       - src/beatforge/pipeline/data/noisy.py
+      - src/beatforge/pipeline/data/rewriting/__init__.py
+      - src/beatforge/pipeline/data/rewriting/plans.py
+      - src/beatforge/pipeline/data/rewriting/synthesis.py
       - src/beatforge/pipeline/data/waves.py
       - src/beatforge/pipeline/steps/add_noise.py
       - src/beatforge/pipeline/steps/balance_classes.py
@@ -1104,15 +1526,15 @@ stages:
       - src/beatforge/pipeline/systems/classifier/examples.py
       - src/beatforge/pipeline/systems/classifier/network.py
       - src/beatforge/pipeline/systems/classifier/recipe.py
-      - src/beatforge/pipeline/systems/classifier/rhythms.py
       - src/beatforge/pipeline/systems/classifier/settings.py
-      - src/beatforge/pipeline/systems/classifier/synthesis.py
+      - src/beatforge/pipeline/training/beat_networks.py
       - src/beatforge/pipeline/training/classifying.py
       - src/beatforge/pipeline/training/layers.py
-      - src/beatforge/runners/classifier/__init__.py
-      - src/beatforge/runners/classifier/features.py
+      - src/beatforge/pipeline/training/rewritten.py
+      - src/beatforge/runners/beat_rows.py
       - src/beatforge/runners/points.py
       - src/beatforge/runners/runtime.py
+      - src/beatforge/runners/sequences.py
 
   train_cnn_1d_code:
     cmd: beatforge plan --code train_cnn_1d
@@ -1121,6 +1543,7 @@ stages:
       - src/beatforge/pipeline/data/balancing.py
       - src/beatforge/pipeline/data/beats.py
       - src/beatforge/pipeline/data/dealing.py
+      - src/beatforge/pipeline/data/intervals.py
       - src/beatforge/pipeline/data/noisy.py
       - src/beatforge/pipeline/data/waves.py
       - src/beatforge/pipeline/steps/add_noise.py
@@ -1159,7 +1582,6 @@ stages:
     outs: [results/code/train_delineator.txt: {cache: false}]
     deps:
       - src/beatforge/dsp/peaks.py
-      - src/beatforge/pipeline/data/augmentation.py
       - src/beatforge/pipeline/data/noisy.py
       - src/beatforge/pipeline/data/waves.py
       - src/beatforge/pipeline/steps/add_noise.py
@@ -1183,7 +1605,7 @@ stages:
     outs: [results/code/train_detector.txt: {cache: false}]
     deps:
       - src/beatforge/dsp/peaks.py
-      - src/beatforge/pipeline/data/augmentation.py
+      - src/beatforge/pipeline/data/model_labels.py
       - src/beatforge/pipeline/data/noisy.py
       - src/beatforge/pipeline/data/waves.py
       - src/beatforge/pipeline/steps/add_noise.py
@@ -1195,6 +1617,7 @@ stages:
       - src/beatforge/pipeline/systems/detector/variations.py
       - src/beatforge/pipeline/training/layers.py
       - src/beatforge/runners/detector.py
+      - src/beatforge/runners/odds.py
       - src/beatforge/runners/points.py
       - src/beatforge/runners/runtime.py
 
@@ -1219,6 +1642,59 @@ stages:
       - src/beatforge/scoring/reference.py
       - src/beatforge/scoring/tolerances.py
 
+  train_rhythm_code:
+    cmd: beatforge plan --code train_rhythm
+    outs: [results/code/train_rhythm.txt: {cache: false}]
+    deps:
+      - src/beatforge/analysis/__init__.py
+      - src/beatforge/analysis/classification.py
+      - src/beatforge/analysis/finding.py
+      - src/beatforge/analysis/release.py
+      - src/beatforge/analysis/review.py
+      - src/beatforge/analysis/runner.py
+      - src/beatforge/analysis/signals.py
+      - src/beatforge/analysis/stretches.py
+      - src/beatforge/dsp/peaks.py
+      - src/beatforge/limits.py
+      - src/beatforge/pipeline/data/balancing.py
+      - src/beatforge/pipeline/data/beats.py
+      - src/beatforge/pipeline/data/dealing.py
+      - src/beatforge/pipeline/data/intervals.py
+      - src/beatforge/pipeline/data/noisy.py
+      - src/beatforge/pipeline/data/rewriting/__init__.py
+      - src/beatforge/pipeline/data/rewriting/plans.py
+      - src/beatforge/pipeline/data/rewriting/synthesis.py
+      - src/beatforge/pipeline/data/waves.py
+      - src/beatforge/pipeline/steps/add_noise.py
+      - src/beatforge/pipeline/steps/balance_classes.py
+      - src/beatforge/pipeline/steps/segment_beats.py
+      - src/beatforge/pipeline/systems/rhythm/__init__.py
+      - src/beatforge/pipeline/systems/rhythm/examples.py
+      - src/beatforge/pipeline/systems/rhythm/network.py
+      - src/beatforge/pipeline/systems/rhythm/recipe.py
+      - src/beatforge/pipeline/systems/rhythm/settings.py
+      - src/beatforge/pipeline/systems/rhythm/targets.py
+      - src/beatforge/pipeline/training/beat_networks.py
+      - src/beatforge/pipeline/training/classifying.py
+      - src/beatforge/pipeline/training/foundation.py
+      - src/beatforge/pipeline/training/layers.py
+      - src/beatforge/pipeline/training/rewritten.py
+      - src/beatforge/runners/beat_rows.py
+      - src/beatforge/runners/classifier.py
+      - src/beatforge/runners/detector.py
+      - src/beatforge/runners/findings.py
+      - src/beatforge/runners/odds.py
+      - src/beatforge/runners/points.py
+      - src/beatforge/runners/rhythm/__init__.py
+      - src/beatforge/runners/rhythm/features.py
+      - src/beatforge/runners/runtime.py
+      - src/beatforge/runners/sequences.py
+      - src/beatforge/runners/timing.py
+      - src/beatforge/scoring/__init__.py
+      - src/beatforge/scoring/matching.py
+      - src/beatforge/scoring/reference.py
+      - src/beatforge/scoring/tolerances.py
+
   train_spectrogram_cnn_code:
     cmd: beatforge plan --code train_spectrogram_cnn
     outs: [results/code/train_spectrogram_cnn.txt: {cache: false}]
@@ -1228,6 +1704,7 @@ stages:
       - src/beatforge/pipeline/data/balancing.py
       - src/beatforge/pipeline/data/beats.py
       - src/beatforge/pipeline/data/dealing.py
+      - src/beatforge/pipeline/data/intervals.py
       - src/beatforge/pipeline/data/noisy.py
       - src/beatforge/pipeline/data/waves.py
       - src/beatforge/pipeline/steps/add_noise.py
@@ -1250,3 +1727,90 @@ stages:
       - src/beatforge/scoring/matching.py
       - src/beatforge/scoring/reference.py
       - src/beatforge/scoring/tolerances.py
+
+  train_strip_code:
+    cmd: beatforge plan --code train_strip
+    outs: [results/code/train_strip.txt: {cache: false}]
+    deps:
+      - src/beatforge/analysis/__init__.py
+      - src/beatforge/analysis/classification.py
+      - src/beatforge/analysis/finding.py
+      - src/beatforge/analysis/release.py
+      - src/beatforge/analysis/review.py
+      - src/beatforge/analysis/runner.py
+      - src/beatforge/analysis/signals.py
+      - src/beatforge/analysis/stretches.py
+      - src/beatforge/analysis/verdict.py
+      - src/beatforge/dsp/peaks.py
+      - src/beatforge/limits.py
+      - src/beatforge/pipeline/data/intervals.py
+      - src/beatforge/pipeline/data/noisy.py
+      - src/beatforge/pipeline/data/waves.py
+      - src/beatforge/pipeline/steps/add_noise.py
+      - src/beatforge/pipeline/systems/strip/__init__.py
+      - src/beatforge/pipeline/systems/strip/examples.py
+      - src/beatforge/pipeline/systems/strip/network.py
+      - src/beatforge/pipeline/systems/strip/recipe.py
+      - src/beatforge/pipeline/systems/strip/settings.py
+      - src/beatforge/pipeline/training/beat_networks.py
+      - src/beatforge/pipeline/training/foundation.py
+      - src/beatforge/pipeline/training/layers.py
+      - src/beatforge/runners/beat_rows.py
+      - src/beatforge/runners/classifier.py
+      - src/beatforge/runners/detector.py
+      - src/beatforge/runners/findings.py
+      - src/beatforge/runners/odds.py
+      - src/beatforge/runners/points.py
+      - src/beatforge/runners/rhythm/__init__.py
+      - src/beatforge/runners/rhythm/features.py
+      - src/beatforge/runners/runtime.py
+      - src/beatforge/runners/sequences.py
+      - src/beatforge/runners/strip.py
+      - src/beatforge/runners/timing.py
+
+  train_timing_code:
+    cmd: beatforge plan --code train_timing
+    outs: [results/code/train_timing.txt: {cache: false}]
+    deps:
+      - src/beatforge/dsp/peaks.py
+      - src/beatforge/pipeline/data/beats.py
+      - src/beatforge/pipeline/data/dealing.py
+      - src/beatforge/pipeline/data/intervals.py
+      - src/beatforge/pipeline/data/noisy.py
+      - src/beatforge/pipeline/data/waves.py
+      - src/beatforge/pipeline/steps/segment_beats.py
+      - src/beatforge/pipeline/systems/timing/__init__.py
+      - src/beatforge/pipeline/systems/timing/examples.py
+      - src/beatforge/pipeline/systems/timing/network.py
+      - src/beatforge/pipeline/systems/timing/recipe.py
+      - src/beatforge/pipeline/systems/timing/settings.py
+      - src/beatforge/pipeline/training/beat_networks.py
+      - src/beatforge/pipeline/training/classifying.py
+      - src/beatforge/pipeline/training/layers.py
+      - src/beatforge/runners/beat_rows.py
+      - src/beatforge/runners/findings.py
+      - src/beatforge/runners/odds.py
+      - src/beatforge/runners/points.py
+      - src/beatforge/runners/runtime.py
+      - src/beatforge/runners/sequences.py
+      - src/beatforge/runners/timing.py
+
+  train_ventricular_code:
+    cmd: beatforge plan --code train_ventricular
+    outs: [results/code/train_ventricular.txt: {cache: false}]
+    deps:
+      - src/beatforge/pipeline/data/beats.py
+      - src/beatforge/pipeline/data/noisy.py
+      - src/beatforge/pipeline/data/waves.py
+      - src/beatforge/pipeline/steps/add_noise.py
+      - src/beatforge/pipeline/systems/ventricular/__init__.py
+      - src/beatforge/pipeline/systems/ventricular/examples.py
+      - src/beatforge/pipeline/systems/ventricular/network.py
+      - src/beatforge/pipeline/systems/ventricular/recipe.py
+      - src/beatforge/pipeline/systems/ventricular/settings.py
+      - src/beatforge/pipeline/training/classifying.py
+      - src/beatforge/pipeline/training/layers.py
+      - src/beatforge/runners/odds.py
+      - src/beatforge/runners/points.py
+      - src/beatforge/runners/runtime.py
+      - src/beatforge/runners/ventricular.py

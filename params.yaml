@@ -48,13 +48,37 @@ data:
         sele0411 sele0606 sele0704
     nstdb:
       test: 118e24 118e18 118e12 118e06 118e00 118e_6 119e24 119e18 119e12 119e06 119e00 119e_6
+    cudb:
+      train: cu01 cu02 cu04 cu07 cu09 cu11 cu12 cu16 cu17 cu19 cu21 cu24 cu26 cu27 cu29 cu32 cu34
+      validation: cu06 cu14 cu22 cu31
+      test: cu03 cu08 cu13 cu18 cu23 cu28 cu33
+    vfdb:
+      train: 418 420 422 424 425 427 428 605 607 609 610 614
+      validation: 423 430 612
+      test: 421 426 602 611
+    ltafdb:
+      train: 01 03 06 07 11 12 13 16 17 19 21 22 23 24 28 32 33 34 37 39 42 43 44 47 49 51 53 54 56
+        62 64 68 69 71 74 101 102 103 104 112 113 114 116 117 119 121 122 201 202 204 206 207 208
+      validation: 08 18 26 38 48 58 72 111 118 203
+      test: 00 05 10 15 20 25 30 35 45 55 60 65 70 75 100 105 110 115 120 200 205
+    afdb:
+      test: 00735 03665 04015 04043 04048 04126 04746 04908 04936 05091 05121 05261 06426 06453
+        06995 07162 07859 07879 07910 08215 08219 08378 08405 08434 08455
+    nsrdb:
+      train: 16272 16273 16420 16539 16786 17052 17453 18177 19088 19093 19140 19830
+      validation: 16773 18184
+      test: 16265 16483 16795 19090
+    challenge-2017:  # groups of strips, by the remainder of their number divided by 7
+      train: 1 2 4 5
+      validation: 6
+      test: 3
   # own:  # your annotated WFDB records: see docs/own-data.md
 
 models:
   detector: &detector  # our own QRS detector
     recipe: heatmap
     detector: detector  # whose beats it is scored on; DVC needs this key on detectors too
-    databases: {mitdb: 0.45, svdb: 0.35, ludb: 0.2}  # share of the training examples
+    databases: {mitdb: 0.38, svdb: 0.28, ludb: 0.16, challenge-2017: 0.18}  # shares of the examples
     exclude: [mitdb/118, mitdb/119]  # the official noise stress records are built on these
     network:
       name: qrs_unet  # see docs/own-network.md; the other keys are its arguments
@@ -76,6 +100,7 @@ models:
       share: 0.75  # of the examples
       kinds: {em: 0.75, ma: 0.17, bw: 0.05, mains: 0.03}
       snr_db: [-5, 8]  # drawn uniformly
+      artefacts: 0.2  # share of the examples with the bursts of a handheld device
     threshold: 0.3  # probability above which a peak of the heat map is a beat
     crowded_threshold: 0.6  # the same for a peak that splits an interval of the usual length
     gates:  # in points of F1, on validation records
@@ -157,13 +182,81 @@ models:
       power: 0.4  # weighted: a beat's weight is its class's count to the minus this
     rewriting:  # real beats, rearranged into other rhythms
       share: 0.5  # of the strips with a steady rhythm
-      kinds: {atrial_ectopy: 0.25, fibrillation: 0.27, sinus_arrhythmia: 0.17,
-        ventricular_ectopy: 0.11, bundle_branch_block: 0.13, pacing: 0.07}
+      kinds: {atrial_ectopy: 0.25, fibrillation: 0.24, sinus_arrhythmia: 0.16, pacing: 0.07,
+        ventricular_ectopy: 0.1, ventricular_run: 0.07, bundle_branch_block: 0.11}
     noise:
       share: 0.4
       kinds: {em: 0.4, ma: 0.3, bw: 0.25, mains: 0.05}
       snr_db: [4, 24]
+      artefacts: 0.1
     gates: {max_int8_loss: 1.5, min_f1: 75}  # the mean F1 of S and V
+
+  timing:  # our own model of fibrillation from intervals alone
+    recipe: timing
+    detector: detector
+    databases: {ltafdb: 0.78, nsrdb: 0.12, mitdb: 0.04, svdb: 0.06}
+    network: {name: interval_sequence, widths: [32], dilations: [1, 2, 4, 8, 16, 32]}
+    training: {epochs: 8, examples_per_epoch: 16000, validation_examples: 2000, batch_size: 32,
+      optimizer: muon, learning_rate: 0.01, weight_decay: 0.05, patience: null}  # runs of 256 beats
+    faults: 0.3  # share of the examples with missed and false beats
+    threshold: 0.5
+    shortest_beats: 8  # of an episode, and of a break in one
+    gates: {max_int8_loss: 0.5, min_f1: 90}  # by duration
+
+  rhythm:  # our own model of each beat's rhythm, quality and final label
+    recipe: rhythm
+    detector: detector  # it learns from what these three give
+    classifier: classifier
+    timing: timing
+    # ltafdb and nsrdb have no signals: they lend their rhythms to the beats of the first three.
+    databases: {mitdb: 0.2, svdb: 0.25, ludb: 0.05, ltafdb: 0.25, nsrdb: 0.03, challenge-2017: 0.22}
+    network: {name: evidence_sequence, widths: [48, 32], dilations: [1, 2, 4, 8, 16]}
+    training: {epochs: 6, examples_per_epoch: 3000, echoes: 6, validation_examples: 500,
+      batch_size: 16, optimizer: muon, learning_rate: 0.01, weight_decay: 0.1, patience: null}
+    balancing: {method: weighted, power: 0.4}
+    rewriting:
+      share: 0.5
+      kinds: {atrial_ectopy: 0.19, supraventricular_run: 0.2, fibrillation: 0.14, pacing: 0.04,
+        sinus_arrhythmia: 0.21, ventricular_ectopy: 0.08, ventricular_run: 0.09,
+        bundle_branch_block: 0.05}
+    noise:
+      share: 0.5
+      kinds: {em: 0.5, ma: 0.3, bw: 0.15, mains: 0.05}
+      snr_db: [-6, 24]
+      artefacts: 0.25
+    doubt: 0.5  # share of the examples in which the classifier is made worse
+    threshold: 0.5
+    shortest_beats: 8
+    trusted_quality: 0.25  # below this, a beat that is not N is Q
+    usable_quality: 0.08  # below this, four beats in a row are an unusable stretch
+    gates: {max_int8_loss: 2, min_f1: 75}  # the mean F1 of S and V
+
+  strip:  # our own verdict on a short recording
+    recipe: strip
+    detector: detector  # it learns from what these four give
+    classifier: classifier
+    timing: timing
+    rhythm: rhythm
+    databases: {challenge-2017: 0.96, mitdb: 0.02, ludb: 0.02}
+    network: {name: beat_votes, channels: [24, 24, 24], width: 48, dilations: [1, 2, 4], dropout: 0.3}
+    training: {epochs: 8, examples_per_epoch: 8000, validation_examples: 1500, batch_size: 32,
+      optimizer: muon, learning_rate: 0.006, weight_decay: 0.2, patience: null}
+    variants: 2  # of each handheld strip, the first of them as recorded
+    balance: 0.2  # a strip's weight is its verdict's count to the minus this
+    noise: {share: 0.5, kinds: {em: 0.3, ma: 0.4, bw: 0.3}, snr_db: [14, 30]}
+    gates: {max_int8_loss: 1.5, min_f1: 80}  # the challenge's score
+
+  ventricular:  # our own model of ventricular fibrillation and flutter
+    recipe: ventricular
+    detector: detector
+    databases: {cudb: 0.31, vfdb: 0.25, mitdb: 0.15, svdb: 0.06, ludb: 0.03, challenge-2017: 0.2}
+    network: {name: frame_sequence, channels: [16, 16, 24, 24], dilations: [1, 2, 4]}
+    training: {epochs: 14, examples_per_epoch: 16000, validation_examples: 2000, batch_size: 64,
+      optimizer: muon, learning_rate: 0.01, weight_decay: 0.1, patience: null}  # windows of 11 s
+    noise: {share: 0.5, kinds: {em: 0.6, ma: 0.25, bw: 0.15}, snr_db: [-9, 15], artefacts: 0.2}
+    threshold: 0.7
+    shortest_s: 6  # of an episode, and of a break in one; most false alarms are shorter
+    gates: {max_int8_loss: 2, min_f1: 80}  # by duration
 
   cnn_1d: &cnn_1d  # normal against abnormal (Desiani et al.), on unseen patients
     recipe: segment
@@ -493,6 +586,10 @@ release:
   detector: detector  # the model behind `beatforge.detect`
   classifier: classifier  # and the one that `beatforge.analyze` adds
   delineator: delineator  # and the one that marks its waves
+  timing: timing  # the model behind `beatforge.analyze_rr`
+  rhythm: rhythm  # these three give `beatforge.analyze` its rhythms, its quality and its verdict
+  strip: strip
+  ventricular: ventricular
 
 accelerator: auto  # cpu, cuda or mps; auto is cuda if there is one, and else cpu
 

@@ -8,9 +8,11 @@ from pathlib import Path
 import numpy as np
 import pytest
 from hypothesis import settings
+from rules_of_thumb import RULES_OF_THUMB
 
+from beatforge.analysis.release import Release
 from beatforge.pipeline.data.fetch import fetch
-from beatforge.pipeline.data.simulator.heart import simulate
+from beatforge.pipeline.data.simulator.heart import simulate, with_ventricular_fibrillation
 from beatforge.pipeline.data.simulator.mirror import write_mirror
 from beatforge.pipeline.launch.loading import load_params
 from beatforge.pipeline.launch.plan import Plan
@@ -118,3 +120,33 @@ def page(browser):
     yield tab
     tab.context.close()
     assert not errors
+
+
+@pytest.fixture
+def plain_rhythm_models(monkeypatch):
+    """Gives every release the rhythm runners, with rules of thumb in place of their networks.
+
+    So a test knows what each model says, and can check what is made of that.
+    """
+    load, runner = Release.__init__, Release.runner
+
+    def with_roles(self, folder, manifest, files):
+        roles = manifest["roles"] | dict.fromkeys(RULES_OF_THUMB, manifest["roles"]["detector"])
+        load(self, folder, manifest | {"roles": roles}, files)
+
+    def by_role(self, role, *options):
+        return RULES_OF_THUMB.get(role) or runner(self, role, *options)
+
+    monkeypatch.setattr(Release, "__init__", with_roles)
+    monkeypatch.setattr(Release, "runner", by_role)
+
+
+@pytest.fixture(scope="session")
+def episodes_ecg():
+    """At 250 Hz: sinus rhythm, atrial fibrillation from 40 s, and ventricular from 110 to 130 s."""
+    rng, parts = np.random.default_rng(3), (("(N", 40), ("(AFIB", 50), ("(N", 70))
+    hearts = [simulate(length_s, 250, rng, only=rhythm) for rhythm, length_s in parts]
+    hearts[-1] = with_ventricular_fibrillation(hearts[-1], 250, 20, 40, rng)
+    signal = np.concatenate([heart.signals[0] for heart in hearts])
+    signal.flags.writeable = False
+    return signal

@@ -5,18 +5,19 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from beatforge.analysis.detection import detect
-    from beatforge.analysis.result import analyze
     from beatforge.analysis.stream import Stream
     from beatforge.errors import InputError
     from beatforge.io.recording import read
+    from beatforge.report.showing import analyze, analyze_rr
 
-__all__ = ["InputError", "Stream", "analyze", "detect", "read"]
+__all__ = ["InputError", "Stream", "analyze", "analyze_rr", "detect", "read"]
 
 # Imported on first use, or every step of the pipeline would depend on all of them.
 _HOMES = {
     "InputError": "errors",
     "Stream": "analysis.stream",
-    "analyze": "analysis.result",
+    "analyze": "report.showing",
+    "analyze_rr": "report.showing",
     "detect": "analysis.detection",
     "read": "io.recording",
 }

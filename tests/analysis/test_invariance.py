@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 import beatforge
 from beatforge.dsp import resampling
-from beatforge.runners import classifier, delineator, detector
+from beatforge.runners import beat_rows, delineator, detector
 
 FS = 360
 
@@ -26,7 +26,7 @@ def test_where_chunks_are_cut_and_how_many_threads_run(whole, blocks, beats, sam
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("OMP_NUM_THREADS", threads)
         patch.setattr(detector, "CHUNK", blocks * detector.BLOCK)
-        patch.setattr(classifier, "CHUNK", beats)
+        patch.setattr(beat_rows, "CHUNK", beats)
         patch.setattr(delineator, "CHUNK", beats)
         patch.setattr(resampling, "BLOCK", samples)
         pd.testing.assert_frame_equal(beatforge.analyze(whole[0], FS).beats, whole[1])

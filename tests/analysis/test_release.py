@@ -79,3 +79,15 @@ def test_promotion_refuses_simulated_and_failed_models(release, tmp_path, change
     with pytest.raises(beatforge.InputError, match=message):
         promote(release, tmp_path / "package")
     assert not (tmp_path / "package").exists()
+
+
+def test_a_release_without_rhythm_models_leaves_their_fields_empty(ecg, tmp_path):
+    old = shutil.copytree(SHIPPED, tmp_path / "old")
+    manifest = json.loads((old / "manifest.json").read_text())
+    manifest["roles"] = {role: role for role in ("detector", "classifier", "delineator")}
+    (old / "manifest.json").write_text(json.dumps(manifest))
+    for result in (beatforge.analyze(ecg()[0], 360, old), beatforge.analyze_rr([800] * 40, old)):
+        assert len(result.beats) > 20
+        assert result.beats[["rhythm", "quality"]].isna().all(axis=None)
+        assert result.summary["af_burden_percent"] is result.summary["verdict"] is None
+    assert beatforge.Stream(360, old).push(ecg()[0])["rhythm"].isna().all()

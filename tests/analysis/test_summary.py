@@ -6,16 +6,18 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from beatforge.analysis.stretches import Stretch
 from beatforge.analysis.summary import INTERVALS, summarise
 
 
-def summary_of(rr_ms, labels=None):
+def summary_of(rr_ms, labels=None, rhythms=None, stretches=()):
     """`rr_ms` is the interval before each beat but the first; NaN stands for a gap of a minute."""
     rr_ms = np.array([np.nan, *rr_ms])
     beats = pd.DataFrame({"rr_ms": rr_ms, "time_s": np.nan_to_num(rr_ms, nan=6e4).cumsum() / 1000})
     beats["label"] = pd.array(list(labels or "N" * len(beats)), dtype="string")
+    beats["rhythm"] = pd.array(rhythms or [None] * len(beats), dtype="string")
     beats[list(INTERVALS)] = np.where(beats[["label"] * 4] == "N", 100.0, 180.0)
-    return json.loads(json.dumps(summarise(beats, 250, 250_000, []), allow_nan=False))
+    return json.loads(json.dumps(summarise(beats, 250, 250_000, list(stretches)), allow_nan=False))
 
 
 def test_variability_uses_only_intervals_between_normal_beats():
@@ -49,6 +51,49 @@ def test_60_bpm_100_bpm_and_bigeminy_are_no_episodes(rr_ms):
 def test_a_single_beat_has_no_rate():
     summary = summary_of([])
     assert summary["heart_rate_bpm"] is summary["hrv"]["sdnn_ms"] is None
+
+
+@pytest.mark.parametrize(
+    ("labels", "events"),
+    [
+        ("NVNVNVNNN", [("V bigeminy", 5)]),
+        ("NVNNVNNVN", [("V trigeminy", 7)]),
+        ("VNVNVNNVNNV", [("V bigeminy", 5), ("V trigeminy", 7)]),
+        ("NVNVNNNVN", []),
+    ],
+)
+def test_three_v_beats_in_a_pattern_are_bigeminy_or_trigeminy(labels, events):
+    summary = summary_of([800] * (len(labels) - 1), labels)
+    assert [(each["kind"], each["beats"]) for each in summary["events"]] == events
+
+
+def test_no_pattern_spans_a_gap():
+    assert not summary_of([800, 800, 800, np.nan, 800], "NVNVNV")["events"]
+
+
+def test_fibrillation_is_an_event_with_a_burden_and_is_left_out_of_the_variability():
+    rr_ms, rhythms = [800] * 10 + [600, 1000] * 5, ["N"] * 11 + ["AFIB"] * 10
+    summary = summary_of(rr_ms, rhythms=rhythms)
+    (event,) = summary["events"]
+    assert (event["kind"], event["beats"]) == ("atrial fibrillation", 10)
+    assert event["end_s"] - event["start_s"] == pytest.approx(7.4)
+    assert summary["af_burden_percent"] == pytest.approx(50)
+    assert (summary["hrv"]["nn_count"], summary["hrv"]["rmssd_ms"]) == (10, 0)
+    assert summary_of(rr_ms)["af_burden_percent"] is None
+
+
+def test_ventricular_fibrillation_is_usable_time_and_an_event_with_no_beats():
+    stretches = [Stretch(2500, 5000, "ventricular fibrillation"), Stretch(5000, 5250, "flat")]
+    summary = summary_of([800] * 5, stretches=stretches)
+    assert summary["events"][0] == {
+        "kind": "ventricular fibrillation",
+        "start_s": 10,
+        "end_s": 20,
+        "beats": 0,
+        "heart_rate_bpm": None,
+    }
+    assert [each["reason"] for each in summary["unusable"]] == ["flat"]
+    assert summary["usable_s"] == 999
 
 
 @given(st.lists(st.sampled_from([400, 800, 801, 1500, 6000, np.nan]), min_size=1, max_size=40))

@@ -1,10 +1,13 @@
 import json
+import re
 
 import numpy as np
 import pandas as pd
 import pytest
 import wfdb
+from typer.testing import CliRunner
 
+from beatforge.cli.main import app
 from beatforge.cli.options import seconds
 
 
@@ -116,3 +119,12 @@ def test_a_terminal_gets_a_progress_bar(sh, write, ecg, tmp_path):
     arguments = ["beatforge", "analyze", write(tmp_path / "r", ecg()[0])]
     assert "marking waves" in sh(*arguments, cwd=tmp_path, env={"TTY_COMPATIBLE": "1"})
     assert "marking waves" not in sh(*arguments, cwd=tmp_path)
+
+
+@pytest.mark.usefixtures("plain_rhythm_models")
+def test_fibrillation_is_named_as_the_models_finding(episodes_ecg, tmp_path):
+    np.save(tmp_path / "a.npy", episodes_ecg)
+    arguments = ["analyze", str(tmp_path / "a.npy"), "--fs", "250", "--out", str(tmp_path)]
+    printed = CliRunner().invoke(app, arguments).output
+    assert re.search(r"ventricular fibrillation detected by the model \((19|2\d) s\)", printed)
+    assert re.search(r"atrial fibrillation detected by the model \(\d+ s, burden 3\d.\d%", printed)

@@ -6,6 +6,7 @@ import pytest
 
 import beatforge
 from beatforge.io.leads import Recording
+from beatforge.report.drawing import clock
 from beatforge.report.page import render_report
 
 pytestmark = pytest.mark.system
@@ -21,7 +22,7 @@ def opened(page, tmp_path):
         result = beatforge.analyze(signal, FS)
         leads = (lead,) * signal.shape[1] if signal.ndim > 1 else ()
         recording = Recording(signal, FS, lead, "mV", start, leads)
-        path.write_text(render_report(name, recording, result))
+        path.write_text(render_report(name, recording, result, start))
         page.on("request", lambda request: requests.append(request.url))
         page.goto(path.as_uri())
         assert requests == [path.as_uri()]
@@ -96,3 +97,15 @@ def test_a_holter_on_a_phone_leads_from_the_clock_to_its_events(page, opened, ec
     assert "Unusable at 00:15:00 +1d" in shown_after_choosing(page.locator(".lane.unusable"), 0.7)
     page.locator("#hours button").nth(1).click()
     assert re.search("at 23:(2[89]|3[01]):", page.locator(".strips figure:visible").inner_text())
+
+
+@pytest.mark.usefixtures("plain_rhythm_models")
+def test_fibrillation_has_a_timeline_a_burden_and_a_strip_of_its_onset(page, opened, episodes_ecg):
+    summary = opened(episodes_ecg).summary
+    assert "Atrial fibrillation detected by the model" in page.locator("header").inner_text()
+    assert f"{summary['af_burden_percent']:.1f} %" in page.locator(".facts").inner_text()
+    lanes = page.locator("#timeline text").all_text_contents()
+    assert {"Ventricular fibrillation", "Atrial fibrillation"} <= set(lanes)
+    page.locator("summary", has_text="Ventricular fibrillation").click()
+    (onset_s,) = (each["start_s"] for each in summary["events"] if not each["beats"])
+    assert clock(onset_s) in page.locator(".strips figure:visible figcaption").inner_text()

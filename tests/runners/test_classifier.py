@@ -11,7 +11,7 @@ import beatforge
 from beatforge.analysis.release import SHIPPED
 from beatforge.pipeline.data.simulator import rhythm
 from beatforge.pipeline.data.simulator.heart import simulate
-from beatforge.runners.classifier.features import describe_beats
+from beatforge.runners.beat_rows import describe_beats
 
 FS = 360
 COLUMNS = [

@@ -39,7 +39,11 @@ def test_the_boundaries_of_normal_beats_are_found(fs):
 
 
 def test_the_intervals_follow_from_the_points(ecg):
-    beat = beatforge.analyze(ecg(fs=500)[0], 500).beats.dropna().iloc[0]
+    beat = (
+        beatforge.analyze(ecg(fs=500)[0], 500)
+        .beats.dropna(subset=["rr_ms", "pr_ms", "qt_ms"])
+        .iloc[0]
+    )
     assert beat.pr_ms == 2 * (beat.qrs_on - beat.p_on)
     assert beat.qrs_ms == 2 * (beat.qrs_off - beat.qrs_on)
     assert beat.qt_ms == 2 * (beat.t_off - beat.qrs_on)

@@ -144,3 +144,17 @@ def test_marks_between_two_silences_are_beats_only_if_one_is_sure(strongest, kep
         times_s * 90.0, np.log(chances / (1 - chances))
     )
     assert are_beats.tolist() == [True] * 10 + [kept] * 3 + [True] * 10
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_mark_stays_on_one_wave_where_r_and_s_take_turns_as_the_larger(seed):
+    rng, time_s = np.random.default_rng(seed), np.arange(20 * FS) / FS
+    lags_s = time_s - np.arange(0.5, 19.6, 0.8)[:, None]
+    r_wave, s_wave, t_wave = (
+        np.exp(-(((lags_s - at_s) / width_s) ** 2))
+        for at_s, width_s in ((0, 0.014), (0.04, 0.014), (0.26, 0.06))
+    )
+    depths = rng.uniform(0.85, 1.15, (len(lags_s), 1))
+    signal = (r_wave - depths * s_wave + 0.2 * t_wave).sum(axis=0)
+    intervals = np.diff(beatforge.detect(signal + rng.normal(0, 0.01, len(time_s)), FS))
+    assert intervals.tolist() == pytest.approx([0.8 * FS] * (len(lags_s) - 1), abs=2)

@@ -36,6 +36,10 @@ def test_the_demo_makes_a_working_release_labelled_simulated(finished, ecg):
     assert scores.pop("classifier")["mitdb"]["V"]["f1"] > 80
     assert scores.pop("delineator")["ludb"]["f1"] > 80
     assert scores.pop("convbilstm")["unseen_patients"]["mean_f1"] > 50
+    assert scores.pop("timing")["afdb"]["f1"] > 60
+    assert scores.pop("rhythm")["fibrillation"]["mitdb"]["f1"] > 60
+    assert scores.pop("strip")["challenge-2017"]["f1"] > 50
+    assert scores.pop("ventricular")["cudb_and_vfdb"]["f1"] > 80
     assert set(scores) == {"cnn_1d", "spectrogram", "spectrogram_non_qrs"}  # none split by beat
     for metrics in finished.glob("results/**/metrics.json"):
         assert json.loads(metrics.read_text())["simulated"]

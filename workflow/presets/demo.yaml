@@ -9,6 +9,12 @@ data:
     ludb: {train: 1 2 3 4, validation: 7, test: 5 10}
     qtdb: {train: sel16273 sel16420 sele0106, validation: sel16272, test: sel16265 sele0104}
     nstdb: {test: 118e06 118e00}
+    cudb: {train: cu01 cu02, validation: cu06, test: cu03}
+    vfdb: {train: 418, validation: 423, test: 421}
+    ltafdb: {train: 01 03 06, validation: "08", test: "00"}
+    afdb: {test: "04015"}
+    nsrdb: {train: 16272, validation: 16773, test: 16265}
+    challenge-2017: {train: 1 2 4 5, validation: 6, test: 3}
 
 models:
   detector:
@@ -26,6 +32,19 @@ models:
   classifier:
     training: {epochs: 2, examples_per_epoch: 120, validation_examples: 16, batch_size: 4, loader_workers: 0}
     gates: {max_int8_loss: 15, min_f1: 50}
+  timing:
+    training: {epochs: 2, examples_per_epoch: 400, validation_examples: 32, batch_size: 8}
+    gates: {max_int8_loss: 10, min_f1: 50}
+  rhythm:
+    training: {epochs: 2, examples_per_epoch: 80, validation_examples: 16, batch_size: 8}
+    gates: {max_int8_loss: 30, min_f1: 50}
+  strip:
+    training: {epochs: 2, examples_per_epoch: 240, validation_examples: 16, batch_size: 8}
+    variants: 1
+    gates: {max_int8_loss: 30, min_f1: 50}
+  ventricular:
+    training: {epochs: 2, examples_per_epoch: 640, validation_examples: 64, batch_size: 16}
+    gates: {max_int8_loss: 10, min_f1: 50}
   cnn_1d: &published
     training: {epochs: 1, examples_per_epoch: 1600, validation_examples: 64, batch_size: 16}
     gates: {max_int8_loss: 30}

@@ -21,7 +21,7 @@ def doubts_about(signal: Signal, summary: dict[str, Any]) -> list[str]:
     rate_bpm = _racing_bpm(signal) or summary["heart_rate_bpm"]
     if rate_bpm and not HUMAN_BPM[0] <= rate_bpm <= HUMAN_BPM[1]:
         return [NOT_HUMAN.format(rate_bpm)]
-    return [] if summary["beat_count"] else [NO_BEATS_FOUND]
+    return [] if summary["beat_count"] or summary["events"] else [NO_BEATS_FOUND]
 
 
 def _racing_bpm(signal: Signal) -> float | None:

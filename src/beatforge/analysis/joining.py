@@ -8,17 +8,18 @@ import numpy as np
 from beatforge.analysis.leads import Leads
 from beatforge.analysis.signals import Signal
 from beatforge.dsp.filters import TINY, moving_mean
-from beatforge.dsp.peaks import local_maxima, snap_to_extremum, strongest
+from beatforge.dsp.peaks import local_maxima, on_one_wave, snap_to_extremum, strongest
 from beatforge.dsp.resampling import resample
-from beatforge.dsp.windows import in_chunks
 from beatforge.runners import detector as heatmap
-from beatforge.runners.detector import FRAME, FS, HeatmapDetector, logit
+from beatforge.runners.detector import FRAME, FS, HeatmapDetector
+from beatforge.runners.odds import logit, sigmoid
 
 LOGITS = (-5, 8)  # so that no lead can overrule all the others
-NEUTRAL = -1  # the logit of a lead that cannot tell
+NEUTRAL = -2  # the logit of a lead that cannot tell
 SURENESS_FRAMES = 128  # 5.7 s
 NEARLY = 0.9  # of the best lead's weight, for an earlier one to be the main lead
 STANDS = 0.5  # of the best weight at a beat, for the main lead to keep it
+FEWEST_SHARED = 4  # beats that are clear in two leads, to say how far apart those peak
 
 
 @dataclass(frozen=True)
@@ -49,7 +50,10 @@ def find_jointly(detector: HeatmapDetector, leads: Leads) -> Joint:
     positions = _place(views, frames, weights, main)
     kept = strongest(positions, logits[frames], heatmap.REFRACTORY_S * FS)
     kept = kept[detector.are_beats(positions[kept], logits[frames[kept]])]
-    return Joint(positions[kept] * (leads.fs / FS), weights[:, kept], main)
+    positions, weights = positions[kept], weights[:, kept]
+    own = leading(weights, main) == main
+    positions[own] = on_one_wave(views[main].prepared, positions[own])
+    return Joint(positions * (leads.fs / FS), weights, main)
 
 
 def leading(weights: np.ndarray, main: int) -> np.ndarray:
@@ -60,17 +64,12 @@ def leading(weights: np.ndarray, main: int) -> np.ndarray:
 
 def _view(detector: HeatmapDetector, signal: Signal) -> _View:
     prepared = heatmap.upright(heatmap.prepare(resample(signal.samples, signal.fs, FS)))
-    logits, offsets = in_chunks(
-        lambda chunk: detector.network(chunk[None])[0],
-        np.pad(prepared, (0, -len(prepared) % heatmap.BLOCK)),
-        heatmap.CHUNK,
-        heatmap.MARGIN,
-    ).T
+    logits, offsets = detector.heat_map(prepared)
     logits, alive = logits.clip(*LOGITS), np.ones(len(logits), np.float32)
     for start, end, _ in signal.dead:
         alive[round(start * FS / FRAME / signal.fs) : round(end * FS / FRAME / signal.fs)] = 0
     # A clean lead is hot at its beats and cold between them. A noisy one is often lukewarm.
-    chances = alive / (1 + np.exp(-logits))
+    chances = alive * sigmoid(logits)
     hot, warm = (moving_mean(each, SURENESS_FRAMES) for each in (chances**4, chances))
     return _View(prepared, logits, offsets, alive * hot / (warm + 0.01))
 
@@ -85,6 +84,7 @@ def _place(views: list[_View], frames: np.ndarray, weights: np.ndarray, main: in
         positions[index] = snap_to_extremum(view.prepared, near, radius=1)
         clear[index] = view.logits[own] > 0
     for index in set(range(len(views))) - {main}:
-        if (both := clear[index] & clear[main]).any():
+        both = clear[index] & clear[main] & (weights[[index, main]] >= STANDS).all(axis=0)
+        if both.sum() >= FEWEST_SHARED:
             positions[index] -= np.median((positions[index] - positions[main])[both])
     return positions[leading(weights * np.where(clear, 1, 0.1), main), np.arange(len(frames))]

@@ -24,6 +24,10 @@ class Release:
     manifest: dict[str, Any]
     files: dict[str, bytes]  # by name, as they were when their hashes were checked
 
+    def runners(self) -> dict[str, Any]:
+        """By role. Any may be absent but the detector."""
+        return {role: self.runner(role) for role in ("detector", *self.manifest["roles"])}
+
     def runner(
         self, role: str, build: str = "int8", load: Callable[[bytes], Network] = load_network
     ) -> Any:

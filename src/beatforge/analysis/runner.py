@@ -1,5 +1,6 @@
 """From a model's entry in a manifest to something to call."""
 
+from functools import partial
 from typing import Any
 
 from beatforge.analysis.classification import Classifier
@@ -9,7 +10,7 @@ from beatforge.runners.runtime import Network
 
 def make_runner(role: str, model: dict[str, Any], *networks: Network) -> Any:
     """From a model's entry in a manifest, and its network if it has one."""
-    runner = runner_class(model["recipe"])(*networks, **model["settings"])
+    make = partial(runner_class(model["recipe"]), *networks, **model["settings"])
     if role == "classifier":
-        return Classifier(runner, model["labels"], **model["calibration"])
-    return runner
+        return Classifier(make(), model["labels"], **model["calibration"])
+    return make(**model.get("calibration", {}))

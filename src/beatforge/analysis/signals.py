@@ -8,9 +8,10 @@ from numpy.typing import ArrayLike
 
 from beatforge.analysis.stretches import Stretch, dead_stretches
 from beatforge.errors import InputError
-from beatforge.limits import MIN_DURATION_S, check_length, check_rate
+from beatforge.limits import MAX_DAYS, MIN_DURATION_S, check_length, check_rate
 
 INFINITE = "the signal holds infinite values; mark missing samples with NaN"
+SHORTEST_USUAL_MS = 20
 SAFE_RANGE = (1e-9, 1e9)  # peak to peak; beyond it, powers of float32 samples lose their meaning
 
 
@@ -57,6 +58,26 @@ def as_vector(values: ArrayLike) -> np.ndarray:
     if samples.size and samples.size != max(samples.shape, default=1):
         raise InputError(f"the signal has shape {samples.shape}; pass one lead at a time")
     return samples.ravel()
+
+
+def as_intervals(values: ArrayLike) -> np.ndarray:
+    """Accept anything that holds RR intervals in milliseconds."""
+    try:
+        rr_ms = as_vector(values).astype(np.float64)
+    except InputError:
+        raise InputError("rr_ms must be one list of real numbers") from None
+    if not len(rr_ms):
+        raise InputError("rr_ms is empty; give at least one interval")
+    faults = {"not finite": ~np.isfinite(rr_ms), "negative": rr_ms < 0, "zero": rr_ms == 0}
+    for fault, wrong in faults.items():
+        if wrong.any():
+            at = int(wrong.argmax())
+            raise InputError(f"rr_ms[{at}] is {fault} ({rr_ms[at]:g}); intervals must be above 0")
+    if (usual := np.median(rr_ms)) < SHORTEST_USUAL_MS:
+        raise InputError(f"rr_ms has a median of {usual:g}; give milliseconds, not seconds")
+    if (days := rr_ms.sum() / 86_400_000) > MAX_DAYS:
+        raise InputError(f"rr_ms adds up to {days:.3g} days; {MAX_DAYS} is the most")
+    return rr_ms
 
 
 def _peak_to_peak(samples: np.ndarray) -> float:

@@ -1,4 +1,4 @@
-"""The stretches of a recording that cannot be used, and why."""
+"""The stretches of a recording that hold no usable beat, and why."""
 
 from typing import NamedTuple
 
@@ -19,7 +19,10 @@ CLEAR_S = 0.4  # of a beat, so that its own waves are not counted
 class Stretch(NamedTuple):
     start: int
     end: int  # exclusive
-    reason: str
+    reason: str  # one of the above, or VENTRICULAR, which the summary lists as an event
+
+    def after(self, samples: int) -> "Stretch":
+        return self._replace(start=samples + self.start, end=samples + self.end)
 
 
 def overlap(stretches: list[Stretch], starts: np.ndarray, ends: np.ndarray) -> np.ndarray:
@@ -30,6 +33,17 @@ def overlap(stretches: list[Stretch], starts: np.ndarray, ends: np.ndarray) -> n
     total = np.cumsum(edges[:, 1] - edges[:, 0])
     covered = np.column_stack([np.append(0, total[:-1]), total]).ravel()
     return np.interp(ends, edges.ravel(), covered) - np.interp(starts, edges.ravel(), covered)
+
+
+def with_more(stretches: list[Stretch], spans: np.ndarray, reason: str) -> list[Stretch]:
+    """Add what `stretches` leave free of `spans`, which are rows of start and end."""
+    added = []
+    for start, end in spans.tolist():
+        taken = [each[:2] for each in stretches if each.start < end and each.end > start]
+        edges = [start, *(edge for each in taken for edge in each), end]
+        free = zip(edges[::2], edges[1::2], strict=True)
+        added += [Stretch(first, last, reason) for first, last in free if first < last]
+    return sorted(stretches + added)
 
 
 def dead_stretches(samples: np.ndarray, fs: float, has_nan: bool) -> list[Stretch]:
@@ -52,17 +66,17 @@ def dead_stretches(samples: np.ndarray, fs: float, has_nan: bool) -> list[Stretc
 
 
 def unusable_stretches(
-    samples: np.ndarray, fs: float, beats: np.ndarray, dead: list[Stretch]
+    samples: np.ndarray, fs: float, beats: np.ndarray, known: list[Stretch]
 ) -> list[Stretch]:
-    """The `dead` stretches, and between them those with noise or with no beats for too long."""
+    """The `known` stretches, and between them those with noise or with no beats for too long."""
     slopes = np.diff(resample(samples, fs, FS), prepend=np.float32(0))
     steepest = np.abs(around(slopes, np.rint(beats * (FS / fs)).astype(np.int64), span(6))).max(
         axis=1
     )
     calm = RESTLESS * np.median(steepest) if len(beats) else np.inf
 
-    found = list(dead)
-    edges = [0, *(edge for stretch in dead for edge in stretch[:2]), len(samples)]
+    found = list(known)
+    edges = [0, *(edge for stretch in known for edge in stretch[:2]), len(samples)]
     for start, end in zip(edges[::2], edges[1::2], strict=True):
         if end - start < PAUSE_S * fs and len(beats):
             continue

@@ -8,8 +8,17 @@ import numpy as np
 
 from beatforge.analysis.delineation import find_waves, wave_intervals_ms
 from beatforge.analysis.finding import Detector, find_beats
+from beatforge.analysis.review import SHORTEST_S, Labels, label_beats
 from beatforge.analysis.signals import Signal, as_signal
-from beatforge.analysis.stretches import Stretch, overlap, unusable_stretches
+from beatforge.analysis.stretches import (
+    NOISE,
+    Stretch,
+    overlap,
+    unusable_stretches,
+    with_more,
+)
+from beatforge.dsp.windows import runs
+from beatforge.runners.labels import FIBRILLATION, VENTRICULAR
 from beatforge.runners.points import POINTS, QRS, P, T
 
 if TYPE_CHECKING:
@@ -19,57 +28,100 @@ Marker = Callable[[np.ndarray, float], np.ndarray]  # (signal, fs) to a row of P
 
 MARGIN_S = 1.5
 LOST_S = 0.05  # a longer gap could hide a beat
+NOISY_BEATS = 4  # in a row, before they count as an unusable stretch
 STEPS = ("finding beats", "labelling beats", "marking waves")
 
 
 def tabulate_beats(
     models: dict[str, Any], signal: Signal, begin: Callable[[str], object] = str
 ) -> tuple["pd.DataFrame", list[Stretch]]:
-    """The usable beats, and the unusable stretches. Of the roles, only a detector is needed."""
-    import pandas as pd  # slow to import
-
+    """The usable beats, and the stretches with none. Of the roles, only a detector is needed."""
     begin(STEPS[0])
-    samples = find_beats(models["detector"], signal)
-    unusable = unusable_stretches(signal.samples, signal.fs, samples, signal.dead)
-    slack = round(LOST_S * signal.fs)
-    samples = samples[overlap(unusable, samples - slack, samples + slack) < slack]
-    lost = overlap(unusable, np.roll(samples, 1), samples)
-    rr_ms = np.where(lost > 0, np.nan, np.diff(samples, prepend=np.nan) * 1000 / signal.fs)
-    pieces = _unbroken_pieces(signal, samples, lost > slack)
+    samples, stretches = _beats_and_stretches(models, signal)
 
     begin(STEPS[1])
-    labels, confidence = np.full(len(samples), None), np.full(len(samples), np.nan)
-    for rows, first, piece in pieces if "classifier" in models else ():
-        labels[rows], confidence[rows] = models["classifier"](
-            piece, signal.fs, samples[rows] - first
-        )
+    labels = Labels.blank(len(samples))
+    for rows, first, piece in _unbroken_pieces(signal, samples, stretches):
+        labels.fill(rows, label_beats(models, piece, signal.fs, samples[rows] - first))
+    if "rhythm" in models:
+        poor = labels.quality < models["rhythm"].usable_quality
+        stretches = with_more(stretches, _spans_of(poor, samples, signal), NOISE)
+        usable = _outside(stretches, samples, signal.fs)
+        samples, labels = samples[usable], Labels(*(each[usable] for each in labels))
+    if len(signal.samples) < SHORTEST_S * signal.fs:
+        labels.rhythm[:] = None
 
     begin(STEPS[2])
     points = np.full((len(samples), len(POINTS)), np.nan)
-    for rows, first, piece in pieces if "delineator" in models else ():
-        found = find_waves(models["delineator"], piece, signal.fs, samples[rows] - first)
-        points[rows] = first + found
+    if delineator := models.get("delineator"):
+        for rows, first, piece in _unbroken_pieces(signal, samples, stretches):
+            points[rows] = first + find_waves(delineator, piece, signal.fs, samples[rows] - first)
     for wave in (P, QRS, T):
-        points[overlap(unusable, points[:, wave.start], points[:, wave.stop - 1]) > 0, wave] = (
-            np.nan
-        )
+        broken = overlap(stretches, points[:, wave.start], points[:, wave.stop - 1]) > 0
+        points[broken, wave] = np.nan
+    points[labels.rhythm == FIBRILLATION, P] = np.nan
+
+    lost = overlap(stretches, np.roll(samples, 1), samples) > 0
+    rr_ms = np.where(lost, np.nan, np.diff(samples, prepend=np.nan) * 1000 / signal.fs)
+    return as_table(samples, signal.fs, rr_ms, labels, points), stretches
+
+
+def as_table(
+    samples: np.ndarray, fs: float, rr_ms: np.ndarray, labels: Labels, points: np.ndarray
+) -> "pd.DataFrame":
+    import pandas as pd  # slow to import
 
     columns = {
         "sample": samples,
-        "time_s": samples / signal.fs,
+        "time_s": samples / fs,
         "rr_ms": rr_ms,
-        "label": pd.array(labels, dtype="string"),
-        "confidence": confidence,
+        "label": pd.array(labels.label, dtype="string"),
+        "confidence": labels.confidence,
         **{name: pd.array(at, dtype="Int64") for name, at in zip(POINTS, points.T, strict=True)},
-        **wave_intervals_ms(points, rr_ms, signal.fs),
+        **wave_intervals_ms(points, rr_ms, fs),
+        "rhythm": pd.array(labels.rhythm, dtype="string"),
+        "quality": labels.quality,
     }
-    return pd.DataFrame(columns), unusable
+    return pd.DataFrame(columns)
+
+
+def linked_runs(flags: np.ndarray, rr_ms: np.ndarray) -> np.ndarray:
+    """The first and last of each two or more flagged beats in a row, with no interval missing."""
+    return runs(flags[1:] & flags[:-1] & ~np.isnan(rr_ms[1:]))
+
+
+def texts_of(beats: "pd.DataFrame", column: str) -> np.ndarray:
+    return beats[column].to_numpy(str, na_value="")
+
+
+def _beats_and_stretches(
+    models: dict[str, Any], signal: Signal
+) -> tuple[np.ndarray, list[Stretch]]:
+    samples, known = find_beats(models["detector"], signal), signal.dead
+    if "ventricular" in models:
+        episodes = models["ventricular"](signal.samples, signal.fs)
+        known = with_more(known, episodes, VENTRICULAR)
+        samples = samples[np.searchsorted(episodes.ravel(), samples, "right") % 2 == 0]
+    stretches = unusable_stretches(signal.samples, signal.fs, samples, known)
+    return samples[_outside(stretches, samples, signal.fs)], stretches
+
+
+def _outside(stretches: list[Stretch], beats: np.ndarray, fs: float) -> np.ndarray:
+    slack = round(LOST_S * fs)
+    return overlap(stretches, beats - slack, beats + slack) < slack
+
+
+def _spans_of(flags: np.ndarray, beats: np.ndarray, signal: Signal) -> np.ndarray:
+    """Each long run of flagged beats, out to halfway to the beats beside it."""
+    edges = np.concatenate([[0], (beats[1:] + beats[:-1]) // 2, [len(signal.samples)]])
+    return edges[runs(flags, NOISY_BEATS)]
 
 
 def _unbroken_pieces(
-    signal: Signal, beats: np.ndarray, after_gap: np.ndarray
+    signal: Signal, beats: np.ndarray, stretches: list[Stretch]
 ) -> list[tuple[slice, int, np.ndarray]]:
     """The rows, first sample and samples of each. Taken whole, a gap would pass for a pause."""
+    after_gap = overlap(stretches, np.roll(beats, 1), beats) > round(LOST_S * signal.fs)
     starts = sorted({0, *np.flatnonzero(after_gap).tolist(), len(beats)})
     margin, pieces = round(MARGIN_S * signal.fs), []
     for start, end in pairwise(starts):

@@ -85,5 +85,5 @@ def _tell(outcome: Outcome, suffix: str) -> None:
         return
     for warning in summary["warnings"]:
         complain(f"warning: {file}: {warning}")
-    used = f"lead {summary['lead']}, {summary['fs']:g} Hz"
+    used = f"lead {summary['lead']}, {summary['fs']:g} Hz" if summary["lead"] else "RR intervals"
     say(f"{file}: {in_brief(summary)} ({used}) -> {outcome.stem}{suffix}")

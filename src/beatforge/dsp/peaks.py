@@ -1,11 +1,15 @@
 """Picking and placing peaks."""
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from beatforge.dsp.filters import TINY
-from beatforge.dsp.windows import around, runs, span
+from beatforge.dsp.windows import around, interpolate_around, runs, span
 
 ENERGY_REACH = 12
+STRAY, FURTHEST = 1.5, 6  # samples that a mark must be off to be moved, and may be moved
+ALIKE = 0.85  # a correlation
+MODEL_BEATS = 256
 
 
 def local_maxima(values: np.ndarray, threshold: float) -> np.ndarray:
@@ -52,3 +56,24 @@ def centres_of_energy(signal: np.ndarray, positions: np.ndarray) -> np.ndarray:
         near = energy * (1 - ((middles - shifts[:, None]) / 9) ** 2).clip(0)
         shifts = near @ middles / (near.sum(axis=1) + TINY)
     return nearest + shifts
+
+
+def on_one_wave(signal: np.ndarray, positions: np.ndarray) -> np.ndarray:
+    """Mark all complexes of the usual shape at one point, even if R and S are of one size."""
+    if len(positions) < 3:
+        return positions
+    lags, offsets = positions - centres_of_energy(signal, positions), span(ENERGY_REACH)
+    usual_lag = np.partition(lags, len(lags) // 2)[len(lags) // 2]  # never between two waves
+    strays = np.flatnonzero(np.abs(lags - usual_lag) > STRAY)
+    models = np.delete(positions, strays)
+    models = models[:: 1 + len(models) // MODEL_BEATS]
+    usual = np.median(interpolate_around(signal, models, offsets), axis=0)
+
+    nearest = np.rint(positions[strays]).astype(np.int64)
+    rows = around(signal, nearest, span(ENERGY_REACH + FURTHEST))
+    shapes = sliding_window_view(rows, len(offsets), axis=1)
+    likeness = shapes @ usual / (np.linalg.norm(shapes, axis=2) * np.linalg.norm(usual) + TINY)
+    best = snap_to_extremum(signal, nearest + likeness.argmax(axis=1) - FURTHEST, radius=1)
+    moved = positions.copy()
+    moved[strays] = np.where(likeness.max(axis=1) > ALIKE, best, positions[strays])
+    return moved

@@ -38,6 +38,17 @@ def runs(flags: np.ndarray, shortest: int = 1) -> np.ndarray:
     return edges[edges[:, 1] - edges[:, 0] >= shortest]
 
 
+def sustained(flags: np.ndarray, shortest: int) -> np.ndarray:
+    """`flags` with shorter breaks bridged, and then without shorter runs."""
+    shortest, bridged, kept = min(shortest, len(flags)), flags.copy(), np.zeros_like(flags)
+    found = runs(flags)
+    for end, start in zip(found[:-1, 1], found[1:, 0], strict=True):
+        bridged[end:start] = start - end < shortest
+    for start, end in runs(bridged, shortest):
+        kept[start:end] = True
+    return kept
+
+
 def in_chunks(
     function: Callable[[np.ndarray], np.ndarray], signal: np.ndarray, size: int, margin: int
 ) -> np.ndarray:

@@ -110,7 +110,7 @@ def _first_alive(channels: list[Channel], named: int, fs: float | None) -> tuple
     for index, channel in enumerate(channels):
         signal = _load(channel, fs)
         merit = min(2 * _share_alive(signal), 1)
-        merit *= 2 if index < named or _is_spiky(signal) else 1
+        merit *= 2 if index < named or is_spiky(signal) else 1
         if merit > best:
             best, place, kept = merit, index, signal
         if merit == 2:
@@ -165,7 +165,7 @@ def _share_alive(signal: np.ndarray) -> float:
     return float(np.mean(np.fmax.reduce(pieces, axis=1) > np.fmin.reduce(pieces, axis=1)))
 
 
-def _is_spiky(signal: np.ndarray) -> bool:
+def is_spiky(signal: np.ndarray) -> bool:
     values = signal[:JUDGED][np.isfinite(signal[:JUDGED])]
     if len(values) < 2 or not np.ptp(values):
         return False

@@ -1,10 +1,10 @@
 """The files that `beatforge analyze` writes."""
 
-import tempfile
 from itertools import count
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from beatforge.io.annotations import as_annotations
 from beatforge.io.atomic import write_atomically, write_json
 from beatforge.io.kinds import record_path
 
@@ -13,7 +13,6 @@ if TYPE_CHECKING:
 
 FORMAT = 1  # of the four files together; the summary states it
 SUFFIXES = (".beats.csv", ".beat", ".html", ".summary.json")
-EMPTY_ANNOTATIONS = b"\0\0"  # the end mark alone, which wfdb reads but will not write
 
 
 def output_stems(files: list[Path], folder: Path) -> dict[Path, Path]:
@@ -40,18 +39,7 @@ def write_outputs(
     """The summary goes last, so that where there is one, the rest is there too."""
     table, annotations, page, facts = (Path(f"{stem}{suffix}") for suffix in SUFFIXES)
     write_atomically(table, beats.round(4).to_csv(index=False))
-    write_atomically(annotations, _annotations(beats, summary["fs"]))
+    write_atomically(annotations, as_annotations(beats, summary))
     if report is not None:
         write_atomically(page, report)
     write_json(facts, {"format": FORMAT, **summary})
-
-
-def _annotations(beats: "pd.DataFrame", fs: float) -> bytes:
-    import wfdb  # slow to import
-
-    if beats.empty:
-        return EMPTY_ANNOTATIONS
-    symbols = beats["label"].fillna("N").tolist()  # WFDB's own detectors write N for any beat
-    with tempfile.TemporaryDirectory() as folder:  # wfdb refuses many names that files have
-        wfdb.wrann("record", "beat", beats["sample"].to_numpy(), symbols, fs=fs, write_dir=folder)
-        return Path(folder, "record.beat").read_bytes()

@@ -5,6 +5,7 @@ import os
 from pathlib import Path
 
 from beatforge.errors import InputError
+from beatforge.io.intervals import IntervalsError
 from beatforge.io.kinds import kind_of
 from beatforge.io.leads import Lead, Recording
 from beatforge.limits import check_rate
@@ -41,6 +42,9 @@ def read(path: str | os.PathLike, lead: Lead = None, fs: float | None = None) ->
         if fs is not None:
             check_rate(fs)
         return read_by_kind(Path(path), lead, fs)
+    except IntervalsError as error:
+        error.args = (f"{path}: {error}",)
+        raise
     except InputError as error:
         cause = str(error)
     except MemoryError:

@@ -84,6 +84,7 @@ class Live:
                 "trace": [None if np.isnan(each) else float(f"{each:.7g}") for each in shown],
                 "beats": list(self.beats),
                 "heart_rate_bpm": None if silent or self.pace.is_far_too_slow else self._rate_bpm(),
+                "rhythms": [each["kind"] for each in self.stream.events if each["ongoing"]],
                 "recorded_s": self.recorder and self.recorder.length / self.fs,
                 "saved": self.saved and self.saved.name,
                 "unsent": self.outbox.waiting() if self.outbox and self.outbox.problem else 0,

@@ -5,8 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from beatforge.analysis.rhythm import local_rate_bpm, normal_intervals_ms
-from beatforge.analysis.summary import labels_of
+from beatforge.analysis.events import local_rate_bpm, normal_intervals_ms
 from beatforge.dsp.windows import runs
 from beatforge.report.drawing import TIME_STEPS_S, Axis, Clock, dots, line
 from beatforge.report.moments import Moment
@@ -51,7 +50,7 @@ def lane(moments: list[Moment], x: Axis) -> str:
 def poincare(beats: pd.DataFrame) -> dict[str, Any]:
     """Each RR interval against the one before, with the normal-to-normal ones apart."""
     rr_ms = beats["rr_ms"].to_numpy()
-    nn_ms = normal_intervals_ms(rr_ms, labels_of(beats))
+    nn_ms = normal_intervals_ms(beats)
     top = float(np.clip(np.fmax(beats["rr_ms"].quantile(0.999) * 1.1, 1200), None, 3000))
     x, y = Axis(0, top, 50, 330, most_ticks=5), Axis(0, top, 290, 10, most_ticks=5)
     rr_ms, nn_ms = (np.where(each <= top, each, np.nan) for each in (rr_ms, nn_ms))

@@ -6,10 +6,14 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from beatforge.analysis import result, table
 from beatforge.analysis.leads import Leads
 from beatforge.analysis.release import Release
+from beatforge.analysis.signals import as_intervals
 from beatforge.errors import InputError
+from beatforge.io.intervals import IntervalsError
 from beatforge.io.leads import Lead, Recording
 from beatforge.io.outputs import write_outputs
 from beatforge.io.recording import read
@@ -24,13 +28,10 @@ class Part:
     start_s: float = 0
     end_s: float = math.inf
 
-    def of(self, recording: Recording) -> slice:
-        length_s = len(recording.signal) / recording.fs
+    def within(self, length_s: float) -> tuple[float, float]:
         if self.start_s and self.start_s >= length_s:
             raise InputError(f"it ends at {length_s:g} s, before --start at {self.start_s:g} s")
-        return slice(
-            *(round(at * recording.fs) for at in (self.start_s, min(self.end_s, length_s)))
-        )
+        return self.start_s, min(self.end_s, length_s)
 
 
 WHOLE = Part()
@@ -50,16 +51,37 @@ def analyze_file(
     from beatforge.report.page import render_report  # slow to import
 
     begin(STEPS[0])
-    recording = read(file, lead, fs)
     try:
-        rows = part.of(recording)
-        leads = Leads.of(recording.signal[rows], recording.fs)
-        found = result.analyze_release(release, leads, begin, rows.start)
+        source: Recording | IntervalsError = read(file, lead, fs)
+    except IntervalsError as listed:
+        source = listed
+    try:
+        if isinstance(source, Recording):
+            recording, found = source, _of_signal(source, release, part, begin)
+        else:
+            recording, found = None, _of_intervals(source, release, part)
     except InputError as error:
         raise InputError(f"{file}: {error}") from None
     begin(STEPS[-1])
-    summary = {"lead": recording.lead, **found.summary}
+    summary = {"lead": recording.lead if recording else None, **found.summary}
     name = file.name.encode(errors="replace").decode()
-    page = render_report(name, recording, found) if report else None
+    page = render_report(name, recording, found, source.start) if report else None
     write_outputs(stem, found.beats, summary, page)
     return summary
+
+
+def _of_signal(
+    recording: Recording, release: Release, part: Part, begin: Callable[[str], object]
+) -> result.Result:
+    fs = recording.fs
+    first, end = (round(at_s * fs) for at_s in part.within(len(recording.signal) / fs))
+    return result.analyze_release(release, Leads.of(recording.signal[first:end], fs), begin, first)
+
+
+def _of_intervals(listed: IntervalsError, release: Release, part: Part) -> result.Result:
+    times_s = np.append(0, np.cumsum(as_intervals(listed.rr_ms))) / 1000
+    start_s, end_s = part.within(times_s[-1])
+    first, last = np.searchsorted(times_s, start_s), np.searchsorted(times_s, end_s, "right") - 1
+    found = result.analyze_intervals(release, listed.rr_ms[first:last], float(times_s[first]))
+    found.summary["warnings"] += listed.warnings
+    return found

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from beatforge.analysis.events import local_rate_bpm
 from beatforge.analysis.result import Result
-from beatforge.analysis.rhythm import local_rate_bpm
-from beatforge.analysis.summary import labels_of
+from beatforge.analysis.table import texts_of
 from beatforge.report.strips import STRIP_S
 
 TRACES, LISTED = 380, 12_000  # in all, which keeps the page of any recording under 10 MB
@@ -78,10 +78,11 @@ def _events(result: Result) -> dict[str, list[Moment]]:
     beats, summary, kinds = result.beats, result.summary, defaultdict(list)
     for event in sorted(summary["events"], key=lambda event: event["kind"]):
         length_s = event["end_s"] - event["start_s"]
-        pace = f"{event['beats']} beats at {event['heart_rate_bpm']:.0f} bpm"
-        detail = f"{length_s:.1f} s" if event["kind"] == "pause" else pace
+        detail = f"{length_s:.1f} s"
+        if event["beats"] and event["kind"] != "pause":
+            detail = f"{event['beats']} beats at {event['heart_rate_bpm']:.0f} bpm"
         kinds[event["kind"]].append(Moment(event["start_s"], event["end_s"], detail, length_s))
-    labels = labels_of(beats)
+    labels = texts_of(beats, "label")
     for label in "VSFQ":
         own = beats[labels == label]
         for at, confidence in zip(own["time_s"], own["confidence"], strict=True):

@@ -1,5 +1,6 @@
 """One HTML file that needs nothing else."""
 
+from datetime import datetime
 from functools import cache, partial
 from importlib.metadata import version
 
@@ -16,10 +17,14 @@ from beatforge.report.strips import paper_for
 SHORT_LEADS, LONG_LEADS = 12, 3  # the most that are drawn
 
 
-def render_report(name: str, recording: Recording, result: Result) -> str:
-    clock, is_short = Clock(recording.start), result.summary["duration_s"] <= WHOLE_S
-    paper = paper_for(recording, result, SHORT_LEADS if is_short else LONG_LEADS)
-    groups, x = choose_moments(result, len(paper.leads)), charts.time_axis(result.summary, clock)
+def render_report(
+    name: str, recording: Recording | None, result: Result, start: datetime | None = None
+) -> str:
+    """Without a recording, as for intervals alone, it has no strips."""
+    clock, is_short = Clock(start), result.summary["duration_s"] <= WHOLE_S
+    paper = recording and paper_for(recording, result, SHORT_LEADS if is_short else LONG_LEADS)
+    groups = choose_moments(result, len(paper.leads) if paper else 1)
+    x = charts.time_axis(result.summary, clock)
     return _template().render(
         name=name,
         recording=recording,

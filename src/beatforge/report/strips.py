@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from beatforge.analysis.result import Result
-from beatforge.analysis.summary import labels_of
+from beatforge.analysis.table import texts_of
 from beatforge.analysis.wild import without_wild_samples
 from beatforge.dsp.filters import moving_mean
 from beatforge.dsp.resampling import resample
@@ -48,11 +48,13 @@ class Paper:
             "start_s": start_s,
             "traces": [(n.lead, self._path(_trace(n, start_s, length_s))) for n in self.leads],
             "waves": {wave: places(f"{wave}_on", f"{wave}_off") for wave in ("p", "qrs", "t")},
-            "labels": [(x, n) for (x,), n in zip(places("sample"), labels_of(shown), strict=True)],
+            "labels": [
+                (x, n) for (x,), n in zip(places("sample"), texts_of(shown, "label"), strict=True)
+            ],
         }
 
     def median_beats(self, lead: Recording) -> dict[str, str]:
-        labels = labels_of(self.beats)
+        labels = texts_of(self.beats, "label")
         times_s = {name: self.beats["time_s"].to_numpy()[labels == name] for name in AAMI_CLASSES}
         return {n: self._path(_median_beat(lead, t)) for n, t in times_s.items() if len(t)}
 

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from beatforge.dsp.filters import normalise
-from beatforge.dsp.peaks import local_maxima, snap_to_extremum, strongest
+from beatforge.dsp.peaks import local_maxima, on_one_wave, snap_to_extremum, strongest
 from beatforge.dsp.resampling import resample
 from beatforge.dsp.windows import around, in_chunks, span
+from beatforge.runners.odds import logit
 from beatforge.runners.runtime import Network
 
 FS = 90  # both mains frequencies lie above half this rate, so resampling removes hum
@@ -48,13 +49,18 @@ class HeatmapDetector:
     crowded_threshold: float | None = None  # for a mark that the rhythm has no room for
 
     def __call__(self, signal: np.ndarray, fs: float) -> np.ndarray:
-        positions, logits = self.marks(upright(prepare(resample(signal, fs, FS))))
-        return positions[self.are_beats(positions, logits)] * (fs / FS)
+        prepared = upright(prepare(resample(signal, fs, FS)))
+        positions, logits = self.marks(prepared)
+        return on_one_wave(prepared, positions[self.are_beats(positions, logits)]) * (fs / FS)
+
+    def heat_map(self, prepared: np.ndarray) -> np.ndarray:
+        """A row of logits and a row of offsets."""
+        padded = np.pad(prepared, (0, -len(prepared) % BLOCK))
+        return in_chunks(lambda chunk: self.network(chunk[None])[0], padded, CHUNK, MARGIN).T
 
     def marks(self, prepared: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The position and the logit of each peak of the heat map."""
-        padded = np.pad(prepared, (0, -len(prepared) % BLOCK))
-        logits, offsets = in_chunks(self._run, padded, CHUNK, MARGIN).T
+        logits, offsets = self.heat_map(prepared)
         frames = local_maxima(logits, logit(self.threshold))
         positions = snap_to_extremum(prepared, frame_centres(frames) + offsets[frames], radius=1)
         kept = strongest(positions, logits[frames], REFRACTORY_S * FS)
@@ -78,9 +84,6 @@ class HeatmapDetector:
         fits[~fits] = logits[~fits] > np.interp(room, ROOM, needed)
         return fits
 
-    def _run(self, chunk: np.ndarray) -> np.ndarray:
-        return self.network(chunk[None])[0]
-
 
 def _is_mere_noise(logits: np.ndarray) -> np.ndarray:
     """Noise alone gives a run of marks that are all barely likely; a heart gives some sure ones."""
@@ -96,7 +99,3 @@ def _is_stranded(positions: np.ndarray, logits: np.ndarray) -> np.ndarray:
     """The marks after a silence, up to the next one, are noise unless one of them is sure."""
     group = np.cumsum(np.diff(positions, prepend=positions[:1]) > SILENCE_S * FS)
     return (group > 0) & ~np.isin(group, group[logits >= logit(SURE)])
-
-
-def logit(probability: float) -> float:
-    return float(np.log(probability / (1 - probability)))

@@ -24,15 +24,30 @@ class Annotations:
 
     @property
     def labels(self) -> np.ndarray:
-        return np.array([CLASS_OF_SYMBOL[symbol] for symbol in self.beat_types], "U1")
+        return classes_of(self.beat_types)
 
     @property
     def rhythms(self) -> np.ndarray:
         return np.full(len(self.beats), "")
 
     def is_scored(self, samples: np.ndarray) -> np.ndarray:
-        first, last = self.flutter.T
-        return ~((samples[:, None] >= first) & (samples[:, None] <= last)).any(axis=1)
+        return outside(self.flutter, samples)
+
+
+def classes_of(symbols: np.ndarray) -> np.ndarray:
+    return np.array([CLASS_OF_SYMBOL[symbol] for symbol in symbols], "U1")
+
+
+def outside(spans: np.ndarray, samples: np.ndarray) -> np.ndarray:
+    first, last = spans.T
+    return ~((samples[:, None] >= first) & (samples[:, None] <= last)).any(axis=1)
+
+
+def flutter(marks: wfdb.Annotation, length: int) -> list[tuple[int, int]]:
+    """From each `[` to the next `]`, or to the end."""
+    symbols = np.array(marks.symbol)
+    ends = np.sort(np.append(marks.sample[symbols == "]"], length))
+    return [(start, ends[ends >= start][0]) for start in marks.sample[symbols == "["]]
 
 
 def read_annotations(record: Path, suffix: str, fs: float | None = None) -> Annotations:
@@ -52,8 +67,5 @@ def read_annotations(record: Path, suffix: str, fs: float | None = None) -> Anno
     order = np.argsort(marks.sample, kind="stable")
     samples, symbols = marks.sample[order], np.array(marks.symbol, str)[order]
     is_beat = np.isin(symbols, list(CLASS_OF_SYMBOL))
-    ends = np.append(samples[symbols == "]"], np.inf)
-    flutter = [(start, ends[ends >= start][0]) for start in samples[symbols == "["]]
-    return Annotations(
-        record.name, float(rate), samples[is_beat], symbols[is_beat], np.reshape(flutter, (-1, 2))
-    )
+    unscored = np.reshape(flutter(marks, np.iinfo(np.int64).max), (-1, 2))
+    return Annotations(record.name, float(rate), samples[is_beat], symbols[is_beat], unscored)

@@ -18,7 +18,13 @@ from beatforge.pipeline.config.catalogue import DATABASES
 from beatforge.pipeline.data import download
 from beatforge.pipeline.data import fetch as module
 from beatforge.pipeline.data.fetch import FILES_AT_ONCE, fetch
-from beatforge.pipeline.data.receipts import CHECKSUMS, RECEIPT, lacks_files, read_receipt
+from beatforge.pipeline.data.receipts import (
+    CHECKSUMS,
+    RECEIPT,
+    lacks_files,
+    parse_checksums,
+    read_receipt,
+)
 
 RECORDS = ("100", "101")
 MANY = tuple(map(str, range(100, 120)))
@@ -43,8 +49,8 @@ class Handler(BaseHTTPRequestHandler):
         server.starts[path.name].append(start)
         faults = server.faults.get(path.name)
         fault = faults.pop(0) if faults else server.fault(path.name)
-        if isinstance(fault, int):
-            return self.reply(fault, b"sorry", server.error_headers)
+        if isinstance(fault, int) or not (fault or path.exists()):
+            return self.reply(fault or 404, b"sorry", server.error_headers)
         if fault == "silent":
             return self.rfile.read()  # until the client hangs up
         if fault == "hung up":
@@ -373,3 +379,17 @@ def test_the_files_of_another_version_are_not_taken_for_this_one(mirror, tmp_pat
     monkeypatch.setitem(DATABASES, "mitdb", replace(DATABASES["mitdb"], version="2.0.0"))
     with pytest.raises(InputError, match=r"mitdb/2\.0\.0/SHA256SUMS"):
         fetch("mitdb", RECORDS, tmp_path, str(mirror))
+
+
+def test_archives_are_checked_against_their_known_hashes_if_a_source_lists_none(
+    tmp_path, monkeypatch
+):
+    name = "challenge-2017"
+    origin = publish(tmp_path / "origin", name, DATABASES[name].files(("3",)))
+    known = parse_checksums((origin / CHECKSUMS).read_text())
+    (origin / CHECKSUMS).unlink()
+    with pytest.raises(InputError, match="does not match its SHA-256"):
+        fetch(name, ("3",), tmp_path)
+    monkeypatch.setitem(DATABASES, name, replace(DATABASES[name], archives=known))
+    fetch(name, ("3",), tmp_path)
+    assert read_receipt(tmp_path / name) == known

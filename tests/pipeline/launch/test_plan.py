@@ -14,6 +14,7 @@ from beatforge.pipeline.launch.stages import with_code_stages
 from beatforge.pipeline.launch.stamps import Stamps
 from beatforge.pipeline.launch.task import Kind
 
+ON_TOP = {"rhythm", "strip"}  # they learn from what the detector and the classifier give
 QVAT_USERS = {"qvat", "qvat_search_back", "spectrogram_non_qrs", "delineator"}  # docs/pipeline.md
 
 
@@ -42,7 +43,7 @@ def after_editing(plan, pattern):
     "pattern",
     [
         "analysis/summary.py",
-        "analysis/rhythm.py",
+        "analysis/events.py",
         "report/**/*.*",
         "monitor/*",
         "cli/*",
@@ -62,7 +63,10 @@ def test_an_edit_to_the_summary_the_report_or_a_reader_reruns_nothing(plan, patt
     [
         ("pipeline/results/templates/*", {"report"}),
         ("pipeline/data/fetch.py", {"fetch_database"}),
-        ("analysis/stream/tracker.py", {"build_firmware", "build_litert", "release", "report"}),
+        (
+            "analysis/stream/tracker.py",
+            {"evaluate_model", "build_firmware", "build_litert", "release", "report"},
+        ),
     ],
 )
 def test_an_edit_to_a_late_or_a_verified_step_reruns_few(plan, pattern, rules):
@@ -75,13 +79,16 @@ def test_an_edit_to_a_late_or_a_verified_step_reruns_few(plan, pattern, rules):
         ("runners/qvat.py", QVAT_USERS),
         ("pipeline/systems/qvat/recipe.py", {"qvat", "qvat_search_back"}),
         ("pipeline/systems/qvat/paper.py", set()),
-        ("pipeline/systems/detector/*.py", {"detector"}),
-        ("runners/detector.py", {"detector"}),
-        ("pipeline/systems/classifier/*.py", {"classifier"}),
+        ("pipeline/systems/detector/*.py", {"detector", *ON_TOP}),
+        ("runners/detector.py", {"detector", *ON_TOP}),
+        ("pipeline/systems/classifier/*.py", {"classifier", *ON_TOP}),
+        ("pipeline/systems/timing/*.py", {"timing", *ON_TOP}),
+        ("pipeline/systems/strip/*.py", {"strip"}),
+        ("runners/ventricular.py", {"ventricular"}),
         ("runners/delineator/*.py", {"delineator"}),
         ("pipeline/systems/autoencoder_bilstm/*.py", {"bilstm"}),
         ("pipeline/systems/cnn_1d/*.py", {"cnn_1d", "cnn_1d_tuned", "cnn_1d_by_beat"}),
-        ("pipeline/export/*.py", set()),
+        ("pipeline/export/*.py", ON_TOP),
     ],
 )
 def test_an_edit_to_one_system_retrains_only_its_users(plan, pattern, trained):
@@ -107,10 +114,16 @@ def after_setting(plan, key, value):
     ("key", "value", "trained"),
     [
         ("data.own", {"clinic": {"folder": "records", "train": "a", "test": "b"}}, set()),
-        ("data.splits.svdb.train", "801 802 804", {"detector", "classifier"}),
+        (
+            "data.splits.svdb.train",
+            "801 802 804",
+            {"detector", "classifier", "timing", "ventricular", *ON_TOP},
+        ),
+        ("data.splits.cudb.train", "cu01", {"ventricular"}),
+        ("models.rhythm.usable_quality", 0.01, {"strip"}),
         ("data.splits.svdb.test", "800", set()),
         ("models.cnn_1d.gates.min_f1", 50, set()),
-        ("models.classifier.detector", "qvat", set()),
+        ("models.delineator.detector", "qvat", set()),
         ("models.spectrogram.balancing.per_class", 9, {"spectrogram"}),
         ("studies.cnn_1d_training.trials", 13, {"cnn_1d_tuned"}),
         ("data.noise_minutes.test", [22, 30], set()),
@@ -137,6 +150,14 @@ def test_models_with_equal_settings_share_their_sets(plan):
     assert sets("cnn_1d") == sets("cnn_1d_tuned")
     assert sets("cnn_1d")["add_noise"] is sets("detector")["add_noise"]
     assert sets("cnn_1d")["segment_beats"] is not sets("spectrogram")["segment_beats"]
+
+
+def test_a_model_may_be_listed_before_those_that_it_is_built_on(plan):
+    values = plan.params.model_dump(mode="json")
+    values["models"] = dict(reversed(values["models"].items()))
+    training = Plan(parse_params(values)).tasks[Path("results/models/strip/training")]
+    exports = {task.subject for task in training.after if task.rule == "export_model"}
+    assert exports == {"detector", "classifier", "timing", "rhythm"}
 
 
 def test_dvc_watches_every_file_of_every_step(plan, root, monkeypatch):

@@ -20,8 +20,9 @@ SANITIZERS = ("-fsanitize=address,undefined,float-cast-overflow", "-fno-sanitize
 
 
 def in_python(signal, fs, qvat=False):
-    detector, classifier = live_models(release := load_release())
-    tracker = Tracker(fs, TrailingQvat(qvat_k(release)) if qvat else detector, classifier)
+    models = live_models(release := load_release())
+    detector = TrailingQvat(qvat_k(release)) if qvat else models["detector"]
+    tracker = Tracker(fs, {"detector": detector, "classifier": models["classifier"]})
     return tracker.push(signal) + tracker.flush()
 
 

@@ -5,13 +5,13 @@ import pytest
 import torch
 
 import beatforge
+from beatforge.pipeline.config.models import Rewrite
 from beatforge.pipeline.data.records import load_record
+from beatforge.pipeline.data.rewriting import plans, synthesis
 from beatforge.pipeline.launch.loading import load_params
 from beatforge.pipeline.steps.networks import build_network
-from beatforge.pipeline.systems.classifier import rhythms, synthesis
-from beatforge.pipeline.systems.classifier.settings import Rewrite
+from beatforge.runners.beat_rows import WIDTH
 from beatforge.runners.classifier import MARGIN
-from beatforge.runners.classifier.features import WIDTH
 from beatforge.runners.labels import class_indices
 from beatforge.scoring.matching import match
 
@@ -28,11 +28,13 @@ def plan(source, demo):
         np.arange(1, 97),
     )
     rr_s = synthesis.intervals_s(source)[chosen]
-    return rhythms.Plan(chosen, target[chosen], rr_s, np.flatnonzero(target == rhythms.V))
+    return plans.Plan(
+        chosen, target[chosen], rr_s, np.flatnonzero(target == plans.V), np.zeros(len(chosen))
+    )
 
 
 def test_params_may_name_every_rewrite():
-    assert set(typing.get_args(Rewrite)) == set(rhythms.REWRITES)
+    assert set(typing.get_args(Rewrite)) == set(plans.REWRITES)
 
 
 def test_an_unchanged_plan_gives_the_record_back(source, plan):
@@ -41,10 +43,10 @@ def test_an_unchanged_plan_gives_the_record_back(source, plan):
     assert np.ptp(strip.signal[strip.beats[0] : strip.beats[-1]] - original) < 1e-3
 
 
-@pytest.mark.parametrize("name", rhythms.REWRITES)
+@pytest.mark.parametrize("name", plans.REWRITES)
 def test_a_rewritten_strip_has_its_beats_where_the_plan_says(source, plan, name):
     rng = np.random.default_rng(1)
-    rhythms.REWRITES[name](plan, rng)
+    plans.REWRITES[name](plan, rng)
     strip = synthesis.render(source, plan, np.eye(2), rng)
     found = beatforge.detect(strip.signal, strip.fs)
     assert len(match(strip.beats, found, 0.15 * strip.fs)) >= 0.95 * max(len(found), len(plan))
@@ -53,10 +55,10 @@ def test_a_rewritten_strip_has_its_beats_where_the_plan_says(source, plan, name)
 @pytest.mark.parametrize("seed", range(5))
 def test_atrial_beats_come_early_and_fibrillation_has_none(plan, seed):
     rng = np.random.default_rng(seed)
-    rhythms.atrial_ectopy(plan, rng)
-    assert np.median(plan.rr_s[plan.target == rhythms.S]) < 0.9 * plan.cycle_s
-    rhythms.fibrillation(plan, rng)
-    assert rhythms.S not in plan.target[plan.fibrillating]
+    plans.atrial_ectopy(plan, rng)
+    assert np.median(plan.rr_s[plan.target == plans.S]) < 0.9 * plan.cycle_s
+    plans.fibrillation(plan, rng)
+    assert plans.S not in plan.target[plan.rippled]
 
 
 def test_our_classifier_is_small_and_looks_no_further_than_its_runners_margin(root):

@@ -1,8 +1,11 @@
+from importlib import import_module
+
 import pytest
 import torch
 
 from beatforge.pipeline.steps.learning import fit_network
 from beatforge.pipeline.steps.networks import build_network
+from beatforge.runners import runner_module
 
 
 @pytest.mark.parametrize(
@@ -30,3 +33,12 @@ def test_a_recipe_may_take_another_systems_network(demo):
     }
     model = demo.job("bilstm").changed({"network": network}).model
     assert build_network(model)(torch.zeros(3, 40)).shape == (3, 40, 2)
+
+
+@pytest.mark.parametrize("name", ["timing", "rhythm", "strip"])
+def test_a_network_along_beats_looks_no_further_than_its_runners_margin(paper, name):
+    network = build_network(paper.models[name]).eval()
+    rows = torch.randn(1, 200, network.inputs, requires_grad=True)
+    network(rows)[0, 100].sum().backward()
+    reached = rows.grad[0].abs().sum(dim=1).nonzero() - 100
+    assert 4 < reached.abs().max() <= import_module(runner_module(name)).MARGIN

@@ -2,7 +2,7 @@
 
 import os
 from functools import cache
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 
 class Stream:
-    """Finds and labels beats as the samples arrive, in constant memory.
+    """Finds beats and fibrillation as the samples arrive. Only its list of episodes grows.
 
     Each beat is returned once, at most 2.5 s of signal after it. How the signal is cut into chunks
     makes no difference.
@@ -32,12 +32,31 @@ class Stream:
     def __init__(self, fs: float, release: str | os.PathLike | None = None) -> None:
         check_rate(fs)
         self._fs, self._models = float(fs), live_models(load_release(release))
-        self._tracker, self._first = Tracker(self._fs, *self._models), 0
+        self._tracker, self._first = Tracker(self._fs, self._models), 0
+        self._earlier: list[dict[str, Any]] = []  # the episodes of signals that have been flushed
+
+    @property
+    def events(self) -> list[dict[str, Any]]:
+        """The episodes of fibrillation so far: `kind`, `start_s`, `end_s` and `ongoing`.
+
+        One is listed a few seconds after it began. While it is ongoing, its end moves on.
+        """
+        first_s = self._first / self._fs
+        return [dict(each) for each in self._earlier] + [
+            {
+                "kind": each.kind,
+                "start_s": round(first_s + each.start_s, 3),
+                "end_s": round(first_s + each.end_s, 3),
+                "ongoing": each.ongoing,
+            }
+            for each in self._tracker.episodes
+        ]
 
     def push(self, samples: ArrayLike) -> "pd.DataFrame":
         """Take any number of samples, with NaN for missing ones, and return the new beats.
 
-        The table has `sample`, counted from the first one ever pushed, `time_s` and `label`.
+        The table has `sample`, counted from the first one ever pushed, `time_s`, `label` and
+        `rhythm`.
         """
         values = as_vector(samples)
         if np.isinf(values).any():
@@ -47,8 +66,9 @@ class Stream:
     def flush(self) -> "pd.DataFrame":
         """End the signal, and return its last beats. Later samples start another, and count on."""
         beats = self._table(self._tracker.flush())
+        self._earlier = [each | {"ongoing": False} for each in self.events]
         self._first += self._tracker.length
-        self._tracker = Tracker(self._fs, *self._models)
+        self._tracker = Tracker(self._fs, self._models)
         return beats
 
     def _table(self, beats: list[Beat]) -> "pd.DataFrame":
@@ -60,7 +80,10 @@ def _tabulate(beats: list[Beat], first: int, fs: float) -> "pd.DataFrame":
 
     samples = first + np.array([beat.sample for beat in beats], np.int64)
     labels = pd.array([beat.label for beat in beats], dtype="string")
-    return pd.DataFrame({"sample": samples, "time_s": samples / fs, "label": labels})
+    rhythms = pd.array([beat.rhythm for beat in beats], dtype="string")
+    return pd.DataFrame(
+        {"sample": samples, "time_s": samples / fs, "label": labels, "rhythm": rhythms}
+    )
 
 
 @cache

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from beatforge.dsp.windows import around, span
-from beatforge.runners.classifier.features import FS, WIDE_FS, sharpness
+from beatforge.runners.beat_rows import FS, WIDE_FS, sharpness
 
 HOP = 64  # samples at FS
 RATIO = WIDE_FS // FS

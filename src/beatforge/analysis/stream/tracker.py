@@ -1,21 +1,25 @@
 """After each hop, look again at the last few seconds, and settle the beats that are old enough."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from beatforge.analysis.classification import Classifier
+from beatforge.analysis.classification import likeliest
 from beatforge.analysis.release import Release
+from beatforge.analysis.review import conclude
 from beatforge.analysis.stream.front_end import DELAY, HOP, FrontEnd
 from beatforge.analysis.stream.labeller import Labeller
+from beatforge.analysis.stream.latch import Episode
 from beatforge.analysis.stream.trailing_qvat import TrailingQvat
+from beatforge.analysis.stream.watches import AtrialWatch, VentricularWatch
 from beatforge.dsp.filters import TINY, moving_mean
 from beatforge.errors import InputError
 from beatforge.runners import detector as heatmap
+from beatforge.runners.beat_rows import cut_beats
 from beatforge.runners.classifier import SequenceClassifier
-from beatforge.runners.classifier.features import cut_beats
 from beatforge.runners.detector import FS, HeatmapDetector
+from beatforge.runners.labels import AAMI_CLASSES
 from beatforge.runners.qvat import Qvat
 
 # In samples at FS. LAG, SLACK, a hop and the filters' delay add up to the longest wait for a beat.
@@ -26,18 +30,20 @@ EDGE = 6  # nearer an end than this, a mark is made by the end itself
 KEPT_MARKS = 16
 QUIET = 1e-5  # of the largest value; a smaller level is rounding error on a flat line
 
-LiveDetector = HeatmapDetector | TrailingQvat
+LIVE_ROLES = ("detector", "classifier", "timing", "rhythm", "ventricular")
 
 
 class Beat(NamedTuple):
     sample: int
-    label: str | None
+    label: str | None = None
+    rhythm: str | None = None
 
 
-def live_models(release: Release, build: str = "int8") -> tuple[LiveDetector, Classifier | None]:
-    detector = release.runner("detector", build)
-    labels = "classifier" in release.manifest["roles"]
-    classifier = release.runner("classifier", build) if labels else None
+def live_models(release: Release, build: str = "int8") -> dict[str, Any]:
+    """By role. Only the detector is sure to be there."""
+    roles = [role for role in LIVE_ROLES if role in ("detector", *release.manifest["roles"])]
+    models = {role: release.runner(role, build) for role in roles}
+    detector, classifier = models["detector"], models.get("classifier")
     if not isinstance(detector, HeatmapDetector | Qvat) or (
         classifier and not isinstance(classifier.logits, SequenceClassifier)
     ):
@@ -45,15 +51,17 @@ def live_models(release: Release, build: str = "int8") -> tuple[LiveDetector, Cl
             f"the models in {release.folder} cannot stream; the recipes heatmap, qvat and "
             "sequence can"
         )
-    return TrailingQvat(detector.k) if isinstance(detector, Qvat) else detector, classifier
+    return models | ({"detector": TrailingQvat(detector.k)} if isinstance(detector, Qvat) else {})
 
 
 class Tracker:
-    def __init__(self, fs: float, detector: LiveDetector, classifier: Classifier | None) -> None:
-        self.fs, self.detector, self.front_end = fs, detector, FrontEnd(fs)
-        self.labeller = None
-        if classifier and isinstance(classifier.logits, SequenceClassifier):
-            self.labeller = Labeller(classifier.logits.network, classifier.classes)
+    def __init__(self, fs: float, models: dict[str, Any]) -> None:
+        self.fs, self.detector, self.front_end = fs, models["detector"], FrontEnd(fs)
+        self.episodes: list[Episode] = []
+        classifier, ventricular = models.get("classifier"), models.get("ventricular")
+        self.labeller = classifier and Labeller(classifier.logits.network, classifier.temperature)
+        self.atria = AtrialWatch(models, self.episodes) if "rhythm" in models else None
+        self.ventricles = ventricular and VentricularWatch(ventricular, self.episodes)
         self.narrow = np.zeros(heatmap.LEVEL_WIDTH, np.float32)
         self.sharp = np.zeros(WINDOW, np.float32)
         self.marks = np.empty((2, 0))  # the positions and strengths of the latest settled ones
@@ -76,13 +84,26 @@ class Tracker:
         self.sharp = np.append(self.sharp[HOP:], sharp)
         self.end += HOP
         positions = self._detect()
+        if self.ventricles and self.ventricles.judge(self.narrow, self.end):
+            positions = positions[:0]
+        if self.atria:
+            self.atria.wait(self.end / FS)
         due = positions[positions < self.end - LAG]
-        labels: list[str] | list[None] = [None] * len(due)
-        if len(due) and self.labeller:
-            first = self.end - WINDOW
-            cuts = cut_beats(self.narrow[-WINDOW:], self.sharp, positions - first)
-            labels = self.labeller.label(cuts._replace(centres=cuts.centres + first), len(due))
-        return list(map(Beat, np.floor(due * (self.fs / FS) + 0.5).astype(int).tolist(), labels))
+        samples = np.floor(due * (self.fs / FS) + 0.5).astype(int).tolist()
+        if not samples or not self.labeller:
+            return list(map(Beat, samples))
+        return list(map(Beat, samples, *self._label(self.labeller, positions, len(due))))
+
+    def _label(self, labeller: Labeller, positions: np.ndarray, due: int) -> list[list[str]]:
+        """The labels of the first `due`, and their rhythms if those are known."""
+        first = self.end - WINDOW
+        cuts = cut_beats(self.narrow[-WINDOW:], self.sharp, positions - first)
+        known, shapes = labeller.weigh(cuts._replace(centres=cuts.centres + first), due)
+        if not self.atria:
+            return [likeliest(shapes[:due], AAMI_CLASSES)[0].tolist()]
+        fibrillating = self.atria.judge(positions / FS, known, shapes, due)
+        labels, _, rhythms = conclude(shapes[:due], np.array(fibrillating))
+        return [labels.tolist(), rhythms.tolist()]
 
     def _detect(self) -> np.ndarray:
         """The beats that have not been reported, with those that are still too young."""

@@ -49,7 +49,8 @@ def read_tree(tree: Any, what: str, lead: Lead, fs: float | None) -> Recording:
     try:
         return to_recording(Table([each.column for each in longest], notes), lead, fs)
     except InputError as error:
-        raise InputError(f"it is {what}, and {error}") from None
+        error.args = (f"it is {what}, and {error}",)
+        raise
 
 
 def _columns(name: str, value: Any, fields: dict[str, Any]) -> Iterator[Found]:

@@ -1,6 +1,5 @@
 """From a table to a recording: which column is the ECG, and which one tells the time."""
 
-import re
 from dataclasses import dataclass, replace
 from datetime import datetime
 from itertools import chain, compress
@@ -8,7 +7,8 @@ from itertools import chain, compress
 import numpy as np
 
 from beatforge.errors import InputError
-from beatforge.io.leads import ECG, JUDGED, Channel, Lead, Recording, choose
+from beatforge.io import intervals
+from beatforge.io.leads import ALL, ECG, JUDGED, OTHER, Channel, Lead, Recording, choose
 from beatforge.io.tables.preamble import stated_lead, stated_rate, stated_start, stated_unit
 from beatforge.io.tables.rows import sample_rows
 from beatforge.io.tables.stamps import from_epoch
@@ -16,7 +16,6 @@ from beatforge.io.tables.timing import TIME, Timing, is_rising, timing_of
 from beatforge.limits import MAX_FS, MIN_FS, check_length
 
 DISAGREEMENT = 0.03
-INTERVALS = re.compile(r"(rri?|r-r|ibi|nn)([ _-]?intervals?)?\W*_?(m?s\W*)?", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -54,7 +53,8 @@ def to_recording(table: Table, lead: Lead, fs: float | None) -> Recording:
         list(compress(columns, telling)),
         [c for c, t in zip(columns, telling, strict=True) if not t],
     )
-    _refuse_intervals(signals, fs)
+    if not fs and lead in (None, ALL):
+        _refuse_intervals(signals, times, table.notes)
     try:
         rate, places = _timing(times, fs or stated_rate(table.notes), given=bool(fs))
     except InputError:  # a wrong lead is the first thing to mend
@@ -90,9 +90,16 @@ def _start(times: list[Column]) -> datetime | None:
     return next(filter(None, chain((each.start for each in times), epochs)), None)
 
 
-def _refuse_intervals(signals: list[Column], fs: float | None) -> None:
-    if not fs and any(INTERVALS.fullmatch(each.name) for each in signals[:1]) and len(signals) == 1:
-        raise InputError("it is a list of RR intervals, and no ECG; export the device's samples")
+def _refuse_intervals(signals: list[Column], times: list[Column], notes: list[str]) -> None:
+    """A column that is named so, beside no ECG; or bare numbers that can hardly be one."""
+    named = [each for each in signals if intervals.NAME.fullmatch(each.name)]
+    unknown = [n for n in signals if not (intervals.NAME.fullmatch(n.name) or OTHER.search(n.name))]
+    is_bare = len(signals) == 1 and not (signals[0].name or times or stated_rate(notes))
+    if not (is_bare or (named and not unknown)) or (column := (named or signals)[0]).damaged:
+        return
+    rr_ms = intervals.in_milliseconds(np.asarray(column.values, np.float64))
+    if rr_ms is not None and (named or intervals.could_be_intervals(rr_ms)):
+        raise intervals.IntervalsError(rr_ms, bool(named), _start(times) or stated_start(notes))
 
 
 def _tells_time(column: Column) -> bool:

@@ -1,13 +1,17 @@
 """The PhysioNet databases that the pipeline uses."""
 
 import tomllib
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Literal
 
 from pydantic import TypeAdapter
 
 LICENCE = "Open Data Commons Attribution License v1.0"
 PHYSIONET_CREDIT = "PhysioNet (Goldberger et al. 2000)"
+
+# Signals with marks; marks alone; or short strips with a label each, whose "records" are groups.
+Kind = Literal["records", "intervals", "strips"]
 
 
 @dataclass(frozen=True)
@@ -15,15 +19,23 @@ class Database:
     name: str
     version: str
     credit: str
+    kind: Kind = "records"
     annotators: tuple[str, ...] = ("atr",)
     optional_annotators: tuple[str, ...] = ()  # only some records have these
     beat_annotator: str = "atr"
+    rhythm_annotator: str = ""  # if it is not the one of the beats
+    first_rhythm: str = ""  # until a mark says otherwise
     subfolder: str = ""
     noise_records: tuple[str, ...] = ()
+    # Files that hold all its records, with their SHA-256 for a source that lists none.
+    archives: dict[str, str] = field(default_factory=dict)
 
     def files(self, records: tuple[str, ...]) -> list[str]:
         """The paths that `records` need, relative to the database's folder on PhysioNet."""
-        signals = self._paths(records + self.noise_records, ("hea", "dat"))
+        if self.archives:
+            return list(self.archives)
+        parts = ("hea",) if self.kind == "intervals" else ("hea", "dat")
+        signals = self._paths(records + self.noise_records, parts)
         return signals + self._paths(records, self.annotators)
 
     def optional_files(self, records: tuple[str, ...]) -> list[str]:
@@ -44,12 +56,16 @@ def _read(path: Path) -> dict[str, Database]:
 CATALOGUE = Path(__file__).with_name("databases.toml")
 DATABASES = _read(CATALOGUE)
 NOISE_RECORDS = DATABASES["nstdb"].noise_records
+STRIP_GROUPS = 7  # a strip's group is the remainder of its number divided by this
 TWELVE_LEADS = DATABASES["ludb"].annotators
 
 
-def layout_of(name: str) -> Database:
-    """A public database, or the layout that the user's own records are imported into."""
-    return DATABASES.get(name, Database(name, "", ""))
+def layout_of(name: str, own: bool = False) -> Database:
+    """A public database, or the layout that the user's own records are imported into.
+
+    Their folder may have the name of a database that params.yaml does not use.
+    """
+    return DATABASES[name] if name in DATABASES and not own else Database(name, "", "")
 
 
 def stress_snr_db(record: str) -> float:

@@ -8,10 +8,11 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from beatforge.pipeline.config.catalogue import DATABASES
+from beatforge.pipeline.config.catalogue import DATABASES, STRIP_GROUPS
 from beatforge.pipeline.config.fields import Minute, Name, Records, Section, optional
 
 PublicDatabase = Literal[tuple(DATABASES)]  # type: ignore[valid-type]
+TAKEN = ("mitdb", "svdb", "nstdb", "qtdb", "ludb", "stress")  # by the names of test sets
 Lists = dict[str, tuple[str, ...]]  # by database: the names of splits, or of records
 
 
@@ -138,7 +139,7 @@ class Data(Section):
     @model_validator(mode="after")
     def _complete(self) -> Self:
         for name in self.own:
-            if name.lower().startswith((*DATABASES, "stress")):
+            if name in DATABASES.keys() & self.splits.keys() or name.lower().startswith(TAKEN):
                 raise ValueError(f"own.{name} starts like a public test set; choose another name")
         for database in ("mitdb", "nstdb"):
             if not self.records(database, "test"):
@@ -146,6 +147,10 @@ class Data(Section):
         for name in self.records("nstdb", "all"):
             if not re.fullmatch(r"\d+e(\d\d|_\d)", name):
                 raise ValueError(f"splits.nstdb: {name} is not a stress record, such as 118e06")
+        groups = list(map(str, range(STRIP_GROUPS)))
+        for name in (name for name in self.splits if DATABASES[name].kind == "strips"):
+            if wrong := [each for each in self.records(name, "all") if each not in groups]:
+                raise ValueError(f"splits.{name}: {wrong[0]} is not a group from 0 to {groups[-1]}")
         if max(end for _, (_, end) in self.noise_minutes) > (self.simulated_minutes or 30):
             raise ValueError("noise_minutes reach beyond simulated_minutes")
         return self

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from typing import Any
 
+from beatforge.pipeline.config.catalogue import Kind, layout_of
 from beatforge.pipeline.config.data import Data, Lists
 from beatforge.pipeline.config.models import Model
 
@@ -20,9 +21,13 @@ class Job:
     def learning_splits(self) -> tuple[str, ...]:
         return ("train", "validation") if self.model.by_patient else ("all",)
 
-    def lists(self, split: str) -> Lists:
-        """The records of one split, from every database that the model learns from."""
-        return {name: tuple(self.records(name, split)) for name in self.model.databases}
+    def lists(self, split: str, *kinds: Kind) -> Lists:
+        """The records of one split, from the model's databases of these `kinds`, or from all."""
+        return {
+            name: tuple(self.records(name, split))
+            for name in self.model.databases
+            if not kinds or layout_of(name, name in self.data.own).kind in kinds
+        }
 
     def records(self, database: str, split: str) -> list[str]:
         return [n for n in self.data.records(database, split) if self.model.uses(database, n)]

@@ -12,11 +12,12 @@ from beatforge.pipeline.config.fields import (
     Name,
     NoiseKind,
     Percent,
+    RecordName,
     Section,
     Share,
     optional,
 )
-from beatforge.runners.labels import NOT_A_BEAT
+from beatforge.runners.labels import AAMI_CLASSES, NOT_A_BEAT
 
 
 class Network(Section):
@@ -52,6 +53,7 @@ class Noise(Section):
     share: Share
     kinds: Annotated[dict[NoiseKind, PositiveFloat], Field(min_length=1)]
     snr_db: DecibelRange
+    artefacts: Share = optional(0)  # of the examples get the bursts of a handheld device too
 
 
 class Gates(Section):
@@ -64,7 +66,7 @@ class Model(Section):
     public: ClassVar[tuple[str, ...]] = ("mitdb", "svdb", "ludb")  # that it can learn from
     untrained: ClassVar[tuple[str, ...]] = ("gates", "detector")  # keys that training never reads
     recipe: str
-    databases: Annotated[dict[Name, PositiveFloat], Field(min_length=1)]
+    databases: Annotated[dict[RecordName, PositiveFloat], Field(min_length=1)]
     exclude: tuple[str, ...] = ()
     detector: Name | None = None
     gates: Gates
@@ -78,6 +80,11 @@ class Model(Section):
     def by_patient(self) -> bool:
         """Whether it keeps to `data.splits`, and so has never seen a test record."""
         return True
+
+    @property
+    def built_on(self) -> dict[str, str]:
+        """By role, the models whose exports it learns from and runs behind."""
+        return {}
 
     @property
     def named_records(self) -> dict[str, set[str]]:
@@ -150,6 +157,38 @@ class ClassifierModel(NeuralModel):
     def judged_classes(self) -> list[str]:
         """The classes whose mean F1 stands for the model."""
         return [name for name in self.classes if name != NOT_A_BEAT]
+
+
+Rewrite = Literal[
+    "atrial_ectopy",
+    "supraventricular_run",
+    "ventricular_run",
+    "fibrillation",
+    "sinus_arrhythmia",
+    "ventricular_ectopy",
+    "bundle_branch_block",
+    "pacing",
+]
+
+
+class Rewriting(Section):
+    share: Share
+    kinds: Annotated[dict[Rewrite, PositiveFloat], Field(min_length=1)]
+
+
+class RewritingModel(ClassifierModel):
+    """It gives the AAMI classes, and learns from strips of real and rewritten rhythms."""
+
+    rewriting: Rewriting
+    by_beat: None = None
+
+    @property
+    def classes(self) -> dict[str, str]:
+        return AAMI_CLASSES
+
+    @property
+    def judged_classes(self) -> list[str]:
+        return ["S", "V"]
 
 
 class PublishedClassifierModel(ClassifierModel):

@@ -48,6 +48,10 @@ class Release(Section):
     detector: Name
     classifier: Name | None = None
     delineator: Name | None = None
+    timing: Name | None = optional(None)
+    rhythm: Name | None = optional(None)
+    strip: Name | None = optional(None)
+    ventricular: Name | None = optional(None)
 
     @property
     def roles(self) -> dict[str, str]:
@@ -103,9 +107,6 @@ class Params(Section):
         for name in self.with_role("detector"):
             if self.models[name].detector not in (None, name):
                 raise ValueError(f"models.{name}.detector: a detector names itself here")
-        classifier = self.release.classifier
-        if classifier and getattr(self.models[classifier], "classes", None) != AAMI_CLASSES:
-            raise ValueError(f"release.classifier: {classifier} does not give the AAMI classes")
         delineator = self.release.delineator
         if delineator and self.models[delineator].role != "delineator":
             raise ValueError(f"release.delineator: {delineator} cannot mark a whole recording")
@@ -116,6 +117,26 @@ class Params(Section):
             if each.tuned_by and each.tuned_by not in self.studies:
                 remedy = suggest(each.tuned_by, self.studies)
                 raise ValueError(f"models.{name}.tuned_by: no study {each.tuned_by!r}; {remedy}")
+        return self
+
+    @model_validator(mode="after")
+    def _roles_fit(self) -> Self:
+        roles = self.release.roles
+        wanted = {("release", role): name for role, name in roles.items()}
+        for name, model in self.models.items():
+            wanted |= {(f"models.{name}", role): each for role, each in model.built_on.items()}
+        for (section, role), name in wanted.items():
+            if name not in self.models:
+                raise ValueError(
+                    f"{section}.{role}: no model {name!r}; {suggest(name, self.models)}"
+                )
+            if role == "classifier" and getattr(self.models[name], "classes", None) != AAMI_CLASSES:
+                raise ValueError(f"{section}.classifier: {name} does not give the AAMI classes")
+            if self.models[name].role != role:
+                raise ValueError(f"{section}.{role}: {name} is not a {role} model")
+        for role, name in roles.items():
+            if lacking := [each for each in self.models[name].built_on if each not in roles]:
+                raise ValueError(f"release.{role}: it runs behind a {lacking[0]}; name one too")
         return self
 
     @model_validator(mode="after")

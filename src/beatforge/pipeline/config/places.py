@@ -1,4 +1,4 @@
-"""Where the workflow's own files are, in a wheel or a checkout."""
+"""Where the workflow's own files are, in a wheel or a checkout, and where it puts a model's."""
 
 from pathlib import Path
 
@@ -6,3 +6,8 @@ PACKAGE = Path(__file__).parents[2]
 _BUNDLED = PACKAGE / "pipeline" / "bundled"
 WORKFLOW_ROOT = _BUNDLED if _BUNDLED.exists() else PACKAGE.parents[1]
 FIRMWARE = WORKFLOW_ROOT / "firmware"
+
+
+def model_folder(model: str, output: str) -> Path:
+    """From the folder of the run, which is the working one."""
+    return Path("results/models", model, output)

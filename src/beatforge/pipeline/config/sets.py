@@ -100,7 +100,10 @@ class BeatTable(Prepared):
     def of(cls, job: Job) -> Self:
         model = job.model
         assert isinstance(model, ClassifierModel)
-        records, non_beats = {s: job.lists(s) for s in job.learning_splits}, model.non_beats
+        records, non_beats = (
+            {s: job.lists(s, "records") for s in job.learning_splits},
+            model.non_beats,
+        )
         noisy = {
             split: NoisySet(
                 title=f"stress_{split}",
@@ -113,7 +116,7 @@ class BeatTable(Prepared):
             if non_beats
         }
         return cls(
-            title="_".join(model.databases),
+            title="_".join(job.lists("all", "records")),
             records=records,
             classes=model.classes,
             by_beat=model.by_beat,
@@ -129,6 +132,24 @@ class BeatTable(Prepared):
     @property
     def reads(self) -> Sequence[Lists]:
         return list(self.records.values())
+
+
+class IntervalTable(Prepared):
+    """The beats of a database with no signals, which WFDB's files are slow to give."""
+
+    rule: ClassVar[str] = "segment_beats"
+    parent: ClassVar[str] = "beat-tables"
+    records: tuple[str, ...]  # of both splits, so that the folds of a study share it
+
+    @classmethod
+    def of(cls, job: Job) -> dict[str, Self]:
+        """By database, which is also its title."""
+        train, validation = (job.lists(each, "intervals") for each in ("train", "validation"))
+        return {n: cls(title=n, records=tuple(sorted(train[n] + validation[n]))) for n in train}
+
+    @property
+    def reads(self) -> Sequence[Lists]:
+        return [{self.title: self.records}]
 
 
 class BalancedBeats(Prepared):
@@ -156,7 +177,7 @@ def training_sets(job: Job) -> list[Prepared]:
         sets += [NoiseCut.of(job.data, split) for split in ("train", "validation")]
     if isinstance(job.model, ClassifierModel):
         sets.append(BalancedBeats.of(job))
-    return sets
+    return [*sets, *IntervalTable.of(job).values()]
 
 
 def with_needs(sets: Iterable[Prepared]) -> list[Prepared]:

@@ -58,3 +58,24 @@ def atrial_waves(size: int, fs: int, rng: Generator) -> np.ndarray:
     phase = np.cumsum(np.interp(np.arange(size), knots, rate_hz)) * (2 * np.pi / fs)
     swell = np.interp(np.arange(size), knots, rng.normal(1, 2 * unsteady, len(knots)))
     return log_uniform(0.004, 0.08, rng) * swell * np.sin(phase.astype(np.float32))
+
+
+def handling(size: int, fs: float, rng: Generator) -> np.ndarray:
+    """Bursts as from fingers that slip on dry electrodes, beside a QRS complex of size 1."""
+    noise = np.zeros(size)
+    for _ in range(1 + rng.poisson(size / fs / 15)):
+        count = round(log_uniform(0.15, 4, rng) * fs)
+        knots = np.cumsum(rng.exponential(fs / log_uniform(4, 30, rng), count // 2 + 2))
+        jerks = np.interp(np.arange(count), knots, rng.standard_t(3, len(knots)))
+        smooth = np.hanning(2 + round(log_uniform(0.012, 0.12, rng) * fs))
+        shaken = np.convolve(jerks * np.sqrt(np.hanning(count)), smooth / smooth.sum())
+        start = rng.integers(size)
+        noise[start : start + len(shaken)] += log_uniform(0.1, 1.5, rng) * shaken[: size - start]
+    return noise
+
+
+def any_lead(leads: np.ndarray, rng: Generator) -> np.ndarray:
+    """One channel or a blend of two, which is what electrodes in other places would record."""
+    first, second = leads[rng.permutation(len(leads))[[0, -1]]]
+    angle = rng.uniform(0, 2 * np.pi) if rng.random() < 0.3 else np.pi * rng.integers(2)
+    return np.cos(angle) * first + np.sin(angle) * second

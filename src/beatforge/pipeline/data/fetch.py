@@ -50,7 +50,7 @@ def fetch(database_name: str, records: tuple[str, ...], data: Path, source: str 
         stack.callback(pool.shutdown, wait=False, cancel_futures=True)
         wanted = _select(database, records, _known_hashes(sources[0], database, folder))
         if not wanted or _to_fetch(wanted, folder):
-            listed = read_checksums(sources)
+            listed = _listed(sources, database)
             if unlisted := _unlisted(database, records, listed):
                 raise InputError(
                     f"{bases[0]}{unlisted[0]} is not in {CHECKSUMS}; check data.splits"
@@ -88,6 +88,15 @@ def _known_hashes(source: Source, database: Database, folder: Path) -> dict[str,
         with suppress(InputError):
             known |= read_checksums([source])
     return known
+
+
+def _listed(sources: list[Source], database: Database) -> dict[str, str]:
+    try:
+        return database.archives | read_checksums(sources)
+    except InputError:
+        if not database.archives:
+            raise
+        return database.archives
 
 
 def _unlisted(database: Database, records: tuple[str, ...], listed: dict[str, str]) -> list[str]:

@@ -10,10 +10,10 @@ import wfdb
 from beatforge.pipeline.config.catalogue import layout_of
 from beatforge.pipeline.config.data import Lists
 from beatforge.pipeline.config.job import Job
-from beatforge.runners.labels import AAMI_CLASSES
+from beatforge.pipeline.data.episodes import NO_EPISODES, Episodes
+from beatforge.pipeline.data.strips import STRIP_FS, read_strips
+from beatforge.scoring.annotations import CLASS_OF_SYMBOL, classes_of, flutter, outside
 
-CLASS_OF_SYMBOL = {symbol: name for name, symbols in AAMI_CLASSES.items() for symbol in symbols}
-CLASS_OF_SYMBOL["?"] = "Q"  # a beat all the same, left unclassified
 EDGE_S = 0.15
 DIAGNOSED_RHYTHMS = {
     "atrial fibrillation": "AFIB",
@@ -34,6 +34,8 @@ class Record:
     unscored: np.ndarray  # rows of first and last sample of the stretches without a reference
     beat_types: np.ndarray  # as `symbols`, but empty where a beat's type is not known
     rhythms: np.ndarray  # at each beat, as mitdb names them: AFIB, N and so on; or empty
+    episodes: Episodes = NO_EPISODES
+    verdict: str = ""  # of a strip that is labelled as a whole
 
     @property
     def signal(self) -> np.ndarray:
@@ -47,11 +49,10 @@ class Record:
     @property
     def labels(self) -> np.ndarray:
         """The AAMI class of each beat."""
-        return np.array([CLASS_OF_SYMBOL[symbol] for symbol in self.symbols], "U1")
+        return classes_of(self.symbols)
 
     def is_scored(self, samples: np.ndarray) -> np.ndarray:
-        first, last = self.unscored.T
-        return ~((samples[:, None] >= first) & (samples[:, None] <= last)).any(axis=1)
+        return outside(self.unscored, samples)
 
     def with_signal(self, signal: np.ndarray, lead: str = "") -> "Record":
         return replace(self, signals=signal[None], leads=(lead or self.lead,))
@@ -70,19 +71,30 @@ class Record:
             unscored=self.unscored - start,
             beat_types=self.beat_types[inside],
             rhythms=self.rhythms[inside],
+            episodes=self.episodes.between(start, end),
         )
 
 
 def load_record(data: Path, database: str, name: str) -> Record:
     entry = layout_of(database)
     path = str(data / database / entry.subfolder / name)
-    stored, marks = wfdb.rdrecord(path, return_res=32), wfdb.rdann(path, entry.beat_annotator)
+    if entry.kind == "intervals" and Path(f"{path}.dat").exists():
+        entry = layout_of(database, own=True)
+    marks = wfdb.rdann(path, entry.beat_annotator)
+    if entry.kind == "intervals":
+        stored, leads = wfdb.rdheader(path), ()
+        signals = np.empty((0, marks.sample[-1] + 1), np.float32)
+    else:
+        stored = wfdb.rdrecord(path, return_res=32)
+        signals = np.nan_to_num(np.ascontiguousarray(stored.p_signal.T))
+        leads = tuple(stored.sig_name)
     symbols = np.array(marks.symbol)
     is_beat = np.isin(symbols, list(CLASS_OF_SYMBOL))
-    beats, length = marks.sample[is_beat], stored.sig_len
+    beats, length = marks.sample[is_beat], signals.shape[1]
 
-    unscored = _flutter(marks.sample, symbols, length)
-    beat_types, rhythms = symbols[is_beat], _rhythms(marks)[is_beat]
+    notes = wfdb.rdann(path, entry.rhythm_annotator) if entry.rhythm_annotator else marks
+    unscored, episodes = flutter(marks, length), Episodes.of(notes, length, entry.first_rhythm)
+    beat_types, rhythms = symbols[is_beat], episodes.at(beats)
     if database == "ludb":  # its first and last beats are not marked, and every beat is an N
         edge = EDGE_S * stored.fs
         unscored += [(0, beats[0] - edge), (beats[-1] + edge, length)]
@@ -91,13 +103,14 @@ def load_record(data: Path, database: str, name: str) -> Record:
         database,
         name,
         stored.fs,
-        np.nan_to_num(np.ascontiguousarray(stored.p_signal.T)),
-        tuple(stored.sig_name),
+        signals,
+        leads,
         beats,
         symbols[is_beat],
         np.array(unscored, np.int64).reshape(-1, 2),
         beat_types,
         rhythms,
+        episodes,
     )
 
 
@@ -106,21 +119,20 @@ def load_split(data: Path, job: Job, split: str) -> list[Record]:
 
 
 def load_records(data: Path, lists: Lists) -> list[Record]:
-    return [load_record(data, database, name) for database in lists for name in lists[database]]
+    records: list[Record] = []
+    for database, names in lists.items():
+        if layout_of(database).kind == "strips":
+            records += [_as_record(database, *each) for each in read_strips(data / database, names)]
+        else:
+            records += [load_record(data, database, name) for name in names]
+    return records
 
 
-def _flutter(samples: np.ndarray, symbols: np.ndarray, length: int) -> list[tuple[int, int]]:
-    ends = np.append(samples[symbols == "]"], length)
-    return [(start, ends[ends >= start][0]) for start in samples[symbols == "["]]
-
-
-def _rhythms(marks: wfdb.Annotation) -> np.ndarray:
-    """The rhythm in force at each mark."""
-    current, rhythms = "", []
-    for note in marks.aux_note:
-        current = note[1:].rstrip("\0") if note.startswith("(") else current
-        rhythms.append(current)
-    return np.array(rhythms)
+def _as_record(database: str, name: str, signal: np.ndarray, verdict: str) -> Record:
+    """A strip has no marks."""
+    beats, texts = np.empty(0, np.int64), np.empty(0, str)
+    marks = beats, texts, beats.reshape(-1, 2), texts, texts
+    return Record(database, name, STRIP_FS, signal[None], ("I",), *marks, verdict=verdict)
 
 
 def diagnosed(comments: list[str]) -> tuple[str, str]:

@@ -73,7 +73,24 @@ def to_int8(exported: bytes, examples: np.ndarray) -> bytes:
                 reduce_range=True,
                 activation_type=quantization.QuantType.QUInt8,
             )
-        return out.read_bytes()
+        return _with_short_names(onnx.load(out)).SerializeToString()
+
+
+def _with_short_names(model: onnx.ModelProto) -> onnx.ModelProto:
+    """The quantizer's names and notes would be a third of a small model's file."""
+    graph, names = model.graph, {"": ""}
+    names |= {each.name: each.name for each in (*graph.input, *graph.output)}
+
+    def short(name: str) -> str:
+        return names.setdefault(name, f"t{len(names):x}")
+
+    for tensor in graph.initializer:
+        tensor.name = short(tensor.name)
+    for node in graph.node:
+        node.name = ""
+        node.input[:], node.output[:] = list(map(short, node.input)), list(map(short, node.output))
+    del graph.value_info[:]
+    return model
 
 
 @contextmanager

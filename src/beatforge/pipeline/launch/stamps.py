@@ -91,11 +91,13 @@ class Stamps:
         return {str(path): measure(path) for path in task.outputs}
 
     def _records_hash(self, database: str, names: set[str]) -> str:
+        layout = layout_of(database)
+        names = set(map(_record_of, layout.archives)) or names
         listed = {
             f: sha for f, sha in self._receipt(DATA / database).items() if _record_of(f) in names
         }
         complete = set(map(_record_of, listed)) == names
-        return fingerprint(layout_of(database), listed) if complete else ""
+        return fingerprint(layout, listed) if complete else ""
 
 
 def may_change_records(task: Task) -> bool:

@@ -49,7 +49,16 @@ def _read(path: Path) -> Any:
 
 def _worst(role: str, path: Path) -> list[str]:
     """The clean test records with the most errors."""
+    if not path.exists():
+        return []
     table = pd.read_csv(path, dtype={"record": str})
+    if "missed_s" in table:
+        table = table[~table["set"].str.contains("stress|stream")]
+        errors_s = (table["missed_s"] + table["false_s"]).astype(float)
+        return [
+            f"{row.set} {row.record} ({row.missed_s:,.0f} s missed, {row.false_s:,.0f} s false)"
+            for row in table.loc[errors_s.nlargest(WORST).index].itertuples()
+        ]
     if role == "delineator":
         f1 = table.dropna(subset="f1").groupby(["set", "record"])["f1"].mean().nsmallest(WORST)
         return [f"{group} {name} (F1 {value:.1f})" for (group, name), value in f1.items()]

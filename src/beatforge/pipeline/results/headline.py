@@ -8,15 +8,26 @@ SHIPPED_MEASURES = {  # by role: a name, and its place in the model's metrics.js
     "detector": {"f1_em_0dB": "stress_em_0dB.f1"},
     "classifier": {"s_f1": "mitdb.S.f1", "v_f1": "mitdb.V.f1", "svdb_f1": "svdb.mean_f1"},
     "delineator": {"f1_all_leads": "ludb.f1"},
+    "rhythm": {"s_f1": "classes.mitdb.S.f1", "v_f1": "classes.mitdb.V.f1"},
 }
-MAIN = ("mitdb.f1", "mitdb.mean_f1", "ludb_ii.f1", "unseen_patients.mean_f1", "by_beat.mean_f1")
+MAIN = (  # the first of these that a model has
+    "afdb.f1",
+    "cudb_and_vfdb.f1",
+    "fibrillation.mitdb.f1",
+    "challenge-2017.f1",
+    "mitdb.f1",
+    "mitdb.mean_f1",
+    "ludb_ii.f1",
+    "unseen_patients.mean_f1",
+    "by_beat.mean_f1",
+)
 
 
 def headline_scores(
     evaluations: dict[str, Path], roles: dict[str, str]
 ) -> dict[str, dict[str, float]]:
     """The main F1 of each model that has been scored, and a few more of those in `roles`."""
-    extra = {name: SHIPPED_MEASURES[role] for role, name in roles.items()}
+    extra = {name: SHIPPED_MEASURES.get(role, {}) for role, name in roles.items()}
     headlines = {}
     for name, folder in evaluations.items():
         if (path := folder / "metrics.json").exists():

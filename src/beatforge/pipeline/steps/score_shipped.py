@@ -13,6 +13,7 @@ from beatforge.pipeline.config.data import Data
 from beatforge.pipeline.data.records import load_record
 from beatforge.pipeline.data.waves import load_leads
 from beatforge.pipeline.results.tables import write_metrics, write_table
+from beatforge.pipeline.steps.roles.episodes import Analysed
 from beatforge.scoring import classification, delineation, detection
 from beatforge.scoring.classification import AAMI
 
@@ -21,18 +22,19 @@ def score_shipped(name: str, data: Data, folder: Path, out: Path) -> None:
     if not (names := data.records(name, "test")):
         raise InputError(f"data.own.{name}.test is empty; list the records to score")
     release = load_release()
-    detector, classify = release.runner("detector"), release.runner("classifier")
+    models = release.runners()
+    detector, delineator = models["detector"], models.pop("delineator")
     tallies, tables = [], []
     for record in (load_record(folder, name, each) for each in names):
         found = as_finder(detector)(record.signal, record.fs)
         tallies.append(detection.count(record, found))
-        tables.append(classification.outcomes(classify, AAMI, record, found))
+        tables.append(Analysed.of(models, record).outcomes())
     scores: dict[str, Any] = {
         "detector": detection.pool(tallies).scores,
         "classifier": classification.summarise(pd.concat(tables), AAMI),
     }
     if data.own[name].waves:
-        mark = as_marker(detector, release.runner("delineator"))
+        mark = as_marker(detector, delineator)
         leads = (load_leads(folder, name, each)[0] for each in names)
         scores["delineator"] = delineation.pooled_scores(mark, leads)
     rows = [{"record": n} | each.scores for n, each in zip(names, tallies, strict=True)]

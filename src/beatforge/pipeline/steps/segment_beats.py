@@ -6,15 +6,26 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from beatforge.pipeline.config.sets import BeatTable
+from beatforge.pipeline.config.sets import BeatTable, IntervalTable
 from beatforge.pipeline.data.beats import table_records, write_beats
 from beatforge.pipeline.data.dealing import deal
-from beatforge.pipeline.data.records import Record
+from beatforge.pipeline.data.intervals import table_path, tabulate_marks
+from beatforge.pipeline.data.records import Record, load_record
 from beatforge.pipeline.progress import track
+from beatforge.pipeline.results.tables import write_table
 from beatforge.runners.labels import NOT_A_BEAT, UNLABELLED, class_indices
 
 
-def segment_beats(beats: BeatTable, data: Path) -> None:
+def segment_beats(beats: BeatTable | IntervalTable, data: Path) -> None:
+    if isinstance(beats, BeatTable):
+        _label_beats(beats, data)
+        return
+    for name in track(beats.records, "record"):
+        marks = tabulate_marks(load_record(data, beats.title, name))
+        write_table(table_path(data, beats, name), marks, decimals=4)
+
+
+def _label_beats(beats: BeatTable, data: Path) -> None:
     table = pd.concat(
         _tabulate(record, beats).assign(database=database, record=name, noisy=noisy, split=split)
         for split in beats.records

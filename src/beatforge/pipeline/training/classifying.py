@@ -45,15 +45,29 @@ class BeatExamples(Examples):
         return rows[np.searchsorted(bounds, rng.random() * bounds[-1])]
 
 
+def class_loss(logits: Tensor, batch: Batch) -> Tensor:
+    """The mean over all beats, by their `weight`."""
+    target, weight = batch["target"].long().flatten(), batch["weight"].flatten()
+    losses = functional.cross_entropy(logits.flatten(end_dim=-2), target, reduction="none")
+    return (losses * weight).sum() / weight.sum().clamp(min=1)
+
+
+def chance_loss(logits: Tensor, batch: Batch, name: str) -> Tensor:
+    """The same for a yes or no, whose target and weight are `name` and `name_weight`."""
+    weight = batch[f"{name}_weight"]
+    total = functional.binary_cross_entropy_with_logits(
+        logits, batch[name], weight, reduction="sum"
+    )
+    return total / weight.sum().clamp(min=1)
+
+
 def objective(model: ClassifierModel) -> Objective:
     names = list(model.classes)
     judged = {name: names.index(name) for name in model.judged_classes}
 
     def step(logits: Tensor, batch: Batch) -> Step:
         logits, target = logits.reshape(-1, len(names)), batch["target"].long().flatten()
-        weight = batch["weight"].flatten()
-        losses = functional.cross_entropy(logits, target, reduction="none")
-        loss = (losses * weight).sum() / weight.sum().clamp(min=1)
-        return Step(loss, logits.argmax(dim=1)[weight > 0], target[weight > 0], len(names), judged)
+        loss, known = class_loss(logits, batch), batch["weight"].flatten() > 0
+        return Step(loss, logits.argmax(dim=1)[known], target[known], len(names), judged)
 
     return step

@@ -12,6 +12,7 @@ from torch.utils.data import DataLoader, Dataset, Sampler
 from beatforge.pipeline.config.job import Job
 from beatforge.pipeline.config.models import NeuralModel, Training
 from beatforge.pipeline.config.sets import NoiseCut
+from beatforge.pipeline.data.augmentation import handling
 from beatforge.pipeline.data.noise import NoiseBank, pick
 from beatforge.pipeline.data.records import Record, load_split
 
@@ -36,6 +37,13 @@ class Examples(Dataset[Example], ABC):
         example = self.draw(np.random.default_rng([self.job.seed, index]))
         return {name: values.astype(np.float32) for name, values in example.items()}
 
+    def artefacts(self, power: float, size: int, rng: np.random.Generator) -> np.ndarray | float:
+        """For the model's share of the examples, bursts beside a signal of this `power`."""
+        share = self.model.noise.artefacts
+        if share and rng.random() < share:
+            return np.sqrt(8 * power) * handling(size, self.fs, rng)
+        return 0
+
     @abstractmethod
     def draw(self, rng: np.random.Generator) -> Example:
         """Make one example. The network's input is under the key `input`."""
@@ -47,8 +55,11 @@ class RecordExamples(Examples):
     def __init__(self, data: Path, job: Job, split: str) -> None:
         super().__init__(data, job, split)
         self.sources: dict[str, list[Record]] = {name: [] for name in job.model.databases}
-        for record in load_split(data, job, split):
+        for record in self.chosen(load_split(data, job, split)):
             self.sources[record.database].append(self.as_source(record))
+
+    def chosen(self, records: list[Record]) -> list[Record]:
+        return records
 
     @abstractmethod
     def as_source(self, record: Record) -> Record:
@@ -57,6 +68,18 @@ class RecordExamples(Examples):
     def any_source(self, rng: np.random.Generator) -> Record:
         records = self.sources[pick(self.job.model.databases, rng)]
         return records[rng.integers(len(records))]
+
+
+def placed(example: Example, length: int, rng: np.random.Generator) -> Example:
+    """Entries for each beat, anywhere among zeros, which stand for the ends of a recording."""
+    spare = length - len(example["input"])
+    first = int(rng.integers(abs(spare) + 1))
+    if spare < 0:
+        return {name: values[first : first + length] for name, values in example.items()}
+    return {
+        name: np.pad(values, [(first, spare - first), (0, 0)][: values.ndim])
+        for name, values in example.items()
+    }
 
 
 class FreshIndices(Sampler[int]):

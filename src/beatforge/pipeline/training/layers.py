@@ -1,5 +1,8 @@
 """Layers that several networks use."""
 
+from typing import ClassVar
+
+import torch
 from torch import Tensor, nn
 
 
@@ -27,3 +30,19 @@ class Upsample(nn.Module):
     def forward(self, features: Tensor) -> Tensor:
         rows = self.widen(features).permute(0, 2, 3, 1)
         return rows.reshape(features.shape[0], 1, -1, self.outputs).permute(0, 3, 1, 2)
+
+
+class InContext(nn.Module):
+    """A network that ends in dilated convolutions along its rows, and `outputs` for each row."""
+
+    outputs: ClassVar[int]
+
+    def add_context(self, width: int, dilations: list[int]) -> None:
+        self.context = nn.ModuleList(convolution(width, width, 3, dilation=d) for d in dilations)
+        self.head = nn.Conv2d(width, self.outputs, 1)
+        self.to(memory_format=torch.channels_last)  # type: ignore[call-overload]
+
+    def in_context(self, rows: Tensor) -> Tensor:
+        for layer in self.context:
+            rows = rows + layer(rows)
+        return self.head(rows).permute(0, 2, 3, 1).reshape(rows.shape[0], -1, self.outputs)

@@ -24,6 +24,7 @@ REACH = 4  # frames each way from the likeliest one; further off lies another wa
 CHUNK = 256  # beats
 STEADY, IRREGULAR = 0.3, 0.5  # on the scale of `irregularity`
 OWN_SHARE = 0.4
+FAINTEST = 0.017  # RMS, as companded: a wave of under 1% of the QRS complex is a flat line
 RAMP = np.linspace(-1, 1, 9)  # across a wave, to take out the slope that it rides on
 
 
@@ -65,10 +66,11 @@ def _expected_offsets(logits: np.ndarray) -> np.ndarray:
 
 
 def _is_own(windows: np.ndarray, waves: np.ndarray) -> np.ndarray:
-    """False where a beat is calm and lacks a wave that the network saw in the beats like it."""
+    """False where the line is flat, or a calm beat lacks a wave that the beats like it have."""
     places = np.rint(np.linspace(waves[:, 0], waves[:, -1], len(RAMP), axis=1)).astype(np.int64)
     traces = windows[np.arange(len(waves))[:, None], places - OFFSETS[0], :2].transpose(2, 0, 1)
     traces -= traces.mean(axis=2, keepdims=True) + (traces @ RAMP)[..., None] * RAMP / (RAMP @ RAMP)
     own, usual = traces
     energy = np.vecdot(usual, usual)
-    return (np.vecdot(own, usual) > OWN_SHARE * energy) | (np.vecdot(own, own) > energy)
+    shared = (np.vecdot(own, usual) > OWN_SHARE * energy) | (np.vecdot(own, own) > energy)
+    return shared & (energy > len(RAMP) * FAINTEST**2)

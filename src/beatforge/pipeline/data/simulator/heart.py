@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.random import Generator
 
+from beatforge.dsp.filters import band_pass
 from beatforge.pipeline.data.simulator.rhythm import FIBRILLATION, Beat, draw_beats
 
 Bump = tuple[float, float, float]  # centre in s from the R peak, half width in s, height in mV
@@ -42,14 +43,16 @@ class Ecg:
         return [wave.beat for wave in self.waves if wave.kind == "qrs"]
 
 
-def simulate(duration_s: float, fs: float, rng: Generator, leads: int = 1, usual: str = "N") -> Ecg:
+def simulate(
+    duration_s: float, fs: float, rng: Generator, leads: int = 1, usual: str = "N", only: str = ""
+) -> Ecg:
     """One heart. `usual` is the WFDB symbol of its conducted beats: N, L, R or / for paced."""
     time_s = np.arange(round(duration_s * fs)) / fs
     dipole = np.zeros((3, len(time_s)))
     axes = {kind: np.r_[rng.uniform(0.8, 1.2), rng.normal(0, 0.3, 2)] for kind in SHAPES["N"]}
     stretch = rng.uniform(0.9, 1.1)
     waves: list[Wave] = []
-    for beat in draw_beats(duration_s, usual, rng):
+    for beat in draw_beats(duration_s, usual, rng, only):
         breath = 1 + 0.08 * np.sin(1.5 * beat.time_s)
         for kind, bumps in SHAPES[beat.symbol].items():
             if kind == "p" and beat.rhythm == FIBRILLATION:
@@ -68,3 +71,14 @@ def simulate(duration_s: float, fs: float, rng: Generator, leads: int = 1, usual
     views[0] = (1, 0, 0)
     wander = 0.05 * np.sin(rng.uniform(1, 2, (leads, 1)) * time_s)
     return Ecg(views @ dipole + wander + rng.normal(0, 0.008, wander.shape), waves)
+
+
+def with_ventricular_fibrillation(
+    ecg: Ecg, fs: float, start_s: float, end_s: float, rng: Generator
+) -> Ecg:
+    """A restless wave of about 5 Hz in place of the beats."""
+    start, end, signals = round(start_s * fs), round(end_s * fs), ecg.signals.copy()
+    restless = band_pass(rng.standard_normal((len(signals), end - start)), fs, 4, 6)
+    signals[:, start:end] = 0.4 * restless / restless.std()
+    waves = [wave for wave in ecg.waves if not start_s - 0.1 < wave.beat.time_s < end_s + 0.1]
+    return Ecg(signals, waves)

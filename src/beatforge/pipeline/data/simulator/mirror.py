@@ -18,7 +18,11 @@ from beatforge.pipeline.config.catalogue import (
 )
 from beatforge.pipeline.data import noise
 from beatforge.pipeline.data.receipts import CHECKSUMS
-from beatforge.pipeline.data.simulator.heart import Ecg, simulate
+from beatforge.pipeline.data.simulator.handheld import write_strips
+from beatforge.pipeline.data.simulator.heart import Ecg, simulate, with_ventricular_fibrillation
+from beatforge.pipeline.data.simulator.rhythm import SINUS, Beat, draw_beats
+
+Mark = tuple[float, str, str]  # its time, symbol and note
 
 FORMS = {  # sampling rate and leads
     "mitdb": (360, ("MLII", "V1")),
@@ -26,8 +30,12 @@ FORMS = {  # sampling rate and leads
     "svdb": (128, ("ECG1", "ECG2")),
     "qtdb": (250, ("ECG1", "ECG2")),
     "ludb": (500, TWELVE_LEADS),
+    "cudb": (250, ("ECG",)),
+    "vfdb": (250, ("ECG1", "ECG2")),
 }
+INTERVALS_FS = 128
 LUDB_S = 10
+FIBRILLATION_MARKS = {"cudb": (("[", ""), ("]", "")), "vfdb": (("+", "(VFIB"), ("+", SINUS))}
 NOISE_BANDS_HZ = {"bw": (0.05, 0.7), "em": (0.7, 8), "ma": (8, 90)}
 USUAL_BEATS = {  # as in the real records of these names
     **dict.fromkeys(("102", "104", "107", "217"), "/"),
@@ -41,10 +49,14 @@ def write_mirror(database_name: str, records: tuple[str, ...], minutes: float, r
     database = DATABASES[database_name]
     folder = root / database.name / database.version
     (folder / database.subfolder).mkdir(parents=True, exist_ok=True)
-    for name in records + database.noise_records:
-        rng = np.random.default_rng(zlib.crc32(f"{database.name}/{name}".encode()))
+    if database.kind == "strips":
+        write_strips(folder, records)
+    else:
+        write = _write_intervals if database.kind == "intervals" else _write_record
         duration_s = LUDB_S if database.name == "ludb" else 60 * minutes
-        _write_record(database, folder / database.subfolder / name, duration_s, rng)
+        for name in records + database.noise_records:
+            rng = np.random.default_rng(zlib.crc32(f"{database.name}/{name}".encode()))
+            write(database, folder / database.subfolder / name, duration_s, rng)
     names = database.files(records) + database.optional_files(records)
     lines = [f"{hashlib.sha256((folder / n).read_bytes()).hexdigest()} {n}\n" for n in names]
     (folder / CHECKSUMS).write_text("".join(lines))
@@ -62,6 +74,11 @@ def _write_record(database: Database, path: Path, duration_s: float, rng: Genera
         return _write_signals(path, signals, fs, ("noise1", "noise2"))
 
     ecg = simulate(duration_s, fs, rng, len(leads), USUAL_BEATS.get(path.name, "N"))
+    episode: list[Mark] = []
+    if notes := FIBRILLATION_MARKS.get(database.name):
+        ends_s = duration_s * (rng.uniform(0.2, 0.4) + np.array([0, 0.3]))
+        ecg = with_ventricular_fibrillation(ecg, fs, ends_s[0], ends_s[1], rng)
+        episode = [(at, *note) for at, note in zip(ends_s, notes, strict=True)]
     signals = ecg.signals
     if database.name == "nstdb":
         beats = np.array([round(beat.time_s * fs) for beat in ecg.beats])
@@ -71,20 +88,27 @@ def _write_record(database: Database, path: Path, duration_s: float, rng: Genera
     ectopic = database.name == "ludb" and any(beat.symbol != "N" for beat in ecg.beats)
     _write_signals(path, signals, fs, leads, *(["Extrasystole."] if ectopic else []))
     for annotator in database.annotators + database.optional_annotators:
-        marks = _beat_marks(ecg) if annotator == "atr" else _wave_marks(ecg)
-        times_s, symbols, notes = zip(*marks, strict=True)
-        samples = np.rint(np.array(times_s) * fs).astype(np.int64)
-        # wfdb refuses to write extensions with digits, though the real databases have them.
-        wfdb.wrann(
-            path.name,
-            "new",
-            samples,
-            list(symbols),
-            aux_note=list(notes),
-            write_dir=str(path.parent),
-        )
-        path.with_suffix(".new").replace(path.with_suffix(f".{annotator}"))
+        marks = sorted(_beat_marks(ecg.beats) + episode) if annotator == "atr" else _wave_marks(ecg)
+        _write_marks(path, annotator, marks, fs)
     return None
+
+
+def _write_intervals(database: Database, path: Path, duration_s: float, rng: Generator) -> None:
+    """Ten times as long as a record with signals."""
+    beats = draw_beats(10 * duration_s, "N", rng, SINUS if database.first_rhythm else "")
+    path.with_suffix(".hea").write_text(f"{path.name} 0 {INTERVALS_FS}\n# Simulated by beatforge\n")
+    for annotator in database.annotators:
+        _write_marks(path, annotator, _beat_marks(beats), INTERVALS_FS)
+
+
+def _write_marks(path: Path, annotator: str, marks: list[Mark], fs: float) -> None:
+    times_s, symbols, notes = zip(*marks, strict=True)
+    samples = np.rint(np.array(times_s) * fs).astype(np.int64)
+    # wfdb refuses to write extensions with digits, though the real databases have them.
+    wfdb.wrann(
+        path.name, "new", samples, list(symbols), aux_note=list(notes), write_dir=str(path.parent)
+    )
+    path.with_suffix(".new").replace(path.with_suffix(f".{annotator}"))
 
 
 def _write_signals(
@@ -105,9 +129,9 @@ def _write_signals(
     )
 
 
-def _beat_marks(ecg: Ecg) -> list[tuple[float, str, str]]:
+def _beat_marks(beats: list[Beat]) -> list[Mark]:
     marks, rhythm = [], ""
-    for beat in ecg.beats:
+    for beat in beats:
         if beat.rhythm != rhythm:
             rhythm = beat.rhythm
             marks.append((beat.time_s - 0.2, "+", rhythm))
@@ -115,7 +139,7 @@ def _beat_marks(ecg: Ecg) -> list[tuple[float, str, str]]:
     return marks
 
 
-def _wave_marks(ecg: Ecg) -> list[tuple[float, str, str]]:
+def _wave_marks(ecg: Ecg) -> list[Mark]:
     marks = []
     for wave in ecg.waves:
         peak = "N" if wave.kind == "qrs" else wave.kind

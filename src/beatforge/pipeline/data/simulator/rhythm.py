@@ -17,17 +17,20 @@ class Beat:
     rhythm: str
 
 
-def draw_beats(duration_s: float, usual: str, rng: Generator) -> list[Beat]:
-    """Episodes of sinus rhythm between other ones; `usual` is the symbol of a conducted beat."""
+def draw_beats(duration_s: float, usual: str, rng: Generator, only: str = "") -> list[Beat]:
+    """Episodes of sinus rhythm with ectopy between other ones, or `only` one rhythm, and plain.
+
+    `usual` is the symbol of a conducted beat.
+    """
     rr_s = rng.uniform(0.65, 1.05)
-    beats = [Beat(rng.uniform(0.35, 0.6), usual, PACED if usual == "/" else SINUS)]
+    beats = [Beat(rng.uniform(0.35, 0.6), usual, only or (PACED if usual == "/" else SINUS))]
     rhythm, change_s = beats[0].rhythm, rng.uniform(*EPISODE_S)
     while True:
         last = beats[-1]
-        if last.time_s > change_s and rhythm != PACED:
+        if last.time_s > change_s and rhythm != PACED and not only:
             rhythm = SINUS if rhythm != SINUS else str(rng.choice([FIBRILLATION, BIGEMINY]))
             change_s += rng.uniform(*EPISODE_S) / (1 if rhythm == SINUS else 2)
-        symbol = _next_symbol(last.symbol, usual, rhythm, rng)
+        symbol = usual if only == SINUS else _next_symbol(last.symbol, usual, rhythm, rng)
         if rhythm == FIBRILLATION:
             interval = rng.uniform(0.65, 1.25)
         else:

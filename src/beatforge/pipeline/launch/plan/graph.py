@@ -5,8 +5,9 @@ from dataclasses import replace
 from pathlib import Path
 
 from beatforge.pipeline.config.params import Params
+from beatforge.pipeline.config.places import model_folder
 from beatforge.pipeline.data.receipts import RECEIPT
-from beatforge.pipeline.launch.task import DATA, RESULTS, Task
+from beatforge.pipeline.launch.task import DATA, Task
 from beatforge.runners import runner_module
 
 
@@ -29,7 +30,3 @@ class Graph:
 
     def runners(self, models: Iterable[str]) -> tuple[str, ...]:
         return tuple(runner_module(self.params.models[name].recipe) for name in models)
-
-
-def model_folder(model: str, output: str) -> Path:
-    return RESULTS / "models" / model / output

@@ -5,9 +5,10 @@ from functools import partial
 
 from beatforge.pipeline.config.evaluation import FirmwareEvaluation
 from beatforge.pipeline.config.models import Model
+from beatforge.pipeline.config.places import model_folder
 from beatforge.pipeline.config.sets import with_needs
 from beatforge.pipeline.launch.plan.data import add_sets
-from beatforge.pipeline.launch.plan.graph import Graph, model_folder
+from beatforge.pipeline.launch.plan.graph import Graph
 from beatforge.pipeline.launch.plan.needs import (
     Needs,
     evaluation_needs,
@@ -37,7 +38,7 @@ def add_study(graph: Graph, name: str) -> None:
             arguments=(needs.job, settings, needs.sets, DATA, work, index),
             kind=Kind.SCRATCH,
             after=tuple(trials[each] for each in latest),
-            unread=Model.untrained,
+            unread=tuple(k for k in Model.untrained if k in needs.job.model.untrained),
             threads=needs.job.changed(study.fixed).model.cores,
             shares=trials[0] if trials else None,
             released_name=partial(released_study_name, graph.params, name),
@@ -107,12 +108,19 @@ def add_evaluation(graph: Graph, name: str) -> None:
 
 def _add(graph: Graph, task: Task, needs: Needs) -> Task:
     model = needs.job.model
+    for name in needs.built_on:  # params.yaml may list them in any order
+        if model_folder(name, "export") not in graph.tasks:
+            add_training(graph, name)
+            add_export(graph, name)
+    if model.tuned_by and STUDIES / model.tuned_by not in graph.tasks:
+        add_study(graph, model.tuned_by)
     study = [graph.tasks[STUDIES / model.tuned_by]] if model.tuned_by else []
+    before = *task.after, *study, *graph.of_models(needs.built_on, "export")
     complete = replace(
         task,
-        after=(*add_sets(graph, with_needs(needs.sets)), *task.after, *study),
+        after=(*add_sets(graph, with_needs(needs.sets)), *before),
         reads=needs.reads,
-        modules=(*needs.modules, *task.modules),
+        modules=(*needs.modules, *task.modules, *graph.runners(needs.built_on)),
         files=needs.files,
         system=system_of(model.recipe),
     )

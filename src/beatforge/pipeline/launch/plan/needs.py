@@ -24,6 +24,7 @@ class Needs:
     sets: list[Prepared]
     reads: tuple[Lists, ...]
     modules: tuple[str, ...]
+    built_on: tuple[str, ...]  # models
     files: tuple[Path, ...] = ()
 
 
@@ -58,7 +59,7 @@ def evaluation_needs(params: Params, name: str) -> Needs:
     sets = role.test_sets(job, params.evaluation)
     modules = [role.__name__, role_part_name(job.model.role, "evaluation"), *maker_modules(sets)]
     modules += [part_name(recipe, each) for each in ("settings", "paper") if has_part(recipe, each)]
-    return Needs(job, sets, (job.data.lists,), tuple(modules))
+    return Needs(job, sets, (job.data.lists,), tuple(modules), tuple(job.model.built_on.values()))
 
 
 def maker_modules(sets: Iterable[Prepared]) -> tuple[str, ...]:
@@ -84,6 +85,7 @@ def _learning(variants: list[Job], sets: Callable[[Job], list[Prepared]]) -> Nee
         sets(job),
         (job.data.lists,),
         tuple(dict.fromkeys(modules)),
+        tuple(dict.fromkeys(name for each in variants for name in each.model.built_on.values())),
         tuple(dict.fromkeys(files)),
     )
 

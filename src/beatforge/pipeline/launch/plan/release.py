@@ -5,9 +5,9 @@ from dataclasses import replace
 from pathlib import Path
 
 from beatforge.analysis.release import MANIFEST, SHIPPED
-from beatforge.pipeline.config.places import FIRMWARE, PACKAGE
+from beatforge.pipeline.config.places import FIRMWARE, PACKAGE, model_folder
 from beatforge.pipeline.launch.code import files_in
-from beatforge.pipeline.launch.plan.graph import Graph, model_folder
+from beatforge.pipeline.launch.plan.graph import Graph
 from beatforge.pipeline.launch.task import DATA, RESULTS, Task
 from beatforge.runners import SYSTEMS, runner_module
 
@@ -16,18 +16,20 @@ COMPARISONS = {  # by rule: its folder, and the roles in it
     "compare_classifiers": ("classification", ["classifier"]),
     "compare_delineators": ("delineation", ["delineator", "cycle_labeller"]),
 }
+C_ROLES = ("detector", "classifier")
 BENCHMARKS = Path("benchmarks/results")
 TEMPLATES = PACKAGE / "pipeline" / "results" / "templates"
 
 
 def add_litert(graph: Graph) -> None:
     models, settings = list(graph.params.release.roles.values()), graph.params.evaluation.detection
-    graph.add(_build(graph, "litert", models, ["mitdb", "svdb", "ludb"], settings.start_s))
+    tested = ["mitdb", "svdb", "ludb", "cudb", "challenge-2017"]
+    graph.add(_build(graph, "litert", models, tested, settings.start_s))
 
 
 def add_firmware(graph: Graph) -> None:
     params = graph.params
-    models = [name for role, name in params.release.roles.items() if role != "delineator"]
+    models = [name for role, name in params.release.roles.items() if role in C_ROLES]
     # The C library takes its QVAT's threshold from the first model that has fitted one.
     models += [name for name, model in params.models.items() if model.recipe == "qvat"][:1]
     emulated_s = params.evaluation.firmware.emulated_s

@@ -11,10 +11,10 @@ from beatforge.dsp import filters, peaks, windows
 from beatforge.pipeline.config.places import FIRMWARE
 from beatforge.pipeline.export.firmware.programs import c_array, c_value, compile_steps
 from beatforge.pipeline.export.integer_graph import Step, UnsupportedError, lower
+from beatforge.runners import beat_rows, qvat, sequences
 from beatforge.runners import classifier as sequence
 from beatforge.runners import detector as heatmap
-from beatforge.runners import qvat
-from beatforge.runners.classifier import features
+from beatforge.runners.odds import logit
 
 FIXED = ("include/beatforge.h", "examples/main.c")
 QVAT_K = 0.3  # unless the release has a QVAT with a fitted one
@@ -35,10 +35,8 @@ def generate_library(release: Release) -> dict[str, bytes]:
     ]
     settings = detector["settings"]
     constants = _stream_constants() | {
-        "THRESHOLD": heatmap.logit(settings["threshold"]),
-        "CROWDED_THRESHOLD": heatmap.logit(
-            settings.get("crowded_threshold") or settings["threshold"]
-        ),
+        "THRESHOLD": logit(settings["threshold"]),
+        "CROWDED_THRESHOLD": logit(settings.get("crowded_threshold") or settings["threshold"]),
         "HEAT_SCALE": detecting[-1].output.scale,
         "HEAT_ZERO": detecting[-1].output.zero,
         "QVAT_K": qvat_k(release),
@@ -100,7 +98,7 @@ def _macro(value: Any) -> str:
 
 def _stream_constants() -> dict[str, Any]:
     refractory = heatmap.REFRACTORY_S * heatmap.FS
-    parts = {"P": features.P_WAVE, "PR": features.PR_SEGMENT, "QRS": features.QRS}
+    parts = {"P": beat_rows.P_WAVE, "PR": beat_rows.PR_SEGMENT, "QRS": beat_rows.QRS}
     return {
         "FS": heatmap.FS,
         "TINY": filters.TINY,
@@ -121,26 +119,26 @@ def _stream_constants() -> dict[str, Any]:
         "SILENCE": float(heatmap.SILENCE_S * heatmap.FS),
         "CROWDED_ROOM": heatmap.ROOM[0],
         "AMPLE_ROOM": heatmap.ROOM[1],
-        "CHANCE": heatmap.logit(heatmap.CHANCE),
-        "BARELY": heatmap.logit(heatmap.BARELY),
-        "SURE": heatmap.logit(heatmap.SURE),
+        "CHANCE": logit(heatmap.CHANCE),
+        "BARELY": logit(heatmap.BARELY),
+        "SURE": logit(heatmap.SURE),
         "QVAT_WIDTH": trailing_qvat.WIDTH,
         "QVAT_TRAIL": trailing_qvat.TRAIL,
         "QVAT_REFRACTORY": qvat.REFRACTORY_S * heatmap.FS,
         "QVAT_FLOOR": qvat.FLOOR,
-        "CLASSIFIER_BASELINE": features.BASELINE_WIDTH,
+        "CLASSIFIER_BASELINE": beat_rows.BASELINE_WIDTH,
         "ENERGY_REACH": peaks.ENERGY_REACH,
-        "SHAPE": len(features.OFFSETS),
-        "SHAPE_BEFORE": -features.OFFSETS[0],
+        "SHAPE": len(beat_rows.OFFSETS),
+        "SHAPE_BEFORE": -beat_rows.OFFSETS[0],
         "SHAPE_LOBES": windows.LOBES,
         **{f"{name}_START": part.start for name, part in parts.items()},
         **{f"{name}_END": part.stop for name, part in parts.items()},
-        "SHORTEST_RR": features.RR_RANGE_S[0],
-        "LONGEST_RR": features.RR_RANGE_S[1],
-        "SHARP_FLOOR": features.SHARP_FLOOR,
+        "SHORTEST_RR": sequences.RR_RANGE_S[0],
+        "LONGEST_RR": sequences.RR_RANGE_S[1],
+        "SHARP_FLOOR": beat_rows.SHARP_FLOOR,
         "COMPAND_KNEE": filters.KNEE,
-        "ROW": features.WIDTH,
-        "ROW_LIMIT": features.LIMIT,
+        "ROW": beat_rows.WIDTH,
+        "ROW_LIMIT": beat_rows.LIMIT,
         "KEPT_BEATS": labeller.KEPT,
         "MARGIN": sequence.MARGIN,
     }

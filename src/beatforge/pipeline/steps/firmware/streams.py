@@ -30,7 +30,7 @@ def score_streams(
     emulated_s: float,
 ) -> dict[str, Any]:
     def streamed(models: Any, name: str) -> tuple[list[list[Beat]], float]:
-        each = [stream(r, *models) for r in track(records, f"streaming {name}, record")]
+        each = [stream(r, models) for r in track(records, f"streaming {name}, record")]
         return [beats for beats, _ in each], max(wait_s for _, wait_s in each)
 
     models = live_models(release)
@@ -50,17 +50,17 @@ def score_streams(
         if _has(running.BOARD_TOOLS, "cortex_m4", scores):
             image = running.compile_for_board(library, Path(folder))
             for name, detector in (
-                ("cortex_m4", models[0]),
+                ("cortex_m4", models["detector"]),
                 ("cortex_m4_qvat", TrailingQvat(qvat_k)),
             ):
-                wanted = [stream(each, detector, models[1])[0] for each in excerpts]
+                wanted = [stream(each, models | {"detector": detector})[0] for each in excerpts]
                 scores[name] = _on_board(image, excerpts, wanted, name.endswith("qvat"))
     return scores
 
 
-def stream(record: Record, *models: Any) -> tuple[list[Beat], float]:
+def stream(record: Record, models: dict[str, Any]) -> tuple[list[Beat], float]:
     """The beats, and the longest time in seconds from one to the sample that brought it."""
-    tracker, beats, longest = Tracker(record.fs, *models), [], 0
+    tracker, beats, longest = Tracker(record.fs, models), [], 0
     size = max(round(CHUNK_S * record.fs), 1)
     for start in range(0, len(record.signal), size):
         if new := tracker.push(record.signal[start : start + size]):

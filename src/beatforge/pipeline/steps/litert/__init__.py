@@ -11,8 +11,14 @@ from beatforge.pipeline.export.manifest import describe_file, join_exports, skip
 from beatforge.pipeline.results.tables import write_metrics
 from beatforge.pipeline.steps.litert.runtime_scores import score_builds
 from beatforge.runners.classifier import MARGIN
+from beatforge.runners.detector import LEVEL_WIDTH
 
-LENGTHS = {"detector": WINDOW, "classifier": 2 * MARGIN + 1, "delineator": 1}  # until resized
+LENGTHS = {  # of the input, until it is resized
+    "detector": WINDOW,
+    "delineator": 1,
+    "ventricular": LEVEL_WIDTH,
+    **dict.fromkeys(("classifier", "timing", "rhythm", "strip"), 2 * MARGIN + 1),
+}
 
 
 def build_litert(

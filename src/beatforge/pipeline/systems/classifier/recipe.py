@@ -4,7 +4,7 @@ from typing import Any
 
 from beatforge.pipeline.systems.classifier.settings import Settings
 from beatforge.pipeline.training.classifying import objective
-from beatforge.runners.classifier import features
+from beatforge.runners import beat_rows
 
 __all__ = ["describe", "objective"]
 
@@ -13,11 +13,11 @@ def describe(model: Settings) -> dict[str, Any]:
     return {
         "settings": {},
         "input": {
-            "shape": ["batch", "beats", features.WIDTH],
-            "fs": features.FS,
-            "traces": features.TRACES,
-            "offsets": features.OFFSETS[[0, -1]].tolist(),
-            "measures": features.MEASURES,
+            "shape": ["batch", "beats", beat_rows.WIDTH],
+            "fs": beat_rows.FS,
+            "traces": beat_rows.TRACES,
+            "offsets": beat_rows.OFFSETS[[0, -1]].tolist(),
+            "measures": beat_rows.MEASURES,
         },
         "output": {"shape": ["batch", "beats", len(model.classes)]},
         "labels": list(model.classes),

@@ -6,6 +6,7 @@ import numpy as np
 
 from beatforge.dsp.peaks import snap_to_extremum
 from beatforge.pipeline.data import augmentation
+from beatforge.pipeline.data.model_labels import marked_records
 from beatforge.pipeline.data.noise import signal_power
 from beatforge.pipeline.data.records import Record
 from beatforge.pipeline.systems.detector import variations
@@ -15,12 +16,15 @@ from beatforge.runners import detector as runner
 WINDOW = 1024
 REACH = 1.5 * runner.FRAME  # frames this near a beat are hot: three of them, 133 ms
 SNAP_RADIUS = 4
-NOISE_ONLY_SHARE = 0.02
+NO_ECG_SHARE = 0.04
 BURST_SHARE = 0.3
 
 
 class Examples(examples.RecordExamples):
     fs = runner.FS
+
+    def chosen(self, records: list[Record]) -> list[Record]:
+        return marked_records(records)
 
     def as_source(self, record: Record) -> Record:
         return variations.as_source(record, runner.FS)
@@ -33,13 +37,15 @@ class Examples(examples.RecordExamples):
         inside = strip.beats[strip.beats < WINDOW].astype(np.int64)
         power = signal_power(strip.signal, strip.fs, inside) if len(inside) else 1
         strip = variations.vary_heart(variations.mask_invisible(strip), rng)
-        if rng.random() < NOISE_ONLY_SHARE:
-            strip = replace(strip, signal=np.zeros(WINDOW), beats=np.empty(0))
+        if rng.random() < NO_ECG_SHARE:
+            other = np.sqrt(8 * power) * variations.no_ecg(strip.time_s, rng)
+            strip = augmentation.Strip(strip.fs, other, np.empty(0), np.ones(WINDOW, bool))
         if rng.random() < self.model.noise.share:
             noise = self.bank.draw(self.model.noise, power, WINDOW, rng)
             if rng.random() < BURST_SHARE:
                 noise *= augmentation.burst(WINDOW, rng)
             strip = replace(strip, signal=strip.signal + noise)
+        strip = replace(strip, signal=strip.signal + self.artefacts(power, WINDOW, rng))
         strip = augmentation.vary_device(strip, rng)
         strip = variations.add_artefacts(strip, np.sqrt(8 * power), rng)
         return {"input": runner.prepare(strip.signal.astype(np.float32)), **targets(strip)}

@@ -8,11 +8,13 @@ from numpy.random import Generator
 from beatforge.dsp.filters import band_pass
 from beatforge.dsp.resampling import resample
 from beatforge.dsp.windows import around, span
-from beatforge.pipeline.data.augmentation import Strip, log_uniform
+from beatforge.pipeline.data.augmentation import Strip, any_lead, log_uniform
 from beatforge.pipeline.data.records import Record
 
 QRS_S = (-0.08, 0.09)  # around the mark
 SHORTEST_RR_S = 0.24
+RACING_SHARE, RACING_RR_S = 0.04, (0.195, 0.3)  # as an infant's heart may
+REACH = 8  # strips' worth of the source, which is enough for a slow heart made to race
 FAINT = 0.12  # of the usual steepest slope of a complex
 
 
@@ -34,14 +36,14 @@ def draw_strip(source: Record, fs: float, size: int, rng: Generator) -> Strip:
     """A strip from a random place and lead of `source`, at another heart rate and QRS width."""
     duration_s, beats_s = source.signals.shape[1] / source.fs, source.beats / source.fs
     start_s = rng.uniform(-1, max(duration_s - size / fs, 1))
-    first, last = np.searchsorted(beats_s, [start_s, start_s + 5 * size / fs])
+    first, last = np.searchsorted(beats_s, [start_s, start_s + REACH * size / fs])
     beats_s = beats_s[first:last]
-    old_s, new_s = _time_warp(beats_s, start_s, 5 * size / fs, rng)
+    old_s, new_s = _time_warp(beats_s, start_s, REACH * size / fs, rng)
     positions = np.interp(np.arange(size) / fs, new_s, old_s) * source.fs
 
     begin = max(int(positions[0]), 0)
     leads = source.signals[:, begin : max(int(positions[-1]), begin) + 2]
-    signal = np.interp(positions - begin, np.arange(leads.shape[1]), _any_lead(leads, rng))
+    signal = np.interp(positions - begin, np.arange(leads.shape[1]), any_lead(leads, rng))
     beats = np.interp(beats_s, old_s, new_s) * fs
     return Strip(fs, signal, beats[beats < size + fs], source.is_scored(positions.clip(0)))
 
@@ -58,14 +60,11 @@ def _time_warp(
     if rng.random() < 0.15:  # so that a regular rhythm is a hint and no more
         steps[::2] *= np.exp(rng.normal(0, 0.3, len(steps[::2])))
     steps[2::2] = np.maximum(steps[2::2], SHORTEST_RR_S - steps[1::2])
+    if rng.random() < RACING_SHARE:
+        steps[1::2] *= rng.uniform(0.5, 0.75)
+        rr_s = rng.uniform(*RACING_RR_S) * rng.normal(1, 0.01, len(beats_s))
+        steps[2::2] = np.maximum(rr_s - steps[1::2], 0.04)
     return old_s, np.r_[0, np.cumsum(steps)]
-
-
-def _any_lead(leads: np.ndarray, rng: Generator) -> np.ndarray:
-    """One channel or a blend of two, which is what electrodes in other places would record."""
-    first, second = leads[rng.permutation(len(leads))[[0, -1]]]
-    angle = rng.uniform(0, 2 * np.pi) if rng.random() < 0.3 else np.pi * rng.integers(2)
-    return np.cos(angle) * first + np.sin(angle) * second
 
 
 def mask_invisible(strip: Strip) -> Strip:
@@ -121,6 +120,18 @@ def _interpolate_beat(strip: Strip, rng: Generator) -> tuple[np.ndarray, np.ndar
     window = _near(strip.time_s, strip.beats[[index]] / strip.fs, -0.06, 0.25, ramp_s=0.05)
     copy = np.pad((strip.signal - np.median(strip.signal)) * window, (shift, 0))[:-shift]
     return strip.signal + copy, np.insert(strip.beats, index + 1, strip.beats[index] + shift)
+
+
+def no_ecg(time_s: np.ndarray, rng: Generator) -> np.ndarray:
+    """Nothing, or what a recorder's other channels hold: a pulse wave, or breathing."""
+    if rng.random() < 0.5:
+        return np.zeros(len(time_s))
+    cycle_s = log_uniform(0.4, 1.4 if rng.random() < 0.85 else 5, rng)
+    onsets_s = cycle_s * (np.cumsum(rng.normal(1, rng.uniform(0, 0.1), 40)) - 3)
+    lags = (time_s - onsets_s[:, None]).clip(0) / (rng.uniform(0.1, 0.25) * np.sqrt(cycle_s))
+    pulse = (lags * np.exp(1 - lags)) ** rng.uniform(2, 5)
+    echo = rng.uniform(0, 0.6) * np.exp(-(((lags - rng.uniform(2.2, 3.5)) / 0.6) ** 2))
+    return rng.choice([-1, 1]) * (pulse + echo * (lags > 0)).sum(axis=0)
 
 
 def add_artefacts(strip: Strip, size: float, rng: Generator) -> Strip:

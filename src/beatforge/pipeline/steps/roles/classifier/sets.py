@@ -16,7 +16,7 @@ def validation_sets(job: Job) -> tuple[BalancedBeats, NoisySet]:
     noisy = NoisySet(
         title="whole_validation",
         noise=NoiseCut.of(job.data, "validation"),
-        records=job.lists("validation" if job.model.by_patient else "all"),
+        records=job.lists("validation" if job.model.by_patient else "all", "records"),
         mixing="whole",
         snr_db=(GATE_SNR_DB,),
     )

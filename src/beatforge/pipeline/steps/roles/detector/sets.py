@@ -11,7 +11,9 @@ GATE_SNR_DB = 6
 
 
 def validation_sets(job: Job) -> list[NoisySet]:
-    long = {name: each for name, each in job.lists("validation").items() if name != "ludb"}
+    long = {
+        name: each for name, each in job.lists("validation", "records").items() if name != "ludb"
+    }
     noise = NoiseCut.of(job.data, "validation")
     noisy = NoisySet(
         title="stress_validation", noise=noise, records=long, mixing="stress", snr_db=(GATE_SNR_DB,)

@@ -4,15 +4,18 @@ from pathlib import Path
 
 from beatforge.analysis.finding import Detector, as_finder
 from beatforge.pipeline.config.job import Job
+from beatforge.pipeline.data.model_labels import marked_records
 from beatforge.pipeline.data.noisy import noisy_records
-from beatforge.pipeline.data.records import load_split
+from beatforge.pipeline.data.records import load_records
 from beatforge.pipeline.steps.roles.detector.sets import validation_sets
 from beatforge.scoring.detection import pooled_scores
 
 
 class Validation:
     def __init__(self, job: Job, data: Path) -> None:
-        self.sets = {"clean": (clean := load_split(data, job, "validation"))}
+        self.sets = {"clean": (clean := load_records(data, job.lists("validation", "records")))}
+        if strips := marked_records(load_records(data, job.lists("validation", "strips"))):
+            self.sets["handheld"] = strips
         for noisy in validation_sets(job):
             twins = [record for record in clean if record.database in noisy.records]
             self.sets["noisy"] = list(noisy_records(data, noisy, twins))

@@ -1,8 +1,9 @@
-"""What our classifier sees of each beat: its shape, how that differs from the usual, its timing.
+"""What our networks see of each beat: its shape, how that differs from the usual, its timing.
 
 Everything is relative to the neighbouring beats, so gain, polarity and patient drop out.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +11,15 @@ import numpy as np
 from beatforge.dsp.filters import TINY, compand, moving_mean
 from beatforge.dsp.peaks import centres_of_energy
 from beatforge.dsp.resampling import resample
-from beatforge.dsp.windows import around, interpolate_around
+from beatforge.dsp.windows import around, in_chunks, interpolate_around
+from beatforge.runners.sequences import (
+    CHUNK,
+    distance,
+    log_intervals,
+    nearby_mean,
+    shifted,
+    weighted_mean,
+)
 
 FS = 90  # no mains hum survives this rate
 WIDE_FS = 360  # pacing spikes need this one
@@ -23,7 +32,6 @@ NEIGHBOURS = 64  # beats that say what is usual
 REACH = 5 * NEIGHBOURS // 2 + 4  # beats each way that a row depends on
 FOURTH_DIFFERENCE = np.array([1, -4, 6, -4, 1], np.float32)
 SHARP_FLOOR = 0.15  # of the QRS complex
-RR_RANGE_S = (0.2, 3)
 LIMIT = 1.5  # bounds the range that int8 must cover
 
 
@@ -37,16 +45,26 @@ class Cuts(NamedTuple):
 
 def describe_beats(signal: np.ndarray, fs: float, beats: np.ndarray) -> np.ndarray:
     """A row of `WIDTH` for each of one or more `beats`: three traces, then the measures."""
-    wide = resample(signal, fs, WIDE_FS)
-    return describe_resampled(wide, resample(wide, WIDE_FS, FS), beats * (FS / fs))
+    return over_cuts(describe_cuts, signal, fs, beats)
 
 
-def describe_resampled(wide: np.ndarray, narrow: np.ndarray, positions: np.ndarray) -> np.ndarray:
-    """The same from a signal at `WIDE_FS` and at `FS`, and positions at `FS`. Any part will do."""
-    first = max(int(positions[0]) - BASELINE_WIDTH, 0)
-    end, ratio = int(positions[-1]) + BASELINE_WIDTH, WIDE_FS // FS
-    wide, narrow = wide[ratio * first : ratio * end], narrow[first:end]
-    return describe_cuts(cut_beats(narrow, sharpness(wide), positions - first))
+def over_cuts(
+    function: Callable[[Cuts], np.ndarray],
+    signal: np.ndarray,
+    fs: float,
+    beats: np.ndarray,
+    margin: int = 0,
+) -> np.ndarray:
+    """A row for each beat, from a `function` that looks `margin` beats beyond `REACH`."""
+    wide, ratio = resample(signal, fs, WIDE_FS), WIDE_FS // FS
+    narrow = resample(wide, WIDE_FS, FS)
+
+    def of_chunk(positions: np.ndarray) -> np.ndarray:
+        first, end = max(int(positions[0]) - BASELINE_WIDTH, 0), int(positions[-1]) + BASELINE_WIDTH
+        sharp = sharpness(wide[ratio * first : ratio * end])
+        return function(cut_beats(narrow[first:end], sharp, positions - first))
+
+    return in_chunks(of_chunk, beats * (FS / fs), CHUNK, REACH + margin)
 
 
 def cut_beats(narrow: np.ndarray, sharp: np.ndarray, positions: np.ndarray) -> Cuts:
@@ -59,9 +77,9 @@ def cut_beats(narrow: np.ndarray, sharp: np.ndarray, positions: np.ndarray) -> C
 
 def describe_cuts(cuts: Cuts) -> np.ndarray:
     centres, shapes, sharp = cuts
-    log_rr = _log_intervals(centres / FS)
+    log_rr = log_intervals(centres / FS)
     weights = _typicality(shapes[:, QRS], log_rr)
-    usual = _local_mean(shapes, weights)
+    usual = weighted_mean(shapes, weights, NEIGHBOURS)
     size = np.ptp(usual[:, QRS], axis=1, keepdims=True) + TINY
     upright = np.where(usual[:, QRS].max(axis=1, keepdims=True) < size / 2, -1 / size, 1 / size)
     shapes, usual = shapes * upright, usual * upright
@@ -86,21 +104,17 @@ def sharpness(wide: np.ndarray) -> np.ndarray:
     return np.maximum(pairs[::2], pairs[1::2])
 
 
-def _log_intervals(times_s: np.ndarray) -> np.ndarray:
-    """The interval before each beat. The first beat is taken to be on time."""
-    intervals = np.diff(times_s).clip(*RR_RANGE_S)
-    first = np.median(intervals[:8]) if len(intervals) else 1
-    return np.log(np.append(first, intervals)).astype(np.float32)
-
-
 def _typicality(complexes: np.ndarray, log_rr: np.ndarray) -> np.ndarray:
     """Weights that favour beats which are on time and alike, even in bigeminy."""
-    on_time = np.exp(6 * (log_rr - _nearby_mean(log_rr, 8)).clip(-0.7, 0.1))
+    on_time = np.exp(6 * (log_rr - nearby_mean(log_rr, 8)).clip(-0.7, 0.1))
     sizes = np.ptp(complexes, axis=1) + TINY
-    complexes = complexes / np.exp(_nearby_mean(np.log(sizes), NEIGHBOURS))[:, None]
+    complexes = complexes / np.exp(nearby_mean(np.log(sizes), NEIGHBOURS))[:, None]
     weights = on_time / np.maximum(np.ptp(complexes, axis=1), 1) ** 2
     for _ in range(2):
-        weights = on_time / (_distance(complexes, _local_mean(complexes, weights)) + 0.03) ** 3
+        weights = (
+            on_time
+            / (distance(complexes, weighted_mean(complexes, weights, NEIGHBOURS)) + 0.03) ** 3
+        )
     return weights
 
 
@@ -109,23 +123,23 @@ def _likeness(shapes: np.ndarray, usual: np.ndarray, weights: np.ndarray) -> lis
     measures = []
     for part in (QRS, P_WAVE):
         own, model = np.diff(shapes[:, part]), np.diff(usual[:, part])
-        apart = _distance(own, model)
-        scatter = _local_mean(apart, weights) + 1e-3
-        norms = [_distance(each, 0) + 1e-3 for each in (own, model)]
+        apart = distance(own, model)
+        scatter = weighted_mean(apart, weights, NEIGHBOURS) + 1e-3
+        norms = [distance(each, 0) + 1e-3 for each in (own, model)]
         measures += [
             np.log(apart / scatter + 0.1) / 2,
             np.log(scatter / norms[1]) / 4,
             1 - (own * model).mean(axis=1) / (norms[0] * norms[1]),
             np.log(norms[0] / norms[1]),
-            *(np.log(_distance(own, _shifted(own, lag)) / scatter + 0.1) / 2 for lag in (1, 2)),
+            *(np.log(distance(own, shifted(own, lag)) / scatter + 0.1) / 2 for lag in (1, 2)),
         ]
     return measures
 
 
 def _timing(log_rr: np.ndarray, weights: np.ndarray) -> list[np.ndarray]:
-    following = _shifted(log_rr, -1)
-    usual = _local_mean(log_rr, weights, 16)
-    changes = [log_rr - _shifted(log_rr, lag) for lag in (1, 2, 3)]
+    following = shifted(log_rr, -1)
+    usual = weighted_mean(log_rr, weights, 16)
+    changes = [log_rr - shifted(log_rr, lag) for lag in (1, 2, 3)]
     unrepeated = np.abs(changes).min(axis=0)  # small in any rhythm with a pattern
     return [
         log_rr,
@@ -133,30 +147,10 @@ def _timing(log_rr: np.ndarray, weights: np.ndarray) -> list[np.ndarray]:
         *changes[:2],
         log_rr - following,
         log_rr - usual,
-        log_rr - _nearby_mean(log_rr, 8),
-        log_rr - _local_mean(log_rr, weights, 2 * NEIGHBOURS),
+        log_rr - nearby_mean(log_rr, 8),
+        log_rr - weighted_mean(log_rr, weights, 2 * NEIGHBOURS),
         np.logaddexp(log_rr, following) - np.log(2) - usual,  # zero for a compensatory pause
-        _nearby_mean(np.sqrt(np.abs(changes[0])), 16) ** 2,
-        _nearby_mean(np.sqrt(unrepeated), 16) ** 2 * 4,
-        _nearby_mean(np.sqrt(unrepeated), NEIGHBOURS) ** 2 * 4,
+        nearby_mean(np.sqrt(np.abs(changes[0])), 16) ** 2,
+        nearby_mean(np.sqrt(unrepeated), 16) ** 2 * 4,
+        nearby_mean(np.sqrt(unrepeated), NEIGHBOURS) ** 2 * 4,
     ]
-
-
-def _local_mean(values: np.ndarray, weights: np.ndarray, width: int = NEIGHBOURS) -> np.ndarray:
-    return (_nearby_mean(values.T * weights, width) / _nearby_mean(weights, width)).T
-
-
-def _nearby_mean(values: np.ndarray, width: int) -> np.ndarray:
-    """Beats too few to fill half of `width` all count alike."""
-    if values.shape[-1] <= width // 2:
-        return np.broadcast_to(values.mean(axis=-1, keepdims=True), values.shape)
-    return moving_mean(values, width)
-
-
-def _distance(first: np.ndarray, second: np.ndarray | float) -> np.ndarray:
-    gap = first - second
-    return np.sqrt(np.einsum("ij,ij->i", gap, gap) / gap.shape[1])
-
-
-def _shifted(values: np.ndarray, lag: int) -> np.ndarray:
-    return values.take(np.arange(len(values)) - lag, axis=0, mode="clip")

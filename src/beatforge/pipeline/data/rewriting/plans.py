@@ -1,17 +1,19 @@
-"""Rhythms that the databases hold too few of, planned as rearrangements of a record's own beats.
+"""Rhythms, planned as rearrangements of a record's own beats.
 
 `synthesis` turns a plan into a signal. The labels of rewritten beats follow from the rewriting.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from copy import copy
+from dataclasses import dataclass, field, fields
 
 import numpy as np
 from numpy.random import Generator
 
 from beatforge.pipeline.data.augmentation import log_uniform
+from beatforge.pipeline.data.intervals import Intervals
+from beatforge.runners.labels import UNLABELLED, F, N, Q, S, V
 
-N, S, V, F, Q = range(5)
 SHORTEST_RR_S = 0.3
 
 
@@ -23,18 +25,19 @@ class Plan:
     target: np.ndarray
     rr_s: np.ndarray  # the interval before it
     ventricular: np.ndarray  # the record's V beats, to draw from
+    fibrillation: np.ndarray  # the target: 1, 0 or UNLABELLED
     p_gain: np.ndarray = field(init=False)  # of its own P wave
     p_other: np.ndarray = field(init=False)  # of another lead's, which stands for another focus
     p_shift_s: np.ndarray = field(init=False)
     delayed: np.ndarray = field(init=False)  # share of the QRS that comes late, as in a block
     fused: np.ndarray = field(init=False)  # share of the QRS that is ventricular
     paced: np.ndarray = field(init=False)
-    fibrillating: np.ndarray = field(init=False)
+    rippled: np.ndarray = field(init=False)  # with atrial waves added
 
     def __post_init__(self) -> None:
         self.p_gain = np.ones(len(self))
         self.p_other, self.p_shift_s, self.delayed, self.fused = np.zeros((4, len(self)))
-        self.paced, self.fibrillating = np.zeros((2, len(self)), bool)
+        self.paced, self.rippled = np.zeros((2, len(self)), bool)
 
     def __len__(self) -> int:
         return len(self.source)
@@ -42,6 +45,31 @@ class Plan:
     @property
     def cycle_s(self) -> float:
         return float(np.median(self.rr_s[self.target == N]))
+
+    def followed_by(self, other: "Plan") -> "Plan":
+        joined = copy(self)
+        for name in (each.name for each in fields(self) if each.name != "ventricular"):
+            setattr(joined, name, np.append(getattr(self, name), getattr(other, name)))
+        return joined
+
+    def forget_fibrillation(self) -> None:
+        """Before a rewriting. A steady strip is in none, and what was in it keeps no P waves."""
+        self.fibrillation = np.where(self.fibrillation == 1, UNLABELLED, 0)
+
+    def make_early(self, where: np.ndarray, rng: Generator) -> None:
+        """Give these beats the P wave of another focus."""
+        self.target[where] = S
+        self.p_gain[where], self.p_other[where] = rng.uniform(-1, 1.2), rng.normal(0, 0.7)
+        self.p_shift_s[where] = rng.uniform(-0.04, 0.04)
+
+    def make_ventricular(self, where: np.ndarray, rng: Generator, shapes: int = 0) -> None:
+        """The record's own V beats, or so many of them. If it has none, N beats made wide."""
+        self.target[where] = V
+        if len(self.ventricular):
+            own = rng.choice(self.ventricular, shapes) if shapes else self.ventricular
+            self.source[where] = rng.choice(own, where.sum())
+        else:
+            self.delayed[where], self.p_gain[where] = rng.uniform(0.7, 1), 0
 
     def make_normal(self, where: np.ndarray, rng: Generator) -> None:
         """Put a conducted beat in place of each other beat."""
@@ -62,16 +90,29 @@ def atrial_ectopy(plan: Plan, rng: Generator) -> None:
     sinus_s[_after(early)] *= rng.uniform(1, 1.3)
     plan.rr_s = np.where((plan.target == V) | _after(plan.target == V), plan.rr_s, sinus_s)
     plan.rr_s[early] = coupling_s * rng.normal(1, log_uniform(0.015, 0.09, rng), early.sum())
-    plan.target[early] = S
-    plan.p_gain[early], plan.p_other[early] = rng.uniform(-1, 1.2), rng.normal(0, 0.7)
-    plan.p_shift_s[early] = rng.uniform(-0.04, 0.04)
+    plan.make_early(early, rng)
+
+
+def supraventricular_run(plan: Plan, rng: Generator) -> None:
+    """A fast, steady run with a sudden onset, which may outlast the strip."""
+    start = 2 + int(rng.integers(max(len(plan) // 3, 1)))
+    where = np.arange(len(plan)) >= start
+    where &= np.arange(len(plan)) < start + log_uniform(8, 4 * max(len(plan), 2), rng)
+    plan.make_normal(where & (plan.target != V), rng)
+    where &= plan.target == N
+    cycle_s = min(plan.cycle_s * rng.uniform(0.45, 0.75), rng.uniform(0.4, 0.62))
+    plan.rr_s[_after(where)] *= rng.uniform(1, 1.5)
+    plan.rr_s[where] = (cycle_s * _drift(plan, log_uniform(0.005, 0.04, rng), rng))[where]
+    plan.make_early(where, rng)
 
 
 def fibrillation(plan: Plan, rng: Generator) -> None:
     """Irregular intervals and no P waves, or the steps of flutter. No beat in it is S."""
     where = _episode(plan, rng)
     plan.make_normal(where & (plan.target == S), rng)
-    if rng.random() < 0.3:
+    flutter = rng.random() < 0.3
+    plan.fibrillation[where] = UNLABELLED if flutter else 1
+    if flutter:
         ratios = rng.choice([2, 3, 4], len(plan), p=rng.dirichlet([1, 0.5, 1]))
         ratios = np.where(_runs(plan, 0.1, rng.choice([0, 0.9]), rng), 2, ratios)
         rr_s = rng.uniform(0.19, 0.25) * ratios * rng.normal(1, 0.04, len(plan))
@@ -79,7 +120,7 @@ def fibrillation(plan: Plan, rng: Generator) -> None:
         rr_s = log_uniform(0.42, 1.3, rng) * rng.lognormal(0, rng.uniform(0.08, 0.3), len(plan))
     conducted = where & (plan.target == N)
     plan.rr_s[conducted] = rr_s[conducted]
-    plan.p_gain[where], plan.fibrillating = 0, where
+    plan.p_gain[where], plan.rippled = 0, where
 
 
 def sinus_arrhythmia(plan: Plan, rng: Generator) -> None:
@@ -110,6 +151,16 @@ def ventricular_ectopy(plan: Plan, rng: Generator) -> None:
     plan.source[early], plan.target[early] = rng.choice(plan.ventricular, early.sum()), V
     plan.rr_s[early] = cycle_s * coupling * rng.normal(1, 0.04, early.sum())
     plan.rr_s[_after(early) & (plan.target == N)] = cycle_s * (2 - coupling)
+
+
+def ventricular_run(plan: Plan, rng: Generator) -> None:
+    """A long run of one V shape: a tachycardia, or an escape rhythm at about the sinus rate."""
+    start, beats = 2 + int(rng.integers(max(len(plan) // 2, 1))), np.arange(len(plan))
+    where = (beats >= start) & (beats < start + log_uniform(4, 40, rng))
+    cycle_s = rng.choice([rng.uniform(0.3, 0.45), plan.cycle_s * rng.uniform(0.7, 1.15)])
+    plan.make_normal(where, rng)
+    plan.make_ventricular(where, rng, shapes=2)
+    plan.rr_s[where] = (cycle_s * _drift(plan, log_uniform(0.01, 0.06, rng), rng))[where]
 
 
 def bundle_branch_block(plan: Plan, rng: Generator) -> None:
@@ -144,13 +195,27 @@ REWRITES: dict[str, Callable[[Plan, Generator], None]] = {
     each.__name__: each
     for each in (
         atrial_ectopy,
+        supraventricular_run,
         fibrillation,
         sinus_arrhythmia,
         ventricular_ectopy,
+        ventricular_run,
         bundle_branch_block,
         pacing,
     )
 }
+
+
+def borrow(plan: Plan, lent: Intervals, rng: Generator) -> None:
+    """The real intervals, ectopy and fibrillation of a patient whose signal is not at hand."""
+    plan.make_normal(np.ones(len(plan), bool), rng)
+    rr_s, target, plan.fibrillation = (np.resize(each, len(plan)) for each in lent)
+    # Much faster, and each T wave would run into the next complex.
+    plan.rr_s = rr_s * max(0.55 * plan.cycle_s / np.median(rr_s), 1)
+    plan.rippled = plan.fibrillation == 1
+    plan.p_gain[plan.rippled] = 0
+    plan.make_early((target == S) & ~plan.rippled, rng)
+    plan.make_ventricular(target == V, rng)
 
 
 def can_rewrite(plan: Plan) -> bool:

@@ -14,8 +14,8 @@ from beatforge.dsp.resampling import resample
 from beatforge.dsp.windows import around, span
 from beatforge.pipeline.data.augmentation import Strip, atrial_waves, log_uniform
 from beatforge.pipeline.data.records import Record
-from beatforge.pipeline.systems.classifier.rhythms import SHORTEST_RR_S, Plan
-from beatforge.runners.classifier.features import WIDE_FS as FS
+from beatforge.pipeline.data.rewriting.plans import SHORTEST_RR_S, Plan
+from beatforge.runners.beat_rows import WIDE_FS as FS
 
 P_ONSET_S, QRS_ONSET_S = 0.28, 0.08  # before the mark
 P_SHARE = 0.45  # of the interval, at most
@@ -102,8 +102,8 @@ def render(source: Record, plan: Plan, leads: np.ndarray, rng: Generator) -> Str
 
     signal = np.cumsum(slope)
     height = float(np.median(np.ptp(around(signal, new, span(FS // 20)), axis=1)))
-    if plan.fibrillating.any():
-        signal += height * atrial_waves(size, FS, rng) * plan.fibrillating[_owner(new, size)]
+    if plan.rippled.any():
+        signal += height * atrial_waves(size, FS, rng) * plan.rippled[_owner(new, size)]
     if plan.paced.any():
         signal += height * _spikes(new[plan.paced], size, rng)
     return Strip(FS, signal, new, np.ones(size, bool))

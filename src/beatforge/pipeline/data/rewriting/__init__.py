@@ -1,0 +1,1 @@
+"""Real beats, rearranged into the rhythms that the databases hold too few of."""

@@ -1,0 +1,35 @@
+"""The handheld strips of the PhysioNet/CinC Challenge 2017, read from their archive."""
+
+import csv
+import io
+from collections.abc import Collection, Iterator
+from pathlib import Path
+from zipfile import ZipFile
+
+import numpy as np
+from scipy.io import loadmat
+
+from beatforge.errors import InputError
+from beatforge.pipeline.config.catalogue import STRIP_GROUPS
+from beatforge.runners.labels import VERDICTS
+
+ARCHIVE, REFERENCE = "training2017.zip", "REFERENCE-v3.csv"  # the archive's own labels are older
+STRIP_FS, COUNTS_PER_MV = 300, 1000
+VERDICT_OF_CODE = dict(zip("NAO~", VERDICTS, strict=True))
+
+
+def member_of(name: str) -> str:
+    return f"training2017/{name}.mat"
+
+
+def read_strips(folder: Path, groups: Collection[str]) -> Iterator[tuple[str, np.ndarray, str]]:
+    """The name, samples and verdict of each. Headers are not read, since hundreds are wrong."""
+    with ZipFile(folder / ARCHIVE) as archive:
+        members = set(archive.namelist())
+        for name, code in csv.reader((folder / REFERENCE).read_text().splitlines()):
+            if str(int(name[1:]) % STRIP_GROUPS) not in groups:
+                continue
+            if member_of(name) not in members:
+                raise InputError(f"{folder / ARCHIVE} lacks {name}; check data.splits")
+            counts = loadmat(io.BytesIO(archive.read(member_of(name))))["val"][0]
+            yield name, counts / np.float32(COUNTS_PER_MV), VERDICT_OF_CODE[code]

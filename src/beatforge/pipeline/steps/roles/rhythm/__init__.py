@@ -1,0 +1,1 @@
+"""Models that give each beat its rhythm, its quality and its final label."""

@@ -1,0 +1,117 @@
+"""The test scores of one rhythm model, end to end behind the models that it is built on."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from beatforge.analysis.release import Release
+from beatforge.analysis.stream.tracker import Beat, Tracker
+from beatforge.analysis.table import texts_of
+from beatforge.pipeline.config.evaluation import Evaluation
+from beatforge.pipeline.config.job import Job
+from beatforge.pipeline.data.noisy import noisy_records
+from beatforge.pipeline.data.records import Record, load_records
+from beatforge.pipeline.progress import track
+from beatforge.pipeline.steps.roles.episodes import (
+    Analysed,
+    atrial_tally,
+    fibrillation_s,
+    report_tallies,
+)
+from beatforge.pipeline.steps.roles.rhythm.validation import strip_fibrillation
+from beatforge.pipeline.steps.roles.stress import stress_test
+from beatforge.pipeline.training.foundation import runners_under
+from beatforge.runners.labels import AAMI_CLASSES, FIBRILLATION
+from beatforge.scoring import episodes
+from beatforge.scoring.classification import AAMI, Scheme, summarise
+
+BXB = Scheme(AAMI_CLASSES | {"N": "NLRB", "S": "AaJSnej"}, AAMI.judged_classes)
+BXB_START_S = 300
+AROUND_S = 30  # of an episode
+LONGEST_WAIT_S = 2.5  # of a stream, for any beat
+
+
+def evaluate(
+    job: Job, settings: Evaluation, data: Path, release: Release, finder: Release, out: Path
+) -> dict[str, Any]:
+    models = runners_under(job.model) | {"rhythm": release.runner("rhythm")}
+
+    def analysed(database: str, split: str = "test") -> list[Analysed]:
+        lists = {database: names} if (names := job.data.records(database, split)) else {}
+        return [Analysed.of(models, r) for r in track(load_records(data, lists), database)]
+
+    sets = {name: analysed(name) for name in ("mitdb", "svdb", *job.data.own)}
+    mitdb, sets["mitdb_paced"] = sets["mitdb"], analysed("mitdb", "test_paced")
+    stress, records = stress_test(job.data, settings.detection), [each.record for each in mitdb]
+    for kind, snr_db in track([each for each in stress.levels if each[0] == "em"], "noise level"):
+        noisy = noisy_records(data, stress, records, (kind, snr_db))
+        sets[f"stress_{kind}_{snr_db:g}dB"] = [Analysed.of(models, each) for each in noisy]
+
+    marked = {n: [a for a in each if any(a.record.episodes.names)] for n, each in sets.items()}
+    tallies = {name: {a.record.name: a.atrial() for a in each} for name, each in marked.items()}
+    streamed = {each.name: _stream(models, each) for each in track(records, "streaming record")}
+    tallies["mitdb_stream"] = {name: tally for name, (tally, _) in streamed.items()}
+    fibrillation = report_tallies(tallies, out)
+    if waits_s := [each for _, waits in streamed.values() for each in waits]:
+        fibrillation["mitdb_stream"] |= {
+            f"{name}_wait_s": round(float(measure(waits_s)), 1)
+            for name, measure in (("median", np.median), ("longest", np.max))
+        }
+
+    for name in settings.classification.also_without:
+        sets[f"mitdb_without_{name}"] = [each for each in mitdb if each.record.name != name]
+    classes = {name: _classes(each, AAMI, 0) for name, each in sets.items() if each}
+    if all(len(each.signal) > BXB_START_S * each.fs for each in records):
+        classes["mitdb_as_bxb"] = _classes(mitdb, BXB, BXB_START_S)
+    classes["mitdb"] |= _around_fibrillation(mitdb)
+    return {
+        "fibrillation": fibrillation,
+        "classes": classes,
+        "handheld": _handheld(analysed("challenge-2017")),
+    }
+
+
+def _classes(analysed: list[Analysed], scheme: Scheme, start_s: float) -> dict[str, Any]:
+    return summarise(pd.concat(each.outcomes(scheme, start_s) for each in analysed), scheme)
+
+
+def _around_fibrillation(analysed: list[Analysed]) -> dict[str, float]:
+    """The share of the N beats in and around fibrillation that are called N."""
+    tables = []
+    for each in analysed:
+        for start, end in _widened(each.record):
+            unscored = np.array([[-1, start], [end, np.inf]])
+            tables.append(each._replace(record=replace(each.record, unscored=unscored)).outcomes())
+    if not tables:
+        return {}
+    return {"n_around_fibrillation": summarise(pd.concat(tables), AAMI)["N"]["se"]}
+
+
+def _widened(record: Record) -> np.ndarray:
+    reach = AROUND_S * record.fs
+    return episodes.merged(record.episodes.spans(FIBRILLATION) + np.array([-reach, reach]))
+
+
+def _stream(models: dict[str, Any], record: Record) -> tuple[episodes.Tally, list[float]]:
+    """By the rhythm that each beat had when it was reported; and the wait for each onset."""
+    tracker = Tracker(record.fs, models)
+    beats = pd.DataFrame(tracker.push(record.signal) + tracker.flush(), columns=Beat._fields)
+    beats = beats.assign(time_s=beats["sample"] / record.fs, rr_ms=0.0)
+    flagged_s = np.append(beats["time_s"][beats["rhythm"] == FIBRILLATION], np.inf)
+    starts_s, ends_s = episodes.merged(record.episodes.spans(FIBRILLATION) / record.fs).T
+    first_s = flagged_s[np.searchsorted(flagged_s, starts_s)]
+    waits_s = (first_s - starts_s + LONGEST_WAIT_S)[first_s < ends_s]
+    return atrial_tally(record, fibrillation_s(beats)), waits_s.tolist()
+
+
+def _handheld(analysed: list[Analysed]) -> dict[str, Any]:
+    if not (normal := [each for each in analysed if each.record.verdict == "normal"]):
+        return {}
+    without_v = np.mean(["V" not in texts_of(each.beats, "label") for each in normal])
+    return {
+        "fibrillation": strip_fibrillation(analysed),
+        "normal_without_v_percent": round(100 * float(without_v), 3),
+    }

@@ -1,0 +1,1 @@
+"""Models that give a short recording a verdict."""

@@ -1,0 +1,18 @@
+"""The strips that these models are scored on."""
+
+from beatforge.pipeline.config.data import Lists
+from beatforge.pipeline.config.evaluation import Evaluation
+from beatforge.pipeline.config.job import Job
+from beatforge.pipeline.config.sets import Prepared
+
+
+def validation_sets(job: Job) -> list[Prepared]:
+    return []
+
+
+def test_lists(job: Job) -> Lists:
+    return {"challenge-2017": ("test",)}
+
+
+def test_sets(job: Job, settings: Evaluation) -> list[Prepared]:
+    return []

@@ -1,0 +1,1 @@
+"""Models that find ventricular fibrillation and flutter."""

@@ -1,0 +1,1 @@
+"""Our model of each beat's rhythm, quality and final label."""

@@ -1,0 +1,9 @@
+"""Our rhythm model: dilated convolutions along the evidence for each beat."""
+
+from beatforge.pipeline.training.beat_networks import MeasureNetwork
+from beatforge.runners.rhythm import OUTPUTS
+from beatforge.runners.rhythm.features import WIDTH
+
+
+class Network(MeasureNetwork):
+    inputs, outputs = WIDTH, len(OUTPUTS)

@@ -1,0 +1,40 @@
+"""Its entry under `models` in params.yaml."""
+
+from typing import ClassVar, Literal, Self
+
+from pydantic import model_validator
+
+from beatforge.pipeline.config.fields import Count, Fraction, Name, Share
+from beatforge.pipeline.config.models import RewritingModel
+
+RULES = ("threshold", "shortest_beats", "trusted_quality", "usable_quality")
+
+
+class Settings(RewritingModel):
+    role: ClassVar[str] = "rhythm"
+    public: ClassVar[tuple[str, ...]] = (
+        *RewritingModel.public,
+        "challenge-2017",
+        "ltafdb",
+        "nsrdb",
+    )
+    untrained: ClassVar[tuple[str, ...]] = ("gates", *RULES)
+    network_name: ClassVar[str] = "evidence_sequence"
+    recipe: Literal["rhythm"]
+    classifier: Name
+    timing: Name
+    doubt: Share  # of the examples, in which the classifier is made worse
+    threshold: Fraction
+    shortest_beats: Count
+    trusted_quality: Share
+    usable_quality: Share
+
+    @property
+    def built_on(self) -> dict[str, str]:
+        return {"detector": self.detector, "classifier": self.classifier, "timing": self.timing}
+
+    @model_validator(mode="after")
+    def _has_signals(self) -> Self:
+        if not set(self.databases) & set(RewritingModel.public):
+            raise ValueError(f"databases: it needs one of {', '.join(RewritingModel.public)}")
+        return self

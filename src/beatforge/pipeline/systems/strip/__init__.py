@@ -1,0 +1,1 @@
+"""Our model of the verdict on a short recording."""

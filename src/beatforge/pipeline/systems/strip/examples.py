@@ -1,0 +1,98 @@
+"""How the strip model learns: from handheld strips, and from excerpts of other leads."""
+
+from collections import Counter
+from pathlib import Path
+
+import numpy as np
+from numpy.random import Generator
+
+from beatforge.analysis.finding import as_finder
+from beatforge.analysis.verdict import FEWEST_BEATS, strip_rows
+from beatforge.pipeline.config.job import Job
+from beatforge.pipeline.data.augmentation import log_uniform
+from beatforge.pipeline.data.intervals import fibrillation_targets
+from beatforge.pipeline.data.noise import pick, signal_power
+from beatforge.pipeline.data.records import Record
+from beatforge.pipeline.systems.strip.settings import Settings
+from beatforge.pipeline.training import examples
+from beatforge.pipeline.training.foundation import runners_under
+from beatforge.runners.labels import VERDICTS
+
+BEATS = 80
+STRETCH = (0.95, 1.05)  # no more, since a rate under 50 or over 100 makes a strip "other"
+EXCERPT_S = (10, 45)
+CROPPED_SHARE = 0.5  # of the strips whose verdict holds for any part of them
+
+
+class Examples(examples.RecordExamples):
+    fs = 360
+    model: Settings
+
+    def __init__(self, data: Path, job: Job, split: str) -> None:
+        super().__init__(data, job, split)
+        self.varied, self.models = split == "train", runners_under(job.model)
+        self.find = as_finder(self.models["detector"])
+        self.bounds = {name: self._bounds(records) for name, records in self.sources.items()}
+        self.kept: dict[tuple[int, int], np.ndarray | None] = {}
+
+    def as_source(self, record: Record) -> Record:
+        return record
+
+    def draw(self, rng: Generator) -> examples.Example:
+        database, rows = pick(self.model.databases, rng), None
+        while rows is None:
+            bounds = self.bounds[database]
+            index = int(np.searchsorted(bounds, rng.random() * bounds[-1]))
+            record = self.sources[database][index]
+            if record.verdict:
+                rows, allowed = self._handheld(record, index, rng), [record.verdict]
+            else:
+                rows, allowed = self._excerpt(record, rng)
+        if self.varied and allowed in (["normal"], ["af"]) and rng.random() < CROPPED_SHARE:
+            count = rng.integers(min(8, len(rows)), len(rows) + 1)
+            rows = rows[rng.integers(len(rows) - count + 1) :][:count]
+        example = examples.placed({"input": rows, "present": np.ones(len(rows))}, BEATS, rng)
+        return example | {"allowed": np.isin(VERDICTS, allowed)}
+
+    def _bounds(self, records: list[Record]) -> np.ndarray:
+        counts = Counter(record.verdict for record in records)
+        power = self.model.balance if self.varied else 0
+        return np.cumsum([counts[record.verdict] ** -power for record in records])
+
+    def _handheld(self, record: Record, index: int, rng: Generator) -> np.ndarray | None:
+        """Variant 0 is the strip as recorded."""
+        key = index, int(rng.integers(self.model.variants)) if self.varied else 0
+        if key not in self.kept:
+            own = np.random.default_rng([self.job.seed, *key]) if key[1] else None
+            self.kept[key] = self._rows(record.signal, record.fs, own)
+        return self.kept[key]
+
+    def _excerpt(self, record: Record, rng: Generator) -> tuple[np.ndarray | None, list[str]]:
+        length_s = log_uniform(*EXCERPT_S, rng)
+        start_s = rng.uniform(0, max(len(record.signal) / record.fs - length_s, 0))
+        part = record.excerpt(start_s, start_s + length_s)
+        lead = part.signals[rng.integers(min(len(part.leads), 2))]
+        return self._rows(lead, part.fs, rng if self.varied else None), possible_verdicts(part)
+
+    def _rows(self, signal: np.ndarray, fs: float, rng: Generator | None) -> np.ndarray | None:
+        if rng:
+            fs *= log_uniform(*STRETCH, rng)
+        beats = self.find(signal, fs)
+        if rng and len(beats) and rng.random() < self.model.noise.share:
+            power = signal_power(signal, fs, beats)
+            signal = signal + self.bank.draw(self.model.noise, power, len(signal), rng)
+            beats = self.find(signal, fs)
+        if len(beats) < FEWEST_BEATS:
+            return None
+        return strip_rows(self.models, signal, fs, beats).astype(np.float16)
+
+
+def possible_verdicts(record: Record) -> list[str]:
+    """As far as the marks of its beats settle it."""
+    fibrillating = np.mean(fibrillation_targets(record.rhythms) == 1) if len(record.beats) else 0
+    if fibrillating:
+        return ["af"] if fibrillating > 0.8 else ["af", "other"]
+    odd = ~np.isin(record.beat_types, ["N", ""])
+    if odd.sum() > 1 or np.isin(record.rhythms, ["", "N", "SA"], invert=True).any():
+        return ["other"]
+    return ["normal", "other"]

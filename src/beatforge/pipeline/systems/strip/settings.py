@@ -1,0 +1,32 @@
+"""Its entry under `models` in params.yaml."""
+
+from typing import ClassVar, Literal, Self
+
+from pydantic import model_validator
+
+from beatforge.pipeline.config.fields import Count, Name, Share
+from beatforge.pipeline.config.models import NeuralModel
+
+
+class Settings(NeuralModel):
+    role: ClassVar[str] = "strip"
+    public: ClassVar[tuple[str, ...]] = ("challenge-2017", "mitdb", "ludb")
+    untrained: ClassVar[tuple[str, ...]] = ("gates",)
+    network_name: ClassVar[str] = "beat_votes"
+    recipe: Literal["strip"]
+    detector: Name
+    classifier: Name
+    timing: Name
+    rhythm: Name
+    variants: Count  # of each handheld strip, which are made once and kept
+    balance: Share  # a strip's weight is its verdict's count to the minus this
+
+    @property
+    def built_on(self) -> dict[str, str]:
+        return self.model_dump(include={"detector", "classifier", "timing", "rhythm"})
+
+    @model_validator(mode="after")
+    def _has_verdicts(self) -> Self:
+        if self.public[0] not in self.databases:
+            raise ValueError(f"databases: it needs {self.public[0]}, which alone has verdicts")
+        return self

@@ -1,0 +1,1 @@
+"""Our model of atrial fibrillation and early beats, from intervals alone."""

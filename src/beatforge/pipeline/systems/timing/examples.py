@@ -1,0 +1,68 @@
+"""How the timing model learns: runs of reviewed beats, as a detector or a watch would give them."""
+
+from pathlib import Path
+
+import numpy as np
+from numpy.random import Generator
+
+from beatforge.pipeline.config.job import Job
+from beatforge.pipeline.data.augmentation import log_uniform
+from beatforge.pipeline.data.intervals import Intervals, load_lenders
+from beatforge.pipeline.data.noise import pick
+from beatforge.pipeline.systems.timing.settings import Settings
+from beatforge.pipeline.training import examples
+from beatforge.runners.labels import UNLABELLED, V
+from beatforge.runners.timing import CLASSES, describe_intervals
+
+BEATS = 256
+SHORT_SHARE = 0.25  # a strip, or the past of a stream
+STRETCH = (0.8, 1.25)
+MARKED_SHARE = 0.5  # of the examples come with their V beats, as from the classifier
+
+
+class Examples(examples.Examples):
+    model: Settings
+
+    def __init__(self, data: Path, job: Job, split: str) -> None:
+        super().__init__(data, job, split)
+        self.varied = split == "train"
+        self.lenders = {name: load_lenders(data, job, split, name) for name in job.model.databases}
+
+    def draw(self, rng: Generator) -> examples.Example:
+        lenders = self.lenders[pick(self.model.databases, rng)]
+        count = round(log_uniform(8, BEATS, rng)) if rng.random() < SHORT_SHARE else BEATS
+        lent = lenders[rng.integers(len(lenders))].window(count, rng)
+        times_s, target, fibrillation = np.cumsum(lent.rr_s, dtype=float), *lent[1:]
+        if self.varied:
+            times_s, target, fibrillation = self._measure_again(times_s, lent, rng)
+        ventricular = None
+        if rng.random() < MARKED_SHARE:
+            missed, false = (log_uniform(*each, rng) for each in ((0.01, 0.5), (1e-4, 0.03)))
+            ventricular = rng.random(len(target)) < np.where(target == V, 1 - missed, false)
+        emphasis = np.sqrt(BEATS / len(target))  # or short runs are lost
+        example = {
+            "input": describe_intervals(times_s, ventricular),
+            "target": target.clip(0, len(CLASSES) - 1),
+            "weight": emphasis * np.isin(target, range(len(CLASSES))),
+            "fibrillation": fibrillation.clip(0),
+            "fibrillation_weight": emphasis * (fibrillation != UNLABELLED),
+        }
+        return examples.placed(example, BEATS, rng)
+
+    def _measure_again(
+        self, times_s: np.ndarray, lent: Intervals, rng: Generator
+    ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """At another rate, off the grid of the database's samples, and now and then with faults."""
+        jitter_s = rng.normal(0, log_uniform(0.001, 0.012, rng), len(times_s))
+        times_s = times_s * log_uniform(*STRETCH, rng) + jitter_s
+        if rng.random() >= self.model.faults:
+            return times_s, lent.target, lent.fibrillation
+        missed, split = (rng.random(len(times_s)) < log_uniform(0.002, 0.06, rng) for _ in range(2))
+        missed[0] = split[0] = False
+        false_s = times_s - rng.uniform(0.25, 0.75, len(times_s)) * np.diff(times_s, prepend=0)
+        kept = np.column_stack([split, ~missed])
+        pairs = (false_s, times_s), (UNLABELLED, lent.target), (lent.fibrillation,) * 2
+        times_s, target, fibrillation = (
+            np.stack(np.broadcast_arrays(*each), 1)[kept] for each in pairs
+        )
+        return times_s, target, fibrillation

@@ -1,0 +1,1 @@
+"""Our model of ventricular fibrillation and flutter."""

@@ -1,0 +1,45 @@
+"""Our strip model: one verdict for a short recording, from the votes of all its beats."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from beatforge.runners import beat_rows
+from beatforge.runners.findings import Findings
+from beatforge.runners.labels import AAMI_CLASSES, VERDICTS, N, S
+from beatforge.runners.odds import as_input
+from beatforge.runners.runtime import Network
+from beatforge.runners.sequences import along_beats
+
+WIDTH = beat_rows.WIDTH + len(AAMI_CLASSES) + 4
+MARGIN = 16  # beats
+
+
+def describe_strip(
+    signal: np.ndarray,
+    fs: float,
+    beats: np.ndarray,
+    timing: Findings,
+    rhythm: Findings,
+    quality: np.ndarray,
+) -> np.ndarray:
+    """The classifier's row for each beat, and then what the other models made of it."""
+    early = timing.classes[:, S] - timing.classes[:, N]
+    heard = [early, timing.fibrillation, rhythm.classes, rhythm.fibrillation, quality]
+    rows = beat_rows.describe_beats(signal, fs, beats)
+    return np.hstack([rows, as_input(np.column_stack(heard))], dtype=np.float32)
+
+
+@dataclass(frozen=True)
+class StripModel:
+    """Each beat has two votes for each of `VERDICTS`.
+
+    The first are averaged, as suits a rhythm. Of the second the highest counts, since one odd beat
+    makes a strip "other".
+    """
+
+    network: Network
+
+    def __call__(self, rows: np.ndarray) -> str:
+        steady, odd = np.hsplit(along_beats(self.network, rows, MARGIN), 2)
+        return VERDICTS[(steady.mean(axis=0) + odd.max(axis=0)).argmax()]
