@@ -173,6 +173,7 @@ stages:
       - src/beatforge/analysis/stretches.py
       - src/beatforge/analysis/table.py
       - src/beatforge/analysis/verdict.py
+      - src/beatforge/analysis/wild.py
       - src/beatforge/dsp/__init__.py
       - src/beatforge/dsp/filters.py
       - src/beatforge/dsp/peaks.py
@@ -231,6 +232,7 @@ stages:
       - src/beatforge/runners/timing.py
       - src/beatforge/runners/ventricular.py
       - src/beatforge/scoring/__init__.py
+      - src/beatforge/scoring/annotations.py
       - src/beatforge/scoring/classification.py
       - src/beatforge/scoring/delineation.py
       - src/beatforge/scoring/detection.py
@@ -277,8 +279,10 @@ stages:
       - src/beatforge/pipeline/systems/__init__.py
       - src/beatforge/runners/labels.py
       - src/beatforge/runners/odds.py
+      - src/beatforge/runners/points.py
       - src/beatforge/runners/runtime.py
       - src/beatforge/scoring/__init__.py
+      - src/beatforge/scoring/annotations.py
       - src/beatforge/scoring/rates.py
 
   evaluate_autoencoder_bilstm_code:
@@ -288,6 +292,7 @@ stages:
       - src/beatforge/analysis/finding.py
       - src/beatforge/analysis/signals.py
       - src/beatforge/analysis/stretches.py
+      - src/beatforge/analysis/wild.py
       - src/beatforge/limits.py
       - src/beatforge/pipeline/data/noise.py
       - src/beatforge/pipeline/data/noisy.py
@@ -304,7 +309,6 @@ stages:
       - src/beatforge/pipeline/systems/autoencoder_bilstm/paper.py
       - src/beatforge/pipeline/systems/autoencoder_bilstm/settings.py
       - src/beatforge/runners/autoencoder_bilstm.py
-      - src/beatforge/runners/points.py
       - src/beatforge/scoring/detection.py
       - src/beatforge/scoring/matching.py
       - src/beatforge/scoring/reference.py
@@ -317,6 +321,7 @@ stages:
       - src/beatforge/analysis/finding.py
       - src/beatforge/analysis/signals.py
       - src/beatforge/analysis/stretches.py
+      - src/beatforge/analysis/wild.py
       - src/beatforge/limits.py
       - src/beatforge/pipeline/data/beats.py
       - src/beatforge/pipeline/data/noise.py
@@ -337,7 +342,6 @@ stages:
       - src/beatforge/runners/beat_rows.py
       - src/beatforge/runners/classifier.py
       - src/beatforge/runners/detector.py
-      - src/beatforge/runners/points.py
       - src/beatforge/runners/sequences.py
       - src/beatforge/scoring/classification.py
       - src/beatforge/scoring/matching.py
@@ -351,6 +355,7 @@ stages:
       - src/beatforge/analysis/finding.py
       - src/beatforge/analysis/signals.py
       - src/beatforge/analysis/stretches.py
+      - src/beatforge/analysis/wild.py
       - src/beatforge/limits.py
       - src/beatforge/pipeline/data/balancing.py
       - src/beatforge/pipeline/data/beats.py
@@ -375,7 +380,6 @@ stages:
       - src/beatforge/pipeline/systems/cnn_1d/settings.py
       - src/beatforge/runners/cnn_1d.py
       - src/beatforge/runners/detector.py
-      - src/beatforge/runners/points.py
       - src/beatforge/runners/segment.py
       - src/beatforge/scoring/classification.py
       - src/beatforge/scoring/matching.py
@@ -397,7 +401,6 @@ stages:
       - src/beatforge/pipeline/systems/conv_bilstm/settings.py
       - src/beatforge/runners/conv_bilstm.py
       - src/beatforge/runners/detector.py
-      - src/beatforge/runners/points.py
 
   evaluate_delineator_code:
     cmd: beatforge plan --code evaluate_delineator
@@ -409,6 +412,7 @@ stages:
       - src/beatforge/analysis/signals.py
       - src/beatforge/analysis/stretches.py
       - src/beatforge/analysis/table.py
+      - src/beatforge/analysis/wild.py
       - src/beatforge/limits.py
       - src/beatforge/pipeline/data/noise.py
       - src/beatforge/pipeline/data/noisy.py
@@ -426,7 +430,6 @@ stages:
       - src/beatforge/runners/delineator/features.py
       - src/beatforge/runners/detector.py
       - src/beatforge/runners/findings.py
-      - src/beatforge/runners/points.py
       - src/beatforge/scoring/delineation.py
       - src/beatforge/scoring/matching.py
       - src/beatforge/scoring/reference.py
@@ -439,6 +442,7 @@ stages:
       - src/beatforge/analysis/finding.py
       - src/beatforge/analysis/signals.py
       - src/beatforge/analysis/stretches.py
+      - src/beatforge/analysis/wild.py
       - src/beatforge/limits.py
       - src/beatforge/pipeline/data/noise.py
       - src/beatforge/pipeline/data/noisy.py
@@ -453,7 +457,6 @@ stages:
       - src/beatforge/pipeline/systems/detector/__init__.py
       - src/beatforge/pipeline/systems/detector/settings.py
       - src/beatforge/runners/detector.py
-      - src/beatforge/runners/points.py
       - src/beatforge/scoring/detection.py
       - src/beatforge/scoring/matching.py
       - src/beatforge/scoring/reference.py
@@ -466,6 +469,7 @@ stages:
       - src/beatforge/analysis/finding.py
       - src/beatforge/analysis/signals.py
       - src/beatforge/analysis/stretches.py
+      - src/beatforge/analysis/wild.py
       - src/beatforge/limits.py
       - src/beatforge/pipeline/data/noise.py
       - src/beatforge/pipeline/data/noisy.py
@@ -481,7 +485,6 @@ stages:
       - src/beatforge/pipeline/systems/qvat/paper.py
       - src/beatforge/pipeline/systems/qvat/recipe.py
       - src/beatforge/pipeline/systems/qvat/settings.py
-      - src/beatforge/runners/points.py
       - src/beatforge/runners/qvat.py
       - src/beatforge/scoring/detection.py
       - src/beatforge/scoring/matching.py
@@ -506,6 +509,7 @@ stages:
       - src/beatforge/analysis/stream/watches.py
       - src/beatforge/analysis/stretches.py
       - src/beatforge/analysis/table.py
+      - src/beatforge/analysis/wild.py
       - src/beatforge/limits.py
       - src/beatforge/pipeline/data/beats.py
       - src/beatforge/pipeline/data/noise.py
@@ -530,7 +534,6 @@ stages:
       - src/beatforge/runners/classifier.py
       - src/beatforge/runners/detector.py
       - src/beatforge/runners/findings.py
-      - src/beatforge/runners/points.py
       - src/beatforge/runners/qvat.py
       - src/beatforge/runners/rhythm/__init__.py
       - src/beatforge/runners/rhythm/features.py
@@ -550,6 +553,7 @@ stages:
       - src/beatforge/analysis/finding.py
       - src/beatforge/analysis/signals.py
       - src/beatforge/analysis/stretches.py
+      - src/beatforge/analysis/wild.py
       - src/beatforge/dsp/spectra.py
       - src/beatforge/limits.py
       - src/beatforge/pipeline/data/balancing.py
@@ -573,7 +577,6 @@ stages:
       - src/beatforge/pipeline/steps/segment_beats.py
       - src/beatforge/pipeline/systems/spectrogram_cnn/__init__.py
       - src/beatforge/pipeline/systems/spectrogram_cnn/settings.py
-      - src/beatforge/runners/points.py
       - src/beatforge/runners/qvat.py
       - src/beatforge/runners/segment.py
       - src/beatforge/runners/spectrogram_cnn.py
@@ -586,11 +589,14 @@ stages:
     cmd: beatforge plan --code evaluate_strip
     outs: [results/code/evaluate_strip.txt: {cache: false}]
     deps:
+      - src/beatforge/analysis/delineation.py
       - src/beatforge/analysis/finding.py
       - src/beatforge/analysis/review.py
       - src/beatforge/analysis/signals.py
       - src/beatforge/analysis/stretches.py
+      - src/beatforge/analysis/table.py
       - src/beatforge/analysis/verdict.py
+      - src/beatforge/analysis/wild.py
       - src/beatforge/limits.py
       - src/beatforge/pipeline/steps/roles/strip/__init__.py
       - src/beatforge/pipeline/steps/roles/strip/evaluation.py
@@ -622,6 +628,7 @@ stages:
       - src/beatforge/analysis/signals.py
       - src/beatforge/analysis/stretches.py
       - src/beatforge/analysis/table.py
+      - src/beatforge/analysis/wild.py
       - src/beatforge/limits.py
       - src/beatforge/pipeline/steps/roles/episodes.py
       - src/beatforge/pipeline/steps/roles/timing/__init__.py
@@ -631,7 +638,6 @@ stages:
       - src/beatforge/pipeline/systems/timing/settings.py
       - src/beatforge/runners/detector.py
       - src/beatforge/runners/findings.py
-      - src/beatforge/runners/points.py
       - src/beatforge/runners/sequences.py
       - src/beatforge/runners/timing.py
       - src/beatforge/scoring/classification.py
@@ -651,6 +657,7 @@ stages:
       - src/beatforge/analysis/signals.py
       - src/beatforge/analysis/stretches.py
       - src/beatforge/analysis/table.py
+      - src/beatforge/analysis/wild.py
       - src/beatforge/limits.py
       - src/beatforge/pipeline/data/noise.py
       - src/beatforge/pipeline/data/noisy.py
@@ -665,7 +672,6 @@ stages:
       - src/beatforge/pipeline/systems/ventricular/settings.py
       - src/beatforge/runners/detector.py
       - src/beatforge/runners/findings.py
-      - src/beatforge/runners/points.py
       - src/beatforge/runners/ventricular.py
       - src/beatforge/scoring/classification.py
       - src/beatforge/scoring/episodes.py
@@ -717,6 +723,7 @@ stages:
       - src/beatforge/runners/points.py
       - src/beatforge/runners/runtime.py
       - src/beatforge/scoring/__init__.py
+      - src/beatforge/scoring/annotations.py
       - src/beatforge/scoring/rates.py
 
   export_autoencoder_bilstm_code:
@@ -726,6 +733,7 @@ stages:
       - src/beatforge/analysis/finding.py
       - src/beatforge/analysis/signals.py
       - src/beatforge/analysis/stretches.py
+      - src/beatforge/analysis/wild.py
       - src/beatforge/dsp/peaks.py
       - src/beatforge/limits.py
       - src/beatforge/pipeline/data/augmentation.py
@@ -867,6 +875,7 @@ stages:
       - src/beatforge/analysis/signals.py
       - src/beatforge/analysis/stretches.py
       - src/beatforge/analysis/table.py
+      - src/beatforge/analysis/wild.py
       - src/beatforge/dsp/peaks.py
       - src/beatforge/limits.py
       - src/beatforge/pipeline/data/augmentation.py
@@ -902,6 +911,7 @@ stages:
       - src/beatforge/analysis/finding.py
       - src/beatforge/analysis/signals.py
       - src/beatforge/analysis/stretches.py
+      - src/beatforge/analysis/wild.py
       - src/beatforge/dsp/peaks.py
       - src/beatforge/limits.py
       - src/beatforge/pipeline/data/augmentation.py
@@ -936,6 +946,7 @@ stages:
       - src/beatforge/analysis/finding.py
       - src/beatforge/analysis/signals.py
       - src/beatforge/analysis/stretches.py
+      - src/beatforge/analysis/wild.py
       - src/beatforge/dsp/peaks.py
       - src/beatforge/limits.py
       - src/beatforge/pipeline/data/model_labels.py
@@ -965,6 +976,7 @@ stages:
       - src/beatforge/analysis/signals.py
       - src/beatforge/analysis/stretches.py
       - src/beatforge/analysis/table.py
+      - src/beatforge/analysis/wild.py
       - src/beatforge/dsp/peaks.py
       - src/beatforge/limits.py
       - src/beatforge/pipeline/data/augmentation.py
@@ -1070,6 +1082,7 @@ stages:
       - src/beatforge/analysis/signals.py
       - src/beatforge/analysis/stretches.py
       - src/beatforge/analysis/verdict.py
+      - src/beatforge/analysis/wild.py
       - src/beatforge/dsp/peaks.py
       - src/beatforge/limits.py
       - src/beatforge/pipeline/data/augmentation.py
@@ -1113,6 +1126,7 @@ stages:
       - src/beatforge/analysis/signals.py
       - src/beatforge/analysis/stretches.py
       - src/beatforge/analysis/table.py
+      - src/beatforge/analysis/wild.py
       - src/beatforge/dsp/peaks.py
       - src/beatforge/limits.py
       - src/beatforge/pipeline/data/augmentation.py
@@ -1160,6 +1174,7 @@ stages:
       - src/beatforge/analysis/signals.py
       - src/beatforge/analysis/stretches.py
       - src/beatforge/analysis/table.py
+      - src/beatforge/analysis/wild.py
       - src/beatforge/limits.py
       - src/beatforge/pipeline/data/augmentation.py
       - src/beatforge/pipeline/data/beats.py
@@ -1331,6 +1346,8 @@ stages:
       - src/beatforge/runners/odds.py
       - src/beatforge/runners/points.py
       - src/beatforge/runners/runtime.py
+      - src/beatforge/scoring/__init__.py
+      - src/beatforge/scoring/annotations.py
 
   search_autoencoder_bilstm_code:
     cmd: beatforge plan --code search_autoencoder_bilstm
@@ -1339,6 +1356,7 @@ stages:
       - src/beatforge/analysis/finding.py
       - src/beatforge/analysis/signals.py
       - src/beatforge/analysis/stretches.py
+      - src/beatforge/analysis/wild.py
       - src/beatforge/dsp/peaks.py
       - src/beatforge/limits.py
       - src/beatforge/pipeline/config/evaluation.py
@@ -1354,7 +1372,6 @@ stages:
       - src/beatforge/pipeline/systems/autoencoder_bilstm/recipe.py
       - src/beatforge/pipeline/systems/autoencoder_bilstm/settings.py
       - src/beatforge/runners/autoencoder_bilstm.py
-      - src/beatforge/scoring/__init__.py
       - src/beatforge/scoring/detection.py
       - src/beatforge/scoring/matching.py
       - src/beatforge/scoring/rates.py
@@ -1423,7 +1440,6 @@ stages:
       - src/beatforge/runners/delineator/__init__.py
       - src/beatforge/runners/delineator/features.py
       - src/beatforge/runners/qvat.py
-      - src/beatforge/scoring/__init__.py
       - src/beatforge/scoring/tolerances.py
 
   search_detector_code:
@@ -1486,6 +1502,8 @@ stages:
       - src/beatforge/pipeline/training/muon.py
       - src/beatforge/pipeline/training/watching.py
       - src/beatforge/runners/labels.py
+      - src/beatforge/scoring/__init__.py
+      - src/beatforge/scoring/annotations.py
 
   train_autoencoder_bilstm_code:
     cmd: beatforge plan --code train_autoencoder_bilstm
@@ -1597,7 +1615,6 @@ stages:
       - src/beatforge/runners/points.py
       - src/beatforge/runners/qvat.py
       - src/beatforge/runners/runtime.py
-      - src/beatforge/scoring/__init__.py
       - src/beatforge/scoring/tolerances.py
 
   train_detector_code:
@@ -1629,13 +1646,13 @@ stages:
       - src/beatforge/analysis/finding.py
       - src/beatforge/analysis/signals.py
       - src/beatforge/analysis/stretches.py
+      - src/beatforge/analysis/wild.py
       - src/beatforge/dsp/peaks.py
       - src/beatforge/limits.py
       - src/beatforge/pipeline/systems/qvat/__init__.py
       - src/beatforge/pipeline/systems/qvat/recipe.py
       - src/beatforge/pipeline/systems/qvat/settings.py
       - src/beatforge/runners/qvat.py
-      - src/beatforge/scoring/__init__.py
       - src/beatforge/scoring/detection.py
       - src/beatforge/scoring/matching.py
       - src/beatforge/scoring/rates.py
@@ -1654,6 +1671,7 @@ stages:
       - src/beatforge/analysis/runner.py
       - src/beatforge/analysis/signals.py
       - src/beatforge/analysis/stretches.py
+      - src/beatforge/analysis/wild.py
       - src/beatforge/dsp/peaks.py
       - src/beatforge/limits.py
       - src/beatforge/pipeline/data/balancing.py
@@ -1690,7 +1708,6 @@ stages:
       - src/beatforge/runners/runtime.py
       - src/beatforge/runners/sequences.py
       - src/beatforge/runners/timing.py
-      - src/beatforge/scoring/__init__.py
       - src/beatforge/scoring/matching.py
       - src/beatforge/scoring/reference.py
       - src/beatforge/scoring/tolerances.py
@@ -1723,7 +1740,6 @@ stages:
       - src/beatforge/runners/runtime.py
       - src/beatforge/runners/segment.py
       - src/beatforge/runners/spectrogram_cnn.py
-      - src/beatforge/scoring/__init__.py
       - src/beatforge/scoring/matching.py
       - src/beatforge/scoring/reference.py
       - src/beatforge/scoring/tolerances.py
@@ -1741,6 +1757,7 @@ stages:
       - src/beatforge/analysis/signals.py
       - src/beatforge/analysis/stretches.py
       - src/beatforge/analysis/verdict.py
+      - src/beatforge/analysis/wild.py
       - src/beatforge/dsp/peaks.py
       - src/beatforge/limits.py
       - src/beatforge/pipeline/data/intervals.py

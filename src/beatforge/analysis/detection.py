@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike
 
 from beatforge.analysis.doubts import NO_BEATS_FOUND
 from beatforge.analysis.finding import find_beats
-from beatforge.analysis.leads import as_lead
 from beatforge.analysis.release import load_release
+from beatforge.analysis.signals import as_signal
 
 
 def detect(signal: ArrayLike, fs: float, release: str | os.PathLike | None = None) -> np.ndarray:
@@ -35,7 +35,7 @@ def detect(signal: ArrayLike, fs: float, release: str | os.PathLike | None = Non
         If the signal is not one lead, is shorter than a second, is beyond the limits of rate and
         length or holds infinite values, or if the release is damaged.
     """
-    checked = as_lead(signal, fs)
+    checked = as_signal(signal, fs)
     beats = find_beats(load_release(release).runner("detector"), checked)
     if not len(beats):
         warnings.warn(NO_BEATS_FOUND, stacklevel=2)

@@ -5,15 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from beatforge.analysis.signals import Signal, as_signal, as_vector
-from beatforge.analysis.wild import without_wild_samples
+from beatforge.analysis.signals import Signal, as_signal
 from beatforge.errors import InputError
-from beatforge.limits import check_channels, check_rate
-
-
-def as_lead(values: ArrayLike, fs: float) -> Signal:
-    check_rate(fs)
-    return as_signal(without_wild_samples(as_vector(values), fs), fs)
+from beatforge.limits import check_channels
 
 
 @dataclass(frozen=True)
@@ -41,4 +35,4 @@ class Leads:
         return len(self.columns)
 
     def __getitem__(self, index: int) -> Signal:
-        return as_lead(self.columns[index], self.fs)
+        return as_signal(self.columns[index], self.fs)

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from beatforge.analysis.stretches import Stretch, dead_stretches
+from beatforge.analysis.wild import without_wild_samples
 from beatforge.errors import InputError
 from beatforge.limits import MAX_DAYS, MIN_DURATION_S, check_length, check_rate
 
@@ -34,6 +35,7 @@ def as_signal(values: ArrayLike, fs: float) -> Signal:
             f"the signal lasts {len(samples) / fs:.3g} s at {fs:g} Hz; "
             f"give at least {MIN_DURATION_S} s, and check the sampling rate"
         )
+    samples = without_wild_samples(samples, fs)
     size = _peak_to_peak(samples)
     if not math.isfinite(size) and np.isinf(samples).any():
         raise InputError(INFINITE)
