@@ -144,16 +144,37 @@ stages:
     cmd: beatforge plan --code edge
     outs: [results/code/edge.txt: {cache: false}]
     deps:
-      - firmware/examples/main.c
-      - firmware/examples/mps2-an386/board.c
-      - firmware/examples/mps2-an386/board.ld
+      - firmware/board/board.c
+      - firmware/board/board.ld
       - firmware/include/beatforge.h
+      - firmware/package/CMakeLists.txt
+      - firmware/package/examples/AD8232/AD8232.ino
+      - firmware/package/examples/events.c
+      - firmware/package/library.properties
+      - firmware/package/main.c
+      - firmware/package/zephyr/CMakeLists.txt
+      - firmware/package/zephyr/Kconfig
+      - firmware/package/zephyr/module.yml
       - firmware/src/arrays.c
       - firmware/src/beatforge.c
-      - firmware/src/classifier.c
-      - firmware/src/detector.c
-      - firmware/src/network.c
+      - firmware/src/episodes.c
+      - firmware/src/front_end.c
+      - firmware/src/guard.c
+      - firmware/src/heat_map.c
+      - firmware/src/labels.c
+      - firmware/src/layers.c
+      - firmware/src/marks.c
+      - firmware/src/networks.c
+      - firmware/src/qvat.c
+      - firmware/src/rhythm_rows.c
+      - firmware/src/rows.c
+      - firmware/src/self_test.c
+      - firmware/src/shapes.c
+      - firmware/src/spotter.c
+      - firmware/src/state.c
+      - firmware/src/static_stream.c
       - firmware/src/stream.c
+      - firmware/src/ventricular.c
       - src/beatforge/analysis/__init__.py
       - src/beatforge/analysis/classification.py
       - src/beatforge/analysis/delineation.py
@@ -165,8 +186,10 @@ stages:
       - src/beatforge/analysis/signals.py
       - src/beatforge/analysis/stream/__init__.py
       - src/beatforge/analysis/stream/front_end.py
+      - src/beatforge/analysis/stream/guard.py
       - src/beatforge/analysis/stream/labeller.py
       - src/beatforge/analysis/stream/latch.py
+      - src/beatforge/analysis/stream/spotter.py
       - src/beatforge/analysis/stream/tracker.py
       - src/beatforge/analysis/stream/trailing_qvat.py
       - src/beatforge/analysis/stream/watches.py
@@ -194,8 +217,11 @@ stages:
       - src/beatforge/pipeline/data/waves.py
       - src/beatforge/pipeline/export/__init__.py
       - src/beatforge/pipeline/export/firmware/__init__.py
+      - src/beatforge/pipeline/export/firmware/layers.py
       - src/beatforge/pipeline/export/firmware/programs.py
       - src/beatforge/pipeline/export/firmware/running.py
+      - src/beatforge/pipeline/export/firmware/tables.py
+      - src/beatforge/pipeline/export/firmware/tracks.py
       - src/beatforge/pipeline/export/integer_graph.py
       - src/beatforge/pipeline/export/litert.py
       - src/beatforge/pipeline/export/manifest.py
@@ -204,6 +230,9 @@ stages:
       - src/beatforge/pipeline/results/tables.py
       - src/beatforge/pipeline/steps/__init__.py
       - src/beatforge/pipeline/steps/firmware/__init__.py
+      - src/beatforge/pipeline/steps/firmware/constants.py
+      - src/beatforge/pipeline/steps/firmware/events.py
+      - src/beatforge/pipeline/steps/firmware/self_test.py
       - src/beatforge/pipeline/steps/firmware/source.py
       - src/beatforge/pipeline/steps/firmware/streams.py
       - src/beatforge/pipeline/steps/litert/__init__.py
@@ -426,10 +455,15 @@ stages:
       - src/beatforge/pipeline/steps/roles/delineator/sets.py
       - src/beatforge/pipeline/systems/delineator/__init__.py
       - src/beatforge/pipeline/systems/delineator/settings.py
+      - src/beatforge/runners/beat_rows.py
+      - src/beatforge/runners/classifier.py
       - src/beatforge/runners/delineator/__init__.py
       - src/beatforge/runners/delineator/features.py
       - src/beatforge/runners/detector.py
       - src/beatforge/runners/findings.py
+      - src/beatforge/runners/rhythm/__init__.py
+      - src/beatforge/runners/rhythm/features.py
+      - src/beatforge/runners/sequences.py
       - src/beatforge/scoring/delineation.py
       - src/beatforge/scoring/matching.py
       - src/beatforge/scoring/reference.py
@@ -502,8 +536,10 @@ stages:
       - src/beatforge/analysis/signals.py
       - src/beatforge/analysis/stream/__init__.py
       - src/beatforge/analysis/stream/front_end.py
+      - src/beatforge/analysis/stream/guard.py
       - src/beatforge/analysis/stream/labeller.py
       - src/beatforge/analysis/stream/latch.py
+      - src/beatforge/analysis/stream/spotter.py
       - src/beatforge/analysis/stream/tracker.py
       - src/beatforge/analysis/stream/trailing_qvat.py
       - src/beatforge/analysis/stream/watches.py
@@ -636,8 +672,12 @@ stages:
       - src/beatforge/pipeline/steps/roles/timing/sets.py
       - src/beatforge/pipeline/systems/timing/__init__.py
       - src/beatforge/pipeline/systems/timing/settings.py
+      - src/beatforge/runners/beat_rows.py
+      - src/beatforge/runners/classifier.py
       - src/beatforge/runners/detector.py
       - src/beatforge/runners/findings.py
+      - src/beatforge/runners/rhythm/__init__.py
+      - src/beatforge/runners/rhythm/features.py
       - src/beatforge/runners/sequences.py
       - src/beatforge/runners/timing.py
       - src/beatforge/scoring/classification.py
@@ -670,8 +710,13 @@ stages:
       - src/beatforge/pipeline/steps/roles/ventricular/sets.py
       - src/beatforge/pipeline/systems/ventricular/__init__.py
       - src/beatforge/pipeline/systems/ventricular/settings.py
+      - src/beatforge/runners/beat_rows.py
+      - src/beatforge/runners/classifier.py
       - src/beatforge/runners/detector.py
       - src/beatforge/runners/findings.py
+      - src/beatforge/runners/rhythm/__init__.py
+      - src/beatforge/runners/rhythm/features.py
+      - src/beatforge/runners/sequences.py
       - src/beatforge/runners/ventricular.py
       - src/beatforge/scoring/classification.py
       - src/beatforge/scoring/episodes.py
@@ -895,10 +940,15 @@ stages:
       - src/beatforge/pipeline/training/layers.py
       - src/beatforge/pipeline/training/learner.py
       - src/beatforge/pipeline/training/muon.py
+      - src/beatforge/runners/beat_rows.py
+      - src/beatforge/runners/classifier.py
       - src/beatforge/runners/delineator/__init__.py
       - src/beatforge/runners/delineator/features.py
       - src/beatforge/runners/findings.py
       - src/beatforge/runners/qvat.py
+      - src/beatforge/runners/rhythm/__init__.py
+      - src/beatforge/runners/rhythm/features.py
+      - src/beatforge/runners/sequences.py
       - src/beatforge/scoring/delineation.py
       - src/beatforge/scoring/matching.py
       - src/beatforge/scoring/reference.py
@@ -1154,7 +1204,10 @@ stages:
       - src/beatforge/pipeline/training/learner.py
       - src/beatforge/pipeline/training/muon.py
       - src/beatforge/runners/beat_rows.py
+      - src/beatforge/runners/classifier.py
       - src/beatforge/runners/findings.py
+      - src/beatforge/runners/rhythm/__init__.py
+      - src/beatforge/runners/rhythm/features.py
       - src/beatforge/runners/sequences.py
       - src/beatforge/runners/timing.py
       - src/beatforge/scoring/classification.py
@@ -1175,6 +1228,7 @@ stages:
       - src/beatforge/analysis/stretches.py
       - src/beatforge/analysis/table.py
       - src/beatforge/analysis/wild.py
+      - src/beatforge/dsp/peaks.py
       - src/beatforge/limits.py
       - src/beatforge/pipeline/data/augmentation.py
       - src/beatforge/pipeline/data/beats.py
@@ -1198,7 +1252,12 @@ stages:
       - src/beatforge/pipeline/training/layers.py
       - src/beatforge/pipeline/training/learner.py
       - src/beatforge/pipeline/training/muon.py
+      - src/beatforge/runners/beat_rows.py
+      - src/beatforge/runners/classifier.py
       - src/beatforge/runners/findings.py
+      - src/beatforge/runners/rhythm/__init__.py
+      - src/beatforge/runners/rhythm/features.py
+      - src/beatforge/runners/sequences.py
       - src/beatforge/runners/ventricular.py
       - src/beatforge/scoring/classification.py
       - src/beatforge/scoring/episodes.py

@@ -2,36 +2,75 @@
 
 #define COUNT(array) ((int)(sizeof(array) / sizeof *(array)))
 
-static float smaller(float a, float b) { return a < b ? a : b; }
-static float larger(float a, float b) { return a > b ? a : b; }
-static float clip(float value, float low, float high) { return smaller(larger(value, low), high); }
-static int within(int index, int count) { return index < 0 ? 0 : index < count ? index : count - 1; }
-static int nearest(float position) { return (int)floorf(position + 0.5f); }
+#ifdef __GNUC__
+#define HELPER static inline __attribute__((unused)) /* some switches leave one with no caller */
+#define SHARED static __attribute__((unused, noinline))
+#else
+#define HELPER static inline
+#define SHARED static
+#endif
 
-static void drop_first(void *array, int dropped, int count, size_t size) {
+HELPER int least(int a, int b) { return a < b ? a : b; }
+HELPER int most(int a, int b) { return a > b ? a : b; }
+HELPER int within(int index, int count) { return most(least(index, count - 1), 0); }
+
+/* These give `b` for NaN, so `clip` gives `low`. */
+HELPER float smaller(float a, float b) { return a < b ? a : b; }
+HELPER float larger(float a, float b) { return a > b ? a : b; }
+HELPER float clip(float value, float low, float high) { return smaller(larger(value, low), high); }
+
+SHARED int whole_part(float position) {
+    int whole = (int)clip(position, -1e9f, 1e9f);
+    return whole - ((float)whole > position);
+}
+
+HELPER int nearest(float position) { return whole_part(position + 0.5f); }
+
+SHARED void drop_first(void *array, int dropped, int count, size_t size) {
     memmove(array, (char *)array + (size_t)dropped * size, (size_t)(count - dropped) * size);
 }
 
-static float mean(const float *values, int count) {
+SHARED float mean(const float *values, int count) {
     float total = 0;
     for (int i = 0; i < count; i++) total += values[i];
     return total / (float)count;
 }
 
-static float highest(const float *values, int count) {
-    float most = values[0];
-    for (int i = 1; i < count; i++) most = larger(most, values[i]);
-    return most;
+SHARED float dot(const float *first, const float *second, int count) {
+    float total = 0;
+    for (int i = 0; i < count; i++) total += first[i] * second[i];
+    return total;
 }
 
-static float range(const float *values, int count) {
-    float least = values[0];
-    for (int i = 1; i < count; i++) least = smaller(least, values[i]);
-    return highest(values, count) - least;
+SHARED float rms(const float *values, int count) {
+    return sqrtf(dot(values, values, count) / (float)count);
+}
+
+/* The RMS of the gaps. */
+SHARED float distance(const float *first, const float *second, int count) {
+    float total = 0;
+    for (int i = 0; i < count; i++) total += (first[i] - second[i]) * (first[i] - second[i]);
+    return sqrtf(total / (float)count);
+}
+
+SHARED int highest(const float *values, int count) {
+    int best = 0;
+    for (int i = 1; i < count; i++) best = values[i] > values[best] ? i : best;
+    return best;
+}
+
+SHARED int lowest(const float *values, int count) {
+    int best = 0;
+    for (int i = 1; i < count; i++) best = values[i] < values[best] ? i : best;
+    return best;
+}
+
+HELPER float range(const float *values, int count) {
+    return values[highest(values, count)] - values[lowest(values, count)];
 }
 
 /* Sorts `values`. */
-static float median(float *values, int count) {
+SHARED float median(float *values, int count) {
     for (int i = 1; i < count; i++) {
         float value = values[i];
         int j = i;
@@ -41,28 +80,46 @@ static float median(float *values, int count) {
     return (values[count / 2] + values[(count - 1) / 2]) / 2;
 }
 
-static int mirrored(int index, int count) {
+HELPER int mirrored(int index, int count) {
     return index < 0 ? -index : index < count ? index : 2 * (count - 1) - index;
 }
 
-/* Over `width` values around one, with the ends mirrored; over all, if they are too few. */
-static float nearby_mean(const float *values, int count, int index, int width) {
-    float total = 0;
-    if (count <= width / 2) return mean(values, count);
-    for (int i = index - width / 2; i < index + width / 2; i++) total += values[mirrored(i, count)];
-    return total / (float)width;
+/* The neighbours of one value are `width` around it, with the ends mirrored; or all, if few. */
+HELPER int neighbours(int count, int width) { return count <= width / 2 ? count : width; }
+
+HELPER int neighbour(int which, int count, int index, int width) {
+    return count <= width / 2 ? which : mirrored(index - width / 2 + which, count);
 }
 
-/* Each value minus its nearby mean. The sum starts afresh often, so rounding cannot build up. */
-static void remove_baseline(float *out, const float *values, int count, int width) {
-    float baseline = 0;
-    for (int i = 0; i < count; i++) {
-        if (i % (width / 4) == 0) {
-            baseline = nearby_mean(values, count, i, width);
-        } else {
-            baseline += (values[mirrored(i + width / 2 - 1, count)] -
-                         values[mirrored(i - width / 2 - 1, count)]) / (float)width;
-        }
-        out[i] = values[i] - baseline;
+SHARED float nearby_mean(const float *values, int count, int index, int width) {
+    float total = 0;
+    for (int i = 0; i < neighbours(count, width); i++)
+        total += values[neighbour(i, count, index, width)];
+    return total / (float)neighbours(count, width);
+}
+
+SHARED float weighted_mean(const float *values, const float *weights, int count, int index,
+                           int width) {
+    float total = 0, weight = 0;
+    for (int i = 0; i < neighbours(count, width); i++) {
+        int at = neighbour(i, count, index, width);
+        total += values[at] * weights[at], weight += weights[at];
     }
+    return total / weight;
+}
+
+/* `out` is the nearby mean of each value. The sum starts afresh often, so rounding cannot grow. */
+SHARED void moving_mean(float *out, const float *values, int count, int width) {
+    float share = 1 / (float)width;
+    for (int first = 0; first < count; first += width) {
+        out[first] = nearby_mean(values, count, first, width);
+        for (int i = first + 1; i < least(first + width, count); i++)
+            out[i] = out[i - 1] + share * (values[mirrored(i + width / 2 - 1, count)] -
+                                           values[mirrored(i - width / 2 - 1, count)]);
+    }
+}
+
+SHARED void remove_baseline(float *out, const float *values, int count, int width) {
+    moving_mean(out, values, count, width);
+    for (int i = 0; i < count; i++) out[i] = values[i] - out[i];
 }

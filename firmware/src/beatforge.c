@@ -3,18 +3,66 @@
 #include <math.h>
 #include <string.h>
 
+#if BF_WITH_AF && !(BF_WITH_CLASSIFIER && BF_AF_BYTES)
+#error "BF_WITH_AF needs BF_WITH_CLASSIFIER, and a release with the timing and rhythm models"
+#endif
+#if BF_WITH_VF && !BF_HAS_VF
+#error "BF_WITH_VF needs a release with the ventricular model"
+#endif
+#define WITH_LAYERS (BF_WITH_NETWORK || BF_WITH_CLASSIFIER || BF_WITH_VF)
+
 #include "constants.h"
 
 #include "arrays.c"
 
-#include "network.c"
+#if WITH_LAYERS
+#include "layers.c"
+
+#include "networks.c"
+#endif
 
 /* ---- Filters and weights ---- */
 
 #include "tables.h"
 
-#include "detector.c"
+#include "guard.c"
 
-#include "classifier.c"
+#include "front_end.c"
+
+#include "state.c"
+
+#include "episodes.c"
+
+#if BF_WITH_CLASSIFIER
+#include "shapes.c"
+
+#include "rows.c"
+#endif
+
+#if BF_WITH_AF
+#include "rhythm_rows.c"
+#endif
+
+#include "labels.c"
+
+#include "marks.c"
+
+#if BF_WITH_NETWORK
+#include "heat_map.c"
+#endif
+
+#include "qvat.c"
+
+#include "spotter.c"
+
+#if BF_WITH_VF
+#include "ventricular.c"
+#endif
 
 #include "stream.c"
+
+#include "self_test.c"
+
+#if BF_WITH_START
+#include "static_stream.c"
+#endif

@@ -1,154 +1,157 @@
-/* ---- The stream. Positions are samples at FS, from the start of the latest window. ---- */
+/* ---- The public calls. A sample goes through the front end, and pays for some of the work. ---- */
 
-#define ONE ((int64_t)1 << 32)
-#define RING 128 /* more samples than the kernel spans at BF_MAX_FS */
-#define WIDE (RATIO * (HOP + 2 * DELAY))
+enum { OPEN = 0x62664f50, WORKING = 0x62665752 }; /* stray memory is unlikely to hold these */
 
-static struct {
-    bf_detector detector;
-    bf_on_beat on_beat; /* none unless a stream is open */
-    void *context;
-    int64_t step, position; /* of the next wide sample, from the latest sample in, in fixed point */
-    uint64_t taken, length; /* samples so far, and in all once that is known */
-    int reach, has_zero, filled, hops, settled;
-    float stretch, zero, held;
-    float ring[RING], wide[WIDE], narrow[HISTORY], sharp[WINDOW];
-    mark marks[KEPT_MARKS + MAX_NEW];
-} stream;
-
-static float scratch[HISTORY];
-
-/* Samples in from the latest one back to a position. */
-static float age_of(float position) {
-    float in_per_wide = (float)stream.step / (float)ONE;
-    float next_wide = RATIO * (WINDOW + DELAY);
-    return (next_wide - RATIO * position) * in_per_wide - (float)stream.position / (float)ONE;
+static int has_work(const state *s) {
+#if WITH_LAYERS
+    if (s->engine.net) return 1;
+#endif
+    return s->next != NULL;
 }
 
-static float filtered_from_start(void) { return (float)(stream.hops * HOP - DELAY); }
-
-static const float *prepare(void) {
-    float squares = 0, cubes = 0, largest = 0;
-    int filled = stream.hops * HOP < HISTORY ? stream.hops * HOP : HISTORY;
-    remove_baseline(scratch, stream.narrow, HISTORY, DETECTOR_BASELINE);
-    for (int i = 0; i < HISTORY; i++) {
-        squares += scratch[i] * scratch[i];
-        largest = larger(largest, fabsf(stream.narrow[i]));
+static void do_a_piece(state *s) {
+#if WITH_LAYERS
+    if (s->engine.net) {
+        advance(&s->engine);
+        return;
     }
-    float level = sqrtf(squares / (float)filled) + QUIET * largest + TINY;
-    for (int i = 0; i < HISTORY; i++) {
-        scratch[i] = clip(scratch[i] / level, -DETECTOR_LIMIT, DETECTOR_LIMIT);
-        cubes += scratch[i] * scratch[i] * scratch[i];
+#endif
+    piece now = s->next;
+    s->next = NULL;
+    now(s);
+}
+
+/* The most that can lie between a hop and its first beat. Its later beats are younger. */
+static int count_pieces(int is_qvat) {
+    int pieces = 4 + (is_qvat ? QVAT_PIECES : 0);
+#if BF_WITH_NETWORK
+    pieces += is_qvat ? 0 : detector.pieces;
+#endif
+#if BF_WITH_VF
+    pieces += 4 + ventricular.pieces;
+#endif
+#if BF_WITH_CLASSIFIER
+    pieces += 4 + MAX_NEW * (1 + classifier_encoder.pieces) + classifier_along.pieces;
+#endif
+#if BF_WITH_AF
+    pieces += 5 + timing_encoder.pieces + timing_along.pieces + rhythm_encoder.pieces + rhythm_along.pieces;
+#endif
+    return pieces;
+}
+
+static float power_of_two(int exponent) {
+    uint32_t bits = (uint32_t)within(exponent + 127, 255) << 23;
+    float value;
+    memcpy(&value, &bits, sizeof value);
+    return value;
+}
+
+static void take_hop(state *s) {
+    front_end *f = &s->front;
+    while (has_work(s)) do_a_piece(s); /* as a rule there is none */
+    float unit = power_of_two(f->exponent), moved = (float)f->values.latest * unit;
+    for (int i = 0; i < HISTORY - HOP; i++) s->narrow[i] = s->narrow[i + HOP] - moved;
+    for (int i = 0; i < HOP; i++)
+        s->narrow[HISTORY - HOP + i] = (float)(f->values.narrow[i] - f->values.latest) * unit;
+#if BF_WITH_CLASSIFIER
+    drop_first(s->sharp, HOP, WINDOW, sizeof *s->sharp);
+    for (int i = 0; i < HOP; i++) s->sharp[WINDOW - HOP + i] = (float)f->values.sharp[i] * unit;
+    for (int b = 0; b < s->kept; b++) kept_beat(s, b)->centre -= HOP;
+#endif
+    for (int i = 0; i < s->settled_marks; i++) s->marks[i].position -= HOP;
+    note_range(&s->wild, normal(f->values.high - f->values.low, f->exponent));
+    start_hop(f);
+    move_window(s, HOP);
+    s->next = prepare_window, s->credit = -s->pieces; /* this was work enough for one sample */
+}
+
+static void take_sample(state *s, const number *sample) {
+    s->taken++;
+    take_step(&s->front, guarded_step(&s->wild, sample));
+    while (completes_hop(&s->front)) take_hop(s);
+    if (!has_work(s)) return;
+    for (s->credit += s->pieces; s->credit > 0 && has_work(s); s->credit -= s->spread) do_a_piece(s);
+}
+
+HELPER state *state_of(bf_stream *stream) { return (state *)(void *)stream; }
+
+static int start_stream(bf_stream *stream, double fs, int is_qvat, bf_on_event on_event, void *context) {
+    if (!stream) return BF_ERROR_ARGUMENT;
+    state *s = state_of(stream);
+    memset(stream, 0, sizeof *stream);
+    if (!on_event) return BF_ERROR_ARGUMENT;
+    if (!(fs >= BF_MIN_FS && fs <= BF_MAX_FS)) return BF_ERROR_RATE;
+    s->on_event = on_event, s->context = context, s->is_qvat = is_qvat;
+    start_guard(&s->wild);
+    start_front_end(&s->front, fs);
+    int64_t ratio = RATIO * s->front.step;
+    int waited = s->front.reach + LOOK;
+    s->ratio = (float)(int32_t)(ratio >> 8) / (float)(ONE >> 8);
+    s->lag = least(LAG, ROOM - 1 - (int)((waited + SPREAD) * ONE / ratio));
+    s->spread = (int)((ROOM - s->lag) * ratio / ONE) - waited - 2;
+    s->pieces = count_pieces(is_qvat);
+    move_window(s, -DELAY - WINDOW);
+#if BF_WITH_CLASSIFIER
+    prepare_along(&s->engine, &classifier_encoder, &classifier_along);
+#endif
+#if BF_WITH_AF
+    prepare_along(&s->engine, &timing_encoder, &timing_along);
+    prepare_along(&s->engine, &rhythm_encoder, &rhythm_along);
+#endif
+    s->status = OPEN;
+    return BF_OK;
+}
+
+static int begin_call(bf_stream *stream, int has_samples) {
+    if (!stream || !has_samples) return BF_ERROR_ARGUMENT;
+    state *s = state_of(stream);
+    if (s->status != OPEN) return s->status == WORKING ? BF_ERROR_BUSY : BF_ERROR_CLOSED;
+    s->status = WORKING;
+    return BF_OK;
+}
+
+int bf_init(bf_stream *stream, double fs, bf_on_event on_event, void *context) {
+    return start_stream(stream, fs, !BF_WITH_NETWORK, on_event, context);
+}
+
+int bf_write(bf_stream *stream, const float *samples, size_t count) {
+    int error = begin_call(stream, samples || !count);
+    if (error) return error;
+    for (size_t i = 0; i < count; i++) {
+        uint32_t bits; /* read as IEEE 754, so that even this needs no floating point */
+        memcpy(&bits, samples + i, sizeof bits);
+        int exponent = (int)(bits >> 23 & 0xff);
+        int32_t digits = (int32_t)(bits & 0x7fffff) | (exponent ? 0x800000 : 0);
+        number sample = normal(bits >> 31 ? -digits : digits, most(exponent, 1) - 150);
+        take_sample(state_of(stream), exponent == 0xff ? NULL : &sample);
     }
-    for (int i = 0; i < HISTORY && cubes < 0; i++) scratch[i] = -scratch[i];
-    return scratch + HISTORY - WINDOW;
+    state_of(stream)->status = OPEN;
+    return BF_OK;
 }
 
-/* The beats that have not been reported, with those that are still too young. */
-static int detect(float *positions) {
-    static mark found[MAX_MARKS];
-    int is_qvat = stream.detector == BF_QVAT, count = stream.settled, beat_count = 0, old = 0;
-    int marked = is_qvat ? qvat_marks(prepare(), found, scratch) : network_marks(prepare(), found);
-    float first = larger(WINDOW - LAG - HOP - SLACK, WINDOW - filtered_from_start() + EDGE);
-    if (count) first = larger(first, stream.marks[count - 1].position + REFRACTORY);
-    for (int i = 0; i < marked && count < stream.settled + MAX_NEW; i++) {
-        float position = found[i].position;
-        int beyond = stream.length && age_of(position + EDGE) + 1 <= (float)(stream.taken - stream.length);
-        if (position >= first && position < WINDOW - EDGE && !beyond) stream.marks[count++] = found[i];
+int bf_write_i16(bf_stream *stream, const int16_t *samples, size_t count) {
+    int error = begin_call(stream, samples || !count);
+    if (error) return error;
+    for (size_t i = 0; i < count; i++) {
+        number sample = normal(samples[i], 0);
+        take_sample(state_of(stream), samples[i] == BF_MISSING_I16 ? NULL : &sample);
     }
-    for (int i = stream.settled; i < count; i++)
-        if ((is_qvat ? qvat_is_beat : network_is_beat)(stream.marks, count, i))
-            positions[beat_count++] = stream.marks[i].position;
-    while (old < count && stream.marks[old].position < WINDOW - LAG) old++;
-    stream.settled = old < KEPT_MARKS ? old : KEPT_MARKS;
-    drop_first(stream.marks, old - stream.settled, old, sizeof *stream.marks);
-    return beat_count;
+    state_of(stream)->status = OPEN;
+    return BF_OK;
 }
 
-static void look(void) {
-    float positions[MAX_NEW];
-    char labels[MAX_NEW];
-    for (int i = 0; i < stream.settled; i++) stream.marks[i].position -= HOP;
-    for (int b = 0; b < beats.count; b++) beats.centres[b] -= HOP;
-    int count = detect(positions), due = 0;
-    while (due < count && positions[due] < WINDOW - LAG) due++;
-    if (!due) return;
-    remove_baseline(scratch, stream.narrow + HISTORY - WINDOW, WINDOW, CLASSIFIER_BASELINE);
-    for (int b = 0; b < count; b++) keep_beat(scratch, positions[b]);
-    label_beats(labels, due, count, stream.sharp);
-    for (int b = 0; b < due; b++) {
-        uint64_t age = (uint64_t)-nearest(-age_of(positions[b]));
-        stream.on_beat(stream.taken - 1 - age, labels[b], stream.context);
+int bf_finish(bf_stream *stream) {
+    int error = begin_call(stream, 1);
+    if (error) return error;
+    state *s = state_of(stream);
+    while (has_work(s)) do_a_piece(s);
+    s->is_finishing = 1;
+    while (s->taken && (float)(WINDOW - s->lag) < position_of(s, s->taken)) {
+        take_step(&s->front, guarded_step(&s->wild, NULL));
+        while (completes_hop(&s->front)) take_hop(s);
+        while (has_work(s)) do_a_piece(s);
     }
-}
-
-static void filter_hop(void) {
-    drop_first(stream.narrow, HOP, HISTORY, sizeof(float));
-    drop_first(stream.sharp, HOP, WINDOW, sizeof(float));
-    for (int i = 0; i < HOP; i++) {
-        const float *from = stream.wide + RATIO * i, *w = from + RATIO * DELAY;
-        float sum = 0, sharpest = 0;
-        for (int t = 0; t < COUNT(low_pass); t++) sum += low_pass[t] * from[t];
-        for (int t = 0; t < RATIO; t++, w++)
-            sharpest = larger(sharpest, fabsf(w[0] - 4 * w[-1] + 6 * w[-2] - 4 * w[-3] + w[-4]));
-        stream.narrow[HISTORY - HOP + i] = sum;
-        stream.sharp[WINDOW - HOP + i] = sharpest;
-    }
-    drop_first(stream.wide, RATIO * HOP, WIDE, sizeof(float));
-    stream.filled = WIDE - RATIO * HOP;
-    stream.hops += stream.hops * HOP < HISTORY; /* only a short past matters */
-}
-
-/* The wide sample that lies `part` of a sample after the one taken `reach` samples ago. */
-static float interpolate(float part) {
-    float sum = 0, total = 0;
-    for (int age = 0; age < 2 * stream.reach; age++) {
-        float lag = fabsf((float)(stream.reach - age) - part) / stream.stretch * KERNEL_STEPS;
-        int entry = (int)lag;
-        if (entry + 1 >= COUNT(kernel)) continue;
-        float weight = kernel[entry] + (lag - (float)entry) * (kernel[entry + 1] - kernel[entry]);
-        sum += weight * stream.ring[(stream.taken - 1 - (uint64_t)age) % RING];
-        total += weight;
-    }
-    return sum / total;
-}
-
-int bf_start(double fs, bf_detector kind, bf_on_beat on_beat, void *user) {
-    memset(&stream, 0, sizeof stream);
-    if (!(fs >= BF_MIN_FS && fs <= BF_MAX_FS) || (kind != BF_NETWORK && kind != BF_QVAT) || !on_beat)
-        return -1;
-    stream.detector = kind, stream.on_beat = on_beat, stream.context = user;
-    stream.step = (int64_t)(fs / (RATIO * FS) * (double)ONE + 0.5);
-    stream.stretch = larger((float)fs / (RATIO * FS), 1);
-    stream.reach = (int)ceilf(KERNEL_LOBES * stream.stretch);
-    stream.position = ONE;
-    stream.filled = WIDE - RATIO * HOP;
-    forget_beats();
-    return 0;
-}
-
-void bf_push(const float *samples, size_t count) {
-    for (size_t i = 0; i < count && stream.on_beat; i++) {
-        if (fabsf(samples[i]) < 1e15f) { /* neither NaN nor too large to square */
-            if (!stream.has_zero) stream.zero = samples[i], stream.has_zero = 1;
-            stream.held = samples[i] - stream.zero;
-        }
-        stream.ring[stream.taken++ % RING] = stream.held;
-        stream.position -= ONE;
-        while (stream.position < (1 - stream.reach) * ONE) {
-            uint32_t part = (uint32_t)(stream.position + stream.reach * ONE);
-            stream.wide[stream.filled++] = interpolate((float)part / (float)ONE);
-            stream.position += stream.step;
-            if (stream.filled == WIDE) filter_hop(), look();
-        }
-    }
-}
-
-void bf_flush(void) {
-    const float missing = NAN;
-    stream.length = stream.taken;
-    float needed = age_of(WINDOW - LAG - HOP) + (float)stream.reach;
-    while (stream.on_beat && stream.length && (float)(stream.taken - stream.length) < needed)
-        bf_push(&missing, 1);
-    stream.on_beat = NULL;
+    end_episodes(s);
+    s->status = 0;
+    return BF_OK;
 }

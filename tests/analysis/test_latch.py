@@ -13,6 +13,6 @@ from beatforge.analysis.stream.latch import Latch
 )
 def test_three_looks_in_a_row_begin_or_end_an_episode_from_their_first(looks, episodes):
     latch = Latch("kind", 3, found := [])
-    for time_s, look in enumerate(looks):
-        latch.look(look == "x", time_s)
-    assert [(each.start_s, each.end_s, each.ongoing) for each in found] == episodes
+    for sample, look in enumerate(looks):
+        latch.look(look == "x", sample)
+    assert [(each.start, each.end, each.ongoing) for each in found] == episodes

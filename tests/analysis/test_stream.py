@@ -61,7 +61,7 @@ def test_a_gap_costs_only_its_own_beats(ecg, fill):
 def test_nothing_and_a_flat_line_give_an_empty_table(signal):
     table = streamed(signal)
     assert table.empty
-    assert list(table) == ["sample", "time_s", "label"]
+    assert list(table) == ["sample", "time_s", "label", "rhythm"]
 
 
 @pytest.mark.parametrize("seed", range(3))

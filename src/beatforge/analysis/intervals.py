@@ -1,6 +1,5 @@
 """The table of beats that their intervals alone give."""
 
-from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -23,13 +22,12 @@ def tabulate_intervals(
     times_ms, lost = np.append(0, np.cumsum(rr_ms)), np.append(True, rr_ms > 1000 * LONGEST_PAUSE_S)
     samples, labels = np.rint(times_ms).astype(np.int64), Labels.blank(len(times_ms))
     starts = np.flatnonzero(lost).tolist()
-    for rows in (slice(*each) for each in pairwise([*starts, len(samples)])):
-        if timing:
-            findings = timing(times_ms[rows] / 1000)
-            found = conclude(findings.classes, timing.in_fibrillation(findings))
-            labels.fill(rows, Labels(*found, labels.quality[rows]))
+    if timing:
+        found = [timing(each / 1000) for each in np.split(times_ms, starts[1:])]
+        fibrillating = np.concatenate([timing.in_fibrillation(each) for each in found])
+        labels = conclude(np.concatenate([each.classes for each in found]), fibrillating)
     if times_ms[-1] < 1000 * SHORTEST_S:
-        labels.rhythm[:] = None
+        labels = labels._replace(rhythm=np.full(len(samples), None))
     points = np.full((len(samples), len(POINTS)), np.nan)
     beats = as_table(samples, FS, np.where(lost, np.nan, np.append(0, rr_ms)), labels, points)
     gaps = [Stretch(int(samples[at - 1]), int(samples[at]), NO_BEATS) for at in starts[1:]]

@@ -78,7 +78,7 @@ def _listed_hashes(manifest: dict[str, Any]) -> dict[str, str]:
         if models[name]["builds"] and "int8" not in models[name]["builds"]:
             raise KeyError("int8")
     builds = [build for model in models.values() for build in model["builds"].values()]
-    builds += manifest.get("firmware", {}).get("files", [])
+    builds += manifest.get("firmware", {}).get("files", []) + manifest.get("documents", [])
     return {build["file"]: build["sha256"] for build in builds}
 
 

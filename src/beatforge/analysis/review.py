@@ -1,15 +1,23 @@
-"""From the beats of an unbroken signal to their labels, rhythm and quality."""
+"""From the beats of a recording to their labels, rhythm and quality."""
 
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from beatforge.analysis.classification import likeliest
+from beatforge.runners.beat_rows import Cuts, describe_cuts, over_cuts
+from beatforge.runners.classifier import MARGIN, SequenceClassifier
 from beatforge.runners.findings import Evidence
 from beatforge.runners.labels import AAMI_CLASSES, FIBRILLATION, SINUS, N, S, V
-from beatforge.runners.odds import sigmoid
+from beatforge.runners.odds import log_softmax, sigmoid
+from beatforge.runners.rhythm import Review, RhythmModel
+from beatforge.runners.rhythm.features import SKETCH, sketch_beats
+from beatforge.runners.sequences import along_beats
 
 SHORTEST_S = 8  # of a recording whose rhythm is judged
+
+Piece = tuple[np.ndarray, np.ndarray]  # an unbroken signal, and its beats
 
 
 class Labels(NamedTuple):
@@ -24,44 +32,59 @@ class Labels(NamedTuple):
     def blank(cls, count: int) -> "Labels":
         return cls(*(np.full(count, each) for each in (None, np.nan, None, np.nan)))
 
-    def fill(self, rows: slice, other: "Labels") -> None:
-        for own, given in zip(self, other, strict=True):
-            own[rows] = given
 
+def label_beats(models: dict[str, Any], pieces: list[Piece], fs: float) -> Labels:
+    """With as many of the classifier and the rhythm model as there are.
 
-def label_beats(models: dict[str, Any], signal: np.ndarray, fs: float, beats: np.ndarray) -> Labels:
-    """With as many of the classifier and the rhythm model as there are."""
-    blank = Labels.blank(len(beats))
-    if "classifier" not in models:
+    Each piece is heard alone, but the rhythm model's memory runs through them all.
+    """
+    blank = Labels.blank(sum(len(beats) for _, beats in pieces))
+    if "classifier" not in models or not pieces:
         return blank
     if "rhythm" not in models:
-        label, confidence = models["classifier"](signal, fs, beats)
+        each = (models["classifier"](signal, fs, beats) for signal, beats in pieces)
+        label, confidence = map(np.concatenate, zip(*each, strict=True))
         return blank._replace(label=label, confidence=confidence)
     model = models["rhythm"]
-    findings, quality = model(signal, fs, beats, gather_evidence(models, signal, fs, beats))
-    label, confidence, rhythm = conclude(findings.classes, model.in_fibrillation(findings))
-    quality = sigmoid(quality.astype(np.float64))
-    untrusted = (quality < model.trusted_quality) & (label != "N")
-    label[untrusted], confidence[untrusted] = "Q", 1 - quality[untrusted]
-    return Labels(label, confidence, rhythm, quality)
+    review = model(Evidence.joined(hear(models, signal, fs, beats) for signal, beats in pieces))
+    return as_trusted(model, review, model.in_fibrillation(review.findings))
 
 
-def gather_evidence(
-    models: dict[str, Any], signal: np.ndarray, fs: float, beats: np.ndarray
+def hear(
+    models: dict[str, Any],
+    signal: np.ndarray,
+    fs: float,
+    beats: np.ndarray,
+    blur: Callable[[np.ndarray], np.ndarray] = np.asarray,
 ) -> Evidence:
-    return with_timing(models, models["classifier"].log_chances(signal, fs, beats), beats / fs)
+    """All that the rhythm model is told. Training may `blur` the classifier's logits."""
+    classifier = models["classifier"]
+    shares_rows = isinstance(classifier.logits, SequenceClassifier)
+
+    def describe(cuts: Cuts) -> np.ndarray:
+        rows = describe_cuts(cuts)
+        logits = [along_beats(classifier.logits.network, rows, MARGIN)] if shares_rows else []
+        return np.hstack([sketch_beats(cuts, rows), *logits])
+
+    sketch, logits = np.hsplit(over_cuts(describe, signal, fs, beats, MARGIN), [SKETCH])
+    logits = logits if shares_rows else classifier.logits(signal, fs, beats)
+    shapes = log_softmax(blur(logits / classifier.temperature))
+    return Evidence(sketch, shapes, models["timing"](beats / fs, shapes.argmax(axis=1) == V))
 
 
-def with_timing(models: dict[str, Any], shapes: np.ndarray, times_s: np.ndarray) -> Evidence:
-    """The classifier's log-probabilities, and what the timing model makes of its V beats."""
-    return Evidence(shapes, models["timing"](times_s, shapes.argmax(axis=1) == V))
-
-
-def conclude(
-    classes: np.ndarray, fibrillating: np.ndarray
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """From log-probabilities to each beat's label, confidence and rhythm."""
+def conclude(classes: np.ndarray, fibrillating: np.ndarray) -> Labels:
+    """From log-probabilities to all but each beat's quality."""
     classes = classes.astype(np.float64)
     classes[fibrillating, N] = np.logaddexp(*classes[fibrillating][:, [N, S]].T).clip(max=0)
     classes[fibrillating, S] = -np.inf  # in fibrillation, no beat is early
-    return *likeliest(classes, AAMI_CLASSES), np.where(fibrillating, FIBRILLATION, SINUS)
+    rhythm = np.where(fibrillating, FIBRILLATION, SINUS)
+    return Labels(*likeliest(classes, AAMI_CLASSES), rhythm, np.full(len(classes), np.nan))
+
+
+def as_trusted(model: RhythmModel, review: Review, fibrillating: np.ndarray) -> Labels:
+    """A beat of low quality is never called ectopic."""
+    label, confidence, rhythm, _ = conclude(review.findings.classes, fibrillating)
+    quality = sigmoid(review.quality.astype(np.float64))
+    untrusted = (quality < model.trusted_quality) & (label != "N")
+    label[untrusted], confidence[untrusted] = "Q", 1 - quality[untrusted]
+    return Labels(label, confidence, rhythm, quality)

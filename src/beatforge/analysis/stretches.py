@@ -11,6 +11,7 @@ MISSING, FLAT, SATURATED, NOISE, NO_BEATS = "missing", "flat", "saturated", "noi
 FLAT_S = 2  # no living signal holds one value for so long
 SATURATED_S = 0.3  # nor is a wave clipped for so long
 PAUSE_S, LONGEST_PAUSE_S = 2, 10
+NOISY_BEATS = 4  # in a row, before they count as an unusable stretch
 FS = 90
 RESTLESS = 0.7  # of the slope of a QRS complex; a true pause is calmer
 CLEAR_S = 0.4  # of a beat, so that its own waves are not counted

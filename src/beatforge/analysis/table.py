@@ -12,6 +12,7 @@ from beatforge.analysis.review import SHORTEST_S, Labels, label_beats
 from beatforge.analysis.signals import Signal, as_signal
 from beatforge.analysis.stretches import (
     NOISE,
+    NOISY_BEATS,
     Stretch,
     overlap,
     unusable_stretches,
@@ -28,7 +29,6 @@ Marker = Callable[[np.ndarray, float], np.ndarray]  # (signal, fs) to a row of P
 
 MARGIN_S = 1.5
 LOST_S = 0.05  # a longer gap could hide a beat
-NOISY_BEATS = 4  # in a row, before they count as an unusable stretch
 STEPS = ("finding beats", "labelling beats", "marking waves")
 
 
@@ -40,16 +40,15 @@ def tabulate_beats(
     samples, stretches = _beats_and_stretches(models, signal)
 
     begin(STEPS[1])
-    labels = Labels.blank(len(samples))
-    for rows, first, piece in _unbroken_pieces(signal, samples, stretches):
-        labels.fill(rows, label_beats(models, piece, signal.fs, samples[rows] - first))
+    pieces = _unbroken_pieces(signal, samples, stretches)
+    labels = label_beats(models, [(own, samples[rows] - at) for rows, at, own in pieces], signal.fs)
     if "rhythm" in models:
         poor = labels.quality < models["rhythm"].usable_quality
         stretches = with_more(stretches, _spans_of(poor, samples, signal), NOISE)
         usable = _outside(stretches, samples, signal.fs)
         samples, labels = samples[usable], Labels(*(each[usable] for each in labels))
     if len(signal.samples) < SHORTEST_S * signal.fs:
-        labels.rhythm[:] = None
+        labels = labels._replace(rhythm=np.full(len(samples), None))
 
     begin(STEPS[2])
     points = np.full((len(samples), len(POINTS)), np.nan)

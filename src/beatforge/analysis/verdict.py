@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from beatforge.analysis.finding import find_beats
-from beatforge.analysis.review import SHORTEST_S, gather_evidence
+from beatforge.analysis.review import SHORTEST_S, hear
 from beatforge.analysis.signals import Signal
 from beatforge.runners.strip import describe_strip
 
@@ -36,6 +36,5 @@ def heeding(verdict: str | None, models: dict[str, Any]) -> dict[str, Any]:
 def strip_rows(
     models: dict[str, Any], signal: np.ndarray, fs: float, beats: np.ndarray
 ) -> np.ndarray:
-    evidence = gather_evidence(models, signal, fs, beats)
-    review = models["rhythm"](signal, fs, beats, evidence)
-    return describe_strip(signal, fs, beats, evidence.timing, *review)
+    evidence = hear(models, signal, fs, beats)
+    return describe_strip(signal, fs, beats, evidence.timing, *models["rhythm"](evidence))

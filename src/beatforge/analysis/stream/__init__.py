@@ -9,7 +9,9 @@ from numpy.typing import ArrayLike
 
 from beatforge.analysis.release import load_release
 from beatforge.analysis.signals import INFINITE, as_vector
+from beatforge.analysis.stream.latch import Episode
 from beatforge.analysis.stream.tracker import Beat, Tracker, live_models
+from beatforge.analysis.stream.watches import UNUSABLE
 from beatforge.errors import InputError
 from beatforge.limits import check_rate
 
@@ -33,7 +35,7 @@ class Stream:
         check_rate(fs)
         self._fs, self._models = float(fs), live_models(load_release(release))
         self._tracker, self._first = Tracker(self._fs, self._models), 0
-        self._earlier: list[dict[str, Any]] = []  # the episodes of signals that have been flushed
+        self._earlier: list[tuple[int, Episode]] = []  # of flushed signals, by their first samples
 
     @property
     def events(self) -> list[dict[str, Any]]:
@@ -41,16 +43,12 @@ class Stream:
 
         One is listed a few seconds after it began. While it is ongoing, its end moves on.
         """
-        first_s = self._first / self._fs
-        return [dict(each) for each in self._earlier] + [
-            {
-                "kind": each.kind,
-                "start_s": round(first_s + each.start_s, 3),
-                "end_s": round(first_s + each.end_s, 3),
-                "ongoing": each.ongoing,
-            }
-            for each in self._tracker.episodes
-        ]
+        return [each for each in self._episodes() if each["kind"] != UNUSABLE]
+
+    @property
+    def unusable(self) -> list[dict[str, Any]]:
+        """As `events`, for the stretches that are missing, flat, noisy or long without a beat."""
+        return [each for each in self._episodes() if each["kind"] == UNUSABLE]
 
     def push(self, samples: ArrayLike) -> "pd.DataFrame":
         """Take any number of samples, with NaN for missing ones, and return the new beats.
@@ -66,10 +64,22 @@ class Stream:
     def flush(self) -> "pd.DataFrame":
         """End the signal, and return its last beats. Later samples start another, and count on."""
         beats = self._table(self._tracker.flush())
-        self._earlier = [each | {"ongoing": False} for each in self.events]
+        self._earlier += [(self._first, each) for each in self._tracker.episodes]
         self._first += self._tracker.length
         self._tracker = Tracker(self._fs, self._models)
         return beats
+
+    def _episodes(self) -> list[dict[str, Any]]:
+        latest = [(self._first, each) for each in self._tracker.episodes]
+        return [
+            {
+                "kind": each.kind,
+                "start_s": round((first + each.start) / self._fs, 3),
+                "end_s": round((first + each.end) / self._fs, 3),
+                "ongoing": each.ongoing,
+            }
+            for first, each in self._earlier + latest
+        ]
 
     def _table(self, beats: list[Beat]) -> "pd.DataFrame":
         return _tabulate(beats, self._first, self._fs) if beats else _no_beats().copy()

@@ -3,11 +3,12 @@
 soxr would do for Python, but a microcontroller must be able to compute the very same values.
 """
 
-import math
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
+from beatforge.analysis.stream.guard import Guard
 from beatforge.dsp.windows import around, span
 from beatforge.runners.beat_rows import FS, WIDE_FS, sharpness
 
@@ -23,7 +24,7 @@ BLOCK = 1 << 16
 def _low_pass() -> np.ndarray:
     lags = span(RATIO * DELAY)
     taps = np.sinc(2 * CUT_OFF_HZ / WIDE_FS * lags) * np.kaiser(len(lags), 7)
-    return (taps / taps.sum()).astype(np.float32)
+    return taps / taps.sum()
 
 
 LOW_PASS = _low_pass()
@@ -31,44 +32,49 @@ LAGS = np.arange(LOBES * STEPS + 1) / STEPS
 KERNEL = np.sinc(LAGS) * np.kaiser(2 * len(LAGS) - 1, 7)[-len(LAGS) :]
 
 
+class Hop(NamedTuple):
+    """Each is measured from its own last sample, so that no offset can swamp the digits."""
+
+    narrow: np.ndarray
+    sharp: np.ndarray
+    moved: float  # its zero, from that of the hop before
+
+
 class FrontEnd:
     """Every hop is computed from arrays of one shape, so the size of a chunk leaves no trace."""
 
     def __init__(self, fs: float) -> None:
-        self.step, self.stretch = round(fs / WIDE_FS * ONE), max(fs / WIDE_FS, 1)
-        self.reach = math.ceil(LOBES * self.stretch)
-        self.pending, self.position = np.zeros(self.reach), self.reach * ONE
-        self.wide = np.zeros(RATIO * (HOP + 2 * DELAY), np.float32)
-        self.zero, self.held = math.nan, 0.0
+        self.guard, self.step = Guard(), round(fs / WIDE_FS * ONE)
+        self.reach = -(-LOBES * max(self.step, ONE) // ONE)
+        self.values, self.position = np.zeros(self.reach), self.reach * ONE
+        self.wide = np.zeros(RATIO * (HOP + 2 * DELAY))
 
-    def push(self, samples: np.ndarray) -> Iterator[tuple[np.ndarray, np.ndarray]]:
-        """The signal and its sharpness, for each hop that `samples` complete."""
+    @property
+    def ratio(self) -> float:
+        """Samples in, for each at `FS`."""
+        return RATIO * self.step / ONE
+
+    def push(self, samples: np.ndarray) -> Iterator[Hop]:
+        """Each hop that `samples` complete."""
         for start in range(0, len(samples), BLOCK):
-            self.pending = np.append(self.pending, self._filled(samples[start : start + BLOCK]))
-            while self._needed() < len(self.pending):
-                self.wide = np.append(self.wide[RATIO * HOP :], self._interpolate())
+            self.guard.push(samples[start : start + BLOCK])
+            while (count := self._needed() - len(self.values)) <= self.guard.ready:
+                values = np.append(self.values, self.guard.take(count))
+                moved = values[-1]
+                self.values = values - moved
+                self.wide = np.append(self.wide[RATIO * HOP :] - moved, self._interpolate())
                 narrow = np.convolve(self.wide, LOW_PASS, "valid")[::RATIO]
-                yield narrow, sharpness(self.wide)[DELAY : DELAY + HOP]
-
-    def _filled(self, samples: np.ndarray) -> np.ndarray:
-        """Measured from the first sample. A missing one repeats the one before."""
-        known = ~np.isnan(samples)
-        if math.isnan(self.zero):
-            self.zero = float(samples[known.argmax()])
-        values = np.append(self.held, samples.astype(np.float64) - self.zero)
-        filled = values[np.maximum.accumulate(known * np.arange(1, len(values)))]
-        self.held = filled[-1]
-        return filled
+                yield Hop(narrow, sharpness(self.wide)[DELAY : DELAY + HOP], moved)
 
     def _needed(self) -> int:
-        return (self.position + (RATIO * HOP - 1) * self.step) // ONE + self.reach
+        return (self.position + (RATIO * HOP - 1) * self.step) // ONE + self.reach + 1
 
     def _interpolate(self) -> np.ndarray:
         wholes, parts = np.divmod(self.position + self.step * np.arange(RATIO * HOP), ONE)
-        taps = span(self.reach)[1:]
-        weights = np.interp(np.abs(taps - parts[:, None] / ONE) / self.stretch, LAGS, KERNEL)
-        wide = (around(self.pending, wholes, taps) * weights).sum(axis=1) / weights.sum(axis=1)
+        taps, stretch = span(self.reach)[1:], max(self.step / ONE, 1)
+        weights = np.interp(np.abs(taps - parts[:, None] / ONE) / stretch, LAGS, KERNEL)
+        wide = (around(self.values, wholes, taps) * weights).sum(axis=1) / weights.sum(axis=1)
         self.position += self.step * RATIO * HOP
         used = self.position // ONE - self.reach
-        self.pending, self.position = self.pending[used:], self.position - used * ONE
-        return wide.astype(np.float32)
+        self.values, self.position = self.values[used:], self.position - used * ONE
+        return wide

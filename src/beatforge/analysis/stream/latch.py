@@ -6,9 +6,8 @@ from dataclasses import dataclass
 @dataclass
 class Episode:
     kind: str
-    start_s: float
-    end_s: float
-    looks: int = 1  # beats or hops
+    start: int  # samples
+    end: int
     ongoing: bool = True
 
 
@@ -17,28 +16,27 @@ class Latch:
 
     def __init__(self, kind: str, needed: int, episodes: list[Episode]) -> None:
         self.kind, self.needed, self.episodes = kind, needed, episodes
-        self.episode: Episode | None = None  # listed once it has lasted
-        self.against = 0
+        self.episode: Episode | None = None
+        self.against, self.since = 0, 0
 
     @property
     def on(self) -> bool:
-        return self.episode is not None and self.episode.looks >= self.needed
+        return self.episode is not None
 
-    def look(self, flag: bool, time_s: float) -> None:
-        if not flag:
-            self.against += 1
-            if not self.on or self.against >= self.needed:
-                self.close()
-            return
-        if self.episode:
-            self.episode.end_s = time_s
-            self.episode.looks += 1 + self.against
-        else:
-            self.episode = Episode(self.kind, time_s, time_s)
-        self.against = 0
-        if self.episode.looks == self.needed:
-            self.episodes.append(self.episode)
+    def look(self, flag: bool, sample: int) -> None:
+        if not self.against:
+            self.since = sample
+        self.against = self.against + 1 if flag != self.on else 0
+        if self.against == self.needed:
+            self.open(self.since) if flag else self.close()
+        if self.episode and flag:
+            self.episode.end = sample
+
+    def open(self, sample: int) -> None:
+        self.episode, self.against = Episode(self.kind, sample, sample), 0
+        self.episodes.append(self.episode)
 
     def close(self) -> None:
         if self.episode:
-            self.episode.ongoing, self.episode = False, None
+            self.episode.ongoing = False
+        self.episode, self.against = None, 0

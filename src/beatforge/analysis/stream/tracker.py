@@ -1,4 +1,4 @@
-"""After each hop, look again at the last few seconds, and settle the beats that are old enough."""
+"""After each hop, find the new beats, and settle those that are old enough."""
 
 import math
 from typing import Any, NamedTuple
@@ -7,28 +7,30 @@ import numpy as np
 
 from beatforge.analysis.classification import likeliest
 from beatforge.analysis.release import Release
-from beatforge.analysis.review import conclude
-from beatforge.analysis.stream.front_end import DELAY, HOP, FrontEnd
-from beatforge.analysis.stream.labeller import Labeller
-from beatforge.analysis.stream.latch import Episode
+from beatforge.analysis.review import as_trusted
+from beatforge.analysis.stream.front_end import DELAY, HOP, ONE, RATIO, FrontEnd, Hop
+from beatforge.analysis.stream.guard import LOOK
+from beatforge.analysis.stream.labeller import AHEAD, Labeller
+from beatforge.analysis.stream.latch import Episode, Latch
+from beatforge.analysis.stream.spotter import SLACK, WINDOW, Spotter
 from beatforge.analysis.stream.trailing_qvat import TrailingQvat
-from beatforge.analysis.stream.watches import AtrialWatch, VentricularWatch
-from beatforge.dsp.filters import TINY, moving_mean
+from beatforge.analysis.stream.watches import HISTORY, MIDDLE, SignalWatch, VentricularWatch
+from beatforge.analysis.stretches import LONGEST_PAUSE_S
 from beatforge.errors import InputError
-from beatforge.runners import detector as heatmap
 from beatforge.runners.beat_rows import cut_beats
 from beatforge.runners.classifier import SequenceClassifier
 from beatforge.runners.detector import FS, HeatmapDetector
-from beatforge.runners.labels import AAMI_CLASSES
+from beatforge.runners.labels import AAMI_CLASSES, ATRIAL
+from beatforge.runners.odds import logit
 from beatforge.runners.qvat import Qvat
+from beatforge.runners.rhythm import Review
 
-# In samples at FS. LAG, SLACK, a hop and the filters' delay add up to the longest wait for a beat.
-WINDOW = 384
-LAG = 120
-SLACK = 6  # a mark may move by this much between two looks
-EDGE = 6  # nearer an end than this, a mark is made by the end itself
-KEPT_MARKS = 16
-QUIET = 1e-5  # of the largest value; a smaller level is rounding error on a flat line
+LONGEST_WAIT_S = 2.5  # for any beat
+# In samples at FS.
+ROOM = int(LONGEST_WAIT_S * FS) - HOP - SLACK - DELAY  # for the lag, and for what counts samples in
+LAG = 120  # a beat's age when it is settled, unless a low rate leaves less room
+SPREAD = 16  # the fewest samples in that the C library shares a hop's work among
+ATRIAL_BEATS = 4  # in a row, to begin or end fibrillation
 
 LIVE_ROLES = ("detector", "classifier", "timing", "rhythm", "ventricular")
 
@@ -36,13 +38,14 @@ LIVE_ROLES = ("detector", "classifier", "timing", "rhythm", "ventricular")
 class Beat(NamedTuple):
     sample: int
     label: str | None = None
+    confidence: float = math.nan
     rhythm: str | None = None
 
 
-def live_models(release: Release, build: str = "int8") -> dict[str, Any]:
+def live_models(release: Release) -> dict[str, Any]:
     """By role. Only the detector is sure to be there."""
     roles = [role for role in LIVE_ROLES if role in ("detector", *release.manifest["roles"])]
-    models = {role: release.runner(role, build) for role in roles}
+    models = {role: release.runner(role) for role in roles}
     detector, classifier = models["detector"], models.get("classifier")
     if not isinstance(detector, HeatmapDetector | Qvat) or (
         classifier and not isinstance(classifier.logits, SequenceClassifier)
@@ -56,71 +59,93 @@ def live_models(release: Release, build: str = "int8") -> dict[str, Any]:
 
 class Tracker:
     def __init__(self, fs: float, models: dict[str, Any]) -> None:
-        self.fs, self.detector, self.front_end = fs, models["detector"], FrontEnd(fs)
-        self.episodes: list[Episode] = []
-        classifier, ventricular = models.get("classifier"), models.get("ventricular")
-        self.labeller = classifier and Labeller(classifier.logits.network, classifier.temperature)
-        self.atria = AtrialWatch(models, self.episodes) if "rhythm" in models else None
+        self.fs, self.models, self.front_end = fs, models, FrontEnd(fs)
+        waited = self.front_end.reach + LOOK + SPREAD
+        self.lag = min(LAG, ROOM - 1 - waited * ONE // (RATIO * self.front_end.step))
+        self.spotter, self.episodes = Spotter(models["detector"], self.lag), list[Episode]()
+        self.labeller: Labeller | None = None  # from a beat until a long silence
+        self.atria = Latch(ATRIAL, ATRIAL_BEATS, self.episodes)
+        self.signal = SignalWatch(self.front_end.ratio, self.episodes)
+        ventricular = models.get("ventricular")
         self.ventricles = ventricular and VentricularWatch(ventricular, self.episodes)
-        self.narrow = np.zeros(heatmap.LEVEL_WIDTH, np.float32)
-        self.sharp = np.zeros(WINDOW, np.float32)
-        self.marks = np.empty((2, 0))  # the positions and strengths of the latest settled ones
-        self.length = 0  # samples taken
+        self.narrow, self.sharp = np.zeros(HISTORY), np.zeros(WINDOW)
+        self.length = self.silent_hops = 0
         self.end, self.last = -DELAY, math.inf  # of what is filtered, and of the signal, at FS
 
     def push(self, samples: np.ndarray) -> list[Beat]:
         self.length += len(samples)
-        return [beat for hop in self.front_end.push(samples) for beat in self._look(*hop)]
+        return [beat for hop in self.front_end.push(samples) for beat in self._look(hop)]
 
     def flush(self) -> list[Beat]:
-        self.last, beats = self.length * FS / self.fs, []
-        while self.end - LAG < self.last:
-            for hop in self.front_end.push(np.full(int(self.fs / 2), np.nan)):
-                beats += self._look(*hop)
+        self.last, beats = self.length / self.front_end.ratio, []
+        hops = self.front_end.push(np.full(int(2 * LONGEST_WAIT_S * self.fs), np.nan))
+        while self.end - self.lag < self.last:
+            beats += self._look(next(hops))
+        self.signal.extend(self.length)
+        for episode in self.episodes:
+            episode.ongoing = False
         return beats
 
-    def _look(self, narrow: np.ndarray, sharp: np.ndarray) -> list[Beat]:
-        self.narrow = np.append(self.narrow[HOP:], narrow)
-        self.sharp = np.append(self.sharp[HOP:], sharp)
+    def _look(self, hop: Hop) -> list[Beat]:
+        self.narrow = np.append(self.narrow[HOP:] - hop.moved, hop.narrow)
+        self.sharp = np.append(self.sharp[HOP:], hop.sharp)
         self.end += HOP
-        positions = self._detect()
-        if self.ventricles and self.ventricles.judge(self.narrow, self.end):
-            positions = positions[:0]
-        if self.atria:
-            self.atria.wait(self.end / FS)
-        due = positions[positions < self.end - LAG]
-        samples = np.floor(due * (self.fs / FS) + 0.5).astype(int).tolist()
-        if not samples or not self.labeller:
-            return list(map(Beat, samples))
-        return list(map(Beat, samples, *self._label(self.labeller, positions, len(due))))
+        positions = self.spotter.spot(self.narrow, self.end, self.last)
+        due = int((positions < self.end - self.lag).sum())
+        middle = self._sample(self.end - MIDDLE)
+        if self.ventricles and self.ventricles.judge(self.narrow, middle):
+            self.signal.trust(middle)
+            self._wait(is_lost=False)
+            return []
+        if not due:
+            self._wait(is_lost=self.last == math.inf)
+            return []
+        self.silent_hops = 0
+        beats = self._label(positions[: due + AHEAD], due)
+        return [beat for beat in beats if beat]
 
-    def _label(self, labeller: Labeller, positions: np.ndarray, due: int) -> list[list[str]]:
-        """The labels of the first `due`, and their rhythms if those are known."""
-        first = self.end - WINDOW
-        cuts = cut_beats(self.narrow[-WINDOW:], self.sharp, positions - first)
-        known, shapes = labeller.weigh(cuts._replace(centres=cuts.centres + first), due)
-        if not self.atria:
-            return [likeliest(shapes[:due], AAMI_CLASSES)[0].tolist()]
-        fibrillating = self.atria.judge(positions / FS, known, shapes, due)
-        labels, _, rhythms = conclude(shapes[:due], np.array(fibrillating))
-        return [labels.tolist(), rhythms.tolist()]
+    def _wait(self, is_lost: bool) -> None:
+        """A hop with no beat. After many, the beats before say nothing of those to come."""
+        self.silent_hops += 1
+        is_long = self.silent_hops * HOP > LONGEST_PAUSE_S * FS
+        if is_long:
+            self.labeller = None
+        if is_lost and (is_long or self.front_end.guard.is_still):
+            self.signal.lose()
+            self.signal.extend(self._sample(self.end - self.lag))
+        if is_long or self.signal.latch.on or (self.ventricles and self.ventricles.latch.on):
+            self.atria.close()
 
-    def _detect(self) -> np.ndarray:
-        """The beats that have not been reported, with those that are still too young."""
-        positions, strengths = self.detector.marks(self._prepared())
-        positions = positions + (self.end - WINDOW)
-        settled = self.marks[0, -1:] + heatmap.REFRACTORY_S * FS
-        first = max(self.end - LAG - HOP - SLACK, EDGE, *settled)
-        new = (positions >= first) & (positions < min(self.end, self.last) - EDGE)
-        if not new.any():
-            return positions[new]
-        marks = np.hstack([self.marks, [positions[new], strengths[new]]])
-        self.marks = marks[:, marks[0] < self.end - LAG][:, -KEPT_MARKS:]
-        return positions[new][self.detector.are_beats(*marks)[-new.sum() :]]
+    def _label(self, positions: np.ndarray, due: int) -> list[Beat | None]:
+        samples = [self._sample(each) for each in positions[:due]]
+        if "classifier" not in self.models:
+            return [self._conclude(sample, None, None) for sample in samples]
+        self.labeller, first = self.labeller or Labeller(self.models), self.end - WINDOW
+        window = self.narrow[-WINDOW:].astype(np.float32)
+        cuts = cut_beats(window, self.sharp.astype(np.float32), positions - first)
+        weighed = self.labeller.weigh(cuts._replace(centres=cuts.centres + first), due)
+        return [self._conclude(at, *each) for at, each in zip(samples, weighed, strict=True)]
 
-    def _prepared(self) -> np.ndarray:
-        centred = self.narrow - moving_mean(self.narrow, heatmap.BASELINE_WIDTH)
-        filled = min(self.end + DELAY, len(centred))
-        level = math.sqrt(np.square(centred, dtype=np.float64).sum() / filled)
-        centred /= level + QUIET * np.abs(self.narrow).max() + TINY
-        return heatmap.upright(centred.clip(-heatmap.LIMIT, heatmap.LIMIT))[-WINDOW:]
+    def _conclude(
+        self, sample: int, shapes: np.ndarray | None, review: Review | None
+    ) -> Beat | None:
+        """None in an unusable stretch."""
+        if not review:
+            self.signal.trust(sample)
+            labels = () if shapes is None else likeliest(shapes, AAMI_CLASSES)
+            return Beat(sample, *(each.item() for each in labels))
+        model = self.models["rhythm"]
+        if review.quality[0] < logit(model.usable_quality):
+            self.signal.doubt()
+        else:
+            self.signal.trust(sample)
+        if self.signal.latch.on:
+            self.signal.extend(sample)
+            self.atria.close()
+            return None
+        self.atria.look(bool(review.findings.fibrillation[0] > logit(model.threshold)), sample)
+        labels = as_trusted(model, review, np.array([self.atria.on]))
+        return Beat(sample, *(each.item() for each in labels[:3]))
+
+    def _sample(self, position: float) -> int:
+        return min(max(math.floor(position * self.front_end.ratio + 0.5), 0), self.length)

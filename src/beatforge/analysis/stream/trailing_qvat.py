@@ -10,6 +10,7 @@ from beatforge.runners.detector import FS
 from beatforge.runners.qvat import FLOOR, REFRACTORY_S, THRESHOLD_S, VARIANCE_S
 
 WIDTH, TRAIL = round(VARIANCE_S * FS), round(THRESHOLD_S * FS)
+FAINT = 1e-3  # a smaller variance is rounding error on a flat line
 
 
 @dataclass(frozen=True)
@@ -23,7 +24,7 @@ class TrailingQvat:
         variance = around(prepared, places, np.arange(WIDTH) - WIDTH // 2).var(axis=1)
         past = around(variance, places, -np.arange(TRAIL))
         threshold = past.min(axis=1) + self.k * np.ptp(past, axis=1)
-        peaks = region_maxima(np.abs(prepared), variance > threshold)
+        peaks = region_maxima(np.abs(prepared), variance > threshold + FAINT)
         peaks = peaks[strongest(peaks, variance[peaks], REFRACTORY_S * FS)]
         return peaks, variance[peaks]
 

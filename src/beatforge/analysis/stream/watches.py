@@ -1,52 +1,17 @@
-"""The two fibrillations in a stream, where each is judged with next to no future."""
-
-from typing import Any
+"""What a stream watches for between its beats."""
 
 import numpy as np
 
-from beatforge.analysis.review import with_timing
 from beatforge.analysis.stream.front_end import HOP
 from beatforge.analysis.stream.latch import Episode, Latch
-from beatforge.analysis.stretches import LONGEST_PAUSE_S
-from beatforge.runners.beat_rows import FS, Cuts
-from beatforge.runners.labels import AAMI_CLASSES, ATRIAL, VENTRICULAR
+from beatforge.analysis.stretches import CLEAR_S, NOISY_BEATS
+from beatforge.runners.labels import VENTRICULAR
 from beatforge.runners.odds import logit
-from beatforge.runners.rhythm.features import SKETCH, sketch_beats
-from beatforge.runners.ventricular import FRAME, SMOOTHING, VentricularModel
+from beatforge.runners.ventricular import FRAME, FS, SMOOTHING, VentricularModel
 
-KEPT = 96  # beats
-NEEDED = 4  # beats in a row, to begin or end atrial fibrillation
-
-
-class AtrialWatch:
-    def __init__(self, models: dict[str, Any], episodes: list[Episode]) -> None:
-        self.models, self.latch = models, Latch(ATRIAL, NEEDED, episodes)
-        self.forget()
-
-    def forget(self) -> None:
-        """After a gap, the beats before it say nothing of the rhythm."""
-        self.latch.close()
-        self.past: list[np.ndarray] = [  # the times, sketches and classes of the latest beats
-            np.empty((0, *width), np.float32) for width in ((), (SKETCH,), (len(AAMI_CLASSES),))
-        ]
-
-    def wait(self, time_s: float) -> None:
-        if len(self.past[0]) and time_s - self.past[0][-1] > LONGEST_PAUSE_S:
-            self.forget()
-
-    def judge(self, times_s: np.ndarray, known: Cuts, shapes: np.ndarray, due: int) -> list[bool]:
-        """Whether the first `due` of the new beats are in fibrillation. They end `known`."""
-        new, old = (times_s, sketch_beats(known)[-len(times_s) :], shapes), len(self.past[0])
-        times_s, sketch, shapes = (
-            np.concatenate(each) for each in zip(self.past, new, strict=True)
-        )
-        self.past = [each[: old + due][-KEPT:] for each in (times_s, sketch, shapes)]
-        model, flags = self.models["rhythm"], []
-        findings, _ = model.review(sketch, with_timing(self.models, shapes, times_s))
-        for at in range(old, old + due):
-            self.latch.look(findings.fibrillation[at] > logit(model.threshold), float(times_s[at]))
-            flags.append(self.latch.on)
-        return flags
+UNUSABLE = "unusable"
+HISTORY = 512  # samples at FS that the ventricular model sees
+MIDDLE = SMOOTHING * FRAME // 2  # of the frames that it is judged by, from their end
 
 
 class VentricularWatch:
@@ -54,8 +19,35 @@ class VentricularWatch:
         self.model = model
         self.latch = Latch(VENTRICULAR, max(round(model.shortest_s * FS / HOP), 2), episodes)
 
-    def judge(self, narrow: np.ndarray, end: int) -> bool:
-        """Whether the latest seconds may be fibrillation. `narrow` ends at the sample `end`."""
-        likely = self.model.logits(narrow)[-SMOOTHING:].mean() > logit(self.model.threshold)
-        self.latch.look(likely, max(end - SMOOTHING * FRAME / 2, 0) / FS)
+    def judge(self, narrow: np.ndarray, sample: int) -> bool:
+        """Whether the latest seconds, around `sample`, may be fibrillation."""
+        logits = self.model.logits(narrow[-HISTORY:].astype(np.float32))
+        likely = bool(logits[-SMOOTHING:].mean() > logit(self.model.threshold))
+        self.latch.look(likely, sample)
         return likely or self.latch.on
+
+
+class SignalWatch:
+    """An unusable stretch lies between two moments that can be trusted, clear of their waves."""
+
+    def __init__(self, ratio: float, episodes: list[Episode]) -> None:
+        self.latch, self.clear = Latch(UNUSABLE, 1, episodes), int(CLEAR_S * FS * ratio + 0.5)
+        self.trusted_until = self.poor = 0
+
+    def trust(self, sample: int) -> None:
+        self.extend(sample - self.clear)
+        self.latch.close()
+        self.trusted_until, self.poor = sample + self.clear, 0
+
+    def doubt(self) -> None:
+        self.poor += 1
+        if self.poor >= NOISY_BEATS:
+            self.lose()
+
+    def lose(self) -> None:
+        if not self.latch.on:
+            self.latch.open(self.trusted_until)
+
+    def extend(self, sample: int) -> None:
+        if episode := self.latch.episode:
+            episode.end = max(sample, episode.start)

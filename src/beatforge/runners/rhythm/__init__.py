@@ -6,11 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from beatforge.dsp.windows import sustained
-from beatforge.runners.beat_rows import over_cuts
 from beatforge.runners.findings import Evidence, Findings
 from beatforge.runners.labels import AAMI_CLASSES
 from beatforge.runners.odds import SUREST, log_softmax, logit
-from beatforge.runners.rhythm.features import NEAR, describe_rhythm, sketch_beats
+from beatforge.runners.rhythm.features import describe_rhythm
 from beatforge.runners.runtime import Network
 from beatforge.runners.sequences import along_beats
 
@@ -34,14 +33,13 @@ class RhythmModel:
     usable_quality: float  # and below this, a run of beats is noise
     temperature: float = 1
 
-    def __call__(
-        self, signal: np.ndarray, fs: float, beats: np.ndarray, evidence: Evidence
-    ) -> Review:
-        return self.review(over_cuts(sketch_beats, signal, fs, beats, NEAR), evidence)
+    def __call__(self, evidence: Evidence) -> Review:
+        logits = along_beats(self.network, describe_rhythm(evidence), MARGIN)
+        return self.revise(evidence.shapes, logits)
 
-    def review(self, sketch: np.ndarray, evidence: Evidence) -> Review:
-        logits = along_beats(self.network, describe_rhythm(sketch, evidence), MARGIN)
-        classes = evidence.shapes.clip(-SUREST) + logits[:, :-2]
+    def revise(self, shapes: np.ndarray, logits: np.ndarray) -> Review:
+        """From the classifier's log-probabilities, and this network's output."""
+        classes = shapes.clip(-SUREST) + logits[:, :-2]
         findings = Findings(log_softmax(classes / self.temperature), logits[:, -2])
         return Review(findings, logits[:, -1])
 

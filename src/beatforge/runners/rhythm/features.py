@@ -15,7 +15,6 @@ from beatforge.runners.beat_rows import (
     QRS,
     TRACES,
     Cuts,
-    describe_cuts,
 )
 from beatforge.runners.findings import Evidence
 from beatforge.runners.labels import N, S
@@ -30,9 +29,11 @@ NEAR, MEMORY = 8, 2048  # beats
 FAINT = 0.003  # of the QRS complex; no P wave is smaller
 
 
-def sketch_beats(cuts: Cuts) -> np.ndarray:
-    """All that needs only a beat's neighbours: its interval, its bare P wave, and then the rest."""
-    rows = describe_cuts(cuts)
+def sketch_beats(cuts: Cuts, rows: np.ndarray) -> np.ndarray:
+    """All that needs only a beat's neighbours: its interval, its bare P wave, and then the rest.
+
+    `rows` are the classifier's.
+    """
     shapes, departures, sharp = rows[:, :-MEASURES].reshape(len(rows), TRACES, -1).swapaxes(0, 1)
     sizes = np.exp(nearby_mean(np.log(np.ptp(cuts.shapes[:, QRS], axis=1) + TINY), 2 * NEAR))
     p_waves = cuts.shapes[:, P_WAVE] / sizes[:, None]
@@ -49,10 +50,10 @@ def sketch_beats(cuts: Cuts) -> np.ndarray:
     return np.column_stack(columns).astype(np.float32)
 
 
-def describe_rhythm(sketch: np.ndarray, evidence: Evidence) -> np.ndarray:
-    """A row of `WIDTH` for each row of `sketch_beats`."""
+def describe_rhythm(evidence: Evidence) -> np.ndarray:
+    """A row of `WIDTH` for each beat."""
+    sketch, shapes, timing = evidence
     log_rr, p_waves, rest = sketch[:, 0], sketch[:, 1 : 1 + P_SAMPLES], sketch[:, 1 + P_SAMPLES :]
-    shapes, timing = evidence
     conducted = np.exp(shapes[:, [N, S]]).sum(axis=1) + 1e-3
     near, near_rr = (weighted_mean(each, conducted, NEAR) for each in (p_waves, log_rr))
     sinus = np.exp(shapes[:, N] + timing.classes[:, N]) * sigmoid(-timing.fibrillation) + 1e-3

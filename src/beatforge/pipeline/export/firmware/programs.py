@@ -1,105 +1,111 @@
-"""From integer steps to the tables that firmware/src/network.c runs."""
+"""From integer steps to the tables that firmware/src/networks.c runs."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
+from functools import reduce
 from typing import Any
 
 import numpy as np
 
+from beatforge.pipeline.export.firmware.layers import Layer, layers_of
+from beatforge.pipeline.export.firmware.tables import c_array, c_value
+from beatforge.pipeline.export.firmware.tracks import lay_tracks
 from beatforge.pipeline.export.integer_graph import Step, Tensor, UnsupportedError
 
-SIDE_BY_SIDE = 4  # outputs that the convolution sums at once
+PIECE_EFFORT = 8000  # multiplications between two chances to return to the caller
+LARGEST = 2**16 - 1  # of an offset
 
 
-@dataclass
+@dataclass(frozen=True)
 class Program:
-    tables: list[str] = field(default_factory=list)
-    arena: int = 0  # bytes
-    patch: int = 1  # the most values that one output of a convolution reads
-
-    def table(self, kind: str, name: str, values: Iterable[Any]) -> str:
-        self.tables.append(c_array(kind, name, values))
-        return name
+    name: str
+    text: str
+    layers: list[Layer]
+    arena: int  # bytes
+    memory: int = 0
 
 
-def c_array(kind: str, name: str, values: Iterable[Any]) -> str:
-    return f"static const {kind} {name}[] = {{{', '.join(map(c_value, values))}}};"
+def compile_window(name: str, steps: list[Step]) -> Program:
+    """A network that is run over all of its input."""
+    picks = [step for step in steps if step.kind == "pick"]
+    rest = [step for step in steps if step.kind != "pick"]
+    offsets, arena = _allocate(picks + rest)
+    tables, inputs = [], []
+    for index, step in enumerate(picks):
+        columns = f"{name}_columns{index}" if len(step.columns) > 1 else "NULL"
+        tables += [c_array("uint16_t", columns, step.columns)] if columns != "NULL" else []
+        tensor = step.output
+        inputs.append((columns, 1 / tensor.scale, tensor.size, offsets[tensor], tensor.zero))
+    tables.append(c_array("input", f"{name}_inputs", inputs))
+    layers = [layer for step in rest for layer in layers_of(step)]
+    efforts = [layer.effort for layer in layers for _ in range(layer.step.shape[1])]
+    head = f"{name}_inputs", f"{name}_layers", "NULL", len(inputs), len(layers), 0
+    return Program(name, _text(name, tables, layers, offsets, head, efforts), layers, _fits(arena))
 
 
-def c_value(value: Any) -> str:
-    return f"{np.float32(value)!s}f" if isinstance(value, float | np.floating) else str(value)
+def compile_along(name: str, steps: list[Step], memory: int, ahead: int) -> Program:
+    """A network that is run for one beat at a time, with up to `ahead` after it.
 
-
-def compile_steps(name: str, steps: list[Step], wanted: int | None = None) -> Program:
-    """With `wanted`, only what leads to that position of the output is computed.
-
-    A tensor that no step makes lies at the start of the arena.
+    What it keeps lies from `memory` on.
     """
-    program, rows = Program(), []
-    offsets, program.arena = _allocate(steps)
-    for index, (step, needed) in enumerate(zip(steps, _needed(steps, wanted), strict=True)):
-        for fields in _rows(step, f"{name}_{index}", offsets, program):
-            fields |= {"out_zero": step.output.zero} | ({} if step.kind == "pick" else needed)
-            rows.append("\n{" + ", ".join(f".{k}={c_value(v)}" for k, v in fields.items()) + "}")
-    program.table("step", name, rows)
-    return program
+    tracks = lay_tracks(steps, ahead)
+    layers = [layer for step in steps for layer in layers_of(step)]
+    efforts = [
+        each.effort for each in layers for _ in range(1 + tracks[each.step.output].positions)
+    ]
+    tables = [c_array("track", f"{name}_tracks", map(tuple, tracks.values()))]
+    head = "NULL", f"{name}_layers", f"{name}_tracks", 0, len(layers), memory
+    text = _text(
+        name, tables, layers, {tensor: i for i, tensor in enumerate(tracks)}, head, efforts
+    )
+    last = [*tracks.values()][-1]
+    kept = _fits(memory + last.kept + (1 + last.depth) * last.size) - memory
+    return Program(name, text, layers, _fits(last.live + last.positions * last.size), kept)
 
 
-def _rows(
-    step: Step, name: str, offsets: dict[Tensor, int], program: Program
-) -> list[dict[str, Any]]:
-    out = offsets[step.output]
-    if step.kind == "pick":
-        row = {"kind": "PICK", "out": out, "outputs": step.output.size, "scale": step.output.scale}
-        if len(step.columns) > 1:
-            row["columns"] = program.table("uint16_t", f"{name}_columns", step.columns)
-        return [row]
-    if step.shape[0] > 1 or any(each.constant is not None for each in step.inputs):
-        raise UnsupportedError("it has a layer that adds a constant, or spans several rows")
+def _text(
+    name: str,
+    tables: list[str],
+    layers: list[Layer],
+    places: dict[Tensor, int],
+    head: tuple[Any, ...],
+    efforts: list[int],
+) -> str:
+    rows = []
+    for index, layer in enumerate(layers):
+        step, weights = layer.step, f"{name}_weights{index}" if layer.patch else "NULL"
+        if max(layer.kernel, step.stride, step.dilation, step.padding) > 255:
+            raise UnsupportedError("it has a convolution that reaches too far")
+        tables += [c_array("uint8_t", weights, layer.weights)] if layer.patch else []
+        tables.append(c_array("int32_t", f"{name}_factors{index}", layer.factors))
+        width = step.input_shapes[layer.first][1]
+        where = [places[each] for each in layer.tensors]
+        sizes = layer.channels, layer.outputs, layer.column, step.shape[2], width
+        zeros = [each.zero for each in layer.tensors]
+        taps = layer.kernel, step.stride, step.dilation, step.padding
+        rows.append((weights, f"{name}_factors{index}", *where, *sizes, *zeros, *taps, layer.shift))
+    tail = _pieces(efforts), layers[-1].step.output.scale, f"{_checksum(layers)}u"
+    network = f"static const network {name} = {c_value(head + tail)};"
+    return "\n".join([*tables, c_array("layer", f"{name}_layers", rows), network])
 
-    def reading(first: int, other: int, ratios: Any, part: str = "") -> dict[str, Any]:
-        shift = 30 - int(np.ceil(np.log2(np.max(ratios))))
-        multipliers = np.rint(np.multiply(ratios, 2.0**shift)).astype(int)
-        return {
-            "in": offsets[step.inputs[first]],
-            "in_zero": step.inputs[first].zero,
-            "other": offsets[step.inputs[other]],
-            "other_zero": step.inputs[other].zero,
-            "width": step.input_shapes[first][1],
-            "channels": step.input_shapes[first][2],
-            "outputs": step.shape[2],
-            "shift": shift,
-            "multipliers": program.table("int32_t", f"{name}_multipliers{part}", multipliers),
-        }
 
-    ratios = [each.scale / step.output.scale for each in step.inputs]
-    if step.kind == "add":
-        return [{"kind": "ADD", "out": out} | reading(0, 1, ratios)]
-    if step.kind == "join":  # a sum with nothing, for each part
-        starts = out + np.cumsum([0, *(shape[2] for shape in step.input_shapes)])
-        return [
-            {"kind": "ADD", "out": starts[i]} | reading(i, i, [ratio, 0], f"_{i}")
-            for i, ratio in enumerate(ratios)
-        ]
-    weights = step.weights.reshape(len(step.weights), -1)
-    weights = np.pad(weights, ((0, -len(weights) % SIDE_BY_SIDE), (0, 0)))
-    grouped = weights.reshape(-1, SIDE_BY_SIDE, weights.shape[1]).transpose(0, 2, 1)
-    program.patch = max(program.patch, weights.shape[1])
-    row = {
-        "kind": "CONVOLVE",
-        "out": out,
-        "kernel": step.weights.shape[1],
-        **{key: getattr(step, key) for key in ("stride", "dilation", "padding")},
-        "weights": program.table("int8_t", f"{name}_weights", grouped.ravel()),
-        "biases": program.table("int32_t", f"{name}_biases", step.biases),
-    }
-    return [row | reading(0, 0, ratios[0] * step.weight_scales.astype(float))]
+def _pieces(efforts: list[int]) -> int:
+    pieces, done = 0, PIECE_EFFORT
+    for effort in efforts:
+        pieces, done = (pieces + 1, effort) if done >= PIECE_EFFORT else (pieces, done + effort)
+    return pieces
+
+
+def _checksum(layers: list[Layer]) -> int:
+    parts = [part for each in layers for part in (each.on_pattern(), each.weights, each.factors)]
+    return reduce(
+        lambda total, value: (31 * total + value) % 2**32, np.concatenate(parts).tolist(), 0
+    )
 
 
 def _allocate(steps: list[Step]) -> tuple[dict[Tensor, int], int]:
     """Each tensor takes the first place that is free for as long as it is read."""
     last_read = {tensor: index for index, step in enumerate(steps) for tensor in step.inputs}
-    offsets = dict.fromkeys(steps[0].inputs, 0)
+    offsets: dict[Tensor, int] = {}
     for index, step in enumerate(steps):
         start = 0
         for tensor in sorted(offsets, key=offsets.__getitem__):
@@ -109,18 +115,7 @@ def _allocate(steps: list[Step]) -> tuple[dict[Tensor, int], int]:
     return offsets, max(offset + tensor.size for tensor, offset in offsets.items())
 
 
-def _needed(steps: list[Step], wanted: int | None) -> list[dict[str, int]]:
-    """For each step, evenly spaced positions that cover all that later steps read of it."""
-    read = {t: np.zeros(t.size, bool) for step in steps for t in (step.output, *step.inputs)}
-    last = read[steps[-1].output].reshape(steps[-1].shape[1], -1)
-    last[slice(None) if wanted is None else wanted] = True
-    spans = []
-    for step in reversed(steps):
-        places = np.flatnonzero(read[step.output].reshape(step.shape[1], -1).any(axis=1))
-        every = max(int(np.gcd.reduce(np.diff(places))), 1)
-        spans.append({"first": places[0], "every": every, "count": np.ptp(places) // every + 1})
-        kernel = step.weights.shape[1] if step.kind == "convolve" else 1
-        taps = places[:, None] * step.stride + np.arange(kernel) * step.dilation - step.padding
-        for tensor, (_, width, _) in zip(step.inputs, step.input_shapes, strict=True):
-            read[tensor].reshape(width, -1)[taps.clip(0, width - 1)] = True
-    return spans[::-1]
+def _fits(size: int) -> int:
+    if size > LARGEST:
+        raise UnsupportedError("it needs over 64 KB for its tensors")
+    return size

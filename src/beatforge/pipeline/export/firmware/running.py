@@ -1,29 +1,46 @@
-"""Compiling the C library and running it: on this machine, and on an emulated Cortex-M4."""
+"""Compiling the C library and running it: on this machine, and on an emulated Cortex-M."""
 
 import shutil
 import struct
 import subprocess
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
-from beatforge.analysis.stream.tracker import Beat
 from beatforge.errors import InputError
 from beatforge.pipeline.config.places import FIRMWARE
 
-BOARD = FIRMWARE / "examples" / "mps2-an386"
+BOARD = FIRMWARE / "board"
 HOST_TOOLS, BOARD_TOOLS = ("cc",), ("arm-none-eabi-gcc", "qemu-system-arm")
 CORTEX_M4 = ("-mcpu=cortex-m4", "-mthumb", "-mfpu=fpv4-sp-d16", "-mfloat-abi=hard")
+CORTEX_M0 = ("-mcpu=cortex-m0plus", "-mthumb")  # QEMU's M4 runs this subset of its instructions
 INSTRUCTIONS_PER_TICK = 40  # the timer counts at 25 MHz, and each instruction is given 1 ns
+KINDS = ("beat", "af_start", "af_end", "vf_start", "vf_end", "unusable_start", "unusable_end")
+
+
+class Event(NamedTuple):
+    kind: str
+    sample: int
+    label: str = ""
+    confidence: int = 0
 
 
 @dataclass(frozen=True)
 class BoardRun:
-    beats: list[Beat]
+    events: list[Event]
+    longest_wait: int  # samples, from a beat to the one that brought it
     instructions: int
-    flash_bytes: int  # with the maths library and the few lines of board.c
+    slowest_call: int  # of those with one sample
+    flash_bytes: int  # with the maths library, the self-test and the few lines of board.c
     ram_bytes: int  # static, and the deepest stack
+
+
+def without(parts: Iterable[str]) -> list[str]:
+    """The compiler's flags that switch these off."""
+    return [f"-DBF_WITH_{part}=0" for part in parts]
 
 
 def lacking(tools: tuple[str, ...]) -> list[str]:
@@ -35,34 +52,48 @@ def lacking(tools: tuple[str, ...]) -> list[str]:
 
 
 def compile_for_host(library: Path, out: Path, *flags: str) -> Path:
-    sources = library / "main.c", library / "beatforge.c"
-    _run(["cc", "-std=c99", "-O2", *flags, *sources, "-lm", "-o", out / "beats"])
-    return out / "beats"
+    sources = library / "examples" / "events.c", library / "beatforge.c"
+    _run(["cc", "-std=c99", "-O2", *flags, f"-I{library}", *sources, "-lm", "-o", out / "events"])
+    return out / "events"
 
 
-def run_on_host(program: Path, signal: np.ndarray, fs: float, qvat: bool = False) -> list[Beat]:
-    samples = "\n".join(map(str, signal.tolist()))
-    printed = _run([program, repr(float(fs)), *["qvat"] * qvat], samples)
-    return [Beat(int(sample), label) for sample, label in map(str.split, printed.splitlines())]
+def run_on_host(program: Path, signal: np.ndarray, fs: float) -> list[Event]:
+    return parse_events(_run([program, repr(float(fs))], "\n".join(map(str, signal.tolist()))))
 
 
-def compile_for_board(library: Path, out: Path) -> Path:
-    options = ["-std=c99", "-O2", *CORTEX_M4, "-nostartfiles", "--specs=nano.specs"]
-    options += ["-ffunction-sections", "-Wl,--gc-sections", f"-I{library}", f"-T{BOARD}/board.ld"]
+def parse_events(printed: str) -> list[Event]:
+    rows = (line.split(",") for line in printed.splitlines()[1:])
+    return [Event(kind, int(sample), label, int(sure)) for kind, sample, label, sure in rows]
+
+
+def compile_for_board(library: Path, out: Path, *flags: str) -> Path:
+    options = ["-std=c99", "-O2", *flags, "-nostartfiles", "--specs=nano.specs", f"-I{library}"]
+    options += [
+        "-ffunction-sections",
+        "-fdata-sections",
+        "-Wl,--gc-sections",
+        f"-T{BOARD}/board.ld",
+    ]
     sources = BOARD / "board.c", library / "beatforge.c"
     _run([BOARD_TOOLS[0], *options, *sources, "-lm", "-o", out / "board.elf"])
     return out / "board.elf"
 
 
-def run_on_board(image: Path, signal: np.ndarray, fs: float, qvat: bool = False) -> BoardRun:
-    content = struct.pack("<di", fs, qvat) + signal.astype("<f4").tobytes()
+def run_on_board(image: Path, counts: np.ndarray, fs: float) -> BoardRun:
+    content = struct.pack("<d", fs) + np.nan_to_num(counts, nan=-(2**15)).astype("<i2").tobytes()
     (image.parent / "samples.bin").write_bytes(content)
     options = ["-machine", "mps2-an386", "-nodefaults", "-display", "none", "-semihosting"]
     _run([BOARD_TOOLS[1], *options, "-icount", "shift=0", "-kernel", image.name], cwd=image.parent)
-    pairs = np.fromfile(image.parent / "beats.bin", "<u4").reshape(-1, 2).tolist()
-    ticks, flash, ram = (value for value, _ in pairs[-3:])
-    beats = [Beat(sample, chr(label)) for sample, label in pairs[:-3]]
-    return BoardRun(beats, ticks * INSTRUCTIONS_PER_TICK, flash, ram)
+    *rows, last = np.fromfile(image.parent / "events.bin", "<u4").reshape(-1, 5).tolist()
+    ticks, slowest, flash, ram, error = last
+    if error:
+        raise InputError("the C library fails its self-test on the emulated board")
+    events = [
+        Event(KINDS[kind], at, chr(label).strip("\0"), sure) for kind, at, label, sure, _ in rows
+    ]
+    wait = max((written - at for kind, at, *_, written in rows if not kind), default=0)
+    costs = ticks * INSTRUCTIONS_PER_TICK, slowest * INSTRUCTIONS_PER_TICK
+    return BoardRun(events, wait, *costs, flash, ram)
 
 
 def _run(command: list[str | Path], given: str = "", cwd: Path | None = None) -> str:

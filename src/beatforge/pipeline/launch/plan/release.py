@@ -5,6 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from beatforge.analysis.release import MANIFEST, SHIPPED
+from beatforge.analysis.stream.tracker import LIVE_ROLES
 from beatforge.pipeline.config.places import FIRMWARE, PACKAGE, model_folder
 from beatforge.pipeline.launch.code import files_in
 from beatforge.pipeline.launch.plan.graph import Graph
@@ -16,7 +17,6 @@ COMPARISONS = {  # by rule: its folder, and the roles in it
     "compare_classifiers": ("classification", ["classifier"]),
     "compare_delineators": ("delineation", ["delineator", "cycle_labeller"]),
 }
-C_ROLES = ("detector", "classifier")
 BENCHMARKS = Path("benchmarks/results")
 TEMPLATES = PACKAGE / "pipeline" / "results" / "templates"
 
@@ -29,13 +29,15 @@ def add_litert(graph: Graph) -> None:
 
 def add_firmware(graph: Graph) -> None:
     params = graph.params
-    models = [name for role, name in params.release.roles.items() if role in C_ROLES]
+    models = [name for role, name in params.release.roles.items() if role in LIVE_ROLES]
     # The C library takes its QVAT's threshold from the first model that has fitted one.
     models += [name for name, model in params.models.items() if model.recipe == "qvat"][:1]
     emulated_s = params.evaluation.firmware.emulated_s
-    task = _build(graph, "firmware", list(dict.fromkeys(models)), ["mitdb"], emulated_s)
+    task = _build(graph, "firmware", list(dict.fromkeys(models)), ["mitdb", "cudb"], emulated_s)
     sources = (
-        path for part in ("include", "src", "examples") for path in files_in(FIRMWARE / part)
+        path
+        for part in ("include", "src", "package", "board")
+        for path in files_in(FIRMWARE / part)
     )
     graph.add(replace(task, files=tuple(sources)))
 

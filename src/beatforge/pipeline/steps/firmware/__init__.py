@@ -30,9 +30,14 @@ def build_firmware(
         return
     for name, content in files.items():
         write_atomically(out / name, content)
-    records = [load_record(data, "mitdb", name) for name in lists.records("mitdb", "test")]
+    records, ventricular = (
+        [load_record(data, database, name) for name in lists.records(database, "test")]
+        for database in ("mitdb", "cudb")
+    )
     entry = {
         "files": [describe_file(*each) for each in files.items()],
-        "scores": score_streams(release, records, out / LIBRARY, qvat_k(release), emulated_s),
+        "scores": score_streams(
+            release, records, ventricular, out / LIBRARY, qvat_k(release), emulated_s
+        ),
     }
     write_metrics(out, {"firmware": entry}, lists.simulated)

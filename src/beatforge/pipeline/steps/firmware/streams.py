@@ -2,6 +2,7 @@
 
 import logging
 import tempfile
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -9,15 +10,24 @@ import numpy as np
 import pandas as pd
 
 from beatforge.analysis.release import Release
-from beatforge.analysis.stream.tracker import Beat, Tracker, live_models
-from beatforge.analysis.stream.trailing_qvat import TrailingQvat
+from beatforge.analysis.stream.tracker import live_models
 from beatforge.pipeline.data.records import Record
 from beatforge.pipeline.export.firmware import running
+from beatforge.pipeline.export.firmware.running import CORTEX_M0, CORTEX_M4, Event
 from beatforge.pipeline.progress import track
+from beatforge.pipeline.steps.firmware.events import events_of, switched
 from beatforge.scoring.classification import AAMI, set_against, summarise
 from beatforge.scoring.detection import count, pool
 
-CHUNK_S = 0.05  # small, so that the measured wait is nearly all the stream's own
+COUNTS_PER_MV = 1000
+BEATS_ALONE = ("NETWORK", "CLASSIFIER", "VF")
+BOARDS = {  # the processor, and the switches that are off
+    "cortex_m4": (CORTEX_M4, ()),
+    "cortex_m4_no_rhythm": (CORTEX_M4, ("AF", "VF")),
+    "cortex_m4_qvat": (CORTEX_M4, BEATS_ALONE),
+    "cortex_m0": (CORTEX_M0, ()),
+    "cortex_m0_qvat": (CORTEX_M0, BEATS_ALONE),
+}
 
 log = logging.getLogger(__name__)
 
@@ -25,48 +35,38 @@ log = logging.getLogger(__name__)
 def score_streams(
     release: Release,
     records: list[Record],
+    ventricular: list[Record],
     library: Path,
     qvat_k: float,
     emulated_s: float,
 ) -> dict[str, Any]:
-    def streamed(models: Any, name: str) -> tuple[list[list[Beat]], float]:
-        each = [stream(r, models) for r in track(records, f"streaming {name}, record")]
-        return [beats for beats, _ in each], max(wait_s for _, wait_s in each)
-
-    models = live_models(release)
-    python, wait_s = streamed(models, "int8")
-    scores = {
-        "python": _scores(python, records) | {"longest_wait_s": round(wait_s, 3)},
-        "python_float": _scores(streamed(live_models(release, "float"), "float")[0], records),
-    }
+    """The `ventricular` records are there for their episodes, and only to be compared."""
+    models, both = live_models(release), records + ventricular
+    python = [events_of(models, _counts(r), r.fs) for r in track(both, "streaming record")]
+    scores = {"python": _scores(python, records)}
     excerpts = [record.excerpt(0, emulated_s) for record in records]
+
+    @cache
+    def wanted(off: tuple[str, ...]) -> list[list[Event]]:
+        return [events_of(switched(models, off, qvat_k), _counts(r), r.fs) for r in excerpts]
+
     with tempfile.TemporaryDirectory() as folder:
         if _has(running.HOST_TOOLS, "host", scores):
-            program = running.compile_for_host(library, Path(folder))
-            for name, qvat in (("host", False), ("host_qvat", True)):
-                found = [running.run_on_host(program, r.signal, r.fs, qvat) for r in records]
-                scores[name] = _scores(found, records)
-                scores[name] |= {} if qvat else _agreement(found, python)
+            found = _on_host(library, Path(folder), both, ())
+            scores["host"] = _scores(found, records) | _agreement(found, python)
+            found = _on_host(library, Path(folder), records, BEATS_ALONE)
+            scores["host_qvat"] = {"detection_f1": _scores(found, records)["detection_f1"]}
         if _has(running.BOARD_TOOLS, "cortex_m4", scores):
-            image = running.compile_for_board(library, Path(folder))
-            for name, detector in (
-                ("cortex_m4", models["detector"]),
-                ("cortex_m4_qvat", TrailingQvat(qvat_k)),
-            ):
-                wanted = [stream(each, models | {"detector": detector})[0] for each in excerpts]
-                scores[name] = _on_board(image, excerpts, wanted, name.endswith("qvat"))
+            for name, (processor, off) in track(BOARDS.items(), "emulated build"):
+                flags = *processor, *running.without(off)
+                image = running.compile_for_board(library, Path(folder), *flags)
+                scores[name] = _on_board(image, excerpts, wanted(off))
     return scores
 
 
-def stream(record: Record, models: dict[str, Any]) -> tuple[list[Beat], float]:
-    """The beats, and the longest time in seconds from one to the sample that brought it."""
-    tracker, beats, longest = Tracker(record.fs, models), [], 0
-    size = max(round(CHUNK_S * record.fs), 1)
-    for start in range(0, len(record.signal), size):
-        if new := tracker.push(record.signal[start : start + size]):
-            beats += new
-            longest = max(longest, tracker.length - new[0].sample)
-    return beats + tracker.flush(), longest / record.fs
+def _counts(record: Record) -> np.ndarray:
+    """As an ADC would give them."""
+    return np.rint(COUNTS_PER_MV * record.signal).clip(-(2**15) + 1, 2**15 - 1)
 
 
 def _has(tools: tuple[str, ...], name: str, scores: dict[str, Any]) -> bool:
@@ -76,9 +76,10 @@ def _has(tools: tuple[str, ...], name: str, scores: dict[str, Any]) -> bool:
     return not absent
 
 
-def _scores(found: list[list[Beat]], records: list[Record]) -> dict[str, Any]:
+def _scores(found: list[list[Event]], records: list[Record]) -> dict[str, Any]:
     tallies, tables = [], []
-    for beats, record in zip(found, records, strict=True):
+    for events, record in zip(found, records, strict=False):
+        beats = [each for each in events if each.kind == "beat"]
         samples = np.array([beat.sample for beat in beats], np.int64)
         labels = np.array([beat.label for beat in beats], str)
         tallies.append(count(record, samples))
@@ -88,21 +89,36 @@ def _scores(found: list[list[Beat]], records: list[Record]) -> dict[str, Any]:
     return {"detection_f1": pool(tallies).scores["f1"], **classes}
 
 
-def _agreement(found: list[list[Beat]], wanted: list[list[Beat]]) -> dict[str, Any]:
-    """Two beats are the same if they have the very same sample and label."""
-    pairs = [(set(one), set(other)) for one, other in zip(found, wanted, strict=True)]
-    same, beats = sum(len(a & b) for a, b in pairs), sum(max(len(a), len(b)) for a, b in pairs)
-    return {"beats": beats, "same_as_python_percent": round(100 * same / max(beats, 1), 3)}
+def _agreement(found: list[list[Event]], wanted: list[list[Event]]) -> dict[str, Any]:
+    """Two events are the same if they have the very same kind, sample and label."""
+    one, other = (
+        {(i, *each[:3]) for i, own in enumerate(side) for each in own} for side in (found, wanted)
+    )
+    edges = [{each for each in side if each[1] != "beat"} for side in (one, other)]
+    return {
+        "beats": len(other) - len(edges[1]),
+        "same_as_python_percent": round(100 * len(one & other) / max(len(one), len(other), 1), 3),
+        "episode_edges": max(map(len, edges)),
+        "same_episode_edges": len(edges[0] & edges[1]),
+    }
 
 
-def _on_board(
-    image: Path, excerpts: list[Record], wanted: list[list[Beat]], qvat: bool
-) -> dict[str, Any]:
-    runs = [running.run_on_board(image, each.signal, each.fs, qvat) for each in excerpts]
-    rates = [run.instructions * r.fs / len(r.signal) for run, r in zip(runs, excerpts, strict=True)]
-    return _agreement([run.beats for run in runs], wanted) | {
+def _on_host(
+    library: Path, out: Path, records: list[Record], off: tuple[str, ...]
+) -> list[list[Event]]:
+    program = running.compile_for_host(library, out, *running.without(off))
+    return [running.run_on_host(program, _counts(each), each.fs) for each in records]
+
+
+def _on_board(image: Path, excerpts: list[Record], wanted: list[list[Event]]) -> dict[str, Any]:
+    runs = [running.run_on_board(image, _counts(each), each.fs) for each in excerpts]
+    pairs = list(zip(runs, excerpts, strict=True))
+    rates = [run.instructions * each.fs / len(each.signal) for run, each in pairs]
+    return _agreement([run.events for run in runs], wanted) | {
         "flash_bytes": runs[0].flash_bytes,
         "ram_bytes": max(run.ram_bytes for run in runs),
         "mean_instructions_per_s": int(round(np.mean(rates), -4)),
         "most_instructions_per_s": int(round(max(rates), -4)),
+        "slowest_call_instructions": max(run.slowest_call for run in runs),
+        "longest_wait_s": round(max(run.longest_wait / each.fs for run, each in pairs), 3),
     }

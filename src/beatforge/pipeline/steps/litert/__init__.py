@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from beatforge.analysis.stream.tracker import WINDOW
+from beatforge.analysis.stream.spotter import WINDOW
 from beatforge.io.atomic import write_atomically
 from beatforge.pipeline.config.data import Data
 from beatforge.pipeline.export.integer_graph import UnsupportedError

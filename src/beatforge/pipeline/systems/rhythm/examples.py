@@ -1,12 +1,13 @@
 """How the rhythm model learns: from what the other models make of Holter and handheld strips."""
 
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
 from numpy.random import Generator
 
 from beatforge.analysis.finding import as_finder
-from beatforge.analysis.review import with_timing
+from beatforge.analysis.review import hear
 from beatforge.pipeline.config.job import Job
 from beatforge.pipeline.data.augmentation import Strip, log_uniform
 from beatforge.pipeline.data.intervals import load_lenders
@@ -18,11 +19,10 @@ from beatforge.pipeline.systems.rhythm.settings import Settings
 from beatforge.pipeline.training.examples import Example, placed
 from beatforge.pipeline.training.foundation import runners_under
 from beatforge.pipeline.training.rewritten import RewrittenExamples
-from beatforge.runners.beat_rows import over_cuts
-from beatforge.runners.findings import Evidence, Findings
+from beatforge.runners.findings import Evidence
 from beatforge.runners.labels import UNLABELLED, S
-from beatforge.runners.odds import SUREST, log_softmax
-from beatforge.runners.rhythm.features import describe_rhythm, sketch_beats
+from beatforge.runners.odds import SUREST
+from beatforge.runners.rhythm.features import describe_rhythm
 
 BEATS = 128
 # Beats from elsewhere in the record, repeated, stand for the rest of a long recording.
@@ -30,7 +30,7 @@ FAR_SHARE, FAR_BEATS, FAR_REPEATS = 0.6, 40, (2, 12)
 FEWEST = 3  # beats
 ECTOPIC_SHARE = 0.03  # annotators mark no S beats in fibrillation, so a strip with more is in none
 
-Heard = list[np.ndarray]  # the sketches of some beats, and then each array of their evidence
+Blur = Callable[[np.ndarray], np.ndarray]
 
 
 class Examples(RewrittenExamples):
@@ -104,30 +104,21 @@ class Examples(RewrittenExamples):
         noise = self.noise_for(strip, rng)
         return self.record_again(strip, noise, rng), targets.quality_in(strip, noise)
 
-    def _doubt(self, rng: Generator) -> tuple[float, np.ndarray | float]:
-        """A factor and offsets for the classifier's logits. It has seen these patients before."""
+    def _doubt(self, rng: Generator) -> Blur:
+        """Makes the classifier's logits worse. It has seen these patients before."""
         if self.varied and rng.random() < self.model.doubt:
-            return rng.uniform(0.3, 1), rng.normal(0, 1, len(self.model.classes))
-        return 1, 0
+            factor, offsets = rng.uniform(0.3, 1), rng.normal(0, 1, len(self.model.classes))
+            return lambda logits: factor * logits + offsets
+        return np.asarray
 
-    def _hear(
-        self,
-        signal: np.ndarray,
-        fs: float,
-        beats: np.ndarray,
-        doubt: tuple[float, np.ndarray | float],
-    ) -> Heard:
+    def _hear(self, signal: np.ndarray, fs: float, beats: np.ndarray, doubt: Blur) -> Evidence:
         first = max(beats[0] - round(2 * fs), 0)
-        signal, beats = signal[first : beats[-1] + round(2 * fs)], beats - first
-        shapes = self.models["classifier"].log_chances(signal, fs, beats)
-        shapes, timing = with_timing(
-            self.models, log_softmax(doubt[0] * shapes + doubt[1]), beats / fs
-        )
-        return [over_cuts(sketch_beats, signal, fs, beats), shapes, *timing]
+        signal = signal[first : beats[-1] + round(2 * fs)]
+        return hear(self.models, signal, fs, beats - first, doubt)
 
 
-def _describe(parts: list[Heard]) -> Example:
+def _describe(parts: list[Evidence]) -> Example:
     """The first part's rows, with a memory of all."""
-    sketch, shapes, *timing = map(np.concatenate, zip(*parts, strict=True))
-    rows, own = describe_rhythm(sketch, Evidence(shapes, Findings(*timing))), len(parts[0][0])
-    return {"input": rows[:own], "prior": shapes[:own].clip(-SUREST)}
+    shapes = parts[0].shapes
+    rows = describe_rhythm(Evidence.joined(parts))[: len(shapes)]
+    return {"input": rows, "prior": shapes.clip(-SUREST)}

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from beatforge.analysis.release import Release
-from beatforge.analysis.stream.tracker import Beat, Tracker
+from beatforge.analysis.stream.tracker import LONGEST_WAIT_S, Beat, Tracker
 from beatforge.analysis.table import texts_of
 from beatforge.pipeline.config.evaluation import Evaluation
 from beatforge.pipeline.config.job import Job
@@ -31,7 +31,6 @@ from beatforge.scoring.classification import AAMI, Scheme, summarise
 BXB = Scheme(AAMI_CLASSES | {"N": "NLRB", "S": "AaJSnej"}, AAMI.judged_classes)
 BXB_START_S = 300
 AROUND_S = 30  # of an episode
-LONGEST_WAIT_S = 2.5  # of a stream, for any beat
 
 
 def evaluate(

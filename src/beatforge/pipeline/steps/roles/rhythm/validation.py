@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from beatforge.analysis.classification import Classifier
-from beatforge.analysis.review import gather_evidence
+from beatforge.analysis.review import hear
 from beatforge.analysis.table import texts_of
 from beatforge.pipeline.config.job import Job
 from beatforge.pipeline.data.records import load_records
@@ -42,8 +42,7 @@ class Validation:
 
     def calibration(self, model: Any) -> dict[str, float]:
         def logits(signal: np.ndarray, fs: float, positions: np.ndarray) -> np.ndarray:
-            evidence = gather_evidence(self.models, signal, fs, positions)
-            return model(signal, fs, positions, evidence).findings.classes
+            return model(hear(self.models, signal, fs, positions)).findings.classes
 
         classify = Classifier(logits, list(AAMI_CLASSES))
         return {"temperature": validation.fit_temperature(classify, self.beats["clean"])}

@@ -1,30 +1,4 @@
-/* ---- The two detectors. Each marks a prepared window, and later says which marks are beats. ---- */
-
-#define MAX_MARKS (WINDOW / 2 + 1)
-
-typedef struct {
-    float position, strength;
-} mark;
-
-/* Sorts the marks, without the weaker of any two closer than `distance`. Returns their count. */
-static int strongest(mark *marks, int count, float distance) {
-    int kept = 0;
-    while (kept < count) {
-        int best = kept, at = kept, rest = kept + 1;
-        for (int i = kept + 1; i < count; i++) {
-            float lead = marks[i].strength - marks[best].strength;
-            if (lead > 0 || (lead == 0 && marks[i].position < marks[best].position)) best = i;
-        }
-        mark chosen = marks[best];
-        marks[best] = marks[kept];
-        for (; at && marks[at - 1].position > chosen.position; at--) marks[at] = marks[at - 1];
-        marks[at] = chosen;
-        for (int i = ++kept; i < count; i++)
-            if (fabsf(marks[i].position - chosen.position) >= distance) marks[rest++] = marks[i];
-        count = rest;
-    }
-    return kept;
-}
+/* ---- Our detector: the peaks of a network's heat map, and which of them are beats. ---- */
 
 static float snap_to_extremum(const float *signal, float position) {
     int start = nearest(position), peak = start - 1;
@@ -35,22 +9,22 @@ static float snap_to_extremum(const float *signal, float position) {
     return (float)peak + (curvature != 0 ? clip((before - after) / (2 * curvature), -0.5f, 0.5f) : 0);
 }
 
-static int network_marks(const float *prepared, mark *marks) {
-    const uint8_t *out = run(detector, COUNT(detector), prepared);
+static int network_marks(const state *s, mark *marks) {
+    const uint8_t *out = output_of(&s->engine, &detector);
     int count = 0, frames = WINDOW / FRAME;
     for (int f = 0; f < frames; f++, out += 2) {
-        float logit = (float)(out[0] - HEAT_ZERO) * HEAT_SCALE;
-        float offset = (float)(out[1] - HEAT_ZERO) * HEAT_SCALE;
+        float logit = real_value(&detector, out[0]);
         if (logit <= THRESHOLD || (f && out[0] <= out[-2]) || (f + 1 < frames && out[0] < out[2]))
             continue;
         float centre = (float)(f * FRAME) + (FRAME - 1) / 2.0f;
-        marks[count++] = (mark){snap_to_extremum(prepared, centre + offset), logit};
+        marks[count].position = snap_to_extremum(s->scratch[0], centre + real_value(&detector, out[1]));
+        marks[count++].strength = logit;
     }
     return strongest(marks, count, REFRACTORY);
 }
 
 static int fits_the_rhythm(const mark *marks, int count, int index) {
-    float likely[KEPT_MARKS + MAX_NEW], intervals[2 * RHYTHM_REACH + 1];
+    float likely[KEPT_MARKS + MAX_MARKS_AHEAD], intervals[2 * RHYTHM_REACH + 1];
     int known = 0, before = 0, after = 0;
     for (int i = 0; i < count; i++) {
         if (marks[i].strength <= 0) continue;
@@ -92,32 +66,4 @@ static int is_stranded(const mark *marks, int count, int index) {
 static int network_is_beat(const mark *marks, int count, int index) {
     int noise = is_mere_noise(marks, count, index) || is_stranded(marks, count, index);
     return !noise && fits_the_rhythm(marks, count, index);
-}
-
-/* `variance` is room for WINDOW values. */
-static int qvat_marks(const float *prepared, mark *marks, float *variance) {
-    int count = 0, peak = -1;
-    for (int i = 0; i < WINDOW; i++) {
-        float near[QVAT_WIDTH];
-        for (int j = 0; j < QVAT_WIDTH; j++) near[j] = prepared[within(i + j - QVAT_WIDTH / 2, WINDOW)];
-        float middle = mean(near, QVAT_WIDTH);
-        for (int j = 0; j < QVAT_WIDTH; j++) near[j] = (near[j] - middle) * (near[j] - middle);
-        variance[i] = mean(near, QVAT_WIDTH);
-
-        int trail = i < QVAT_TRAIL ? i + 1 : QVAT_TRAIL;
-        const float *past = variance + i + 1 - trail;
-        int inside = variance[i] > highest(past, trail) - (1 - QVAT_K) * range(past, trail);
-        if (inside && (peak < 0 || fabsf(prepared[i]) > fabsf(prepared[peak]))) peak = i;
-        if (peak >= 0 && (!inside || i == WINDOW - 1)) {
-            marks[count++] = (mark){(float)peak, variance[peak]};
-            peak = -1;
-        }
-    }
-    return strongest(marks, count, QVAT_REFRACTORY);
-}
-
-static int qvat_is_beat(const mark *marks, int count, int index) {
-    float total = 0;
-    for (int i = 0; i < count; i++) total += marks[i].strength;
-    return marks[index].strength > QVAT_FLOOR * total / (float)count;
 }

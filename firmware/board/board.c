@@ -1,7 +1,8 @@
 /* Runs the library on QEMU's mps2-an386, with the host's files through semihosting.
  *
- * samples.bin: the rate as a double, the detector as an int32, then floats.
- * beats.bin: pairs of uint32, a sample and its label. The last three pairs are measurements.
+ * samples.bin: the rate as a double, then int16 counts. Each is written in a call of its own.
+ * events.bin: rows of five uint32: kind, sample, label, confidence, and the samples written so far.
+ * The last row is the timer's ticks in all and in the slowest call, flash, RAM, and the self-test.
  */
 #include <string.h>
 
@@ -12,6 +13,7 @@ enum { FINISHED = 0x20026, FAILED = 0x20023 };
 
 #define TIMER ((volatile uint32_t *)0x40000000) /* control, value, reload */
 #define COPROCESSOR_ACCESS (*(volatile uint32_t *)0xE000ED88)
+#define CONFIGURATION (*(volatile uint32_t *)0xE000ED14)
 #define UNTOUCHED 0xA5A5A5A5u
 
 extern uint32_t data_start[], data_end[], data_source[], flash_end[], bss_end[], stack_top[];
@@ -31,32 +33,46 @@ static uint32_t open_file(const char *name, uint32_t mode) {
     return call(OPEN, (uint32_t)name, mode, strlen(name));
 }
 
-static void write_pair(uint64_t value, char label, void *file) {
-    uint32_t pair[] = {(uint32_t)value, (uint32_t)label};
-    call(WRITE, (uint32_t)file, (uint32_t)pair, sizeof pair);
+static bf_stream stream;
+static uint32_t written;
+
+static void write_event(const bf_event *event, void *file) {
+    uint32_t row[] = {event->kind, (uint32_t)event->sample, (uint32_t)event->label, event->confidence, written};
+    call(WRITE, (uint32_t)file, (uint32_t)row, sizeof row);
 }
 
 static void fail(void) { ask_host(EXIT, FAILED); }
 
 __attribute__((noinline)) static void measure(void) {
-    uint32_t in = open_file("samples.bin", READ_MODE), count, *deepest = bss_end;
-    void *out = (void *)open_file("beats.bin", WRITE_MODE);
-    struct { double fs; int32_t detector; } head;
-    float samples[32];
-    call(READ, in, (uint32_t)&head, sizeof head.fs + sizeof head.detector);
+    uint32_t in = open_file("samples.bin", READ_MODE), out = open_file("events.bin", WRITE_MODE);
+    uint32_t slowest = 0, *deepest = bss_end, self_test = (uint32_t)-bf_self_test(&stream);
+    int16_t sample;
+    double fs;
+    call(READ, in, (uint32_t)&fs, sizeof fs);
     TIMER[2] = TIMER[1] = UINT32_MAX, TIMER[0] = 1;
-    if (bf_start(head.fs, (bf_detector)head.detector, write_pair, out)) fail();
-    while ((count = (sizeof samples - call(READ, in, (uint32_t)samples, sizeof samples)) / 4))
-        bf_push(samples, count);
-    bf_flush();
-    write_pair(UINT32_MAX - TIMER[1], 0, out);
+    if (bf_init(&stream, fs, write_event, (void *)out)) fail();
+    while (!call(READ, in, (uint32_t)&sample, sizeof sample)) {
+        uint32_t before = TIMER[1];
+        written++;
+        bf_write_i16(&stream, &sample, 1);
+        uint32_t ticks = before - TIMER[1];
+        if (ticks > slowest) slowest = ticks;
+    }
+    bf_finish(&stream);
+    uint32_t total = UINT32_MAX - TIMER[1];
     while (*deepest == UNTOUCHED) deepest++;
-    write_pair((uint32_t)flash_end, 0, out);
-    write_pair(4 * (uint32_t)((bss_end - data_start) + (stack_top - deepest)), 0, out);
+    uint32_t ram = 4 * (uint32_t)((bss_end - data_start) + (stack_top - deepest));
+    uint32_t row[] = {total, slowest, (uint32_t)flash_end, ram, self_test};
+    call(WRITE, out, (uint32_t)row, sizeof row);
 }
 
 void reset(void) {
+#ifdef __ARM_FP
     COPROCESSOR_ACCESS |= 0xFu << 20; /* switches the FPU on */
+#endif
+#ifndef __ARM_FEATURE_UNALIGNED
+    CONFIGURATION |= 1u << 3; /* an unaligned access faults, as on a Cortex-M0+ */
+#endif
     __asm__ volatile("dsb; isb");
     for (volatile uint32_t *word = data_start; word < stack_top - 64; word++)
         *word = word < data_end ? data_source[word - data_start] : word < bss_end ? 0 : UNTOUCHED;

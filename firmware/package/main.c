@@ -1,7 +1,8 @@
-/* An example: one sample a line in, one beat a line out.
+/* The stream in static memory: one sample a line in, one beat a line out.
  *
  *     cc -std=c99 -O2 main.c beatforge.c -lm -o beats && ./beats 360 < samples.txt
  */
+#ifndef ARDUINO /* which compiles every file of a library */
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -29,3 +30,4 @@ int main(int argc, char **argv) {
     bf_flush();
     return 0;
 }
+#endif

@@ -1,0 +1,141 @@
+/* ---- The pieces that label a hop's beats. Each is defined before the one that names it. ---- */
+
+#if BF_WITH_CLASSIFIER
+static void classify(state *s);
+
+HELPER int current(const state *s) { return s->kept - s->count + s->index; }
+
+static void log_softmax(float *logits, int count, float temperature) {
+    float top = logits[highest(logits, count)], total = 0;
+    for (int c = 0; c < count; c++) total += expf(logits[c] = (logits[c] - top) / temperature);
+    total = logf(total);
+    for (int c = 0; c < count; c++) logits[c] -= total;
+}
+
+/* The beats that are not due will be kept again. */
+static void settle(state *s) {
+    s->engine.settled++;
+    if (++s->index < s->due) s->next = classify;
+    else s->kept -= s->count - s->due;
+}
+
+#if BF_WITH_AF
+HELPER float sigmoid(float logit) { return 1 / (1 + expf(-logit)); }
+
+static void conclude(state *s) {
+    float logits[CLASS_COUNT + 2], *chances = s->classes;
+    read_logits(&s->engine, &rhythm_along, logits);
+    float fibrillation = logits[CLASS_COUNT], quality = logits[CLASS_COUNT + 1];
+    uint64_t sample = sample_at(s, s->positions[s->index]);
+    settle(s);
+    if (quality >= USABLE_QUALITY) trust(s, sample);
+    else if ((s->poor = least(s->poor + 1, NOISY_BEATS)) == NOISY_BEATS) lose_signal(s);
+    if (s->unusable.on) {
+        close_episode(s, &s->atrial, BF_AF_START);
+        return;
+    }
+    look(s, &s->atrial, BF_AF_START, ATRIAL_BEATS, fibrillation > AF_THRESHOLD, sample);
+    for (int c = 0; c < CLASS_COUNT; c++) chances[c] = larger(chances[c], -SUREST) + logits[c];
+    log_softmax(chances, CLASS_COUNT, RHYTHM_TEMPERATURE);
+    for (int c = 0; c < CLASS_COUNT; c++) chances[c] = expf(chances[c]);
+    if (s->atrial.on) chances[CLASS_N] += chances[CLASS_S], chances[CLASS_S] = 0;
+    int best = highest(chances, CLASS_COUNT);
+    if (best != CLASS_N && quality < TRUSTED_QUALITY) report(s, BF_BEAT, sample, 'Q', sigmoid(-quality));
+    else report(s, BF_BEAT, sample, CLASSES[best], chances[best]);
+}
+
+static void relate_evidence(state *s) {
+    start_along(&s->engine, &rhythm_along, output_of(&s->engine, &rhythm_encoder), 0);
+    s->next = conclude;
+}
+
+static void encode_evidence(state *s) {
+    describe_rhythm(s->scratch[1], s, current(s));
+    start_network(&s->engine, &rhythm_encoder, s->scratch[1]);
+    s->next = relate_evidence;
+}
+
+static void gather_evidence(state *s) {
+    float logits[4]; /* of N, S, V and fibrillation */
+    beat *b = kept_beat(s, current(s));
+    read_logits(&s->engine, &timing_along, logits);
+    log_softmax(logits, 3, 1);
+    s->early = logits[CLASS_S] - logits[CLASS_N], s->irregular = logits[3];
+    b->conducted = expf(s->classes[CLASS_N]) + expf(s->classes[CLASS_S]) + 1e-3f;
+    b->sinus = expf(s->classes[CLASS_N] + logits[CLASS_N]) * sigmoid(-s->irregular) + 1e-3f;
+    sketch_beat(s->scratch[1], s, current(s));
+    s->next = encode_evidence;
+}
+
+static void relate_intervals(state *s) {
+    start_along(&s->engine, &timing_along, output_of(&s->engine, &timing_encoder), 0);
+    s->next = gather_evidence;
+}
+
+static void use_classes(state *s) {
+    describe_interval(s->scratch[1], s, current(s));
+    start_network(&s->engine, &timing_encoder, s->scratch[1]);
+    s->next = relate_intervals;
+}
+#else
+static void use_classes(state *s) {
+    uint64_t sample = sample_at(s, s->positions[s->index]);
+    int best = highest(s->classes, CLASS_COUNT);
+    settle(s);
+    trust(s, sample);
+    report(s, BF_BEAT, sample, CLASSES[best], expf(s->classes[best]));
+}
+#endif
+
+static void read_classes(state *s) {
+    read_logits(&s->engine, &classifier_along, s->classes);
+    log_softmax(s->classes, CLASS_COUNT, CLASSIFIER_TEMPERATURE);
+    use_classes(s);
+}
+
+static void classify(state *s) {
+    start_along(&s->engine, &classifier_along, s->codes[s->index], s->count - s->index - 1);
+    s->next = read_classes;
+}
+
+static void encode_beats(state *s) {
+    if (s->index) memcpy(s->codes[s->index - 1], output_of(&s->engine, &classifier_encoder), BF_CODE_BYTES);
+    if (s->index == s->count) {
+        s->index = 0;
+        classify(s);
+        return;
+    }
+    describe_beat(s->scratch[1], s, current(s));
+    start_network(&s->engine, &classifier_encoder, s->scratch[1]);
+    s->index++, s->next = encode_beats;
+}
+
+static void find_usual(state *s) {
+    find_usual_shape(s), find_scatter(s);
+    s->index = 0, s->next = encode_beats;
+}
+
+static void weigh_beats(state *s) {
+    weigh_by_timing(s), weigh_by_likeness(s), weigh_by_likeness(s);
+    s->next = find_usual;
+}
+
+static void label_beats(state *s) {
+    remove_baseline(s->scratch[0], s->narrow + HISTORY - WINDOW, WINDOW, CLASSIFIER_BASELINE);
+    for (int b = 0; b < s->count; b++) keep_beat(s, s->scratch[0], s->positions[b]);
+    s->next = weigh_beats;
+}
+#else
+static void label_beats(state *s) {
+    for (int b = 0; b < s->due; b++) {
+        uint64_t sample = sample_at(s, s->positions[b]);
+        trust(s, sample);
+        report(s, BF_BEAT, sample, 'Q', 0);
+    }
+}
+#endif
+
+static void take_beats(state *s) {
+    if (s->due) s->silent_hops = 0, s->next = label_beats;
+    else pass_in_silence(s, !s->is_finishing);
+}

@@ -1,0 +1,107 @@
+/* ---- The classifier's row for a beat: three traces, then the measures. ---- */
+
+#define LONGEST_PART (QRS_LENGTH > P_END - P_START ? QRS_LENGTH : P_END - P_START)
+
+/* Of the QRS complex (part 0) or the P wave (part 1). Returns their count. */
+static int slopes_of(float *slopes, const float *shape, int part) {
+    int start = part ? P_START : QRS_START, count = (part ? P_END : QRS_END) - start - 1;
+    for (int i = 0; i < count; i++) slopes[i] = shape[start + i + 1] - shape[start + i];
+    return count;
+}
+
+static float unlikeness(state *s, const float *slopes, int index, int part) {
+    float others[LONGEST_PART];
+    int count = slopes_of(others, kept_beat(s, within(index, s->kept))->shape, part);
+    return distance(slopes, others, count) / s->usual.size;
+}
+
+static void find_scatter(state *s) {
+    float model[LONGEST_PART], apart[KEPT_BEATS];
+    for (int part = 0; part < 2; part++) {
+        slopes_of(model, s->usual.shape, part);
+        for (int b = 0; b < s->kept; b++) apart[b] = unlikeness(s, model, b, part);
+        s->usual.scatter[part] = weighted_mean(apart, s->usual.weights, s->kept, 0, ALL) + 1e-3f;
+    }
+}
+
+static float *add_likeness(float *out, state *s, int index, int part) {
+    float own[LONGEST_PART], model[LONGEST_PART];
+    float size = s->usual.size, scatter = s->usual.scatter[part];
+    int count = slopes_of(own, kept_beat(s, index)->shape, part);
+    slopes_of(model, s->usual.shape, part);
+    float own_norm = rms(own, count) / size + 1e-3f, model_norm = rms(model, count) / size + 1e-3f;
+    *out++ = logf(unlikeness(s, model, index, part) / scatter + 0.1f) / 2;
+    *out++ = logf(scatter / model_norm) / 4;
+    *out++ = 1 - dot(own, model, count) / size / size / (float)count / (own_norm * model_norm);
+    *out++ = logf(own_norm / model_norm);
+    for (int lag = 1; lag <= 2; lag++)
+        *out++ = logf(unlikeness(s, own, index - lag, part) / scatter + 0.1f) / 2;
+    return out;
+}
+
+HELPER float change(const state *s, int index, int lag) {
+    return s->usual.log_rr[index] - s->usual.log_rr[within(index - lag, s->kept)];
+}
+
+/* Small in any rhythm with a pattern. */
+static float unrepeated_change(const state *s, int index) {
+    float smallest = fabsf(change(s, index, 1));
+    for (int lag = 2; lag <= 3; lag++) smallest = smaller(smallest, fabsf(change(s, index, lag)));
+    return smallest;
+}
+
+static void add_timing(float *out, const state *s, int index) {
+    const float *log_rr = s->usual.log_rr, *weights = s->usual.weights;
+    float changed[KEPT_BEATS], unrepeated[KEPT_BEATS];
+    int count = s->kept;
+    for (int b = 0; b < count; b++)
+        changed[b] = sqrtf(fabsf(change(s, b, 1))), unrepeated[b] = sqrtf(unrepeated_change(s, b));
+    float own = log_rr[index], following = log_rr[within(index + 1, count)];
+    float expected = weighted_mean(log_rr, weights, count, index, 16);
+    float roots[3] = {nearby_mean(changed, count, index, 16),
+                      2 * nearby_mean(unrepeated, count, index, 16), 2 * mean(unrepeated, count)};
+    *out++ = own;
+    *out++ = expected;
+    *out++ = change(s, index, 1);
+    *out++ = change(s, index, 2);
+    *out++ = own - following;
+    *out++ = own - expected;
+    *out++ = own - nearby_mean(log_rr, count, index, 8);
+    *out++ = own - weighted_mean(log_rr, weights, count, index, ALL);
+    *out++ = logf((expf(own) + expf(following)) / 2) - expected;
+    for (int i = 0; i < 3; i++) *out++ = roots[i] * roots[i];
+}
+
+/* Lifts small values. In 8 bits, a P wave would vanish beside the QRS complex. */
+static float compand(float value) {
+    return clip(value / sqrtf(fabsf(value) + COMPAND_KNEE), -ROW_LIMIT, ROW_LIMIT);
+}
+
+HELPER float own_trace(state *s, int index, int at) {
+    return compand(kept_beat(s, index)->shape[at] * s->usual.upright);
+}
+
+static void add_departure(float *out, state *s, int index) {
+    const float *shape = kept_beat(s, index)->shape;
+    for (int i = 0; i < SHAPE; i++) out[i] = compand((shape[i] - s->usual.shape[i]) * s->usual.upright);
+}
+
+static void add_sharpness(float *out, state *s, int index) {
+    int first = nearest(kept_beat(s, index)->centre) - SHAPE_BEFORE;
+    for (int i = 0; i < SHAPE; i++) out[i] = s->sharp[within(first + i, WINDOW)];
+    float drowned = mean(out, SHAPE) / (SHARP_FLOOR * s->usual.size);
+    float gain = 1 / (s->usual.size * (1 + drowned * drowned));
+    for (int i = 0; i < SHAPE; i++) out[i] = compand(out[i] * gain);
+}
+
+static void add_measures(float *out, state *s, int index) {
+    add_timing(add_likeness(add_likeness(out, s, index, 0), s, index, 1), s, index);
+    for (int i = 0; i < MEASURES; i++) out[i] = compand(out[i]);
+}
+
+static void describe_beat(float *row, state *s, int index) {
+    for (int i = 0; i < SHAPE; i++) row[i] = own_trace(s, index, i);
+    add_departure(row + SHAPE, s, index);
+    add_sharpness(row + 2 * SHAPE, s, index);
+    add_measures(row + 3 * SHAPE, s, index);
+}

@@ -1,0 +1,72 @@
+/* ---- The pieces that find a hop's beats, in another look at the last few seconds. ---- */
+
+#define QVAT_PIECES 8
+
+#if BF_WITH_VF
+static void watch_ventricles(state *s);
+#else
+#define watch_ventricles take_beats
+#endif
+#if !BF_WITH_NETWORK
+#define network_marks qvat_marks
+#define network_is_beat qvat_is_beat
+#endif
+
+/* The beats that have not been reported, with those that are still too young. */
+static void choose_beats(state *s) {
+    mark found[WINDOW / 2];
+    int marked = s->is_qvat ? qvat_marks(s, found) : network_marks(s, found);
+    int count = s->settled_marks, old = 0;
+    float oldest = (float)(WINDOW - s->lag), first = oldest - HOP - SLACK, last = WINDOW;
+    if (s->origin < 0) first = larger(first, position_of(s, 0) + EDGE);
+    if (count) first = larger(first, s->marks[count - 1].position + REFRACTORY);
+    if (s->is_finishing) last = smaller(last, position_of(s, s->taken));
+    for (int i = 0; i < marked && count < COUNT(s->marks); i++)
+        if (found[i].position >= first && found[i].position < last - EDGE) s->marks[count++] = found[i];
+    s->count = s->due = 0;
+    for (int i = s->settled_marks; i < count && s->count < least(s->due + AHEAD, MAX_NEW); i++) {
+        if (!(s->is_qvat ? qvat_is_beat(s->marks, count, i) : network_is_beat(s->marks, count, i))) continue;
+        s->positions[s->count++] = s->marks[i].position;
+        s->due += s->marks[i].position < oldest;
+    }
+    while (old < count && s->marks[old].position < oldest) old++;
+    s->settled_marks = least(old, KEPT_MARKS);
+    drop_first(s->marks, old - s->settled_marks, old, sizeof *s->marks);
+    s->next = watch_ventricles;
+}
+
+static void run_qvat(state *s) {
+    apply_threshold(s->scratch[1], s->index - WINDOW / QVAT_PIECES, s->index);
+    s->index -= WINDOW / QVAT_PIECES;
+    s->next = s->index ? run_qvat : choose_beats;
+}
+
+static void start_detector(state *s) {
+#if BF_WITH_NETWORK
+    if (!s->is_qvat) {
+        start_network(&s->engine, &detector, s->scratch[0]);
+        s->next = choose_beats;
+        return;
+    }
+#endif
+    find_variances(s->scratch[1], s->scratch[0]);
+    s->index = WINDOW, s->next = run_qvat;
+}
+
+/* The level and the polarity are summed a hop at a time. */
+static void prepare_window(state *s) {
+    float *window = s->scratch[0], *latest = window + WINDOW - HOP, cubes = 0;
+    remove_baseline(window, s->narrow + HISTORY - WINDOW, WINDOW, DETECTOR_BASELINE);
+    if (s->hops == LEVEL_HOPS) {
+        drop_first(s->energies, 1, LEVEL_HOPS, sizeof *s->energies);
+        drop_first(s->cubes, 1, s->hops--, sizeof *s->cubes);
+    }
+    s->energies[s->hops++] = dot(latest, latest, HOP) / HOP;
+    float gain = 1 / (sqrtf(mean(s->energies, s->hops)) + TINY);
+    for (int i = 0; i < WINDOW; i++) window[i] = clip(window[i] * gain, -DETECTOR_LIMIT, DETECTOR_LIMIT);
+    for (int i = 0; i < HOP; i++) cubes += latest[i] * latest[i] * latest[i];
+    s->cubes[s->hops - 1] = cubes;
+    if (mean(s->cubes, s->hops) < 0)
+        for (int i = 0; i < WINDOW; i++) window[i] = -window[i];
+    s->next = start_detector;
+}

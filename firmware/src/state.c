@@ -1,0 +1,109 @@
+/* ---- A stream. Positions are samples at FS, from the start of the latest window. ---- */
+
+#define HISTORY (BF_WITH_VF ? VF_HISTORY : WINDOW)
+#define MAX_NEW (MAX_DUE + AHEAD)
+
+typedef struct {
+    float position, strength;
+} mark;
+
+typedef struct {
+    int on, against;
+    uint64_t since, end;
+} latch;
+
+#if BF_WITH_CLASSIFIER
+typedef struct {
+    float centre, size, log_size, shape[SHAPE];
+#if BF_WITH_AF
+    float conducted, sinus; /* the chances that it is N or S, and that it is of sinus rhythm */
+#endif
+} beat;
+
+/* What is usual among the kept beats. */
+typedef struct {
+    float log_rr[KEPT_BEATS], on_time[KEPT_BEATS], weights[KEPT_BEATS], shape[SHAPE];
+    float scale, size, upright, scatter[2];
+} usual_beat;
+#endif
+
+#ifdef __GNUC__
+#define IN_BYTES __attribute__((may_alias)) /* it lives in the bytes of a bf_stream */
+#else
+#define IN_BYTES
+#endif
+
+/* The work for a hop is a chain of short pieces. Each names the next, and may start a network,
+ * which is run to its end first. */
+typedef struct IN_BYTES state state;
+typedef void (*piece)(state *);
+
+struct IN_BYTES state {
+    uint32_t status;
+    bf_on_event on_event;
+    void *context;
+    guard wild;
+    front_end front;
+
+    uint64_t taken;
+    int64_t origin; /* the sample at position 0, and the part of one beyond it */
+    uint32_t origin_part;
+    float ratio; /* samples for each position */
+    int lag, is_finishing;
+
+    piece next;
+    int pieces, spread, credit; /* so many pieces are done in `spread` samples */
+    int index;                  /* where a piece that repeats has got to */
+
+    float narrow[HISTORY], scratch[2][HISTORY];
+    float energies[LEVEL_HOPS], cubes[LEVEL_HOPS];
+    int hops, is_qvat, settled_marks;
+    mark marks[KEPT_MARKS + MAX_MARKS_AHEAD];
+    float positions[MAX_NEW]; /* of the new beats, of which the first `due` are old enough */
+    int count, due;
+
+    latch unusable;
+    uint64_t trusted_until;
+    int silent_hops, poor;
+#if BF_WITH_VF
+    latch ventricular;
+#endif
+#if WITH_LAYERS
+    machine engine;
+#endif
+#if BF_WITH_CLASSIFIER
+    float sharp[WINDOW];
+    beat beats[KEPT_BEATS]; /* a ring */
+    int oldest, kept;
+    usual_beat usual;
+    uint8_t codes[MAX_NEW][BF_CODE_BYTES];
+    float classes[CLASS_COUNT]; /* log-probabilities of the beat that is being settled */
+#endif
+#if BF_WITH_AF
+    latch atrial;
+    float early, irregular; /* the timing model's logits of S and of fibrillation */
+#endif
+};
+
+typedef char a_stream_has_room_for_its_state[sizeof(state) <= sizeof(bf_stream) ? 1 : -1];
+
+static uint64_t sample_at(const state *s, float position) {
+    int64_t sample = s->origin + nearest((float)s->origin_part / (float)ONE + position * s->ratio);
+    return sample < 0 ? 0 : (uint64_t)sample < s->taken ? (uint64_t)sample : s->taken;
+}
+
+/* Of a sample near the window. */
+static float position_of(const state *s, uint64_t sample) {
+    int32_t later = (int32_t)((int64_t)sample - s->origin);
+    return ((float)later - (float)s->origin_part / (float)ONE) / s->ratio;
+}
+
+static void move_window(state *s, int by) {
+    int64_t moved = s->origin_part + by * RATIO * s->front.step;
+    s->origin += moved >> 32, s->origin_part = (uint32_t)moved;
+}
+
+static void report(const state *s, bf_kind kind, uint64_t sample, char label, float confidence) {
+    bf_event event = {kind, sample, label, (uint8_t)nearest(100 * clip(confidence, 0, 1))};
+    s->on_event(&event, s->context);
+}

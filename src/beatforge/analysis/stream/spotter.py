@@ -1,0 +1,50 @@
+"""A detector for a stream: it looks at the last few seconds again after each hop."""
+
+import math
+from collections import deque
+from typing import Any
+
+import numpy as np
+
+from beatforge.analysis.stream.front_end import HOP
+from beatforge.dsp.filters import TINY, moving_mean
+from beatforge.runners.detector import BASELINE_WIDTH, FS, LEVEL_WIDTH, LIMIT, REFRACTORY_S
+
+# In samples at FS.
+WINDOW = 384
+SLACK = 6  # a mark may move by this much between two looks
+EDGE = 6  # nearer an end than this, a mark is made by the end itself
+KEPT_MARKS = 16
+
+
+class Spotter:
+    def __init__(self, detector: Any, lag: int) -> None:
+        self.detector, self.lag = detector, lag
+        self.marks = np.empty((2, 0))  # the positions and strengths of the latest settled ones
+        self.energies: deque[float] = deque(maxlen=LEVEL_WIDTH // HOP)
+        self.cubes: deque[float] = deque(maxlen=LEVEL_WIDTH // HOP)
+
+    def spot(self, narrow: np.ndarray, end: int, last: float) -> np.ndarray:
+        """The beats that have not been reported, with those that are still too young.
+
+        `narrow` ends at the position `end`, and the signal at `last`.
+        """
+        positions, strengths = self.detector.marks(self._prepared(narrow[-WINDOW:]))
+        positions = positions + (end - WINDOW)
+        settled = self.marks[0, -1:] + REFRACTORY_S * FS
+        first = max(end - self.lag - HOP - SLACK, EDGE, *settled)
+        new = (positions >= first) & (positions < min(end, last) - EDGE)
+        if not new.any():
+            return positions[new]
+        marks = np.hstack([self.marks, [positions[new], strengths[new]]])
+        self.marks = marks[:, marks[0] < end - self.lag][:, -KEPT_MARKS:]
+        return positions[new][self.detector.are_beats(*marks)[-new.sum() :]]
+
+    def _prepared(self, window: np.ndarray) -> np.ndarray:
+        """As offline, but the level and the polarity are summed a hop at a time."""
+        centred = window - moving_mean(window, BASELINE_WIDTH)
+        self.energies.append(np.square(centred[-HOP:]).mean())
+        level = math.sqrt(sum(self.energies) / len(self.energies)) + TINY
+        prepared = (centred / level).clip(-LIMIT, LIMIT).astype(np.float32)
+        self.cubes.append((prepared[-HOP:] ** 3).sum())
+        return -prepared if sum(self.cubes) < 0 else prepared

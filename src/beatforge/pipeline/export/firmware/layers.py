@@ -1,0 +1,93 @@
+"""From an integer step to the layers that firmware/src/layers.c computes."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from beatforge.pipeline.export.integer_graph import Step, Tensor, UnsupportedError
+
+BLOCK = 4  # outputs, and inputs, of a block of weights
+RAISED = 128
+OUTPUT_EFFORT = 10  # multiplications that take as long as rescaling one output
+
+
+@dataclass(frozen=True)
+class Layer:
+    step: Step
+    first: int  # which of the step's inputs it reads
+    other: int
+    column: int
+    factors: np.ndarray
+    shift: int
+
+    @property
+    def tensors(self) -> tuple[Tensor, Tensor, Tensor]:
+        return self.step.inputs[self.first], self.step.inputs[self.other], self.step.output
+
+    @property
+    def channels(self) -> int:
+        return self.step.input_shapes[self.first][2]
+
+    @property
+    def outputs(self) -> int:
+        return self.channels if self.step.weights is None else len(self.step.weights)
+
+    @property
+    def kernel(self) -> int:
+        return 1 if self.step.weights is None else self.step.weights.shape[1]
+
+    @property
+    def patch(self) -> int:
+        length = 0 if self.step.weights is None else self.kernel * self.channels
+        return length + -length % BLOCK
+
+    @property
+    def effort(self) -> int:
+        return (self.patch + OUTPUT_EFFORT) * self.outputs
+
+    @property
+    def weights(self) -> np.ndarray:
+        """In their blocks; empty for a sum."""
+        if self.step.weights is None:
+            return np.empty(0, int)
+        flat = self.step.weights.reshape(self.outputs, -1).astype(int)
+        padded = np.pad(flat, [(0, -size % BLOCK) for size in flat.shape])
+        blocks = padded.reshape(-1, BLOCK, self.patch // BLOCK, BLOCK).transpose(0, 2, 1, 3)
+        return blocks[..., [0, 2, 1, 3]].ravel() + RAISED
+
+    def on_pattern(self) -> np.ndarray:
+        """What it must give in the self-test."""
+        zero, other_zero, out_zero = (each.zero for each in self.tensors)
+        places = np.arange(max(self.kernel, 2))[:, None] + np.arange(self.channels)
+        taps = places * 37 % 64 + zero // 2
+        if self.step.weights is None:
+            scaled = self.factors @ (taps - [[zero], [other_zero]])
+        else:
+            sums = (self.step.weights * (taps[: self.kernel] - zero)).sum(axis=(1, 2))
+            scaled = (sums + self.factors[::2]) * self.factors[1::2] >> 32
+        return ((scaled + (1 << self.shift - 1) >> self.shift) + out_zero).clip(0, 255)
+
+
+def layers_of(step: Step) -> list[Layer]:
+    if step.shape[0] > 1 or any(each.constant is not None for each in step.inputs):
+        raise UnsupportedError("it has a layer that adds a constant, or spans several rows")
+    ratios = [each.scale / step.output.scale for each in step.inputs]
+    if step.kind == "add":
+        return [Layer(step, 0, 1, 0, *_fixed_point(ratios, 20, 21))]
+    if step.kind == "join":  # a sum with nothing, for each part
+        columns = np.cumsum([0, *(shape[2] for shape in step.input_shapes)])
+        return [
+            Layer(step, index, index, columns[index], *_fixed_point([ratio, 0], 20, 21))
+            for index, ratio in enumerate(ratios)
+        ]
+    multipliers, shift = _fixed_point(ratios[0] * step.weight_scales.astype(float), 31, 32 + 21)
+    if shift <= 32:
+        raise UnsupportedError("it has a layer whose output is far smaller than its input")
+    factors = np.column_stack([step.biases, multipliers]).ravel()
+    return [Layer(step, 0, 0, 0, factors, shift - 32)]
+
+
+def _fixed_point(ratios: np.ndarray | list[float], bits: int, most: int) -> tuple[np.ndarray, int]:
+    """Multipliers under 2 ** `bits`, and the shift that divides them again."""
+    shift = min(bits - int(np.frexp(np.max(ratios))[1]), most)
+    return np.multiply(ratios, 2.0**shift).astype(np.int64), shift

@@ -1,0 +1,30 @@
+"""Writing C."""
+
+import textwrap
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+
+def c_value(value: Any) -> str:
+    """A tuple is a structure, with its fields in order: C++ has no designators."""
+    if isinstance(value, tuple):
+        return f"{{{', '.join(map(c_value, value))}}}"
+    return f"{np.float32(value)!s}f" if isinstance(value, float | np.floating) else str(value)
+
+
+def c_array(kind: str, name: str, values: Iterable[Any]) -> str:
+    items = list(map(c_value, values))
+    if items[0].startswith("{"):
+        body = ",\n".join(items)
+    else:
+        body = textwrap.fill(", ".join(items), 100, break_on_hyphens=False)
+    return f"static const {kind} {name}[] = {{\n{body}}};"
+
+
+def c_defines(constants: dict[str, Any]) -> list[str]:
+    texts = {name: c_value(value) for name, value in constants.items()}
+    return [
+        f"#define {name} {f'({text})' if text[0] == '-' else text}" for name, text in texts.items()
+    ]
