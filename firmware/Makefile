@@ -3,16 +3,23 @@
 LIBRARY ?= ../results/release/c
 BUILD ?= build
 CFLAGS ?= -std=c99 -O2 -Wall -Wextra -Wconversion -pedantic -Werror
+SANITIZERS = -g -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all
+ROUNDS ?= 200
 
-.PHONY: example test
+.PHONY: example test fuzz
 
 example: $(BUILD)/beats
 
 test: $(BUILD)/test_stream
 	$<
 
-$(BUILD)/beats: examples/main.c $(LIBRARY)/beatforge.c
-$(BUILD)/test_stream: tests/test_stream.c $(LIBRARY)/beatforge.c
-$(BUILD)/beats $(BUILD)/test_stream:
+fuzz: $(BUILD)/fuzz
+	$< $(ROUNDS)
+
+$(BUILD)/beats: package/main.c
+$(BUILD)/test_stream: tests/test_stream.c tests/check.h
+$(BUILD)/fuzz: tests/fuzz.c tests/check.h
+$(BUILD)/fuzz: CFLAGS += $(SANITIZERS)
+$(BUILD)/beats $(BUILD)/test_stream $(BUILD)/fuzz: $(LIBRARY)/beatforge.c
 	mkdir -p $(BUILD)
-	$(CC) $(CFLAGS) -Iinclude $^ -lm -o $@
+	$(CC) $(CFLAGS) -I$(LIBRARY) $(filter %.c,$^) -lm -o $@

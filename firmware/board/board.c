@@ -37,7 +37,8 @@ static bf_stream stream;
 static uint32_t written;
 
 static void write_event(const bf_event *event, void *file) {
-    uint32_t row[] = {event->kind, (uint32_t)event->sample, (uint32_t)event->label, event->confidence, written};
+    uint32_t row[] = {event->kind, (uint32_t)event->sample, (uint32_t)event->label,
+                      event->confidence, written};
     call(WRITE, (uint32_t)file, (uint32_t)row, sizeof row);
 }
 

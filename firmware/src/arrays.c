@@ -14,6 +14,20 @@ HELPER int least(int a, int b) { return a < b ? a : b; }
 HELPER int most(int a, int b) { return a > b ? a : b; }
 HELPER int within(int index, int count) { return most(least(index, count - 1), 0); }
 
+/* A Cortex-M0+ has no such instruction, and its library multiplies all 64 bits of both. */
+HELPER int64_t product(int32_t a, int32_t b) {
+#if defined(__thumb__) && !defined(__thumb2__)
+    int32_t a_low = a & 0xffff, b_low = b & 0xffff;
+    uint32_t low = (uint32_t)a_low * (uint32_t)b_low;
+    int32_t one = (a >> 16) * b_low + (int32_t)(low >> 16);
+    int32_t other = a_low * (b >> 16) + (one & 0xffff);
+    int32_t high = (a >> 16) * (b >> 16) + (one >> 16) + (other >> 16);
+    return (int64_t)((uint64_t)(uint32_t)high << 32 | ((uint32_t)other << 16 | (low & 0xffff)));
+#else
+    return (int64_t)a * b;
+#endif
+}
+
 /* These give `b` for NaN, so `clip` gives `low`. */
 HELPER float smaller(float a, float b) { return a < b ? a : b; }
 HELPER float larger(float a, float b) { return a > b ? a : b; }

@@ -58,7 +58,7 @@ static int32_t interpolate(const front_end *f, uint32_t part) {
         if (entry + 1 >= COUNT(kernel)) continue;
         int32_t between = apart >> (LAG_BITS - 15) & 0x7fff;
         int32_t weight = kernel[entry] + ((kernel[entry + 1] - kernel[entry]) * between >> 15);
-        sum += (int64_t)weight * f->values.in[(f->head - age) & (RING - 1)];
+        sum += product(weight, f->values.in[(f->head - age) & (RING - 1)]);
         total += weight;
     }
     return (int32_t)(sum / total);
@@ -70,10 +70,10 @@ HELPER int32_t wide_at(const front_end *f, int index) {
 
 static void filter(front_end *f, int index) {
     int middle = RATIO * (index - DELAY);
-    int64_t sum = (int64_t)low_pass[0] * wide_at(f, middle);
+    int64_t sum = product(low_pass[0], wide_at(f, middle));
     uint32_t sharpest = 0;
     for (int lag = 1; lag < COUNT(low_pass); lag++)
-        sum += (int64_t)low_pass[lag] * (wide_at(f, middle - lag) + wide_at(f, middle + lag));
+        sum += product(low_pass[lag], wide_at(f, middle - lag) + wide_at(f, middle + lag));
     for (int at = middle; at < middle + RATIO; at++) {
         uint32_t size = size_of(wide_at(f, at) + 6 * wide_at(f, at - 2) + wide_at(f, at - 4) -
                                 4 * (wide_at(f, at - 1) + wide_at(f, at - 3)));

@@ -70,7 +70,8 @@ static number guarded_step(guard *g, const number *sample) {
 
 static void note_range(guard *g, number hop_range) {
     g->largest = octave(hop_range);
-    for (int i = GUARD_HOPS - 1; i; i--) g->largest = most(g->largest, g->ranges[i] = g->ranges[i - 1]);
+    for (int i = GUARD_HOPS - 1; i; i--)
+        g->largest = most(g->largest, g->ranges[i] = g->ranges[i - 1]);
     g->ranges[0] = octave(hop_range);
     g->hops += g->hops < STILL_HOPS;
 }

@@ -6,18 +6,20 @@ static float snap_to_extremum(const float *signal, float position) {
         if (fabsf(signal[within(i, WINDOW)]) > fabsf(signal[within(peak, WINDOW)])) peak = i;
     float before = signal[within(peak - 1, WINDOW)], after = signal[within(peak + 1, WINDOW)];
     float curvature = before - 2 * signal[within(peak, WINDOW)] + after;
-    return (float)peak + (curvature != 0 ? clip((before - after) / (2 * curvature), -0.5f, 0.5f) : 0);
+    return (float)peak +
+           (curvature != 0 ? clip((before - after) / (2 * curvature), -0.5f, 0.5f) : 0);
 }
 
 static int network_marks(const state *s, mark *marks) {
-    const uint8_t *out = output_of(&s->engine, &detector);
+    const uint8_t *out = output_of(&s->engine, &detector) + 2 * (FIRST_FRAME + 1);
     int count = 0, frames = WINDOW / FRAME;
-    for (int f = 0; f < frames; f++, out += 2) {
+    for (int f = FIRST_FRAME + 1; f < frames; f++, out += 2) {
         float logit = real_value(&detector, out[0]);
-        if (logit <= THRESHOLD || (f && out[0] <= out[-2]) || (f + 1 < frames && out[0] < out[2]))
+        if (logit <= THRESHOLD || out[0] <= out[-2] || (f + 1 < frames && out[0] < out[2]))
             continue;
         float centre = (float)(f * FRAME) + (FRAME - 1) / 2.0f;
-        marks[count].position = snap_to_extremum(s->scratch[0], centre + real_value(&detector, out[1]));
+        marks[count].position =
+            snap_to_extremum(s->scratch[0], centre + real_value(&detector, out[1]));
         marks[count++].strength = logit;
     }
     return strongest(marks, count, REFRACTORY);
@@ -43,7 +45,8 @@ static int fits_the_rhythm(const mark *marks, int count, int index) {
 
 static float company(const mark *marks, int count, int index) {
     float sum = 0;
-    for (int i = -RHYTHM_REACH; i <= RHYTHM_REACH; i++) sum += marks[within(index + i, count)].strength;
+    for (int i = -RHYTHM_REACH; i <= RHYTHM_REACH; i++)
+        sum += marks[within(index + i, count)].strength;
     return sum / (2 * RHYTHM_REACH + 1);
 }
 

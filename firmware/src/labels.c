@@ -40,7 +40,8 @@ static void conclude(state *s) {
     for (int c = 0; c < CLASS_COUNT; c++) chances[c] = expf(chances[c]);
     if (s->atrial.on) chances[CLASS_N] += chances[CLASS_S], chances[CLASS_S] = 0;
     int best = highest(chances, CLASS_COUNT);
-    if (best != CLASS_N && quality < TRUSTED_QUALITY) report(s, BF_BEAT, sample, 'Q', sigmoid(-quality));
+    if (best != CLASS_N && quality < TRUSTED_QUALITY)
+        report(s, BF_BEAT, sample, 'Q', sigmoid(-quality));
     else report(s, BF_BEAT, sample, CLASSES[best], chances[best]);
 }
 
@@ -99,7 +100,8 @@ static void classify(state *s) {
 }
 
 static void encode_beats(state *s) {
-    if (s->index) memcpy(s->codes[s->index - 1], output_of(&s->engine, &classifier_encoder), BF_CODE_BYTES);
+    if (s->index)
+        memcpy(s->codes[s->index - 1], output_of(&s->engine, &classifier_encoder), BF_CODE_BYTES);
     if (s->index == s->count) {
         s->index = 0;
         classify(s);

@@ -3,8 +3,10 @@
 #if defined(__GNUC__) && defined(__ARM_FEATURE_SIMD32) && !defined(__ARM_BIG_ENDIAN) && \
     !defined(BF_PORTABLE)
 #define WITH_DSP 1
+#define IN_WORDS __attribute__((aligned(4)))
 #else
 #define WITH_DSP 0
+#define IN_WORDS
 #endif
 
 /* Weights come in blocks of four outputs by four inputs. Each is raised by 128, and the inputs of
@@ -15,12 +17,14 @@ typedef struct {
     uint16_t in, other, out;
     uint16_t channels, outputs; /* of each position */
     uint16_t column, row;       /* where its outputs begin among those of a position, and of all */
-    uint16_t width;             /* positions in */
+    uint16_t width, first;      /* positions in, and the first out that anything reads */
     uint8_t in_zero, other_zero, out_zero; /* the bytes that stand for 0 */
     uint8_t kernel, stride, dilation, padding, shift;
 } layer;
 
-HELPER uint8_t to_byte(int32_t value) { return (uint8_t)(value < 0 ? 0 : value > 255 ? 255 : value); }
+HELPER uint8_t to_byte(int32_t value) {
+    return (uint8_t)(value < 0 ? 0 : value > 255 ? 255 : value);
+}
 
 #if WITH_DSP
 typedef struct {
@@ -30,47 +34,51 @@ typedef struct {
 
 HELPER void gather(patch *p, int place, int value) { p->values[place] = (int16_t)value; }
 
-HELPER int32_t add_four(int32_t sum, const uint8_t *weights, uint32_t first, uint32_t second) {
-    uint32_t word, pair;
-    memcpy(&word, weights, sizeof word);
+HELPER uint64_t next_eight(const void **bytes) {
+    uint64_t words;
+    __asm__ volatile("ldrd %0, %H0, [%1], #8" : "=&r"(words), "+r"(*bytes) : : "memory");
+    return words;
+}
+
+HELPER int32_t add_four(int32_t sum, uint32_t weights, uint64_t values) {
+    uint32_t pair;
     __asm__("uxtb16 %1, %2\n\t"
             "smlad %0, %1, %3, %0\n\t"
             "uxtb16 %1, %2, ror #8\n\t"
             "smlad %0, %1, %4, %0"
             : "+&r"(sum), "=&r"(pair)
-            : "r"(word), "r"(first), "r"(second));
+            : "r"(weights), "r"((uint32_t)values), "r"((uint32_t)(values >> 32)));
     return sum;
 }
 
-SHARED void multiply(const patch *p, const uint8_t *weights, int32_t *sums) {
+SHARED void multiply(const patch *p, const void *weights, int32_t *sums) {
     int32_t a = 0, b = 0, c = 0, d = 0;
-    const int16_t *values = p->values, *end = values + p->count;
+    const void *next = p->values, *end = p->values + p->count;
     do {
-        uint32_t first, second;
-        memcpy(&first, values, sizeof first), memcpy(&second, values + 2, sizeof second);
-        a = add_four(a, weights, first, second), b = add_four(b, weights + 4, first, second);
-        c = add_four(c, weights + 8, first, second), d = add_four(d, weights + 12, first, second);
-        weights += 16, values += 4;
-    } while (values != end);
+        uint64_t values = next_eight(&next), two = next_eight(&weights);
+        a = add_four(a, (uint32_t)two, values), b = add_four(b, (uint32_t)(two >> 32), values);
+        two = next_eight(&weights);
+        c = add_four(c, (uint32_t)two, values), d = add_four(d, (uint32_t)(two >> 32), values);
+    } while (next != end);
     sums[0] = a, sums[1] = b, sums[2] = c, sums[3] = d;
 }
 #else
 /* Half of the values that follow a ReLU are 0, so this patch lists only the others. */
 typedef struct {
-    int16_t entries[2 * PATCH]; /* where the weight lies, and the value */
+    int32_t entries[2 * PATCH]; /* where the weight lies, and the value */
     int count;
 } patch;
 
 HELPER void gather(patch *p, int place, int value) {
     if (!value) return;
-    p->entries[p->count++] = (int16_t)((place >> 2 << 4) + (place & 1) * 2 + (place >> 1 & 1));
-    p->entries[p->count++] = (int16_t)value;
+    p->entries[p->count++] = (place >> 2 << 4) + (place & 1) * 2 + (place >> 1 & 1);
+    p->entries[p->count++] = value;
 }
 
 SHARED void multiply(const patch *p, const uint8_t *weights, int32_t *sums) {
     int32_t a = 0, b = 0, c = 0, d = 0;
-    for (const int16_t *entry = p->entries, *end = entry + p->count; entry != end; entry += 2) {
-        const uint8_t *w = weights + (uint16_t)entry[0];
+    for (const int32_t *entry = p->entries, *end = entry + p->count; entry != end; entry += 2) {
+        const uint8_t *w = weights + entry[0];
         int32_t value = entry[1];
         a += w[0] * value, b += w[4] * value, c += w[8] * value, d += w[12] * value;
     }
@@ -102,7 +110,7 @@ static void convolve(const layer *l, const uint8_t *const *taps, uint8_t *out) {
         for (const int32_t *at = sums, *end = at + least(outputs - o, 4); at != end; factors += 2) {
             int32_t sum = *at++ - 128 * total + factors[0];
             if (sum <= silent) *out++ = 0;
-            else *out++ = to_byte(((int32_t)((int64_t)sum * factors[1] >> 32) + half) >> shift);
+            else *out++ = to_byte(((int32_t)(product(sum, factors[1]) >> 32) + half) >> shift);
         }
     }
 }
@@ -115,7 +123,7 @@ static void add(const layer *l, const uint8_t *in, const uint8_t *other, uint8_t
         *out++ = to_byte((start + *in++ * first + *other++ * second) >> shift);
 }
 
-/* A sum has two taps. Returns the effort, in about as many multiplications as would take as long. */
+/* A sum has two taps. Returns the effort, in multiplications that would take as long. */
 static int compute(const layer *l, const uint8_t *const *taps, uint8_t *out) {
     if (!l->weights) {
         add(l, taps[0], taps[1], out + l->column);

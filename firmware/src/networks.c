@@ -58,6 +58,7 @@ static void start_network(machine *m, const network *net, const float *values) {
 
 static int advance_in_window(machine *m, const layer *l) {
     const uint8_t *taps[TAPS];
+    m->position = most(m->position, l->first);
     for (int k = 0; k < l->kernel; k++) {
         int at = m->position * l->stride + k * l->dilation - l->padding;
         taps[k] = at < 0 || at >= l->width ? NULL : m->arena + l->in + at * l->channels;
@@ -114,7 +115,8 @@ static void read_logits(machine *m, const network *net, float *logits) {
 /* Does one piece of the work. */
 static void advance(machine *m) {
     for (int effort = 0; m->net && effort < PIECE_EFFORT;) {
-        effort += (m->net->tracks ? advance_along : advance_in_window)(m, &m->net->layers[m->layer]);
+        effort +=
+            (m->net->tracks ? advance_along : advance_in_window)(m, &m->net->layers[m->layer]);
         if (m->layer == m->net->layer_count) m->net = NULL;
     }
 }

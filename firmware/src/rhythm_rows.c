@@ -37,7 +37,8 @@ static void sketch_beat(float *out, state *s, int index) {
 /* Beside its neighbours' QRS complexes, and without the slope that it rides on. */
 static void bare_p_wave(float *wave, state *s, int index) {
     const float *own = kept_beat(s, index)->shape + P_START;
-    float log_size = 0, slope = (own[P_LENGTH - 1] - own[0]) * (1.0f / (P_LENGTH - 1)), line = own[0];
+    float log_size = 0, slope = (own[P_LENGTH - 1] - own[0]) * (1.0f / (P_LENGTH - 1)),
+          line = own[0];
     int count = neighbours(s->kept, 2 * NEAR);
     for (int n = 0; n < count; n++)
         log_size += kept_beat(s, neighbour(n, s->kept, index, 2 * NEAR))->log_size;
@@ -87,7 +88,8 @@ static void describe_rhythm(float *row, state *s, int index) {
     int count = index + 1;
     for (int b = 0; b < KEPT_BEATS; b++) conducted[b] = kept_beat(s, b)->conducted, sinus[b] = 0;
     for (int b = 0; b < count; b++)
-        sinus[b] = kept_beat(s, b)->sinus * expf(3 * weighted_mean(log_rr, conducted, count, b, NEAR));
+        sinus[b] =
+            kept_beat(s, b)->sinus * expf(3 * weighted_mean(log_rr, conducted, count, b, NEAR));
     average_beats(&near, s, conducted, count, NEAR);
     average_beats(&usual, s, sinus, count, ALL);
     bare_p_wave(wave, s, index);

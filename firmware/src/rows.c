@@ -83,7 +83,8 @@ HELPER float own_trace(state *s, int index, int at) {
 
 static void add_departure(float *out, state *s, int index) {
     const float *shape = kept_beat(s, index)->shape;
-    for (int i = 0; i < SHAPE; i++) out[i] = compand((shape[i] - s->usual.shape[i]) * s->usual.upright);
+    for (int i = 0; i < SHAPE; i++)
+        out[i] = compand((shape[i] - s->usual.shape[i]) * s->usual.upright);
 }
 
 static void add_sharpness(float *out, state *s, int index) {

@@ -12,12 +12,14 @@ static int is_intact(const network *net, uint8_t *arena) {
     for (const layer *l = net->layers; l <= last_layer(net); l++) {
         const uint8_t *taps[TAPS];
         uint8_t *out = arena + l->channels + TAPS;
-        for (int i = 0; i < l->channels + TAPS; i++) arena[i] = (uint8_t)(i * 37 % 64 + l->in_zero / 2);
+        for (int i = 0; i < l->channels + TAPS; i++)
+            arena[i] = (uint8_t)(i * 37 % 64 + l->in_zero / 2);
         for (int k = 0; k < TAPS; k++) taps[k] = arena + k;
         compute(l, taps, out);
         hash = hashed(hash, out + l->column, l->outputs);
         if (l->weights) hash = hashed(hash, l->weights, (l->outputs + 3) / 4 * 4 * patch_length(l));
-        for (int i = 0; i < 2 * (l->weights ? l->outputs : 1); i++) hash = hash * 31 + (uint32_t)l->factors[i];
+        for (int i = 0; i < 2 * (l->weights ? l->outputs : 1); i++)
+            hash = hash * 31 + (uint32_t)l->factors[i];
     }
     return hash == net->checksum;
 }
@@ -30,7 +32,8 @@ typedef struct {
 static void add_up(const bf_event *event, void *context) {
     totals *found = (totals *)context;
     if (event->kind != BF_BEAT) return;
-    found->beats++, found->samples += (int32_t)event->sample, found->confidences += event->confidence;
+    found->beats++, found->samples += (int32_t)event->sample,
+        found->confidences += event->confidence;
 }
 
 int bf_self_test(bf_stream *scratch) {

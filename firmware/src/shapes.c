@@ -46,7 +46,8 @@ static void keep_beat(state *s, const float *level, float position) {
         taps[t] = sinc(lag) * sinc(lag / SHAPE_LOBES);
     }
     float gain = 1 / (mean(taps, COUNT(taps)) * (2 * SHAPE_LOBES));
-    for (int i = 0; i < COUNT(around); i++) around[i] = level[within(first + i - SHAPE_BEFORE, WINDOW)];
+    for (int i = 0; i < COUNT(around); i++)
+        around[i] = level[within(first + i - SHAPE_BEFORE, WINDOW)];
     for (int i = 0; i < SHAPE; i++) b->shape[i] = dot(taps, around + i, COUNT(taps)) * gain;
     float segment = mean(b->shape + PR_START, PR_END - PR_START);
     for (int i = 0; i < SHAPE; i++) b->shape[i] -= segment;
@@ -89,7 +90,8 @@ static void weigh_by_likeness(state *s) {
     usual_beat *usual = &s->usual;
     average_shapes(s, QRS_START, QRS_END);
     for (int b = 0; b < s->kept; b++) {
-        float gap = distance(kept_beat(s, b)->shape + QRS_START, usual->shape + QRS_START, QRS_LENGTH);
+        float gap =
+            distance(kept_beat(s, b)->shape + QRS_START, usual->shape + QRS_START, QRS_LENGTH);
         float apart = gap * usual->scale + 0.03f;
         usual->weights[b] = usual->on_time[b] / (apart * apart * apart);
     }

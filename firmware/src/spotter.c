@@ -22,10 +22,12 @@ static void choose_beats(state *s) {
     if (count) first = larger(first, s->marks[count - 1].position + REFRACTORY);
     if (s->is_finishing) last = smaller(last, position_of(s, s->taken));
     for (int i = 0; i < marked && count < COUNT(s->marks); i++)
-        if (found[i].position >= first && found[i].position < last - EDGE) s->marks[count++] = found[i];
+        if (found[i].position >= first && found[i].position < last - EDGE)
+            s->marks[count++] = found[i];
     s->count = s->due = 0;
     for (int i = s->settled_marks; i < count && s->count < least(s->due + AHEAD, MAX_NEW); i++) {
-        if (!(s->is_qvat ? qvat_is_beat(s->marks, count, i) : network_is_beat(s->marks, count, i))) continue;
+        if (!(s->is_qvat ? qvat_is_beat(s->marks, count, i) : network_is_beat(s->marks, count, i)))
+            continue;
         s->positions[s->count++] = s->marks[i].position;
         s->due += s->marks[i].position < oldest;
     }
@@ -63,7 +65,8 @@ static void prepare_window(state *s) {
     }
     s->energies[s->hops++] = dot(latest, latest, HOP) / HOP;
     float gain = 1 / (sqrtf(mean(s->energies, s->hops)) + TINY);
-    for (int i = 0; i < WINDOW; i++) window[i] = clip(window[i] * gain, -DETECTOR_LIMIT, DETECTOR_LIMIT);
+    for (int i = 0; i < WINDOW; i++)
+        window[i] = clip(window[i] * gain, -DETECTOR_LIMIT, DETECTOR_LIMIT);
     for (int i = 0; i < HOP; i++) cubes += latest[i] * latest[i] * latest[i];
     s->cubes[s->hops - 1] = cubes;
     if (mean(s->cubes, s->hops) < 0)

@@ -67,6 +67,7 @@ struct IN_BYTES state {
     int silent_hops, poor;
 #if BF_WITH_VF
     latch ventricular;
+    int may_fibrillate, unwatched; /* by the latest look, and the hops since */
 #endif
 #if WITH_LAYERS
     machine engine;

@@ -1,4 +1,4 @@
-/* ---- The public calls. A sample goes through the front end, and pays for some of the work. ---- */
+/* ---- The public calls. A sample passes the front end, and pays for some of the work. ---- */
 
 enum { OPEN = 0x62664f50, WORKING = 0x62665752 }; /* stray memory is unlikely to hold these */
 
@@ -34,7 +34,8 @@ static int count_pieces(int is_qvat) {
     pieces += 4 + MAX_NEW * (1 + classifier_encoder.pieces) + classifier_along.pieces;
 #endif
 #if BF_WITH_AF
-    pieces += 5 + timing_encoder.pieces + timing_along.pieces + rhythm_encoder.pieces + rhythm_along.pieces;
+    pieces += 5 + timing_encoder.pieces + timing_along.pieces + rhythm_encoder.pieces +
+              rhythm_along.pieces;
 #endif
     return pieces;
 }
@@ -70,12 +71,14 @@ static void take_sample(state *s, const number *sample) {
     take_step(&s->front, guarded_step(&s->wild, sample));
     while (completes_hop(&s->front)) take_hop(s);
     if (!has_work(s)) return;
-    for (s->credit += s->pieces; s->credit > 0 && has_work(s); s->credit -= s->spread) do_a_piece(s);
+    for (s->credit += s->pieces; s->credit > 0 && has_work(s); s->credit -= s->spread)
+        do_a_piece(s);
 }
 
 HELPER state *state_of(bf_stream *stream) { return (state *)(void *)stream; }
 
-static int start_stream(bf_stream *stream, double fs, int is_qvat, bf_on_event on_event, void *context) {
+static int start_stream(bf_stream *stream, double fs, int is_qvat, bf_on_event on_event,
+                        void *context) {
     if (!stream) return BF_ERROR_ARGUMENT;
     state *s = state_of(stream);
     memset(stream, 0, sizeof *stream);

@@ -1,14 +1,18 @@
-/* ---- The pieces that look for ventricular fibrillation. While it may be there, no beat is. ---- */
+/* ---- The pieces that seek ventricular fibrillation. While it may be there, no beat is. ---- */
+
+static void heed_ventricles(state *s) {
+    uint64_t middle = sample_at(s, WINDOW - VF_FRAMES * VF_FRAME / 2);
+    look(s, &s->ventricular, BF_VF_START, VF_HOPS, s->may_fibrillate, middle);
+    if (s->may_fibrillate || s->ventricular.on) trust(s, middle), pass_in_silence(s, 0);
+    else take_beats(s);
+}
 
 static void judge_ventricles(state *s) {
     const uint8_t *end = output_of(&s->engine, &ventricular) + HISTORY / VF_FRAME;
-    uint64_t middle = sample_at(s, WINDOW - VF_FRAMES * VF_FRAME / 2);
     float total = 0;
     for (int i = 1; i <= VF_FRAMES; i++) total += real_value(&ventricular, end[-i]);
-    int likely = total / VF_FRAMES > VF_THRESHOLD;
-    look(s, &s->ventricular, BF_VF_START, VF_HOPS, likely, middle);
-    if (likely || s->ventricular.on) trust(s, middle), pass_in_silence(s, 0);
-    else take_beats(s);
+    s->may_fibrillate = total / VF_FRAMES > VF_THRESHOLD;
+    heed_ventricles(s);
 }
 
 static void start_ventricular(state *s) {
@@ -23,7 +27,8 @@ static void level_ventricular(state *s) {
     for (int i = 0; i < HISTORY; i++) {
         if (i) sum += squares[mirrored(i + VF_LEVEL / 2 - 1, HISTORY)] -
                       squares[mirrored(i - VF_LEVEL / 2 - 1, HISTORY)];
-        if (!i || sum < peak / 64) peak = sum = nearby_mean(squares, HISTORY, i, VF_LEVEL) * VF_LEVEL;
+        if (!i || sum < peak / 64)
+            peak = sum = nearby_mean(squares, HISTORY, i, VF_LEVEL) * VF_LEVEL;
         peak = larger(sum, peak);
         centred[i] = clip(centred[i] / (sqrtf(sum) + TINY), -VF_LIMIT, VF_LIMIT);
     }
@@ -31,6 +36,11 @@ static void level_ventricular(state *s) {
 }
 
 static void watch_ventricles(state *s) {
+    s->unwatched = (s->unwatched + 1) % VF_EVERY;
+    if (s->unwatched) {
+        heed_ventricles(s);
+        return;
+    }
     remove_baseline(s->scratch[0], s->narrow, HISTORY, VF_BASELINE);
     s->next = level_ventricular;
 }

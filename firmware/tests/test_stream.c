@@ -1,58 +1,132 @@
 /* The public calls, on a train of pulses. The Python tests compare whole recordings. */
-#include <math.h>
-#include <stdio.h>
-#include <stdlib.h>
-#include <string.h>
-
-#include "beatforge.h"
-
-#define CHECK(condition) \
-    if (!(condition)) exit((fprintf(stderr, "line %d: %s\n", __LINE__, #condition), 1))
+#include "check.h"
 
 enum { FS = 250, INTERVAL = 200, BEATS = 40, LENGTH = INTERVAL * BEATS };
 
 typedef struct {
-    size_t count;
+    int count, others;
     uint64_t samples[2 * BEATS];
-} beats;
+    bf_event other[8];
+} report;
 
 static float ecg[LENGTH];
+static bf_stream streams[2];
 
-static float wave(int lag, float width) { return expf(-(float)(lag * lag) / (width * width)); }
-
-static void keep(uint64_t sample, char label, void *context) {
-    beats *found = (beats *)context;
-    CHECK(found->count < 2 * BEATS && strchr("NSVFQ", label));
+static void keep_beat(uint64_t sample, char label, void *context) {
+    report *found = (report *)context;
+    CHECK(found->count < 2 * BEATS && label && strchr("NSVFQ", label));
     found->samples[found->count++] = sample;
 }
 
-static beats run(bf_detector detector, size_t chunk) {
-    beats found = {0};
-    CHECK(bf_start(FS, detector, keep, &found) == 0);
-    for (size_t at = 0; at < LENGTH; at += chunk) bf_push(ecg + at, chunk);
-    bf_flush();
-    bf_push(ecg, LENGTH); /* is ignored */
+static void keep(const bf_event *event, void *context) {
+    report *found = (report *)context;
+    CHECK(found->others < 8 && event->confidence <= 100);
+    if (event->kind == BF_BEAT) keep_beat(event->sample, event->label, context);
+    else found->other[found->others++] = *event;
+}
+
+static report run(const float *samples, size_t chunk) {
+    report found = {0};
+    CHECK(bf_init(streams, FS, keep, &found) == BF_OK);
+    for (size_t at = 0; at < LENGTH; at += chunk) CHECK(!bf_write(streams, samples + at, chunk));
+    CHECK(bf_finish(streams) == BF_OK);
     return found;
 }
 
-static void finds_each_beat_in_chunks_of_any_size(bf_detector detector) {
-    beats whole = run(detector, LENGTH), single = run(detector, 1);
-    CHECK(whole.count == BEATS && single.count == BEATS);
-    for (int i = 0; i < BEATS; i++) {
-        CHECK(abs((int)whole.samples[i] - (INTERVAL / 2 + i * INTERVAL)) <= 3);
-        CHECK(whole.samples[i] == single.samples[i]);
+static int count_right(const report *found) {
+    int right = 0;
+    for (int i = 0; i < found->count; i++)
+        right += abs((int)(found->samples[i] % INTERVAL) - INTERVAL / 2) <= 3;
+    return right;
+}
+
+static int is_same(const report *one, const report *other) {
+    return one->count == other->count && !memcmp(one->samples, other->samples, sizeof one->samples);
+}
+
+static void chunks_leave_no_trace(void) {
+    report whole = run(ecg, LENGTH), single = run(ecg, 1);
+    CHECK(whole.count == BEATS && count_right(&whole) == BEATS && !whole.others);
+    CHECK(is_same(&whole, &single));
+}
+
+static void streams_share_nothing_and_counts_are_as_floats(void) {
+    report alone = run(ecg, 1), first = {0}, second = {0};
+    CHECK(!bf_init(streams, FS, keep, &first) && !bf_init(streams + 1, FS, keep, &second));
+    for (int i = 0; i < LENGTH; i++) {
+        int16_t count = (int16_t)ecg[i];
+        CHECK(!bf_write_i16(streams, &count, 1));
+        CHECK(!bf_write(streams + 1, ecg + (i + 50) % LENGTH, 1));
+    }
+    CHECK(!bf_finish(streams) && !bf_finish(streams + 1));
+    CHECK(is_same(&first, &alone) && second.count == BEATS && !count_right(&second));
+}
+
+static void a_wild_sample_costs_at_most_its_beat(void) {
+    static float changed[LENGTH];
+    const float values[] = {8388607, -3e38f, INFINITY, NAN};
+    const int places[] = {0, 1, 7 * INTERVAL / 2, 20 * INTERVAL, LENGTH - 1};
+    for (int i = 0; i < 4 * 5; i++) {
+        memcpy(changed, ecg, sizeof ecg);
+        changed[places[i / 4]] = values[i % 4];
+        report found = run(changed, 1);
+        CHECK(count_right(&found) >= BEATS - 1 && found.count <= BEATS && !found.others);
     }
 }
 
-int main(void) {
+static void missing_counts_are_an_unusable_stretch(void) {
+    report found = {0};
+    CHECK(!bf_init(streams, FS, keep, &found));
     for (int i = 0; i < LENGTH; i++) {
-        int lag = i % INTERVAL - INTERVAL / 2;
-        ecg[i] = 0.1f * wave(lag + 40, 8) + wave(lag, 4) + 0.2f * wave(lag - 60, 14);
+        int is_missing = i >= 10 * INTERVAL && i < 20 * INTERVAL;
+        int16_t count = (int16_t)(is_missing ? BF_MISSING_I16 : ecg[i]);
+        CHECK(!bf_write_i16(streams, &count, 1));
     }
-    CHECK(bf_start(BF_MIN_FS - 1, BF_NETWORK, keep, NULL) == -1);
-    CHECK(bf_start(BF_MAX_FS + 1, BF_NETWORK, keep, NULL) == -1);
-    finds_each_beat_in_chunks_of_any_size(BF_NETWORK);
-    finds_each_beat_in_chunks_of_any_size(BF_QVAT);
+    CHECK(!bf_finish(streams) && found.count == BEATS - 10 && found.others == 2);
+    CHECK(found.other[0].kind == BF_UNUSABLE_START && found.other[1].kind == BF_UNUSABLE_END);
+    CHECK(abs((int)found.other[0].sample - 10 * INTERVAL) < 10);
+    CHECK(abs((int)found.other[1].sample - 20 * INTERVAL) < 10);
+}
+
+static void write_again(const bf_event *event, void *error) {
+    (void)event;
+    *(int *)error = bf_write(streams, ecg, 1);
+}
+
+static void each_misuse_has_its_code(void) {
+    int error = 0;
+    CHECK(bf_init(NULL, FS, keep, NULL) == BF_ERROR_ARGUMENT);
+    CHECK(bf_init(streams, FS, NULL, NULL) == BF_ERROR_ARGUMENT);
+    CHECK(bf_init(streams, BF_MIN_FS - 1, keep, NULL) == BF_ERROR_RATE);
+    CHECK(bf_init(streams, NAN, keep, NULL) == BF_ERROR_RATE);
+    CHECK(bf_write(streams, ecg, 1) == BF_ERROR_CLOSED);
+    CHECK(bf_init(streams, FS, write_again, &error) == BF_OK);
+    CHECK(bf_write(streams, NULL, 1) == BF_ERROR_ARGUMENT && !bf_write(streams, NULL, 0));
+    CHECK(bf_write(streams, ecg, LENGTH) == BF_OK && error == BF_ERROR_BUSY);
+    CHECK(bf_finish(streams) == BF_OK && bf_finish(streams) == BF_ERROR_CLOSED);
+    CHECK(bf_self_test(NULL) == BF_ERROR_ARGUMENT);
+}
+
+static void the_static_stream_finds_each_beat(bf_detector detector) {
+    report found = {0};
+    CHECK(bf_start(BF_MAX_FS + 1, detector, keep_beat, NULL) == -1);
+    CHECK(bf_start(FS, detector, keep_beat, &found) == 0);
+    bf_push(ecg, LENGTH);
+    bf_flush();
+    bf_push(ecg, LENGTH); /* is ignored */
+    CHECK(found.count == BEATS && count_right(&found) == BEATS);
+}
+
+int main(void) {
+    for (int i = 0; i < LENGTH; i++) ecg[i] = heartbeat(i % INTERVAL - INTERVAL / 2);
+    CHECK(bf_self_test(streams) == BF_OK);
+    chunks_leave_no_trace();
+    streams_share_nothing_and_counts_are_as_floats();
+    a_wild_sample_costs_at_most_its_beat();
+    missing_counts_are_an_unusable_stretch();
+    each_misuse_has_its_code();
+    the_static_stream_finds_each_beat(BF_NETWORK);
+    the_static_stream_finds_each_beat(BF_QVAT);
     puts("all checks hold");
     return 0;
 }

@@ -23,7 +23,8 @@ int main(int argc, char **argv) {
         return 1;
     }
     if (argc != 2 || bf_init(&stream, atof(argv[1]), print_event, stdout)) {
-        fprintf(stderr, "usage: %s FS < samples, with FS from %d to %d Hz\n", argv[0], BF_MIN_FS, BF_MAX_FS);
+        fprintf(stderr, "usage: %s FS < samples, with FS from %d to %d Hz\n", argv[0], BF_MIN_FS,
+                BF_MAX_FS);
         return 2;
     }
     puts("kind,sample,label,confidence");

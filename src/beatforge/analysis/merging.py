@@ -1,20 +1,23 @@
-"""One table of beats from the tables that several leads give of the same beats."""
+"""One table of beats from what several leads say of the same beats."""
 
 from collections.abc import Callable
+from functools import reduce
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from beatforge.analysis.delineation import wave_intervals_ms
+from beatforge.analysis.classification import likeliest
 from beatforge.analysis.joining import Joint, find_jointly, leading
 from beatforge.analysis.leads import Leads
-from beatforge.analysis.stretches import Stretch, overlap
-from beatforge.analysis.table import STEPS, tabulate_beats, texts_of
+from beatforge.analysis.review import Labels, conclude
+from beatforge.analysis.stretches import Stretch
+from beatforge.analysis.table import STEPS, as_table, find_and_label, intervals_ms, mark_waves
+from beatforge.dsp.filters import TINY
 from beatforge.dsp.windows import sustained
 from beatforge.errors import InputError
 from beatforge.runners.detector import HeatmapDetector
-from beatforge.runners.labels import AAMI_CLASSES, FIBRILLATION, SINUS, VENTRICULAR, N, S
-from beatforge.runners.points import POINTS, QRS, P, T
+from beatforge.runners.labels import FIBRILLATION, VENTRICULAR
+from beatforge.runners.points import POINTS, QRS, T
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -26,8 +29,6 @@ def tabulate_leads(
     models: dict[str, Any], leads: Leads, begin: Callable[[str], object] = str
 ) -> tuple["pd.DataFrame", list[Stretch], Joint]:
     """As `tabulate_beats`. A stretch is unusable only where every lead is."""
-    import pandas as pd  # slow to import
-
     if not isinstance(models["detector"], HeatmapDetector):
         raise InputError("the detector of this release cannot join leads; pass one at a time")
     begin(STEPS[0])
@@ -36,52 +37,46 @@ def tabulate_leads(
 
     begin(STEPS[1])
     given = models | {"detector": lambda *_: joint.positions}
-    each = [tabulate_beats(given, leads[index]) for index in range(len(leads))]
-    unusable = each[joint.main][1]
-    for _, own in each:
-        unusable = _within(unusable, own)
-    held = np.array([np.isin(samples, table["sample"]) for table, _ in each])
+    each = [find_and_label(given, leads[index]) for index in range(len(leads))]
+    unusable = reduce(_within, (own.stretches for own in each), each[joint.main].stretches)
+    held = np.array([np.isin(samples, own.samples) for own in each])
     weights = (held * joint.weights.clip(FAINTEST))[:, held.any(axis=0)]
     samples = samples[held.any(axis=0)]
-    tables = [table.set_index("sample").reindex(samples).reset_index() for table, _ in each]
+    rows = [np.searchsorted(samples, own.samples) for own in each]
+    labels = _vote(models, [own.labels for own in each], rows, weights)
 
-    chosen = leading(weights, joint.main)
-    beats = pd.concat([table[chosen == index] for index, table in enumerate(tables)]).sort_index()
-    lost = overlap(unusable, np.roll(samples, 1), samples) > 0
-    rr_ms = np.where(lost, np.nan, np.diff(samples, prepend=np.nan) * 1000 / leads.fs)
-    points = _in_order(beats[list(POINTS)].to_numpy(float, na_value=np.nan))
-    sides = np.array([np.where(texts_of(each, "rhythm") == FIBRILLATION, 1, -1) for each in tables])
-    fibrillating = (weights * sides).sum(axis=0) > 0
-    if "rhythm" in models:
-        fibrillating = sustained(fibrillating, models["rhythm"].shortest_beats)
-    points[fibrillating, P] = np.nan
-    columns = {
-        "rr_ms": rr_ms,
-        **{name: pd.array(at, dtype="Int64") for name, at in zip(POINTS, points.T, strict=True)},
-        **wave_intervals_ms(points, rr_ms, leads.fs),
-    }
-    if "classifier" in models:
-        labels, confidence = _vote(tables, weights, fibrillating)
-        columns |= {"label": pd.array(labels, dtype="string"), "confidence": confidence}
-    if beats["rhythm"].notna().any():
-        columns["rhythm"] = pd.array(np.where(fibrillating, FIBRILLATION, SINUS), dtype="string")
-    columns["quality"] = np.fmax.reduce([table["quality"].to_numpy() for table in tables])
-    return beats.assign(**columns).reset_index(drop=True), unusable, joint
+    begin(STEPS[2])
+    chosen, points = leading(weights, joint.main), np.full((len(samples), len(POINTS)), np.nan)
+    for index in np.unique(chosen):
+        mine = chosen[rows[index]] == index
+        points[rows[index][mine]] = mark_waves(models, leads[index], each[index])[mine]
+    rr_ms = intervals_ms(samples, unusable, leads.fs)
+    return as_table(samples, leads.fs, rr_ms, labels, _in_order(points)), unusable, joint
 
 
 def _vote(
-    tables: list["pd.DataFrame"], weights: np.ndarray, fibrillating: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
-    """Each lead's confidence goes to its label, and the rest evenly to the others."""
-    classes = np.array(list(AAMI_CLASSES))
-    votes = np.zeros((weights.shape[1], len(classes)))
-    for table, weight in zip(tables, weights, strict=True):
-        own = texts_of(table, "label")[:, None] == classes
-        sure = table["confidence"].fillna(0).to_numpy()[:, None]
-        votes += weight[:, None] * np.where(own, sure, (1 - sure) / (len(classes) - 1))
-    votes[fibrillating, N] += votes[fibrillating, S]
-    votes[fibrillating, S] = 0
-    return classes[votes.argmax(axis=1)], votes.max(axis=1) / weights.sum(axis=0)
+    models: dict[str, Any], said: list[Labels], rows: list[np.ndarray], weights: np.ndarray
+) -> Labels:
+    """Each lead's confidence goes to its label, and the rest evenly to the others.
+
+    `rows` are the beats that each lead speaks of.
+    """
+    joined = Labels.blank(count := weights.shape[1])
+    if "classifier" not in models or not count:
+        return joined
+    classes = np.array(models["classifier"].classes)
+    votes, sides = np.zeros((count, len(classes))), np.zeros(count)
+    for own, at, share in zip(said, rows, weights / weights.sum(axis=0), strict=True):
+        sure = own.confidence[:, None]
+        chances = np.where(own.label[:, None] == classes, sure, (1 - sure) / (len(classes) - 1))
+        votes[at] += share[at, None] * chances
+        sides[at] += share[at] * np.where(own.rhythm == FIBRILLATION, 1, -1)
+        joined.quality[at] = np.fmax(joined.quality[at], own.quality)
+    log_chances = np.log(votes + TINY)
+    if not any(any(own.rhythm) for own in said):
+        return Labels(*likeliest(log_chances, classes), joined.rhythm, joined.quality)
+    fibrillating = sustained(sides > 0, models["rhythm"].shortest_beats)
+    return conclude(log_chances, fibrillating)._replace(quality=joined.quality)
 
 
 def _within(stretches: list[Stretch], others: list[Stretch]) -> list[Stretch]:

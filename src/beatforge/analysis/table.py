@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from itertools import pairwise
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -32,13 +32,27 @@ LOST_S = 0.05  # a longer gap could hide a beat
 STEPS = ("finding beats", "labelling beats", "marking waves")
 
 
+class Labelled(NamedTuple):
+    samples: np.ndarray  # of the usable beats
+    labels: Labels
+    stretches: list[Stretch]  # with none
+
+
 def tabulate_beats(
     models: dict[str, Any], signal: Signal, begin: Callable[[str], object] = str
 ) -> tuple["pd.DataFrame", list[Stretch]]:
     """The usable beats, and the stretches with none. Of the roles, only a detector is needed."""
+    samples, labels, stretches = found = find_and_label(models, signal, begin)
+    begin(STEPS[2])
+    rr_ms, points = intervals_ms(samples, stretches, signal.fs), mark_waves(models, signal, found)
+    return as_table(samples, signal.fs, rr_ms, labels, points), stretches
+
+
+def find_and_label(
+    models: dict[str, Any], signal: Signal, begin: Callable[[str], object] = str
+) -> Labelled:
     begin(STEPS[0])
     samples, stretches = _beats_and_stretches(models, signal)
-
     begin(STEPS[1])
     pieces = _unbroken_pieces(signal, samples, stretches)
     labels = label_beats(models, [(own, samples[rows] - at) for rows, at, own in pieces], signal.fs)
@@ -49,8 +63,12 @@ def tabulate_beats(
         samples, labels = samples[usable], Labels(*(each[usable] for each in labels))
     if len(signal.samples) < SHORTEST_S * signal.fs:
         labels = labels._replace(rhythm=np.full(len(samples), None))
+    return Labelled(samples, labels, stretches)
 
-    begin(STEPS[2])
+
+def mark_waves(models: dict[str, Any], signal: Signal, found: Labelled) -> np.ndarray:
+    """A row of `POINTS` for each beat."""
+    samples, _, stretches = found
     points = np.full((len(samples), len(POINTS)), np.nan)
     if delineator := models.get("delineator"):
         for rows, first, piece in _unbroken_pieces(signal, samples, stretches):
@@ -58,11 +76,13 @@ def tabulate_beats(
     for wave in (P, QRS, T):
         broken = overlap(stretches, points[:, wave.start], points[:, wave.stop - 1]) > 0
         points[broken, wave] = np.nan
-    points[labels.rhythm == FIBRILLATION, P] = np.nan
+    return points
 
+
+def intervals_ms(samples: np.ndarray, stretches: list[Stretch], fs: float) -> np.ndarray:
+    """The one before each beat, unless a stretch lies in it."""
     lost = overlap(stretches, np.roll(samples, 1), samples) > 0
-    rr_ms = np.where(lost, np.nan, np.diff(samples, prepend=np.nan) * 1000 / signal.fs)
-    return as_table(samples, signal.fs, rr_ms, labels, points), stretches
+    return np.where(lost, np.nan, np.diff(samples, prepend=np.nan) * 1000 / fs)
 
 
 def as_table(
@@ -70,6 +90,7 @@ def as_table(
 ) -> "pd.DataFrame":
     import pandas as pd  # slow to import
 
+    points[labels.rhythm == FIBRILLATION, P] = np.nan
     columns = {
         "sample": samples,
         "time_s": samples / fs,

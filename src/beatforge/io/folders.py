@@ -9,18 +9,8 @@ from beatforge.errors import InputError
 from beatforge.io import kinds, outputs, overview
 
 TEXTS = (".csv", ".tsv", ".txt", ".dat", ".log", ".xml", ".json")
-SUFFIXES = {
-    *kinds.SUFFIXES,
-    *TEXTS,
-    ".ecg",
-    ".atc",
-    ".parquet",
-    ".wav",
-    ".zip",
-    ".gz",
-    ".bz2",
-    ".xz",
-}
+PACKED = (".zip", ".gz", ".bz2", ".xz")
+SUFFIXES = {*kinds.SUFFIXES, *TEXTS, *PACKED, ".hea", ".ecg", ".atc", ".parquet", ".wav"}
 NOTES = re.compile(r"readme|licen[cs]e|(sha\d+|md5)sums|notes\.|participants\.|dataset_desc", re.I)
 HEADER_BYTES = 1 << 20
 
@@ -69,10 +59,7 @@ def _parts_of(file: Path) -> set[Path]:
 def _is_recording(file: Path) -> bool:
     if NOTES.match(file.name) or (file.exists() and not file.is_file()):
         return False
-    if file.suffix.lower() in {".hea", *SUFFIXES}:
-        return True
-    start = _start(file, kinds.START)
-    return any(re.match(pattern, start, re.DOTALL) for pattern in kinds.SIGNATURES)
+    return file.suffix.lower() in SUFFIXES or bool(kinds.by_signature(_start(file, kinds.START)))
 
 
 def _start(file: Path, size: int) -> bytes:

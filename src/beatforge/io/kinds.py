@@ -46,6 +46,11 @@ def record_path(path: Path) -> Path | None:
     return record if Path(f"{record}.hea").is_file() else None
 
 
+def by_signature(start: bytes) -> str | None:
+    found = (module for sign, module in SIGNATURES.items() if re.match(sign, start, re.DOTALL))
+    return next(found, None)
+
+
 def kind_of(path: Path) -> str:
     """The module in `formats` that reads it."""
     if record_path(path):
@@ -57,9 +62,8 @@ def kind_of(path: Path) -> str:
         start = file.read(START)
     if not start:
         raise InputError("the file is empty")
-    for pattern, module in SIGNATURES.items():
-        if re.match(pattern, start, re.DOTALL):
-            return module
+    if module := by_signature(start):
+        return module
     for pattern, cause in OTHERS.items():
         if re.match(pattern, start, re.DOTALL):
             raise InputError(cause)

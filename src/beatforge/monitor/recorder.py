@@ -31,10 +31,8 @@ class Recorder:
         stored = np.nan_to_num(np.rint(samples * self.gain).clip(-LARGEST, LARGEST), nan=MISSING)
         self.file.write((stored := stored.astype("<i4")).tobytes())
         self.first = self.first if self.length else int(stored[:1].sum())
-        self.length, self.total = (
-            self.length + len(stored),
-            self.total + int(stored.sum(dtype="i8")),
-        )
+        self.length += len(stored)
+        self.total += int(stored.sum(dtype="i8"))
 
     def close(self) -> None:
         self.file.close()

@@ -11,20 +11,23 @@ from beatforge.runners.ventricular import FRAME, FS, SMOOTHING, VentricularModel
 
 UNUSABLE = "unusable"
 HISTORY = 512  # samples at FS that the ventricular model sees
+EVERY = 2  # hops from one look to the next, since a look is dear and covers four
 MIDDLE = SMOOTHING * FRAME // 2  # of the frames that it is judged by, from their end
 
 
 class VentricularWatch:
     def __init__(self, model: VentricularModel, episodes: list[Episode]) -> None:
-        self.model = model
+        self.model, self.hops, self.likely = model, 0, False
         self.latch = Latch(VENTRICULAR, max(round(model.shortest_s * FS / HOP), 2), episodes)
 
     def judge(self, narrow: np.ndarray, sample: int) -> bool:
         """Whether the latest seconds, around `sample`, may be fibrillation."""
-        logits = self.model.logits(narrow[-HISTORY:].astype(np.float32))
-        likely = bool(logits[-SMOOTHING:].mean() > logit(self.model.threshold))
-        self.latch.look(likely, sample)
-        return likely or self.latch.on
+        self.hops += 1
+        if not self.hops % EVERY:
+            logits = self.model.logits(narrow[-HISTORY:].astype(np.float32))
+            self.likely = bool(logits[-SMOOTHING:].mean() > logit(self.model.threshold))
+        self.latch.look(self.likely, sample)
+        return self.likely or self.latch.on
 
 
 class SignalWatch:

@@ -6,6 +6,7 @@ PACKAGE = Path(__file__).parents[2]
 _BUNDLED = PACKAGE / "pipeline" / "bundled"
 WORKFLOW_ROOT = _BUNDLED if _BUNDLED.exists() else PACKAGE.parents[1]
 FIRMWARE = WORKFLOW_ROOT / "firmware"
+LICENCE_FILE = WORKFLOW_ROOT / "LICENSE"
 
 
 def model_folder(model: str, output: str) -> Path:

@@ -6,6 +6,8 @@ from beatforge.analysis.release import load_release
 from beatforge.errors import InputError
 from beatforge.pipeline.export.manifest import write_release
 
+LEFT_BEHIND = ("params", "firmware", "documents")
+
 
 def promote(folder: Path, destination: Path) -> None:
     """Copy the models that fill a role, less edge builds, if they are real and passed gates."""
@@ -22,9 +24,7 @@ def promote(folder: Path, destination: Path) -> None:
         model["builds"].pop("litert", None)
     names = [build["file"] for model in models.values() for build in model["builds"].values()]
     replaced = set(load_release(destination).files) if _is_intact(destination) else set()
-    manifest = {
-        key: value for key, value in release.manifest.items() if key not in ("params", "firmware")
-    }
+    manifest = {key: value for key, value in release.manifest.items() if key not in LEFT_BEHIND}
     write_release(destination, manifest | {"models": models}, {n: release.files[n] for n in names})
     for name in replaced - set(names):
         (destination / name).unlink()

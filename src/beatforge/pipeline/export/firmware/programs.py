@@ -24,8 +24,8 @@ class Program:
     memory: int = 0
 
 
-def compile_window(name: str, steps: list[Step]) -> Program:
-    """A network that is run over all of its input."""
+def compile_window(name: str, steps: list[Step], unread: int = 0) -> Program:
+    """A network that is run over a window, but for the first `unread` values of its output."""
     picks = [step for step in steps if step.kind == "pick"]
     rest = [step for step in steps if step.kind != "pick"]
     offsets, arena = _allocate(picks + rest)
@@ -37,9 +37,13 @@ def compile_window(name: str, steps: list[Step]) -> Program:
         inputs.append((columns, 1 / tensor.scale, tensor.size, offsets[tensor], tensor.zero))
     tables.append(c_array("input", f"{name}_inputs", inputs))
     layers = [layer for step in rest for layer in layers_of(step)]
-    efforts = [layer.effort for layer in layers for _ in range(layer.step.shape[1])]
+    firsts = _first_positions(rest, unread)
+    efforts = [
+        each.effort for each in layers for _ in range(firsts[each.step.output], each.step.shape[1])
+    ]
     head = f"{name}_inputs", f"{name}_layers", "NULL", len(inputs), len(layers), 0
-    return Program(name, _text(name, tables, layers, offsets, head, efforts), layers, _fits(arena))
+    text = _text(name, tables, layers, offsets, firsts, head, efforts)
+    return Program(name, text, layers, _fits(arena))
 
 
 def compile_along(name: str, steps: list[Step], memory: int, ahead: int) -> Program:
@@ -54,9 +58,8 @@ def compile_along(name: str, steps: list[Step], memory: int, ahead: int) -> Prog
     ]
     tables = [c_array("track", f"{name}_tracks", map(tuple, tracks.values()))]
     head = "NULL", f"{name}_layers", f"{name}_tracks", 0, len(layers), memory
-    text = _text(
-        name, tables, layers, {tensor: i for i, tensor in enumerate(tracks)}, head, efforts
-    )
+    places = {tensor: index for index, tensor in enumerate(tracks)}
+    text = _text(name, tables, layers, places, {}, head, efforts)
     last = [*tracks.values()][-1]
     kept = _fits(memory + last.kept + (1 + last.depth) * last.size) - memory
     return Program(name, text, layers, _fits(last.live + last.positions * last.size), kept)
@@ -67,6 +70,7 @@ def _text(
     tables: list[str],
     layers: list[Layer],
     places: dict[Tensor, int],
+    firsts: dict[Tensor, int],
     head: tuple[Any, ...],
     efforts: list[int],
 ) -> str:
@@ -75,17 +79,29 @@ def _text(
         step, weights = layer.step, f"{name}_weights{index}" if layer.patch else "NULL"
         if max(layer.kernel, step.stride, step.dilation, step.padding) > 255:
             raise UnsupportedError("it has a convolution that reaches too far")
-        tables += [c_array("uint8_t", weights, layer.weights)] if layer.patch else []
+        tables += [c_array("uint8_t IN_WORDS", weights, layer.weights)] if layer.patch else []
         tables.append(c_array("int32_t", f"{name}_factors{index}", layer.factors))
         width = step.input_shapes[layer.first][1]
         where = [places[each] for each in layer.tensors]
-        sizes = layer.channels, layer.outputs, layer.column, step.shape[2], width
+        first = firsts.get(step.output, 0)
+        sizes = layer.channels, layer.outputs, layer.column, step.shape[2], width, first
         zeros = [each.zero for each in layer.tensors]
         taps = layer.kernel, step.stride, step.dilation, step.padding
         rows.append((weights, f"{name}_factors{index}", *where, *sizes, *zeros, *taps, layer.shift))
     tail = _pieces(efforts), layers[-1].step.output.scale, f"{_checksum(layers)}u"
     network = f"static const network {name} = {c_value(head + tail)};"
     return "\n".join([*tables, c_array("layer", f"{name}_layers", rows), network])
+
+
+def _first_positions(steps: list[Step], unread: int) -> dict[Tensor, int]:
+    """Of each step's output, the first that the network's is made from."""
+    skipped, firsts = {steps[-1].output: unread}, {}  # in values, since a tensor may be reshaped
+    for step in reversed(steps):
+        firsts[step.output] = skipped[step.output] // step.shape[2]
+        earliest = max(firsts[step.output] * step.stride - step.padding, 0)
+        for tensor, shape in zip(step.inputs, step.input_shapes, strict=True):
+            skipped[tensor] = min(earliest * shape[2], skipped.get(tensor, tensor.size))
+    return firsts
 
 
 def _pieces(efforts: list[int]) -> int:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from beatforge.analysis.release import MANIFEST, SHIPPED
 from beatforge.analysis.stream.tracker import LIVE_ROLES
-from beatforge.pipeline.config.places import FIRMWARE, PACKAGE, model_folder
+from beatforge.pipeline.config.places import FIRMWARE, LICENCE_FILE, PACKAGE, model_folder
 from beatforge.pipeline.launch.code import files_in
 from beatforge.pipeline.launch.plan.graph import Graph
 from beatforge.pipeline.launch.task import DATA, RESULTS, Task
@@ -19,6 +19,7 @@ COMPARISONS = {  # by rule: its folder, and the roles in it
 }
 BENCHMARKS = Path("benchmarks/results")
 TEMPLATES = PACKAGE / "pipeline" / "results" / "templates"
+SHARED_TEMPLATES = [TEMPLATES / f"{name}.md" for name in ("boards", "cards", "micro")]
 
 
 def add_litert(graph: Graph) -> None:
@@ -108,6 +109,8 @@ def add_release(graph: Graph) -> None:
             out,
         ),
         after=(*exports, *evaluations, *trainings, *builds),
+        modules=graph.runners(params.release.roles.values()),
+        files=(LICENCE_FILE, *files_in(TEMPLATES / "release"), *SHARED_TEMPLATES),
     )
     graph.add(task)
 

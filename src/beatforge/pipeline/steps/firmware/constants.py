@@ -26,6 +26,8 @@ from beatforge.runners.rhythm import features
 KERNEL_BITS, LOW_PASS_BITS = 20, 28
 REFRACTORY = heatmap.REFRACTORY_S * heatmap.FS
 MAX_DUE = int((front_end.HOP + spotter.SLACK) / REFRACTORY) + 1  # beats in one hop
+OLDEST = spotter.WINDOW - tracker.LAG - front_end.HOP - spotter.SLACK  # place of a new beat
+FIRST_FRAME = int(OLDEST - REFRACTORY) // heatmap.FRAME - 3  # an earlier mark cannot displace one
 
 
 def filter_tables() -> list[str]:
@@ -91,6 +93,7 @@ def stream_constants() -> dict[str, Any]:
         "KERNEL_STEPS": front_end.STEPS,
         "LOW_PASS_BITS": LOW_PASS_BITS,
         "MAX_DUE": MAX_DUE,
+        "FIRST_FRAME": FIRST_FRAME,
         "MAX_MARKS_AHEAD": int((tracker.LAG + hop + spotter.SLACK) / REFRACTORY) + 1,
         "LEVEL_HOPS": heatmap.LEVEL_WIDTH // hop,
         "LONG_SILENCE_HOPS": stretches.LONGEST_PAUSE_S * heatmap.FS // hop + 1,
@@ -125,6 +128,7 @@ def stream_constants() -> dict[str, Any]:
         "SKETCHED": features.SKETCH - 1 - features.P_SAMPLES,
         "FAINT_WAVE": features.FAINT,
         "VF_HISTORY": watches.HISTORY,
+        "VF_EVERY": watches.EVERY,
         "VF_FRAME": ventricular.FRAME,
         "VF_FRAMES": ventricular.SMOOTHING,
         "VF_BASELINE": ventricular.BASELINE_WIDTH,

@@ -13,6 +13,7 @@ from beatforge.pipeline.export.firmware.tracks import split_at_code
 from beatforge.pipeline.export.integer_graph import UnsupportedError, lower
 from beatforge.pipeline.steps.firmware import constants
 from beatforge.pipeline.steps.firmware.self_test import self_test_tables
+from beatforge.runners.ventricular import SMOOTHING
 
 PACKAGING = FIRMWARE / "package"  # is copied as it is
 QVAT_K = 0.3  # unless the release has a QVAT with a fitted one
@@ -62,10 +63,12 @@ def qvat_k(release: Release) -> float:
 def _programs(onnx: dict[str, bytes]) -> dict[str, list[Program]]:
     """By the switch that they depend on."""
     switched: dict[str, list[Program]] = {"NETWORK": [], "CLASSIFIER": [], "AF": [], "VF": []}
-    windows = ("NETWORK", "detector", spotter.WINDOW), ("VF", "ventricular", watches.HISTORY)
-    for switch, role, length in windows:
-        if role in onnx:
-            switched[switch].append(compile_window(role, lower(onnx[role], length).steps))
+    steps = lower(onnx["detector"], spotter.WINDOW).steps
+    switched["NETWORK"].append(compile_window("detector", steps, 2 * constants.FIRST_FRAME))
+    if "ventricular" in onnx:
+        steps = lower(onnx["ventricular"], watches.HISTORY).steps
+        unread = steps[-1].output.size - SMOOTHING
+        switched["VF"].append(compile_window("ventricular", steps, unread))
     along, memory = [("CLASSIFIER", "classifier", constants.MAX_DUE + labeller.AHEAD - 1)], 0
     along += [("AF", "timing", 0), ("AF", "rhythm", 0)] if "rhythm" in onnx else []
     for switch, role, ahead in along:

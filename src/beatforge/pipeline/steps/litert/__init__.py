@@ -3,21 +3,23 @@
 from pathlib import Path
 
 from beatforge.analysis.stream.spotter import WINDOW
+from beatforge.analysis.stream.watches import HISTORY
 from beatforge.io.atomic import write_atomically
 from beatforge.pipeline.config.data import Data
 from beatforge.pipeline.export.integer_graph import UnsupportedError
 from beatforge.pipeline.export.litert import to_litert
 from beatforge.pipeline.export.manifest import describe_file, join_exports, skipped
+from beatforge.pipeline.export.micro import describe_litert
 from beatforge.pipeline.results.tables import write_metrics
 from beatforge.pipeline.steps.litert.runtime_scores import score_builds
-from beatforge.runners.classifier import MARGIN
-from beatforge.runners.detector import LEVEL_WIDTH
+from beatforge.runners import classifier, timing
 
 LENGTHS = {  # of the input, until it is resized
     "detector": WINDOW,
     "delineator": 1,
-    "ventricular": LEVEL_WIDTH,
-    **dict.fromkeys(("classifier", "timing", "rhythm", "strip"), 2 * MARGIN + 1),
+    "ventricular": HISTORY,
+    "timing": 2 * timing.MARGIN + 1,
+    **dict.fromkeys(("classifier", "rhythm", "strip"), 2 * classifier.MARGIN + 1),
 }
 
 
@@ -34,8 +36,8 @@ def build_litert(
         except UnsupportedError as error:
             entries[name] = skipped(f"the LiteRT build of {name}", error)
             continue
-        write_atomically(out / file, release.files[file])
-        builds["litert"] = describe_file(file, release.files[file])
+        write_atomically(out / file, content := release.files[file])
+        builds["litert"] = describe_file(file, content) | describe_litert(content)
         entries[name] = {"build": builds["litert"]}
     scores = score_builds(release, lists, start_s, data)
     write_metrics(

@@ -5,6 +5,8 @@ from pathlib import Path
 from beatforge.pipeline.config.params import Params
 from beatforge.pipeline.export.manifest import describe_file, join_exports, write_release
 from beatforge.pipeline.results.tables import read_scores
+from beatforge.pipeline.steps.release.documents import describe
+from beatforge.pipeline.steps.release.vectors import make_vectors
 from beatforge.pipeline.steps.trained import WEIGHTS
 
 
@@ -17,7 +19,7 @@ def assemble(
     firmware: Path,
     out: Path,
 ) -> None:
-    """Join the exports, and add their edge builds and scores."""
+    """Join the exports, and add their edge builds, scores and documents."""
     release = join_exports(params.release.roles, params.data, exports)
     models, files = release.manifest["models"], release.files
     for name, folder in evaluations.items():
@@ -34,6 +36,7 @@ def assemble(
     library = read_scores(firmware)
     for each in library["firmware"].get("files", ()):
         files[each["file"]] = (firmware / each["file"]).read_bytes()
-    write_release(
-        out, release.manifest | library | {"params": params.model_dump(mode="json")}, files
-    )
+    release.manifest.update(library, params=params.model_dump(mode="json"))
+    documents = describe(release.manifest) | make_vectors(release)
+    listed = [describe_file(*each) for each in documents.items()]
+    write_release(out, release.manifest | {"documents": listed}, files | documents)

@@ -1,0 +1,138 @@
+"""The C library, made from the shipped models, against the Python stream."""
+
+import re
+import shutil
+
+import numpy as np
+import pytest
+
+from beatforge.analysis.release import load_release
+from beatforge.analysis.stream.tracker import live_models
+from beatforge.io.atomic import write_atomically
+from beatforge.pipeline.data.records import load_record
+from beatforge.pipeline.export.firmware import running
+from beatforge.pipeline.steps.firmware.events import events_of, switched
+from beatforge.pipeline.steps.firmware.source import QVAT_K, generate_library
+from beatforge.pipeline.steps.firmware.streams import BEATS_ALONE, BOARDS
+
+SANITIZERS = ("-O1", "-fsanitize=address,undefined", "-fno-sanitize-recover=all")
+BUDGETS = {  # flash, RAM, and instructions for each second
+    "cortex_m4": (190_000, 48_000, 5e6),
+    "cortex_m0": (190_000, 48_000, 15e6),
+    "cortex_m4_qvat": (16_000, 16_000, 1e6),
+}
+
+
+def in_python(signal, fs, off=()):
+    return events_of(switched(live_models(load_release()), off, QVAT_K), signal, fs)
+
+
+def differing(found, wanted):
+    """Rounding may move one mark by a sample."""
+    assert len(found) == len(wanted)
+    return len({each[:3] for each in found} - {each[:3] for each in wanted})
+
+
+@pytest.fixture(scope="module", params=[(), BEATS_ALONE], ids=["whole", "beats alone"])
+def built(request, library, tmp_path_factory):
+    flags = *SANITIZERS, *running.without(request.param)
+    return running.compile_for_host(library, tmp_path_factory.mktemp("host"), *flags), request.param
+
+
+@pytest.mark.parametrize("fs", [50, 100, 360, 512.508, 2000])
+def test_it_gives_the_events_of_the_python_stream(built, ecg, fs):
+    (program, off), (signal, beats) = built, ecg(60, fs)
+    signal[beats[20] + 20 : beats[26] - 20] = np.nan
+    found, wanted = running.run_on_host(program, signal, fs), in_python(signal, fs, off)
+    assert len(found) > 50
+    assert differing(found, wanted) <= 1
+
+
+def test_it_reports_both_fibrillations_unless_they_are_switched_off(built, episodes_ecg):
+    found = running.run_on_host(built[0], episodes_ecg, 250)
+    assert differing(found, in_python(episodes_ecg, 250, built[1])) <= 1
+    edges = {each.kind: each.sample / 250 for each in found if each.kind[:2] in ("af", "vf")}
+    wanted = {"af_start": 40, "af_end": 90, "vf_start": 110, "vf_end": 130}
+    assert edges == pytest.approx({} if built[1] else wanted, abs=15)
+
+
+@pytest.mark.parametrize("place", [0, 5000])
+def test_a_wild_sample_costs_no_beat_in_either_language(built, ecg, place):
+    (program, off), (signal, beats) = built, ecg(30, 250)
+    signal[place] = 8388607
+    for events in (running.run_on_host(program, signal, 250), in_python(signal, 250, off)):
+        assert [each.sample for each in events] == pytest.approx(beats, abs=9)
+
+
+def test_it_calls_no_allocator_and_no_input_or_output(library, sh, tmp_path):
+    sh("cc", "-std=c99", "-O2", "-fno-stack-protector", "-c", library / "beatforge.c", cwd=tmp_path)
+    called = set(sh("nm", "--undefined-only", "beatforge.o", cwd=tmp_path).split()[1::2])
+    assert called <= {"memcpy", "memmove", "memset", "logf", "expf", "sqrtf"}
+
+
+def test_the_c_projects_own_tests_pass(root, library, sh, tmp_path):
+    printed = sh("make", "-C", root / "firmware", "test", f"LIBRARY={library}", f"BUILD={tmp_path}")
+    assert "all checks hold" in printed
+
+
+@pytest.mark.system
+def test_hostile_signals_are_clean_under_the_sanitizers(root, library, sh, tmp_path):
+    options = f"LIBRARY={library}", f"BUILD={tmp_path}", "ROUNDS=60"
+    assert "all in order" in sh("make", "-C", root / "firmware", "fuzz", *options)
+
+
+@pytest.mark.system
+def test_the_self_test_notices_one_wrong_weight(library, sh, tmp_path):
+    copy = shutil.copytree(library, tmp_path / "c")
+    source, first = (
+        (copy / "beatforge.c").read_text(),
+        r"(rhythm_along_weights0\[\d*\] = \{\s*)(\d+)",
+    )
+    wrong, count = re.subn(first, lambda found: f"{found[1]}{int(found[2]) ^ 1}", source)
+    assert count == 1
+    (copy / "beatforge.c").write_text(wrong)
+    assert "computes wrongly" in sh(running.compile_for_host(copy, tmp_path), "250", code=1)
+
+
+@pytest.mark.system
+def test_a_release_without_rhythm_models_gives_labelled_beats(ecg, tmp_path):
+    release, (signal, _) = load_release(), ecg(30, 250)
+    release.manifest["roles"] = {role: role for role in ("detector", "classifier")}
+    for name, content in generate_library(release).items():
+        write_atomically(tmp_path / name, content)
+    found = running.run_on_host(running.compile_for_host(tmp_path, tmp_path), signal, 250)
+    assert differing(found, in_python(signal, 250, ("AF", "VF"))) <= 1
+
+
+@pytest.mark.system
+@pytest.mark.parametrize("board", BUDGETS)
+def test_an_emulated_board_keeps_to_its_budget_and_gives_the_hosts_events(
+    board, library, real_data, require, tmp_path
+):
+    require(*running.BOARD_TOOLS)
+    record = load_record(real_data("mitdb", "208"), "mitdb", "208").excerpt(0, 60)
+    counts, (processor, off) = np.rint(1000 * record.signal), BOARDS[board]
+    image = running.compile_for_board(library, tmp_path, *processor, *running.without(off))
+    run, (flash, ram, instructions) = running.run_on_board(image, counts, record.fs), BUDGETS[board]
+    assert differing(run.events, in_python(counts, record.fs, off)) <= 1
+    assert len(run.events) == pytest.approx(len(record.beats), abs=3)
+    assert run.flash_bytes <= flash
+    assert run.ram_bytes <= ram
+    assert run.instructions / 60 <= instructions
+    assert run.slowest_call <= 500_000
+    assert run.longest_wait <= 2.5 * record.fs
+
+
+@pytest.mark.system
+def test_dsp_instructions_give_the_numbers_of_portable_c(library, ecg, require, tmp_path):
+    require(*running.BOARD_TOOLS)
+    runs = [
+        running.run_on_board(
+            running.compile_for_board(library, tmp_path, *running.CORTEX_M4, *flags),
+            np.rint(1000 * ecg(30, 250)[0]),
+            250,
+        )
+        for flags in ((), ("-DBF_PORTABLE",))
+    ]
+    assert runs[0].events == runs[1].events
+    assert runs[0].instructions < runs[1].instructions
