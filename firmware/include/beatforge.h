@@ -19,13 +19,13 @@ extern "C" {
 
 /* ---- Switches. Set one to 0 here, or for every file that includes this header. ---- */
 
-#ifndef BF_WITH_NETWORK /* finds the beats; without it QVAT does, which needs no network */
+#ifndef BF_WITH_NETWORK /* finds the beats; without it QVAT does, a threshold on the variance */
 #define BF_WITH_NETWORK 1
 #endif
 #ifndef BF_WITH_CLASSIFIER /* without it every beat is Q, with a confidence of 0 */
 #define BF_WITH_CLASSIFIER 1
 #endif
-#ifndef BF_WITH_AF /* atrial fibrillation, and the quality of beats; needs the classifier */
+#ifndef BF_WITH_AF /* atrial fibrillation, and noisy beats; needs the classifier */
 #define BF_WITH_AF (BF_WITH_CLASSIFIER && BF_AF_BYTES)
 #endif
 #ifndef BF_WITH_VF /* ventricular fibrillation and flutter */
@@ -72,12 +72,14 @@ typedef enum {
     BF_UNUSABLE_END
 } bf_kind;
 
-/* A beat comes within 2.5 s of signal. An episode's start and end come once they are sure, which
- * takes several seconds, and are dated back. So only events of one kind are in order. */
+/* A beat comes within 2.5 s of signal, from the first one on. An episode's start and end come once
+ * they are sure, and are dated back, so only events of one kind are in order. That takes four
+ * beats for AF, and about 8 s for VF. No beat is reported while there may be VF, or until its end
+ * is sure. Unusable is 2 s of flat or missing signal, 10 s with no beat, or four noisy beats. */
 typedef struct {
     bf_kind kind;
     uint64_t sample;    /* counted from 0 */
-    char label;         /* of a beat: N, S, V, F or Q. Else 0 */
+    char label;         /* of a beat: AAMI's N, S, V, F or Q (paced, or unclear). Else 0 */
     uint8_t confidence; /* in that label, in percent. Else 0 */
 } bf_event;
 
@@ -90,7 +92,7 @@ typedef void (*bf_on_event)(const bf_event *event, void *context);
 int bf_init(bf_stream *stream, double fs, bf_on_event on_event, void *context);
 
 /* Take any number of samples, in any unit and either polarity. NaN, an infinity or BF_MISSING_I16
- * marks a missing one. The work is shared among the samples, so a call with one is never slow. */
+ * marks a missing one. The work is shared among the samples, so a call with one stays short. */
 int bf_write(bf_stream *stream, const float *samples, size_t count);
 int bf_write_i16(bf_stream *stream, const int16_t *samples, size_t count);
 

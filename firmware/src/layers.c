@@ -9,8 +9,8 @@
 #define IN_WORDS
 #endif
 
-/* Weights come in blocks of four outputs by four inputs. Each is raised by 128, and the inputs of
- * an output are in the order 0, 2, 1, 3: a mask then leaves a pair that SMLAD can take. */
+/* Weights are raised by 128, and come four outputs at a time. A word holds two outputs of one
+ * input, and then of the next: a mask leaves a pair that SMLAD can take. */
 typedef struct {
     const uint8_t *weights; /* none for a sum, which adds `in` and `other` */
     const int32_t *factors; /* a bias and a multiplier for each output; a sum's two multipliers */
@@ -32,7 +32,17 @@ typedef struct {
     int count;
 } patch;
 
-HELPER void gather(patch *p, int place, int value) { p->values[place] = (int16_t)value; }
+HELPER void clear(patch *p, int length) {
+    memset(p->values, 0, (size_t)length * sizeof *p->values);
+    p->count = length;
+}
+
+SHARED int32_t gather(patch *p, int place, const uint8_t *in, const uint8_t *end, int zero) {
+    int32_t total = 0;
+    for (int16_t *value = p->values + place; in != end;)
+        total += *value++ = (int16_t)(*in++ - zero);
+    return total;
+}
 
 HELPER uint64_t next_eight(const void **bytes) {
     uint64_t words;
@@ -40,25 +50,26 @@ HELPER uint64_t next_eight(const void **bytes) {
     return words;
 }
 
-HELPER int32_t add_four(int32_t sum, uint32_t weights, uint64_t values) {
+HELPER void add_four(int32_t *one, int32_t *other, uint32_t weights, uint32_t values) {
     uint32_t pair;
-    __asm__("uxtb16 %1, %2\n\t"
-            "smlad %0, %1, %3, %0\n\t"
-            "uxtb16 %1, %2, ror #8\n\t"
-            "smlad %0, %1, %4, %0"
-            : "+&r"(sum), "=&r"(pair)
-            : "r"(weights), "r"((uint32_t)values), "r"((uint32_t)(values >> 32)));
-    return sum;
+    __asm__("uxtb16 %2, %3\n\t"
+            "smlad %0, %2, %4, %0\n\t"
+            "uxtb16 %2, %3, ror #8\n\t"
+            "smlad %1, %2, %4, %1"
+            : "+&r"(*one), "+&r"(*other), "=&r"(pair)
+            : "r"(weights), "r"(values));
 }
 
 SHARED void multiply(const patch *p, const void *weights, int32_t *sums) {
     int32_t a = 0, b = 0, c = 0, d = 0;
     const void *next = p->values, *end = p->values + p->count;
     do {
-        uint64_t values = next_eight(&next), two = next_eight(&weights);
-        a = add_four(a, (uint32_t)two, values), b = add_four(b, (uint32_t)(two >> 32), values);
-        two = next_eight(&weights);
-        c = add_four(c, (uint32_t)two, values), d = add_four(d, (uint32_t)(two >> 32), values);
+        uint64_t values = next_eight(&next), words = next_eight(&weights);
+        uint32_t first = (uint32_t)values, second = (uint32_t)(values >> 32);
+        add_four(&a, &b, (uint32_t)words, first), add_four(&c, &d, (uint32_t)(words >> 32), first);
+        words = next_eight(&weights);
+        add_four(&a, &b, (uint32_t)words, second),
+            add_four(&c, &d, (uint32_t)(words >> 32), second);
     } while (next != end);
     sums[0] = a, sums[1] = b, sums[2] = c, sums[3] = d;
 }
@@ -69,10 +80,16 @@ typedef struct {
     int count;
 } patch;
 
-HELPER void gather(patch *p, int place, int value) {
-    if (!value) return;
-    p->entries[p->count++] = (place >> 2 << 4) + (place & 1) * 2 + (place >> 1 & 1);
-    p->entries[p->count++] = value;
+HELPER void clear(patch *p, int length) { (void)length, p->count = 0; }
+
+SHARED int32_t gather(patch *p, int place, const uint8_t *in, const uint8_t *end, int zero) {
+    int32_t total = 0, *entry = p->entries + p->count;
+    for (place *= 4; in != end; place += 4) {
+        int32_t value = *in++ - zero;
+        if (value) *entry++ = place - (place >> 1 & 2), *entry++ = value, total += value;
+    }
+    p->count = (int)(entry - p->entries);
+    return total;
 }
 
 SHARED void multiply(const patch *p, const uint8_t *weights, int32_t *sums) {
@@ -80,7 +97,7 @@ SHARED void multiply(const patch *p, const uint8_t *weights, int32_t *sums) {
     for (const int32_t *entry = p->entries, *end = entry + p->count; entry != end; entry += 2) {
         const uint8_t *w = weights + entry[0];
         int32_t value = entry[1];
-        a += w[0] * value, b += w[4] * value, c += w[8] * value, d += w[12] * value;
+        a += w[0] * value, b += w[1] * value, c += w[4] * value, d += w[5] * value;
     }
     sums[0] = a, sums[1] = b, sums[2] = c, sums[3] = d;
 }
@@ -88,30 +105,26 @@ SHARED void multiply(const patch *p, const uint8_t *weights, int32_t *sums) {
 
 HELPER int patch_length(const layer *l) { return (l->kernel * l->channels + 3) / 4 * 4; }
 
+HELPER uint8_t rescaled(const layer *l, int32_t sum, int32_t multiplier) {
+    int32_t halves = (int32_t)(product(sum, multiplier) >> 32) >> (l->shift - 1);
+    return to_byte(((halves + 1) >> 1) + l->out_zero);
+}
+
 /* A tap beyond the ends is null. */
 static void convolve(const layer *l, const uint8_t *const *taps, uint8_t *out) {
     patch p;
-    int place = 0, length = patch_length(l), shift = l->shift, zero = l->in_zero;
-    int32_t total = 0, half = (int32_t)(2 * l->out_zero + 1) << (shift - 1), sums[4];
-    p.count = WITH_DSP ? length : 0;
-    for (int k = 0; k < l->kernel; k++) {
-        const uint8_t *in = taps[k];
-        int end = place + l->channels;
-        if (in)
-            for (; place < end; place++) gather(&p, place, *in - zero), total += *in++ - zero;
-        for (; place < end; place++) gather(&p, place, 0);
-    }
-    for (; place < length; place++) gather(&p, place, 0);
+    int length = patch_length(l), channels = l->channels;
+    int32_t total = 0, sums[4];
+    clear(&p, length);
+    for (int k = 0; k < l->kernel; k++)
+        if (taps[k]) total += gather(&p, k * channels, taps[k], taps[k] + channels, l->in_zero);
 
     const int32_t *factors = l->factors;
     int32_t silent = l->out_zero ? INT32_MIN : 0; /* after a ReLU, what lies below needs no work */
-    for (int o = 0, outputs = l->outputs; o < outputs; o += 4) {
-        multiply(&p, l->weights + o * length, sums);
-        for (const int32_t *at = sums, *end = at + least(outputs - o, 4); at != end; factors += 2) {
-            int32_t sum = *at++ - 128 * total + factors[0];
-            if (sum <= silent) *out++ = 0;
-            else *out++ = to_byte(((int32_t)(product(sum, factors[1]) >> 32) + half) >> shift);
-        }
+    for (int o = 0, outputs = l->outputs; o < outputs; o++, factors += 2) {
+        if (!(o & 3)) multiply(&p, l->weights + o * length, sums);
+        int32_t sum = sums[o & 3] - 128 * total + factors[0];
+        out[o] = sum <= silent ? 0 : rescaled(l, sum, factors[1]);
     }
 }
 

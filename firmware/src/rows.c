@@ -72,9 +72,15 @@ static void add_timing(float *out, const state *s, int index) {
     for (int i = 0; i < 3; i++) *out++ = roots[i] * roots[i];
 }
 
-/* Lifts small values. In 8 bits, a P wave would vanish beside the QRS complex. */
+/* Lifts small values. In 8 bits, a P wave would vanish beside the QRS complex. It reads a table,
+ * since a root and a division are dear without an FPU. */
 static float compand(float value) {
-    return clip(value / sqrtf(fabsf(value) + COMPAND_KNEE), -ROW_LIMIT, ROW_LIMIT);
+    const int32_t last = ((COUNT(companded) - 1) << 15) - 1;
+    float scaled = fabsf(value) * (float)(COMPAND_STEPS << 15);
+    int32_t place = scaled < (float)last ? (int32_t)scaled : last;
+    const uint16_t *at = companded + (place >> 15);
+    int32_t size = least(at[0] * 0x8000 + (at[1] - at[0]) * (place & 0x7fff), COMPAND_TOP);
+    return (float)(signbit(value) ? -size : size) * (1.0f / (1 << 29));
 }
 
 HELPER float own_trace(state *s, int index, int at) {

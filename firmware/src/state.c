@@ -35,7 +35,7 @@ typedef struct {
 
 /* The work for a hop is a chain of short pieces. Each names the next, and may start a network,
  * which is run to its end first. */
-typedef struct IN_BYTES state state;
+typedef struct state state;
 typedef void (*piece)(state *);
 
 struct IN_BYTES state {

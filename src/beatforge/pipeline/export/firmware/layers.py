@@ -52,8 +52,8 @@ class Layer:
             return np.empty(0, int)
         flat = self.step.weights.reshape(self.outputs, -1).astype(int)
         padded = np.pad(flat, [(0, -size % BLOCK) for size in flat.shape])
-        blocks = padded.reshape(-1, BLOCK, self.patch // BLOCK, BLOCK).transpose(0, 2, 1, 3)
-        return blocks[..., [0, 2, 1, 3]].ravel() + RAISED
+        words = padded.reshape(-1, 2, 2, self.patch // 2, 2).transpose(0, 3, 1, 4, 2)
+        return words.ravel() + RAISED
 
     def on_pattern(self) -> np.ndarray:
         """What it must give in the self-test."""

@@ -24,6 +24,7 @@ from beatforge.runners.odds import logit
 from beatforge.runners.rhythm import features
 
 KERNEL_BITS, LOW_PASS_BITS = 20, 28
+COMPAND_STEPS = 512  # entries for each 1
 REFRACTORY = heatmap.REFRACTORY_S * heatmap.FS
 MAX_DUE = int((front_end.HOP + spotter.SLACK) / REFRACTORY) + 1  # beats in one hop
 OLDEST = spotter.WINDOW - tracker.LAG - front_end.HOP - spotter.SLACK  # place of a new beat
@@ -39,6 +40,13 @@ def filter_tables() -> list[str]:
             ("low_pass", half, LOW_PASS_BITS),
         )
     ]
+
+
+def compand_table() -> str:
+    """Up to where it has passed the limit."""
+    values = np.arange(0, beat_rows.LIMIT**2 + 2 * filters.KNEE, 1 / COMPAND_STEPS)
+    entries = np.rint(filters.compand(values, np.inf) * 2**14).astype(int)
+    return c_array("uint16_t", "companded", entries)
 
 
 def parts_table() -> str:
@@ -117,7 +125,8 @@ def stream_constants() -> dict[str, Any]:
         **{f"{name}_END": part.stop for name, part in parts.items()},
         "SHORTEST_RR": sequences.RR_RANGE_S[0],
         "LONGEST_RR": sequences.RR_RANGE_S[1],
-        "COMPAND_KNEE": filters.KNEE,
+        "COMPAND_STEPS": COMPAND_STEPS,
+        "COMPAND_TOP": round(beat_rows.LIMIT * 2**29),
         "ROW": beat_rows.WIDTH,
         "ROW_LIMIT": beat_rows.LIMIT,
         "KEPT_BEATS": labeller.KEPT,

@@ -85,6 +85,7 @@ def _tables(switched: dict[str, list[Program]]) -> list[str]:
         return [line for block in blocks for line in block]
 
     texts = {name: [each.text for each in own] for name, own in switched.items()}
+    texts["CLASSIFIER"].append(constants.compand_table())
     texts["AF"].append(constants.parts_table())
     names = {name: [f"&{each.name}," for each in own] for name, own in switched.items()}
     listed = ["static const network *const networks[] = {", *each_if_on(names), "};"]

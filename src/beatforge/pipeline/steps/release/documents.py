@@ -3,6 +3,7 @@
 from typing import Any
 
 from beatforge.analysis import delineation, review, stretches, verdict
+from beatforge.analysis.stream import front_end, tracker
 from beatforge.dsp import filters, peaks, wavelets, windows
 from beatforge.pipeline.config.places import LICENCE_FILE
 from beatforge.pipeline.results.rendering import render
@@ -25,9 +26,9 @@ from beatforge.runners import (
 from beatforge.runners.delineator import features as wave_rows
 from beatforge.runners.rhythm import features as rhythm_rows
 
-DOCUMENTS = ("README.md", "MODEL_CARD.md", "NOTICE.md")
+DOCUMENTS = ("README.md", "MODEL_CARD.md", "CONTRACT.md", "NOTICE.md")
 SHARED = (beat_rows, filters, labels, odds, peaks, sequences, wavelets, windows)
-STEPS = (delineation, review, stretches, verdict)
+STEPS = (delineation, front_end, review, stretches, tracker, verdict)
 OURS = (classifier, delineator, detector, rhythm, strip, timing, ventricular)
 PUBLISHED = (autoencoder_bilstm, cnn_1d, spectrogram_cnn)
 
@@ -35,6 +36,5 @@ PUBLISHED = (autoencoder_bilstm, cnn_1d, spectrogram_cnn)
 def describe(manifest: dict[str, Any]) -> dict[str, bytes]:
     code = {each.__name__.rpartition(".")[2]: each for each in SHARED + STEPS + OURS + PUBLISHED}
     code |= {"rhythm_rows": rhythm_rows, "wave_rows": wave_rows}
-    texts = {name: render(f"release/{name}", manifest) for name in DOCUMENTS}
-    texts["CONTRACT.md"] = render("release/CONTRACT.md", manifest | code)
+    texts = {name: render(f"release/{name}", manifest | code) for name in DOCUMENTS}
     return {n: text.encode() for n, text in texts.items()} | {"LICENSE": LICENCE_FILE.read_bytes()}

@@ -14,6 +14,7 @@ from beatforge.analysis.signals import as_signal
 from beatforge.analysis.stream.tracker import live_models
 from beatforge.analysis.table import tabulate_beats
 from beatforge.analysis.verdict import judge_strip
+from beatforge.dsp.filters import band_pass
 from beatforge.dsp.resampling import resample
 from beatforge.errors import InputError
 from beatforge.pipeline.data.simulator.heart import simulate, with_ventricular_fibrillation
@@ -28,15 +29,9 @@ COLUMNS = ["sample", "label", "confidence", "rhythm", "quality", *POINTS]
 
 
 def make_vectors(release: Release) -> dict[str, bytes]:
-    hearts = [simulate(24, FS, np.random.default_rng(SEED), only=r) for r in ("", FIBRILLATION)]
-    ends = [round((each.beats[-1].time_s + 0.4) * FS) for each in hearts]
-    beating = np.concatenate([e.signals[0, :end] for e, end in zip(hearts, ends, strict=True)])
-    rng = np.random.default_rng(SEED)
-    arrest = with_ventricular_fibrillation(simulate(32, FS, rng, only=SINUS), FS, 8, 24, rng)
-    cases = ("beats", beating, _of_beats), ("ventricular", arrest.signals[0], _of_episodes)
-
     files = {}
-    for case, millivolts, answer in cases:
+    for case, millivolts in _signals().items():
+        answer = _of_episodes if case == "ventricular" else _of_beats
         signal, tensors = np.rint(1000 * millivolts), dict[str, np.ndarray]()
         models = {
             role: release.runner(role, load=partial(_tapped, role, tensors))
@@ -47,6 +42,16 @@ def make_vectors(release: Release) -> dict[str, bytes]:
         own |= {f"{name}.npy": _npy(values) for name, values in tensors.items()}
         files |= {f"vectors/{case}/{name}": content for name, content in own.items()}
     return files
+
+
+def _signals() -> dict[str, np.ndarray]:
+    hearts = [simulate(24, FS, np.random.default_rng(SEED), only=r) for r in ("", FIBRILLATION)]
+    parts = [each.signals[0, : round((each.beats[-1].time_s + 0.4) * FS)] for each in hearts]
+    beating, rng = np.concatenate(parts), np.random.default_rng(SEED)
+    arrest = with_ventricular_fibrillation(simulate(32, FS, rng, only=SINUS), FS, 8, 24, rng)
+    bursts = np.sin(np.arange(len(beating)) * 0.7 / FS).clip(0) ** 2
+    noise = 1.3 * bursts * band_pass(rng.standard_normal(len(beating)), FS, 2, 18)
+    return {"beats": beating, "noisy": noise - beating, "ventricular": arrest.signals[0]}
 
 
 def _of_signal(release: Release, signal: np.ndarray) -> dict[str, str]:
