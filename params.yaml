@@ -225,8 +225,10 @@ models:
       snr_db: [-6, 24]
       artefacts: 0.25
     doubt: 0.5  # share of the examples in which the classifier is made worse
+    jitter: 0.15  # the size of the offsets that disguise a patient
     threshold: 0.5
     shortest_beats: 8
+    timing_share: 0.5  # of the logit of fibrillation
     trusted_quality: 0.25  # below this, a beat that is not N is Q
     usable_quality: 0.08  # below this, four beats in a row are an unusable stretch
     gates: {max_int8_loss: 2, min_f1: 75}  # the mean F1 of S and V

@@ -333,7 +333,7 @@ def rhythm(net, rows, raw, rr, classes, timed, early, irregular):
     lately, lately_rr = near(wave, 8, conducted), near(rr, 8, conducted)
     sinus = np.exp(classes[:, N] + timed[:, N]) * sigmoid(-irregular) + 0.001
     sinus *= np.exp(3 * lately_rr)
-    always, always_rr = near(wave, 2048, sinus), near(rr, 2048, sinus)
+    always, always_rr = near(wave, 8192, sinus), near(rr, 8192, sinus)
     values = [near(t1[:, P], 8), last]
     values += [rms(t2[:, part]) for part in (slice(6), P, QRS, slice(40, 52), slice(52, 64))]
     values += [near(rms(t2), 8), t3.mean(1), *against(wave, always), *against(lately, always)]
@@ -343,7 +343,8 @@ def rhythm(net, rows, raw, rr, classes, timed, early, irregular):
     values += [squash(classes), squash(early), squash(irregular), np.ones(len(rr))]
     output = along(net, np.column_stack(values).clip(-1.5, 1.5), 32)
     revised = lnsoftmax((np.maximum(classes, -8) + output[:, :5]) / net.settings["temperature"])
-    return revised, output[:, 5], output[:, 6]
+    share = net.settings["timing_share"]
+    return revised, (1 - share) * output[:, 5] + share * irregular.clip(-8, 8), output[:, 6]
 
 
 def labelled(settings, sample, revised, fibrillation, quality_logit):

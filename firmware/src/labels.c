@@ -25,7 +25,8 @@ HELPER float sigmoid(float logit) { return 1 / (1 + expf(-logit)); }
 static void conclude(state *s) {
     float logits[CLASS_COUNT + 2], *chances = s->classes;
     read_logits(&s->engine, &rhythm_along, logits);
-    float fibrillation = logits[CLASS_COUNT], quality = logits[CLASS_COUNT + 1];
+    float own = logits[CLASS_COUNT], quality = logits[CLASS_COUNT + 1];
+    float fibrillation = own + TIMING_SHARE * (clip(s->irregular, -SUREST, SUREST) - own);
     uint64_t sample = sample_at(s, s->positions[s->index]);
     settle(s);
     if (quality >= USABLE_QUALITY) trust(s, sample);

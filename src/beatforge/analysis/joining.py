@@ -4,12 +4,14 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from beatforge.analysis.leads import Leads
 from beatforge.analysis.signals import Signal
 from beatforge.dsp.filters import TINY, moving_mean
 from beatforge.dsp.peaks import local_maxima, on_one_wave, snap_to_extremum, strongest
 from beatforge.dsp.resampling import resample
+from beatforge.dsp.windows import around, span
 from beatforge.runners import detector as heatmap
 from beatforge.runners.detector import FRAME, FS, HeatmapDetector
 from beatforge.runners.odds import logit, sigmoid
@@ -19,6 +21,8 @@ NEUTRAL = -2  # the logit of a lead that cannot tell
 SURENESS_FRAMES = 128  # 5.7 s
 NEARLY = 0.9  # of the best lead's weight, for an earlier one to be the main lead
 STANDS = 0.5  # of the best weight at a beat, for the main lead to keep it
+LIKENESS_WEIGHT, USUAL_LIKENESS, LEAST_LIKENESS = 5, 0.55, 0.35  # a V beat is unlike, and a beat
+REACH, SHIFT = 6, 3  # samples each way: of a complex, and that a mark may be off by
 FEWEST_SHARED = 4  # beats that are clear in two leads, to say how far apart those peak
 
 
@@ -42,14 +46,15 @@ def find_jointly(detector: HeatmapDetector, leads: Leads) -> Joint:
     logits = np.full_like(best, NEUTRAL)
     for view in views:
         logits += view.sureness / best * (view.logits - NEUTRAL)
-    frames = local_maxima(logits, logit(detector.threshold))
-    frames = frames[strongest(frames, logits[frames], heatmap.REFRACTORY_S * FS / FRAME)]
+    frames = local_maxima(logits, logit(detector.threshold) - LIKENESS_WEIGHT / 2)
     weights = np.array([view.sureness[frames] for view in views]) / best[frames]
-    totals = weights.sum(axis=1)
+    totals = weights[:, logits[frames] > 0].sum(axis=1)
     main = int((totals >= NEARLY * totals.max()).argmax())
     positions = _place(views, frames, weights, main)
-    kept = strongest(positions, logits[frames], heatmap.REFRACTORY_S * FS)
-    kept = kept[detector.are_beats(positions[kept], logits[frames[kept]])]
+    strengths = logits[frames] + _likeness_logits(views, positions, weights, logits[frames])
+    kept = np.flatnonzero(strengths > logit(detector.threshold))
+    kept = kept[strongest(positions[kept], strengths[kept], heatmap.REFRACTORY_S * FS)]
+    kept = kept[detector.are_beats(positions[kept], strengths[kept])]
     positions, weights = positions[kept], weights[:, kept]
     own = leading(weights, main) == main
     positions[own] = on_one_wave(views[main].prepared, positions[own])
@@ -72,6 +77,23 @@ def _view(detector: HeatmapDetector, signal: Signal) -> _View:
     chances = alive * sigmoid(logits)
     hot, warm = (moving_mean(each, SURENESS_FRAMES) for each in (chances**4, chances))
     return _View(prepared, logits, offsets, alive * hot / (warm + 0.01))
+
+
+def _likeness_logits(
+    views: list[_View], positions: np.ndarray, weights: np.ndarray, logits: np.ndarray
+) -> np.ndarray:
+    """Noise seldom has this heart's own complex, which the network cannot know, in all leads."""
+    alike, places = np.zeros((len(positions), 2 * SHIFT + 1)), np.rint(positions).astype(np.int64)
+    for view, weight in zip(views, weights, strict=True):
+        slopes = np.diff(around(view.prepared, places, span(REACH + SHIFT)))
+        if (models := (logits > logit(heatmap.SURE)) & (weight > STANDS)).sum() < FEWEST_SHARED:
+            alike += weight[:, None] * USUAL_LIKENESS
+            continue
+        usual = np.median(slopes[models, SHIFT:-SHIFT], axis=0)
+        own = sliding_window_view(slopes, len(usual), axis=1)
+        alike += weight[:, None] * 2 * (own @ usual) / (np.vecdot(own, own) + usual @ usual + TINY)
+    likeness = alike.max(axis=1) / (weights.sum(axis=0) + TINY)
+    return LIKENESS_WEIGHT * (likeness.clip(LEAST_LIKENESS) - USUAL_LIKENESS)
 
 
 def _place(views: list[_View], frames: np.ndarray, weights: np.ndarray, main: int) -> np.ndarray:

@@ -66,4 +66,4 @@ class Labeller:
         sketch = sketch_beats(known, rows)[: index + 1]
         row = describe_rhythm(Evidence(sketch, past, Findings(*findings)))[-1:]
         assert self.rhythm
-        return self.rhythm.revise(shapes, self.evidence.settle(row))
+        return self.rhythm.revise(shapes, logits[:, -1], self.evidence.settle(row))

@@ -31,16 +31,21 @@ class RhythmModel:
     shortest_beats: int
     trusted_quality: float  # below this, a beat is not called ectopic
     usable_quality: float  # and below this, a run of beats is noise
+    timing_share: float = 0  # of the logit of fibrillation
     temperature: float = 1
 
     def __call__(self, evidence: Evidence) -> Review:
         logits = along_beats(self.network, describe_rhythm(evidence), MARGIN)
-        return self.revise(evidence.shapes, logits)
+        return self.revise(evidence.shapes, evidence.timing.fibrillation, logits)
 
-    def revise(self, shapes: np.ndarray, logits: np.ndarray) -> Review:
-        """From the classifier's log-probabilities, and this network's output."""
-        classes = shapes.clip(-SUREST) + logits[:, :-2]
-        findings = Findings(log_softmax(classes / self.temperature), logits[:, -2])
+    def revise(self, shapes: np.ndarray, irregular: np.ndarray, logits: np.ndarray) -> Review:
+        """From the classifier's log-probabilities, the timing model's logit, and this network's.
+
+        The timing model keeps a vote, since it has learned from far more hearts that fibrillate.
+        """
+        classes, own = shapes.clip(-SUREST) + logits[:, :-2], logits[:, -2]
+        fibrillation = own + self.timing_share * (irregular.clip(-SUREST, SUREST) - own)
+        findings = Findings(log_softmax(classes / self.temperature), fibrillation)
         return Review(findings, logits[:, -1])
 
     def in_fibrillation(self, found: Findings) -> np.ndarray:

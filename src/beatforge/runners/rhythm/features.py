@@ -24,8 +24,9 @@ from beatforge.runners.sequences import distance, log_intervals, nearby_mean, we
 P_SAMPLES = P_WAVE.stop - P_WAVE.start
 PARTS = (slice(P_WAVE.start), P_WAVE, QRS, slice(QRS.stop, -12), slice(-12, None))  # of a beat
 SKETCH = 1 + 2 * P_SAMPLES + MEASURES + len(PARTS) + 2
-WIDTH = SKETCH - 1 - P_SAMPLES + 11 + 8
-NEAR, MEMORY = 8, 2048  # beats
+HEARD = 8  # the last of a row, which the other models give
+WIDTH = SKETCH - 1 - P_SAMPLES + 11 + HEARD
+NEAR, MEMORY = 8, 8192  # beats; a run of half an hour is a small part of the second
 FAINT = 0.003  # of the QRS complex; no P wave is smaller
 
 

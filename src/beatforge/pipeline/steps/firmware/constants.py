@@ -66,6 +66,7 @@ def model_constants(models: dict[str, Any], qvat_k: float) -> dict[str, Any]:
     if rhythm := models.get("rhythm"):
         constants |= {
             "AF_THRESHOLD": logit(rhythm.threshold),
+            "TIMING_SHARE": float(rhythm.timing_share),
             "TRUSTED_QUALITY": logit(np.clip(rhythm.trusted_quality, 1e-9, 1 - 1e-9)),
             "USABLE_QUALITY": logit(np.clip(rhythm.usable_quality, 1e-9, 1 - 1e-9)),
             "RHYTHM_TEMPERATURE": float(rhythm.temperature),

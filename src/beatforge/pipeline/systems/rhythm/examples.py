@@ -20,15 +20,14 @@ from beatforge.pipeline.training.examples import Example, placed
 from beatforge.pipeline.training.foundation import runners_under
 from beatforge.pipeline.training.rewritten import RewrittenExamples
 from beatforge.runners.findings import Evidence
-from beatforge.runners.labels import UNLABELLED, S
+from beatforge.runners.labels import UNLABELLED
 from beatforge.runners.odds import SUREST
-from beatforge.runners.rhythm.features import describe_rhythm
+from beatforge.runners.rhythm.features import HEARD, P_SAMPLES, WIDTH, describe_rhythm
 
 BEATS = 128
 # Beats from elsewhere in the record, repeated, stand for the rest of a long recording.
 FAR_SHARE, FAR_BEATS, FAR_REPEATS = 0.6, 40, (2, 12)
 FEWEST = 3  # beats
-ECTOPIC_SHARE = 0.03  # annotators mark no S beats in fibrillation, so a strip with more is in none
 
 Blur = Callable[[np.ndarray], np.ndarray]
 
@@ -53,6 +52,8 @@ class Examples(RewrittenExamples):
                 example = self._handheld(strips[rng.integers(len(strips))], rng)
             else:
                 example = self._holter(database, rng)
+        if self.varied:
+            example["input"] = example["input"] + self._disguise(rng)
         emphasis = np.sqrt(BEATS / len(example["input"]))  # or short strips are lost
         weights = {name: emphasis * each for name, each in example.items() if "weight" in name}
         return placed(example | weights, BEATS, rng)
@@ -87,9 +88,9 @@ class Examples(RewrittenExamples):
 
     def _plan(self, index: int, time_s: float, database: str, rng: Generator) -> plans.Plan:
         plan = self.as_recorded(index, time_s, BEATS, rng)
-        steady, unmarked = plans.can_rewrite(plan), (plan.fibrillation == UNLABELLED).all()
-        if unmarked and (steady or np.mean(plan.target == S) > ECTOPIC_SHARE):
-            plan.fibrillation[:] = 0
+        if (plan.fibrillation == UNLABELLED).all():
+            plan.fibrillation = targets.of_unmarked(plan, self.models["timing"])
+        steady = plans.can_rewrite(plan)
         if (lenders := self.lenders.get(database)) and steady and not plan.fibrillation.any():
             plans.borrow(plan, lenders[rng.integers(len(lenders))].window(len(plan), rng), rng)
         else:
@@ -103,6 +104,12 @@ class Examples(RewrittenExamples):
             return strip, np.ones(len(plan))
         noise = self.noise_for(strip, rng)
         return self.record_again(strip, noise, rng), targets.quality_in(strip, noise)
+
+    def _disguise(self, rng: Generator) -> np.ndarray:
+        """An offset for each feature of shape, or the network would know its few patients again."""
+        offsets = self.model.jitter * rng.normal(0, 0.3, WIDTH)
+        offsets[:P_SAMPLES] += self.model.jitter * rng.normal(0, 0.5)
+        return np.where(np.arange(WIDTH) < WIDTH - HEARD, offsets, 0)
 
     def _doubt(self, rng: Generator) -> Blur:
         """Makes the classifier's logits worse. It has seen these patients before."""

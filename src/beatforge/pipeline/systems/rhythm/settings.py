@@ -7,7 +7,7 @@ from pydantic import model_validator
 from beatforge.pipeline.config.fields import Count, Fraction, Name, Share
 from beatforge.pipeline.config.models import RewritingModel
 
-RULES = ("threshold", "shortest_beats", "trusted_quality", "usable_quality")
+RULES = ("threshold", "shortest_beats", "timing_share", "trusted_quality", "usable_quality")
 
 
 class Settings(RewritingModel):
@@ -24,8 +24,10 @@ class Settings(RewritingModel):
     classifier: Name
     timing: Name
     doubt: Share  # of the examples, in which the classifier is made worse
+    jitter: Share  # the size of the offsets that disguise a patient
     threshold: Fraction
     shortest_beats: Count
+    timing_share: Share
     trusted_quality: Share
     usable_quality: Share
 

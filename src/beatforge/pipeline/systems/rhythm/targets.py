@@ -7,12 +7,16 @@ from beatforge.pipeline.data.augmentation import Strip
 from beatforge.pipeline.data.noise import signal_power
 from beatforge.pipeline.data.rewriting.plans import Plan
 from beatforge.pipeline.training.examples import Example
-from beatforge.runners.labels import UNLABELLED, N
+from beatforge.runners.labels import UNLABELLED, N, S, V
 from beatforge.runners.odds import sigmoid
+from beatforge.runners.sequences import nearby_mean
+from beatforge.runners.timing import TimingModel
 from beatforge.scoring.matching import match
 from beatforge.scoring.tolerances import TOLERANCE_S
 
 HALF_QUALITY_DB, QUALITY_STEP_DB = 4, 3
+ECTOPIC_SHARE = 0.1
+HANDHELD_WEIGHT = 2  # of a class, since one false V makes a whole strip look ill
 # A strip's one label says little of each beat. By verdict: class, fibrillation, quality, and the
 # weight of that quality, which in a readable strip is only true of most beats.
 OF_VERDICT = {
@@ -39,8 +43,21 @@ def of_plan(plan: Plan, quality: np.ndarray, strip: Strip, found: np.ndarray) ->
     return _weighed(target, fibrillation, trust, np.ones(len(found)))
 
 
+def of_unmarked(plan: Plan, timing: TimingModel) -> np.ndarray:
+    """Fibrillation, model-labelled, where the annotators marked beats and no rhythms.
+
+    As a rule they mark no S beats in it, so an irregular stretch with many is ectopy.
+    """
+    irregular = timing.in_fibrillation(timing(np.cumsum(plan.rr_s), plan.target == V))
+    ectopic = nearby_mean(1.0 * (plan.target == S), 64)
+    if len(plan) < 64:  # too few to tell
+        return np.where(irregular & (ectopic < ECTOPIC_SHARE), UNLABELLED, 0)
+    return np.select([~irregular | (ectopic >= ECTOPIC_SHARE), ectopic > 0], [0, UNLABELLED], 1)
+
+
 def of_verdict(verdict: str, count: int) -> Example:
-    return _weighed(*(np.full(count, each) for each in OF_VERDICT[verdict]))
+    example = _weighed(*(np.full(count, each) for each in OF_VERDICT[verdict]))
+    return example | {"weight": HANDHELD_WEIGHT * example["weight"]}
 
 
 def _weighed(
