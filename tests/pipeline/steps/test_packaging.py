@@ -39,8 +39,8 @@ name=plain
 version=1.0.0
 build.preproc=g++ -w -x c++ -E -CC {includes} "{source_file}" -o "{preprocessed_file_path}"
 recipe.preproc.macros={build.preproc}
-recipe.c.o.pattern=gcc -O1 -c {includes} "{source_file}" -o "{object_file}"
-recipe.cpp.o.pattern=g++ -O1 -c {includes} "{source_file}" -o "{object_file}"
+recipe.c.o.pattern=gcc -DARDUINO=10800 -O1 -c {includes} "{source_file}" -o "{object_file}"
+recipe.cpp.o.pattern=g++ -DARDUINO=10800 -O1 -c {includes} "{source_file}" -o "{object_file}"
 recipe.ar.pattern=ar rcs "{archive_file_path}" "{object_file}"
 recipe.c.combine.pattern=g++ {object_files} -o "{build.path}/program"
 """

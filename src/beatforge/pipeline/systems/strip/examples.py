@@ -16,6 +16,7 @@ from beatforge.pipeline.data.records import Record
 from beatforge.pipeline.systems.strip.settings import Settings
 from beatforge.pipeline.training import examples
 from beatforge.pipeline.training.foundation import runners_under
+from beatforge.runners.beat_rows import OFFSETS, TRACES
 from beatforge.runners.labels import VERDICTS
 
 BEATS = 80
@@ -51,8 +52,17 @@ class Examples(examples.RecordExamples):
         if self.varied and allowed in (["normal"], ["af"]) and rng.random() < CROPPED_SHARE:
             count = rng.integers(min(8, len(rows)), len(rows) + 1)
             rows = rows[rng.integers(len(rows) - count + 1) :][:count]
+        rows = self._disguised(rows, rng) if self.varied else rows
         example = examples.placed({"input": rows, "present": np.ones(len(rows))}, BEATS, rng)
         return example | {"allowed": np.isin(VERDICTS, allowed)}
+
+    def _disguised(self, rows: np.ndarray, rng: Generator) -> np.ndarray:
+        """With a gain and offsets, or the network would learn its strips by heart."""
+        size, rows, length = self.model.jitter, rows.astype(np.float32), len(OFFSETS)
+        rows[:, :length] += np.interp(np.arange(length) / 8, range(9), rng.normal(0, size / 2, 9))
+        rows[:, : TRACES * length] *= rng.lognormal(0, size)
+        rows[:, TRACES * length :] += rng.normal(0, 0.3 * size, rows.shape[1] - TRACES * length)
+        return rows
 
     def _bounds(self, records: list[Record]) -> np.ndarray:
         counts = Counter(record.verdict for record in records)
