@@ -144,8 +144,8 @@ class Tracker:
             self.atria.close()
             return None
         self.atria.look(bool(review.findings.fibrillation[0] > logit(model.threshold)), sample)
-        labels = as_trusted(model, review, np.array([self.atria.on]))
-        return Beat(sample, *(each.item() for each in labels[:3]))
+        trusted = as_trusted(model, review, np.array([self.atria.on]))
+        return Beat(sample, *(each.item() for each in trusted[:3]))
 
     def _sample(self, position: float) -> int:
         return min(max(math.floor(position * self.front_end.ratio + 0.5), 0), self.length)

@@ -29,7 +29,7 @@ COLUMNS = ["sample", "label", "confidence", "rhythm", "quality", *POINTS]
 
 
 def make_vectors(release: Release) -> dict[str, bytes]:
-    files = {}
+    files: dict[str, bytes] = {}
     for case, millivolts in _signals().items():
         answer = _of_episodes if case == "ventricular" else _of_beats
         signal, tensors = np.rint(1000 * millivolts), dict[str, np.ndarray]()
