@@ -178,7 +178,9 @@ def test_bad_intervals_are_refused_by_name(rr_ms, message):
         beatforge.analyze_rr(rr_ms)
 
 
-def test_in_a_noisy_strip_beats_of_middling_quality_are_unusable(ecg, monkeypatch):
+def test_beats_of_middling_quality_are_not_ectopic_in_a_normal_strip_nor_usable_in_a_noisy_one(
+    ecg, monkeypatch
+):
     def middling(rows):
         logits = trusting(rows)
         logits[..., -1] = 0
@@ -186,7 +188,13 @@ def test_in_a_noisy_strip_beats_of_middling_quality_are_unusable(ecg, monkeypatc
 
     rhythm, signal = replace(RULES_OF_THUMB["rhythm"], network=middling), ecg(20, FS)[0]
     monkeypatch.setitem(RULES_OF_THUMB, "rhythm", rhythm)
-    assert beatforge.analyze(signal, FS).summary["usable_s"] == 20
+    monkeypatch.setitem(RULES_OF_THUMB, "strip", lambda rows: "other")
+    other = beatforge.analyze(signal, FS)
+    assert other.summary["usable_s"] == 20
+    assert "S" in set(other.beats["label"])
+    monkeypatch.setitem(RULES_OF_THUMB, "strip", lambda rows: "normal")
+    labels = beatforge.analyze(signal, FS).beats["label"]
+    assert labels.tolist() == ["N" if each == "N" else "Q" for each in other.beats["label"]]
     monkeypatch.setitem(RULES_OF_THUMB, "strip", lambda rows: "noisy")
     with pytest.warns(UserWarning, match="no beats"):
         assert beatforge.analyze(signal, FS).summary["usable_s"] == 0

@@ -12,7 +12,8 @@ from beatforge.runners.strip import describe_strip
 
 LONGEST_S = 120
 FEWEST_BEATS = 3
-USABLE_IF_NOISY = 0.7  # of quality; nine in ten beats of a readable handheld strip have more
+GOOD_QUALITY = 0.7  # nine in ten beats of a readable handheld strip have more
+STRICTER = {"normal": ("trusted_quality",), "noisy": ("trusted_quality", "usable_quality")}
 
 
 def judge_strip(models: dict[str, Any], signal: Signal) -> str | None:
@@ -27,10 +28,13 @@ def judge_strip(models: dict[str, Any], signal: Signal) -> str | None:
 
 
 def heeding(verdict: str | None, models: dict[str, Any]) -> dict[str, Any]:
-    """In a strip that is judged noisy, only good beats are usable."""
-    if verdict != "noisy":
+    """Only good beats are ectopic in a strip that is judged normal, or usable in a noisy one."""
+    if verdict not in STRICTER:
         return models
-    return models | {"rhythm": replace(models["rhythm"], usable_quality=USABLE_IF_NOISY)}
+    limits = {
+        name: max(getattr(models["rhythm"], name), GOOD_QUALITY) for name in STRICTER[verdict]
+    }
+    return models | {"rhythm": replace(models["rhythm"], **limits)}
 
 
 def strip_rows(

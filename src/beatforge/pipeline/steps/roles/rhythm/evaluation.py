@@ -9,7 +9,6 @@ import pandas as pd
 
 from beatforge.analysis.release import Release
 from beatforge.analysis.stream.tracker import LONGEST_WAIT_S, Beat, Tracker
-from beatforge.analysis.table import texts_of
 from beatforge.pipeline.config.evaluation import Evaluation
 from beatforge.pipeline.config.job import Job
 from beatforge.pipeline.data.noisy import noisy_records
@@ -107,10 +106,4 @@ def _stream(models: dict[str, Any], record: Record) -> tuple[episodes.Tally, lis
 
 
 def _handheld(analysed: list[Analysed]) -> dict[str, Any]:
-    if not (normal := [each for each in analysed if each.record.verdict == "normal"]):
-        return {}
-    without_v = np.mean(["V" not in texts_of(each.beats, "label") for each in normal])
-    return {
-        "fibrillation": strip_fibrillation(analysed),
-        "normal_without_v_percent": round(100 * float(without_v), 3),
-    }
+    return {"fibrillation": strip_fibrillation(analysed)} if analysed else {}

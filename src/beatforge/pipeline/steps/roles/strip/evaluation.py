@@ -5,7 +5,7 @@ from typing import Any
 
 from beatforge.analysis.release import Release
 from beatforge.analysis.signals import as_signal
-from beatforge.analysis.table import tabulate_beats
+from beatforge.analysis.table import Labelled, find_and_label
 from beatforge.analysis.verdict import heeding, judge_strip
 from beatforge.errors import InputError
 from beatforge.pipeline.config.evaluation import Evaluation
@@ -25,15 +25,18 @@ def evaluate(
     models = runners_under(job.model) | {"strip": release.runner("strip")}
     counts = judge_records(models, records)
     write_table(out / "confusion.csv", counts.reset_index())
-    noisy = [each for each in records if each.verdict == "noisy"]
-    usable = {"noisy_usable_percent": _usable_percent(models, noisy)} if noisy else {}
-    return {"challenge-2017": strips.summarise(counts) | usable}
+    scores = strips.summarise(counts)
+    if noisy := [each for each in records if each.verdict == "noisy"]:
+        lost = sum(s.end - s.start for each in noisy for s in _labelled(models, each).stretches)
+        length = sum(len(each.signal) for each in noisy)
+        scores["noisy_usable_percent"] = round(100 - 100 * lost / length, 3)
+    if normal := [each for each in records if each.verdict == "normal"]:
+        without_v = sum("V" not in _labelled(models, each).labels.label for each in normal)
+        scores["normal_without_v_percent"] = round(100 * without_v / len(normal), 3)
+    return {"challenge-2017": scores}
 
 
-def _usable_percent(models: dict[str, Any], records: list[Record]) -> float:
-    lost = 0
-    for record in records:
-        signal = as_signal(record.signal, record.fs)
-        _, stretches = tabulate_beats(heeding(judge_strip(models, signal), models), signal)
-        lost += sum(end - start for start, end, _ in stretches)
-    return round(100 - 100 * lost / sum(len(each.signal) for each in records), 3)
+def _labelled(models: dict[str, Any], record: Record) -> Labelled:
+    """As `beatforge.analyze` does it."""
+    signal = as_signal(record.signal, record.fs)
+    return find_and_label(heeding(judge_strip(models, signal), models), signal)
