@@ -255,7 +255,7 @@ models:
     detector: detector
     databases: {cudb: 0.31, vfdb: 0.25, mitdb: 0.15, svdb: 0.06, ludb: 0.03, challenge-2017: 0.2}
     network: {name: frame_sequence, channels: [16, 16, 24, 24], dilations: [1, 2, 4]}
-    training: {epochs: 14, examples_per_epoch: 16000, validation_examples: 2000, batch_size: 64,
+    training: {epochs: 28, examples_per_epoch: 16000, validation_examples: 2000, batch_size: 64,
       optimizer: muon, learning_rate: 0.01, weight_decay: 0.1, patience: null}  # windows of 11 s
     noise: {share: 0.5, kinds: {em: 0.6, ma: 0.25, bw: 0.15}, snr_db: [-9, 15], artefacts: 0.2}
     threshold: 0.7
