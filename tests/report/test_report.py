@@ -6,7 +6,7 @@ import pytest
 
 import beatforge
 from beatforge.io.leads import Recording
-from beatforge.report.drawing import clock
+from beatforge.report.drawing import Clock
 from beatforge.report.page import render_report
 
 pytestmark = pytest.mark.system
@@ -108,4 +108,4 @@ def test_fibrillation_has_a_timeline_a_burden_and_a_strip_of_its_onset(page, ope
     assert {"Ventricular fibrillation", "Atrial fibrillation"} <= set(lanes)
     page.locator("summary", has_text="Ventricular fibrillation").click()
     (onset_s,) = (each["start_s"] for each in summary["events"] if not each["beats"])
-    assert clock(onset_s) in page.locator(".strips figure:visible figcaption").inner_text()
+    assert Clock(None)(onset_s) in page.locator(".strips figure:visible figcaption").inner_text()
