@@ -225,6 +225,7 @@ stages:
       - src/beatforge/pipeline/export/integer_graph.py
       - src/beatforge/pipeline/export/litert.py
       - src/beatforge/pipeline/export/manifest.py
+      - src/beatforge/pipeline/export/micro.py
       - src/beatforge/pipeline/export/runtimes.py
       - src/beatforge/pipeline/results/__init__.py
       - src/beatforge/pipeline/results/tables.py
@@ -1283,6 +1284,7 @@ stages:
     cmd: beatforge plan --code release
     outs: [results/code/release.txt: {cache: false}]
     deps:
+      - LICENSE
       - benchmarks/results/analysis_speed.json
       - benchmarks/results/classification_speed.json
       - benchmarks/results/delineation_peers.json
@@ -1294,8 +1296,33 @@ stages:
       - benchmarks/results/workflow_speed.json
       - src/beatforge/analysis/__init__.py
       - src/beatforge/analysis/classification.py
+      - src/beatforge/analysis/delineation.py
+      - src/beatforge/analysis/finding.py
       - src/beatforge/analysis/release.py
+      - src/beatforge/analysis/review.py
       - src/beatforge/analysis/runner.py
+      - src/beatforge/analysis/signals.py
+      - src/beatforge/analysis/stream/__init__.py
+      - src/beatforge/analysis/stream/front_end.py
+      - src/beatforge/analysis/stream/guard.py
+      - src/beatforge/analysis/stream/labeller.py
+      - src/beatforge/analysis/stream/latch.py
+      - src/beatforge/analysis/stream/spotter.py
+      - src/beatforge/analysis/stream/tracker.py
+      - src/beatforge/analysis/stream/trailing_qvat.py
+      - src/beatforge/analysis/stream/watches.py
+      - src/beatforge/analysis/stretches.py
+      - src/beatforge/analysis/table.py
+      - src/beatforge/analysis/verdict.py
+      - src/beatforge/analysis/wild.py
+      - src/beatforge/dsp/__init__.py
+      - src/beatforge/dsp/filters.py
+      - src/beatforge/dsp/peaks.py
+      - src/beatforge/dsp/resampling.py
+      - src/beatforge/dsp/spectra.py
+      - src/beatforge/dsp/wavelets.py
+      - src/beatforge/dsp/windows.py
+      - src/beatforge/limits.py
       - src/beatforge/pipeline/__init__.py
       - src/beatforge/pipeline/config/__init__.py
       - src/beatforge/pipeline/config/catalogue.py
@@ -1307,7 +1334,21 @@ stages:
       - src/beatforge/pipeline/config/params.py
       - src/beatforge/pipeline/config/sets.py
       - src/beatforge/pipeline/config/studies.py
+      - src/beatforge/pipeline/data/__init__.py
+      - src/beatforge/pipeline/data/episodes.py
+      - src/beatforge/pipeline/data/records.py
+      - src/beatforge/pipeline/data/simulator/__init__.py
+      - src/beatforge/pipeline/data/simulator/heart.py
+      - src/beatforge/pipeline/data/simulator/rhythm.py
+      - src/beatforge/pipeline/data/strips.py
       - src/beatforge/pipeline/export/__init__.py
+      - src/beatforge/pipeline/export/firmware/__init__.py
+      - src/beatforge/pipeline/export/firmware/layers.py
+      - src/beatforge/pipeline/export/firmware/programs.py
+      - src/beatforge/pipeline/export/firmware/running.py
+      - src/beatforge/pipeline/export/firmware/tables.py
+      - src/beatforge/pipeline/export/firmware/tracks.py
+      - src/beatforge/pipeline/export/integer_graph.py
       - src/beatforge/pipeline/export/manifest.py
       - src/beatforge/pipeline/results/__init__.py
       - src/beatforge/pipeline/results/facts.py
@@ -1317,15 +1358,34 @@ stages:
       - src/beatforge/pipeline/results/live.py
       - src/beatforge/pipeline/results/machine.py
       - src/beatforge/pipeline/results/page.py
+      - src/beatforge/pipeline/results/rendering.py
       - src/beatforge/pipeline/results/tables.py
+      - src/beatforge/pipeline/results/templates/boards.md
       - src/beatforge/pipeline/results/templates/builds.md
       - src/beatforge/pipeline/results/templates/cards.md
       - src/beatforge/pipeline/results/templates/classification.md
       - src/beatforge/pipeline/results/templates/costs.md
       - src/beatforge/pipeline/results/templates/delineation.md
       - src/beatforge/pipeline/results/templates/detection.md
+      - src/beatforge/pipeline/results/templates/micro.md
       - src/beatforge/pipeline/results/templates/page.html
       - src/beatforge/pipeline/results/templates/papers.md
+      - src/beatforge/pipeline/results/templates/release/CONTRACT.md
+      - src/beatforge/pipeline/results/templates/release/MODEL_CARD.md
+      - src/beatforge/pipeline/results/templates/release/NOTICE.md
+      - src/beatforge/pipeline/results/templates/release/README.md
+      - src/beatforge/pipeline/results/templates/release/credits.md
+      - src/beatforge/pipeline/results/templates/release/steps/cycles.md
+      - src/beatforge/pipeline/results/templates/release/steps/denoising.md
+      - src/beatforge/pipeline/results/templates/release/steps/heatmap.md
+      - src/beatforge/pipeline/results/templates/release/steps/rhythm.md
+      - src/beatforge/pipeline/results/templates/release/steps/segment.md
+      - src/beatforge/pipeline/results/templates/release/steps/sequence.md
+      - src/beatforge/pipeline/results/templates/release/steps/spectrogram.md
+      - src/beatforge/pipeline/results/templates/release/steps/strip.md
+      - src/beatforge/pipeline/results/templates/release/steps/timing.md
+      - src/beatforge/pipeline/results/templates/release/steps/ventricular.md
+      - src/beatforge/pipeline/results/templates/release/steps/waves.md
       - src/beatforge/pipeline/results/templates/results.md
       - src/beatforge/pipeline/results/templates/rhythm.md
       - src/beatforge/pipeline/results/templates/speed.md
@@ -1333,16 +1393,50 @@ stages:
       - src/beatforge/pipeline/results/templates/variability.md
       - src/beatforge/pipeline/steps/__init__.py
       - src/beatforge/pipeline/steps/compare.py
-      - src/beatforge/pipeline/steps/release.py
+      - src/beatforge/pipeline/steps/firmware/__init__.py
+      - src/beatforge/pipeline/steps/firmware/constants.py
+      - src/beatforge/pipeline/steps/firmware/events.py
+      - src/beatforge/pipeline/steps/firmware/self_test.py
+      - src/beatforge/pipeline/steps/firmware/source.py
+      - src/beatforge/pipeline/steps/firmware/streams.py
+      - src/beatforge/pipeline/steps/release/__init__.py
+      - src/beatforge/pipeline/steps/release/documents.py
+      - src/beatforge/pipeline/steps/release/vectors.py
       - src/beatforge/pipeline/steps/report.py
       - src/beatforge/pipeline/steps/roles/__init__.py
       - src/beatforge/pipeline/steps/roles/classifier/__init__.py
       - src/beatforge/pipeline/steps/roles/classifier/sets.py
       - src/beatforge/pipeline/steps/roles/stress.py
       - src/beatforge/pipeline/steps/trained.py
+      - src/beatforge/runners/autoencoder_bilstm.py
+      - src/beatforge/runners/beat_rows.py
+      - src/beatforge/runners/classifier.py
+      - src/beatforge/runners/cnn_1d.py
+      - src/beatforge/runners/delineator/__init__.py
+      - src/beatforge/runners/delineator/features.py
+      - src/beatforge/runners/detector.py
+      - src/beatforge/runners/findings.py
       - src/beatforge/runners/labels.py
       - src/beatforge/runners/odds.py
+      - src/beatforge/runners/points.py
+      - src/beatforge/runners/qvat.py
+      - src/beatforge/runners/rhythm/__init__.py
+      - src/beatforge/runners/rhythm/features.py
       - src/beatforge/runners/runtime.py
+      - src/beatforge/runners/segment.py
+      - src/beatforge/runners/sequences.py
+      - src/beatforge/runners/spectrogram_cnn.py
+      - src/beatforge/runners/strip.py
+      - src/beatforge/runners/timing.py
+      - src/beatforge/runners/ventricular.py
+      - src/beatforge/scoring/__init__.py
+      - src/beatforge/scoring/annotations.py
+      - src/beatforge/scoring/classification.py
+      - src/beatforge/scoring/detection.py
+      - src/beatforge/scoring/matching.py
+      - src/beatforge/scoring/rates.py
+      - src/beatforge/scoring/reference.py
+      - src/beatforge/scoring/tolerances.py
 
   search_code:
     cmd: beatforge plan --code search

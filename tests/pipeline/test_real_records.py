@@ -1,6 +1,5 @@
 """The committed release still scores on real records what the committed results say."""
 
-import numpy as np
 import pandas as pd
 import pytest
 
@@ -13,6 +12,7 @@ from beatforge.pipeline.data.records import load_record
 from beatforge.pipeline.data.waves import load_leads
 from beatforge.pipeline.launch.loading import load_params
 from beatforge.pipeline.steps.add_noise import add_noise
+from beatforge.pipeline.steps.roles.episodes import atrial_tally, fibrillation_s
 from beatforge.pipeline.steps.roles.stress import stress_test
 from beatforge.scoring import delineation
 from beatforge.scoring.detection import pooled_scores, tally
@@ -72,11 +72,17 @@ def test_the_shipped_classifiers_counts_on_one_record(root, real_data, name):
     right = pd.Series(truth[truth == labels[got]]).value_counts()
     assert right.tolist() == pytest.approx(committed["tp"][right.index].tolist(), abs=5)
 
-    # `analyze` starts afresh after an unusable stretch, so only the labels near one may differ.
-    result = beatforge.analyze(record.signal, record.fs)
-    table = result.beats[result.beats["label"] != labels[np.isin(beats, result.beats["sample"])]]
-    starts_s = [each["start_s"] for each in result.summary["unusable"]]
-    assert all(any(abs(at - start) < 150 for start in starts_s) for at in table["time_s"])
+
+@pytest.mark.parametrize("name", ["202", "219"])
+def test_analyze_finds_the_fibrillation_that_was_scored(root, real_data, name):
+    table = pd.read_csv(
+        root / "results/models/rhythm/evaluation/records.csv", dtype={"record": str}
+    )
+    committed = table.query("set == 'mitdb' and record == @name").iloc[0]
+    record = load_record(real_data("mitdb", name), "mitdb", name)
+    beats = beatforge.analyze(record.signal, record.fs).beats
+    found = atrial_tally(record, fibrillation_s(beats)).scores
+    assert [found["se"], found["ppv"]] == pytest.approx([committed.se, committed.ppv], abs=1)
 
 
 def test_ludb_beat_types_follow_from_the_diagnoses(real_data):

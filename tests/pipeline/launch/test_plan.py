@@ -61,7 +61,8 @@ def test_an_edit_to_the_summary_the_report_or_a_reader_reruns_nothing(plan, patt
 @pytest.mark.parametrize(
     ("pattern", "rules"),
     [
-        ("pipeline/results/templates/*", {"report"}),
+        ("pipeline/results/templates/results.md", {"report"}),
+        ("pipeline/results/templates/**/*.md", {"release", "report"}),
         ("pipeline/data/fetch.py", {"fetch_database"}),
         (
             "analysis/stream/tracker.py",
