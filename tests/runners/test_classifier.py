@@ -17,7 +17,7 @@ FS = 360
 COLUMNS = [
     *["sample", "time_s", "rr_ms", "label", "confidence"],
     *["p_on", "p_peak", "p_off", "qrs_on", "qrs_off", "t_on", "t_peak", "t_off"],
-    *["pr_ms", "qrs_ms", "qt_ms", "qtc_ms"],
+    *["pr_ms", "qrs_ms", "qt_ms", "qtc_ms", "rhythm", "quality"],
 ]
 
 
@@ -45,9 +45,12 @@ def test_fibrillation_is_not_supraventricular(fs):
 
 @pytest.mark.parametrize("usual", ["L", "R"])
 def test_bundle_branch_block_is_not_ventricular(usual):
-    signal, symbols, _ = heart(120, usual=usual)
-    labels = beatforge.analyze(signal, FS).beats["label"].to_numpy()
-    assert not (labels[symbols == usual] == "V").any()
+    ecg = simulate(120, FS, np.random.default_rng(0), usual=usual)
+    blocked = pd.DataFrame({"time_s": [each.time_s for each in ecg.beats if each.symbol == usual]})
+    found = beatforge.analyze(ecg.signals[0], FS).beats
+    labels = pd.merge_asof(blocked, found, "time_s", direction="nearest", tolerance=0.05)["label"]
+    assert labels.notna().mean() > 0.95
+    assert "V" not in set(labels.dropna())
 
 
 @given(st.integers(-12, 12), st.sampled_from([-1, 1]), st.floats(-1e3, 1e3), st.integers(0, 9))

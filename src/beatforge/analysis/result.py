@@ -22,6 +22,8 @@ from beatforge.runners.points import POINTS
 if TYPE_CHECKING:
     import pandas as pd
 
+BUILT_ON = {"rhythm": {"classifier", "timing"}, "strip": {"rhythm"}}
+
 
 @dataclass(frozen=True, repr=False)
 class Result:
@@ -36,8 +38,10 @@ def analyze_release(
     release: Release, leads: Leads, begin: Callable[[str], object] = str, first: int = 0
 ) -> Result:
     """`analyze`, calling `begin` as it goes. Samples and times are counted on from `first`."""
-    models = release.runners()
-    joined = {}
+    models, joined = release.runners(), {}
+    for role, needs in BUILT_ON.items():
+        if not needs <= models.keys():
+            models.pop(role, None)
     if len(leads) > 1:
         beats, stretches, joint = tabulate_leads(models, leads, begin)
         weights = joint.weights.sum(axis=1) / max(len(joint.positions), 1)

@@ -4,6 +4,7 @@ import pandas as pd
 import pytest
 import torch
 
+from beatforge.pipeline.config.catalogue import layout_of
 from beatforge.pipeline.config.sets import training_sets
 from beatforge.pipeline.steps.learning import fit_network
 from beatforge.pipeline.steps.train import train
@@ -46,8 +47,9 @@ def test_training_stops_early_and_stays_stopped(demo, data, tmp_path, steps):
 def test_training_needs_no_test_record(demo, data, tmp_path):
     shutil.copytree(data, tmp_path / "data")
     for database, splits in demo.data.splits.items():
-        for name in splits.test + splits.test_paced:
-            next((tmp_path / "data" / database).rglob(f"{name}.dat")).unlink()
+        if layout_of(database).kind != "strips":  # which share one archive
+            for name in splits.test + splits.test_paced:
+                next((tmp_path / "data" / database).rglob(f"{name}.hea")).unlink()
     assert len(fit_network(demo.job("detector").changed(TINY), tmp_path / "data", tmp_path)[1]) == 3
 
 
