@@ -176,6 +176,7 @@ stages:
       - firmware/src/stream.c
       - firmware/src/ventricular.c
       - src/beatforge/analysis/__init__.py
+      - src/beatforge/analysis/alignment.py
       - src/beatforge/analysis/classification.py
       - src/beatforge/analysis/delineation.py
       - src/beatforge/analysis/finding.py
@@ -319,6 +320,7 @@ stages:
     cmd: beatforge plan --code evaluate_autoencoder_bilstm
     outs: [results/code/evaluate_autoencoder_bilstm.txt: {cache: false}]
     deps:
+      - src/beatforge/analysis/alignment.py
       - src/beatforge/analysis/finding.py
       - src/beatforge/analysis/signals.py
       - src/beatforge/analysis/stretches.py
@@ -348,6 +350,7 @@ stages:
     cmd: beatforge plan --code evaluate_classifier
     outs: [results/code/evaluate_classifier.txt: {cache: false}]
     deps:
+      - src/beatforge/analysis/alignment.py
       - src/beatforge/analysis/finding.py
       - src/beatforge/analysis/signals.py
       - src/beatforge/analysis/stretches.py
@@ -382,6 +385,7 @@ stages:
     cmd: beatforge plan --code evaluate_cnn_1d
     outs: [results/code/evaluate_cnn_1d.txt: {cache: false}]
     deps:
+      - src/beatforge/analysis/alignment.py
       - src/beatforge/analysis/finding.py
       - src/beatforge/analysis/signals.py
       - src/beatforge/analysis/stretches.py
@@ -436,6 +440,7 @@ stages:
     cmd: beatforge plan --code evaluate_delineator
     outs: [results/code/evaluate_delineator.txt: {cache: false}]
     deps:
+      - src/beatforge/analysis/alignment.py
       - src/beatforge/analysis/delineation.py
       - src/beatforge/analysis/finding.py
       - src/beatforge/analysis/review.py
@@ -474,6 +479,7 @@ stages:
     cmd: beatforge plan --code evaluate_detector
     outs: [results/code/evaluate_detector.txt: {cache: false}]
     deps:
+      - src/beatforge/analysis/alignment.py
       - src/beatforge/analysis/finding.py
       - src/beatforge/analysis/signals.py
       - src/beatforge/analysis/stretches.py
@@ -501,6 +507,7 @@ stages:
     cmd: beatforge plan --code evaluate_qvat
     outs: [results/code/evaluate_qvat.txt: {cache: false}]
     deps:
+      - src/beatforge/analysis/alignment.py
       - src/beatforge/analysis/finding.py
       - src/beatforge/analysis/signals.py
       - src/beatforge/analysis/stretches.py
@@ -530,6 +537,7 @@ stages:
     cmd: beatforge plan --code evaluate_rhythm
     outs: [results/code/evaluate_rhythm.txt: {cache: false}]
     deps:
+      - src/beatforge/analysis/alignment.py
       - src/beatforge/analysis/delineation.py
       - src/beatforge/analysis/finding.py
       - src/beatforge/analysis/intervals.py
@@ -587,6 +595,7 @@ stages:
     cmd: beatforge plan --code evaluate_spectrogram_cnn
     outs: [results/code/evaluate_spectrogram_cnn.txt: {cache: false}]
     deps:
+      - src/beatforge/analysis/alignment.py
       - src/beatforge/analysis/finding.py
       - src/beatforge/analysis/signals.py
       - src/beatforge/analysis/stretches.py
@@ -626,6 +635,7 @@ stages:
     cmd: beatforge plan --code evaluate_strip
     outs: [results/code/evaluate_strip.txt: {cache: false}]
     deps:
+      - src/beatforge/analysis/alignment.py
       - src/beatforge/analysis/delineation.py
       - src/beatforge/analysis/finding.py
       - src/beatforge/analysis/review.py
@@ -658,6 +668,7 @@ stages:
     cmd: beatforge plan --code evaluate_timing
     outs: [results/code/evaluate_timing.txt: {cache: false}]
     deps:
+      - src/beatforge/analysis/alignment.py
       - src/beatforge/analysis/delineation.py
       - src/beatforge/analysis/finding.py
       - src/beatforge/analysis/intervals.py
@@ -691,6 +702,7 @@ stages:
     cmd: beatforge plan --code evaluate_ventricular
     outs: [results/code/evaluate_ventricular.txt: {cache: false}]
     deps:
+      - src/beatforge/analysis/alignment.py
       - src/beatforge/analysis/delineation.py
       - src/beatforge/analysis/finding.py
       - src/beatforge/analysis/intervals.py
@@ -776,6 +788,7 @@ stages:
     cmd: beatforge plan --code export_autoencoder_bilstm
     outs: [results/code/export_autoencoder_bilstm.txt: {cache: false}]
     deps:
+      - src/beatforge/analysis/alignment.py
       - src/beatforge/analysis/finding.py
       - src/beatforge/analysis/signals.py
       - src/beatforge/analysis/stretches.py
@@ -915,6 +928,7 @@ stages:
     cmd: beatforge plan --code export_delineator
     outs: [results/code/export_delineator.txt: {cache: false}]
     deps:
+      - src/beatforge/analysis/alignment.py
       - src/beatforge/analysis/delineation.py
       - src/beatforge/analysis/finding.py
       - src/beatforge/analysis/review.py
@@ -959,6 +973,7 @@ stages:
     cmd: beatforge plan --code export_detector
     outs: [results/code/export_detector.txt: {cache: false}]
     deps:
+      - src/beatforge/analysis/alignment.py
       - src/beatforge/analysis/finding.py
       - src/beatforge/analysis/signals.py
       - src/beatforge/analysis/stretches.py
@@ -994,6 +1009,7 @@ stages:
     cmd: beatforge plan --code export_qvat
     outs: [results/code/export_qvat.txt: {cache: false}]
     deps:
+      - src/beatforge/analysis/alignment.py
       - src/beatforge/analysis/finding.py
       - src/beatforge/analysis/signals.py
       - src/beatforge/analysis/stretches.py
@@ -1020,6 +1036,7 @@ stages:
     cmd: beatforge plan --code export_rhythm
     outs: [results/code/export_rhythm.txt: {cache: false}]
     deps:
+      - src/beatforge/analysis/alignment.py
       - src/beatforge/analysis/delineation.py
       - src/beatforge/analysis/finding.py
       - src/beatforge/analysis/intervals.py
@@ -1128,6 +1145,7 @@ stages:
     cmd: beatforge plan --code export_strip
     outs: [results/code/export_strip.txt: {cache: false}]
     deps:
+      - src/beatforge/analysis/alignment.py
       - src/beatforge/analysis/finding.py
       - src/beatforge/analysis/review.py
       - src/beatforge/analysis/signals.py
@@ -1170,6 +1188,7 @@ stages:
     cmd: beatforge plan --code export_timing
     outs: [results/code/export_timing.txt: {cache: false}]
     deps:
+      - src/beatforge/analysis/alignment.py
       - src/beatforge/analysis/delineation.py
       - src/beatforge/analysis/finding.py
       - src/beatforge/analysis/intervals.py
@@ -1221,6 +1240,7 @@ stages:
     cmd: beatforge plan --code export_ventricular
     outs: [results/code/export_ventricular.txt: {cache: false}]
     deps:
+      - src/beatforge/analysis/alignment.py
       - src/beatforge/analysis/delineation.py
       - src/beatforge/analysis/finding.py
       - src/beatforge/analysis/intervals.py
@@ -1295,6 +1315,7 @@ stages:
       - benchmarks/results/variability_peers.json
       - benchmarks/results/workflow_speed.json
       - src/beatforge/analysis/__init__.py
+      - src/beatforge/analysis/alignment.py
       - src/beatforge/analysis/classification.py
       - src/beatforge/analysis/delineation.py
       - src/beatforge/analysis/finding.py
@@ -1506,6 +1527,7 @@ stages:
     cmd: beatforge plan --code search_autoencoder_bilstm
     outs: [results/code/search_autoencoder_bilstm.txt: {cache: false}]
     deps:
+      - src/beatforge/analysis/alignment.py
       - src/beatforge/analysis/finding.py
       - src/beatforge/analysis/signals.py
       - src/beatforge/analysis/stretches.py
@@ -1796,6 +1818,7 @@ stages:
     outs: [results/code/train_qvat.txt: {cache: false}]
     deps:
       - src/beatforge/analysis/__init__.py
+      - src/beatforge/analysis/alignment.py
       - src/beatforge/analysis/finding.py
       - src/beatforge/analysis/signals.py
       - src/beatforge/analysis/stretches.py
@@ -1817,6 +1840,7 @@ stages:
     outs: [results/code/train_rhythm.txt: {cache: false}]
     deps:
       - src/beatforge/analysis/__init__.py
+      - src/beatforge/analysis/alignment.py
       - src/beatforge/analysis/classification.py
       - src/beatforge/analysis/finding.py
       - src/beatforge/analysis/release.py
@@ -1902,6 +1926,7 @@ stages:
     outs: [results/code/train_strip.txt: {cache: false}]
     deps:
       - src/beatforge/analysis/__init__.py
+      - src/beatforge/analysis/alignment.py
       - src/beatforge/analysis/classification.py
       - src/beatforge/analysis/finding.py
       - src/beatforge/analysis/release.py

@@ -7,6 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import beatforge
+from beatforge.analysis.finding import as_finder
 from beatforge.pipeline.data.simulator.mirror import simulate_noise
 from beatforge.runners.detector import HeatmapDetector
 
@@ -167,3 +168,18 @@ def test_the_mark_stays_on_one_wave_where_r_and_s_take_turns_as_the_larger(seed)
     signal = (r_wave - depths * s_wave + 0.2 * t_wave).sum(axis=0)
     intervals = np.diff(beatforge.detect(signal + rng.normal(0, 0.01, len(time_s)), FS))
     assert intervals.tolist() == pytest.approx([0.8 * FS] * (len(lags_s) - 1), abs=2)
+
+
+@pytest.mark.parametrize("fs", [250, 360, 1000])
+@pytest.mark.parametrize("gain", [1e-9, -1e9])
+def test_marks_that_slide_on_a_slow_wave_are_lined_up_and_steady_ones_stay(fs, gain):
+    rng, time_s = np.random.default_rng(0), np.arange(20 * fs) / fs
+    beats = np.rint(np.arange(0.5, 19.6, 0.8) * fs).astype(np.int64)
+    lags_s = time_s - beats[:, None] / fs
+    waves = ((1, 0, 0.02), (-1.3, 0.07, 0.04), (1.7, 0.16, 0.04))  # as in an MRI scanner
+    signal = sum(size * np.exp(-(((lags_s - at) / width) ** 2)) for size, at, width in waves)
+    signal = gain * (signal.sum(axis=0) + rng.normal(0, 0.01, len(time_s)))
+    sliding = beats + rng.uniform(0.045, 0.07, len(beats)) * fs
+    assert np.ptp(as_finder(lambda *_: sliding)(signal, fs) - beats) <= 0.004 * fs
+    steady = beats + np.arange(len(beats)) % 2
+    assert as_finder(lambda *_: steady)(signal, fs).tolist() == steady.tolist()

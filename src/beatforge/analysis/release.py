@@ -16,6 +16,7 @@ from beatforge.runners.runtime import Network, load_network
 FORMAT = 1
 MANIFEST = "manifest.json"
 SHIPPED = Path(__file__).parents[1] / "pretrained"
+BUILT_ON = {"rhythm": {"classifier", "timing"}, "strip": {"classifier", "timing", "rhythm"}}
 
 
 @dataclass(frozen=True)
@@ -25,8 +26,10 @@ class Release:
     files: dict[str, bytes]  # by name, as they were when their hashes were checked
 
     def runners(self) -> dict[str, Any]:
-        """By role. Any may be absent but the detector."""
-        return {role: self.runner(role) for role in ("detector", *self.manifest["roles"])}
+        """By role. Any may be absent but the detector, and then so is what is built on it."""
+        roles = {"detector", *self.manifest["roles"]}
+        ready = sorted(role for role in roles if BUILT_ON.get(role, set()) <= roles)
+        return {role: self.runner(role) for role in ready}
 
     def runner(
         self, role: str, build: str = "int8", load: Callable[[bytes], Network] = load_network

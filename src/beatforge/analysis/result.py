@@ -22,8 +22,6 @@ from beatforge.runners.points import POINTS
 if TYPE_CHECKING:
     import pandas as pd
 
-BUILT_ON = {"rhythm": {"classifier", "timing"}, "strip": {"rhythm"}}
-
 
 @dataclass(frozen=True, repr=False)
 class Result:
@@ -39,9 +37,6 @@ def analyze_release(
 ) -> Result:
     """`analyze`, calling `begin` as it goes. Samples and times are counted on from `first`."""
     models, joined = release.runners(), {}
-    for role, needs in BUILT_ON.items():
-        if not needs <= models.keys():
-            models.pop(role, None)
     if len(leads) > 1:
         beats, stretches, joint = tabulate_leads(models, leads, begin)
         weights = joint.weights.sum(axis=1) / max(len(joint.positions), 1)
