@@ -145,5 +145,5 @@ def test_a_failed_job_shows_its_cause_and_its_log(sh, tmp_path):
 
 def test_the_paper_preset_plans_every_model(sh, tmp_path):
     printed = sh("beatforge", "run", "--preset", "paper", "--", "-n", cwd=tmp_path)
-    assert re.search(r"train_model +23", printed)
+    assert re.search(r"train_model +27", printed)
     assert [path.name for path in tmp_path.iterdir()] == ["runs"]

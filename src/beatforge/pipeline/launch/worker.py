@@ -1,5 +1,6 @@
 """What each rule runs: `python -m beatforge.pipeline.launch.worker LOG OUTPUT...`."""
 
+import gc
 import importlib
 import json
 import logging
@@ -84,4 +85,8 @@ def _send_messages(status: Status) -> None:
 
 
 if __name__ == "__main__":
-    sys.exit(main(*sys.argv[1:]))
+    # Collecting garbage while torch loads, and again at the exit, took a quarter of a short job.
+    gc.set_threshold(50_000)
+    code = main(*sys.argv[1:])
+    gc.freeze()
+    sys.exit(code)
