@@ -5,7 +5,9 @@
 #ifdef __GNUC__
 #define HELPER static inline __attribute__((unused)) /* some switches leave one with no caller */
 #define SHARED static __attribute__((unused, noinline))
+#define SMALL __attribute__((cold)) /* it takes little of the time, so it is compiled for size */
 #else
+#define SMALL
 #define HELPER static inline
 #define SHARED static
 #endif

@@ -17,8 +17,18 @@ typedef struct {
     int reach, head, filled;
 } front_end;
 
-static void start_front_end(front_end *f, double fs) {
-    f->step = (int64_t)(fs / (RATIO * FS) * (double)ONE + 0.5);
+typedef char a_double_has_64_bits[sizeof(double) == sizeof(uint64_t) ? 1 : -1];
+
+/* With ONE for 1; 0 if it is far from any rate. Arithmetic on doubles would take 2 KB of flash. */
+static int64_t as_fixed(double fs) {
+    uint64_t bits, top = (uint64_t)1 << 52;
+    memcpy(&bits, &fs, sizeof bits);
+    int exponent = (int)(bits >> 52) - 1023;
+    return exponent < 0 || exponent > 20 ? 0 : (int64_t)((bits % top + top) >> (20 - exponent));
+}
+
+static void start_front_end(front_end *f, int64_t rate) {
+    f->step = (rate + RATIO * FS / 2) / (RATIO * FS);
     int64_t stretch = f->step > ONE ? f->step : ONE;
     f->spacing = (int32_t)((ONE * KERNEL_STEPS << LAG_BITS) / stretch);
     f->reach = (int)((KERNEL_LOBES * stretch + ONE - 1) / ONE);
@@ -58,7 +68,7 @@ static int32_t interpolate(const front_end *f, uint32_t part) {
         if (entry + 1 >= COUNT(kernel)) continue;
         int32_t between = apart >> (LAG_BITS - 15) & 0x7fff;
         int32_t weight = kernel[entry] + ((kernel[entry + 1] - kernel[entry]) * between >> 15);
-        sum += product(weight, f->values.in[(f->head - age) & (RING - 1)]);
+        if (weight) sum += product(weight, f->values.in[(f->head - age) & (RING - 1)]);
         total += weight;
     }
     return (int32_t)(sum / total);

@@ -22,7 +22,7 @@ static void settle(state *s) {
 #if BF_WITH_AF
 HELPER float sigmoid(float logit) { return 1 / (1 + expf(-logit)); }
 
-static void conclude(state *s) {
+SMALL static void conclude(state *s) {
     float logits[CLASS_COUNT + 2], *chances = s->classes;
     read_logits(&s->engine, &rhythm_along, logits);
     float own = logits[CLASS_COUNT], quality = logits[CLASS_COUNT + 1];
@@ -57,7 +57,7 @@ static void encode_evidence(state *s) {
     s->next = relate_evidence;
 }
 
-static void gather_evidence(state *s) {
+SMALL static void gather_evidence(state *s) {
     float logits[4]; /* of N, S, V and fibrillation */
     beat *b = kept_beat(s, current(s));
     read_logits(&s->engine, &timing_along, logits);
@@ -89,7 +89,7 @@ static void use_classes(state *s) {
 }
 #endif
 
-static void read_classes(state *s) {
+SMALL static void read_classes(state *s) {
     read_logits(&s->engine, &classifier_along, s->classes);
     log_softmax(s->classes, CLASS_COUNT, CLASSIFIER_TEMPERATURE);
     use_classes(s);
@@ -100,7 +100,7 @@ static void classify(state *s) {
     s->next = read_classes;
 }
 
-static void encode_beats(state *s) {
+SMALL static void encode_beats(state *s) {
     if (s->index)
         memcpy(s->codes[s->index - 1], output_of(&s->engine, &classifier_encoder), BF_CODE_BYTES);
     if (s->index == s->count) {
@@ -113,12 +113,12 @@ static void encode_beats(state *s) {
     s->index++, s->next = encode_beats;
 }
 
-static void find_usual(state *s) {
+SMALL static void find_usual(state *s) {
     find_usual_shape(s), find_scatter(s);
     s->index = 0, s->next = encode_beats;
 }
 
-static void weigh_beats(state *s) {
+SMALL static void weigh_beats(state *s) {
     weigh_by_timing(s), weigh_by_likeness(s), weigh_by_likeness(s);
     s->next = find_usual;
 }

@@ -13,7 +13,7 @@
  * input, and then of the next: a mask leaves a pair that SMLAD can take. */
 typedef struct {
     const uint8_t *weights; /* none for a sum, which adds `in` and `other` */
-    const int32_t *factors; /* a bias and a multiplier for each output; a sum's two multipliers */
+    const int16_t *factors; /* a bias and a multiplier for each output; a sum's two are biases */
     uint16_t in, other, out;
     uint16_t channels, outputs; /* of each position */
     uint16_t column, row;       /* where its outputs begin among those of a position, and of all */
@@ -21,6 +21,11 @@ typedef struct {
     uint8_t in_zero, other_zero, out_zero; /* the bytes that stand for 0 */
     uint8_t kernel, stride, dilation, padding, shift;
 } layer;
+
+/* The two share three words: the top of each, and then the last byte of each. */
+#define FACTOR_WORDS 3
+HELPER int32_t bias_of(const int16_t *f) { return f[0] * 0x100 + (uint8_t)f[2]; }
+HELPER int32_t multiplier_of(const int16_t *f) { return f[1] * 0x10000 + (uint16_t)f[2]; }
 
 HELPER uint8_t to_byte(int32_t value) {
     return (uint8_t)(value < 0 ? 0 : value > 255 ? 255 : value);
@@ -119,17 +124,18 @@ static void convolve(const layer *l, const uint8_t *const *taps, uint8_t *out) {
     for (int k = 0; k < l->kernel; k++)
         if (taps[k]) total += gather(&p, k * channels, taps[k], taps[k] + channels, l->in_zero);
 
-    const int32_t *factors = l->factors;
+    const int16_t *factors = l->factors;
     int32_t silent = l->out_zero ? INT32_MIN : 0; /* after a ReLU, what lies below needs no work */
-    for (int o = 0, outputs = l->outputs; o < outputs; o++, factors += 2) {
+    for (int o = 0, outputs = l->outputs; o < outputs; o++, factors += FACTOR_WORDS) {
         if (!(o & 3)) multiply(&p, l->weights + o * length, sums);
-        int32_t sum = sums[o & 3] - 128 * total + factors[0];
-        out[o] = sum <= silent ? 0 : rescaled(l, sum, factors[1]);
+        int32_t sum = sums[o & 3] - 128 * total + bias_of(factors);
+        out[o] = sum <= silent ? 0 : rescaled(l, sum, multiplier_of(factors));
     }
 }
 
 static void add(const layer *l, const uint8_t *in, const uint8_t *other, uint8_t *out) {
-    int32_t first = l->factors[0], second = l->factors[1], shift = l->shift;
+    int32_t first = bias_of(l->factors), second = bias_of(l->factors + FACTOR_WORDS);
+    int32_t shift = l->shift;
     int32_t start = ((int32_t)(2 * l->out_zero + 1) << (shift - 1)) - l->in_zero * first -
                     l->other_zero * second;
     for (const uint8_t *end = in + l->channels; in != end;)

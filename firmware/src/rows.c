@@ -50,7 +50,7 @@ static float unrepeated_change(const state *s, int index) {
     return smallest;
 }
 
-static void add_timing(float *out, const state *s, int index) {
+SMALL static void add_timing(float *out, const state *s, int index) {
     const float *log_rr = s->usual.log_rr, *weights = s->usual.weights;
     float changed[KEPT_BEATS], unrepeated[KEPT_BEATS];
     int count = s->kept;

@@ -7,7 +7,7 @@ static uint32_t hashed(uint32_t hash, const uint8_t *bytes, int count) {
 }
 
 /* Hashes each layer's tables, and what it makes of a pattern. */
-static int is_intact(const network *net, uint8_t *arena) {
+SMALL static int is_intact(const network *net, uint8_t *arena) {
     uint32_t hash = 0;
     for (const layer *l = net->layers; l <= last_layer(net); l++) {
         const uint8_t *taps[TAPS];
@@ -18,8 +18,8 @@ static int is_intact(const network *net, uint8_t *arena) {
         compute(l, taps, out);
         hash = hashed(hash, out + l->column, l->outputs);
         if (l->weights) hash = hashed(hash, l->weights, (l->outputs + 3) / 4 * 4 * patch_length(l));
-        for (int i = 0; i < 2 * (l->weights ? l->outputs : 1); i++)
-            hash = hash * 31 + (uint32_t)l->factors[i];
+        for (int i = 0; i < FACTOR_WORDS * (l->weights ? l->outputs : 2); i++)
+            hash = hash * 31 + (uint16_t)l->factors[i];
     }
     return hash == net->checksum;
 }
@@ -36,7 +36,7 @@ static void add_up(const bf_event *event, void *context) {
         found->confidences += event->confidence;
 }
 
-int bf_self_test(bf_stream *scratch) {
+SMALL int bf_self_test(bf_stream *scratch) {
     totals found = {0, 0, 0};
     if (bf_init(scratch, TEST_FS, add_up, &found)) return BF_ERROR_ARGUMENT;
     for (int i = 0; i < TEST_BEATS; i++) bf_write_i16(scratch, test_beat, (size_t)COUNT(test_beat));

@@ -35,7 +35,7 @@ static float sinc(float x) {
     return whole ? (whole % 2 ? -sum : sum) * part / x : sum;
 }
 
-static void keep_beat(state *s, const float *level, float position) {
+SMALL static void keep_beat(state *s, const float *level, float position) {
     if (s->kept == KEPT_BEATS) s->oldest = (s->oldest + 1) % KEPT_BEATS, s->kept--;
     beat *b = kept_beat(s, s->kept++);
     float taps[2 * SHAPE_LOBES], around[SHAPE + COUNT(taps) - 1];

@@ -13,7 +13,7 @@ static void watch_ventricles(state *s);
 #endif
 
 /* The beats that have not been reported, with those that are still too young. */
-static void choose_beats(state *s) {
+SMALL static void choose_beats(state *s) {
     mark found[WINDOW / 2];
     int marked = s->is_qvat ? qvat_marks(s, found) : network_marks(s, found);
     int count = s->settled_marks, old = 0;

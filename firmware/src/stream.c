@@ -77,16 +77,17 @@ static void take_sample(state *s, const number *sample) {
 
 HELPER state *state_of(bf_stream *stream) { return (state *)(void *)stream; }
 
-static int start_stream(bf_stream *stream, double fs, int is_qvat, bf_on_event on_event,
+SMALL static int start_stream(bf_stream *stream, double fs, int is_qvat, bf_on_event on_event,
                         void *context) {
     if (!stream) return BF_ERROR_ARGUMENT;
     state *s = state_of(stream);
     memset(stream, 0, sizeof *stream);
     if (!on_event) return BF_ERROR_ARGUMENT;
-    if (!(fs >= BF_MIN_FS && fs <= BF_MAX_FS)) return BF_ERROR_RATE;
+    int64_t rate = as_fixed(fs);
+    if (rate < BF_MIN_FS * ONE || rate > BF_MAX_FS * ONE) return BF_ERROR_RATE;
     s->on_event = on_event, s->context = context, s->is_qvat = is_qvat;
     start_guard(&s->wild);
-    start_front_end(&s->front, fs);
+    start_front_end(&s->front, rate);
     int64_t ratio = RATIO * s->front.step;
     int waited = s->front.reach + LOOK;
     s->ratio = (float)(int32_t)(ratio >> 8) / (float)(ONE >> 8);
@@ -143,7 +144,7 @@ int bf_write_i16(bf_stream *stream, const int16_t *samples, size_t count) {
     return BF_OK;
 }
 
-int bf_finish(bf_stream *stream) {
+SMALL int bf_finish(bf_stream *stream) {
     int error = begin_call(stream, 1);
     if (error) return error;
     state *s = state_of(stream);

@@ -1,6 +1,6 @@
 /* ---- The pieces that seek ventricular fibrillation. While it may be there, no beat is. ---- */
 
-static void heed_ventricles(state *s) {
+SMALL static void heed_ventricles(state *s) {
     uint64_t middle = sample_at(s, WINDOW - VF_FRAMES * VF_FRAME / 2);
     look(s, &s->ventricular, BF_VF_START, VF_HOPS, s->may_fibrillate, middle);
     if (s->may_fibrillate || s->ventricular.on) trust(s, middle), pass_in_silence(s, 0);

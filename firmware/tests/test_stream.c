@@ -98,7 +98,9 @@ static void each_misuse_has_its_code(void) {
     CHECK(bf_init(NULL, FS, keep, NULL) == BF_ERROR_ARGUMENT);
     CHECK(bf_init(streams, FS, NULL, NULL) == BF_ERROR_ARGUMENT);
     CHECK(bf_init(streams, BF_MIN_FS - 1, keep, NULL) == BF_ERROR_RATE);
-    CHECK(bf_init(streams, NAN, keep, NULL) == BF_ERROR_RATE);
+    const double refused[] = {NAN, INFINITY, -250, 0, 1e-310, 1e300, BF_MAX_FS + 0.001};
+    for (size_t i = 0; i < sizeof refused / sizeof *refused; i++)
+        CHECK(bf_init(streams, refused[i], keep, NULL) == BF_ERROR_RATE);
     CHECK(bf_write(streams, ecg, 1) == BF_ERROR_CLOSED);
     CHECK(bf_init(streams, FS, write_again, &error) == BF_OK);
     CHECK(bf_write(streams, NULL, 1) == BF_ERROR_ARGUMENT && !bf_write(streams, NULL, 0));

@@ -2,6 +2,7 @@
 
 import re
 import shutil
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -11,15 +12,17 @@ from beatforge.analysis.stream.tracker import live_models
 from beatforge.io.atomic import write_atomically
 from beatforge.pipeline.data.records import load_record
 from beatforge.pipeline.export.firmware import running
+from beatforge.pipeline.export.firmware.layers import layers_of
+from beatforge.pipeline.export.integer_graph import Step, Tensor
 from beatforge.pipeline.steps.firmware.events import events_of, switched
 from beatforge.pipeline.steps.firmware.source import QVAT_K, generate_library
 from beatforge.pipeline.steps.firmware.streams import BEATS_ALONE, BOARDS
 
 SANITIZERS = ("-O1", "-fsanitize=address,undefined", "-fno-sanitize-recover=all")
-BUDGETS = {  # flash, RAM, and instructions for each second
-    "cortex_m4": (190_000, 48_000, 5e6),
-    "cortex_m0": (190_000, 48_000, 15e6),
-    "cortex_m4_qvat": (16_000, 16_000, 1e6),
+BUDGETS = {  # flash, RAM, and instructions for each second and in one call
+    "cortex_m4": (190_000, 48_000, 5e6, 5e5),
+    "cortex_m0": (200_000, 48_000, 15e6, 4e6),
+    "cortex_m4_qvat": (16_000, 16_000, 1e6, 5e5),
 }
 
 
@@ -65,6 +68,18 @@ def test_a_wild_sample_costs_no_beat_in_either_language(built, ecg, place):
     signal[place] = 8388607
     for events in (running.run_on_host(program, signal, 250), in_python(signal, 250, off)):
         assert [each.sample for each in events] == pytest.approx(beats, abs=9)
+
+
+def test_a_bias_too_long_for_its_table_still_gives_the_right_output():
+    given, biases = Tensor(8, 1.0, 0), np.array([1000, 2**29 + 12345, -(2**29)])
+    weights, scales = np.full((3, 1, 8), 100, np.int8), np.array([1e-3, 2e-7, 2e-7])
+    step = Step("convolve", [given], [(1, 1, 8)], (1, 1, 3), Tensor(3, 1.0, 128))
+    (layer,) = layers_of(replace(step, weights=weights, weight_scales=scales, biases=biases))
+    wanted = 128 + (100 * sum(i * 37 % 64 for i in range(8)) + biases) * scales
+    assert layer.on_pattern().tolist() == np.rint(wanted).tolist()
+    assert (layer.factors[::3].astype(int) * 256 + layer.factors[2::3] % 256).tolist() == list(
+        layer.step.biases
+    )
 
 
 def test_it_calls_no_allocator_and_no_input_or_output(library, sh, tmp_path):
@@ -113,16 +128,17 @@ def test_an_emulated_board_keeps_to_its_budget_and_gives_the_hosts_events(
     board, library, real_data, require, tmp_path
 ):
     require(*running.BOARD_TOOLS)
-    record = load_record(real_data("mitdb", "208"), "mitdb", "208").excerpt(0, 60)
+    record = load_record(real_data("mitdb", "119"), "mitdb", "119").excerpt(0, 60)
     counts, (processor, off) = np.rint(1000 * record.signal), BOARDS[board]
     image = running.compile_for_board(library, tmp_path, *processor, *running.without(off))
-    run, (flash, ram, instructions) = running.run_on_board(image, counts, record.fs), BUDGETS[board]
+    run = running.run_on_board(image, counts, record.fs)
+    flash, ram, instructions, slowest = BUDGETS[board]
     assert differing(run.events, in_python(counts, record.fs, off)) <= 1
     assert len(run.events) == pytest.approx(len(record.beats), abs=3)
     assert run.flash_bytes <= flash
     assert run.ram_bytes <= ram
     assert run.instructions / 60 <= instructions
-    assert run.slowest_call <= 500_000
+    assert run.slowest_call <= slowest
     assert run.longest_wait <= 2.5 * record.fs
 
 

@@ -1,6 +1,6 @@
 """From an integer step to the layers that firmware/src/layers.c computes."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -8,6 +8,7 @@ from beatforge.pipeline.export.integer_graph import Step, Tensor, UnsupportedErr
 
 BLOCK = 4  # outputs, and inputs, of a block of weights
 RAISED = 128
+BIAS_BITS = 23  # and a sign
 OUTPUT_EFFORT = 10  # multiplications that take as long as rescaling one output
 
 
@@ -17,7 +18,7 @@ class Layer:
     first: int  # which of the step's inputs it reads
     other: int
     column: int
-    factors: np.ndarray
+    multipliers: np.ndarray
     shift: int
 
     @property
@@ -55,16 +56,26 @@ class Layer:
         words = padded.reshape(-1, 2, 2, self.patch // 2, 2).transpose(0, 3, 1, 4, 2)
         return words.ravel() + RAISED
 
+    @property
+    def factors(self) -> np.ndarray:
+        """Three words for each multiplier."""
+        biases, multipliers = self.step.biases, self.multipliers
+        if self.step.weights is None:
+            biases, multipliers = multipliers, 0 * multipliers
+        words = biases >> 8, multipliers >> 16, multipliers & 0xFF00 | biases & 0xFF
+        return np.column_stack(words).ravel().astype(np.int16)
+
     def on_pattern(self) -> np.ndarray:
         """What it must give in the self-test."""
         zero, other_zero, out_zero = (each.zero for each in self.tensors)
         places = np.arange(max(self.kernel, 2))[:, None] + np.arange(self.channels)
         taps = places * 37 % 64 + zero // 2
         if self.step.weights is None:
-            scaled = self.factors @ (taps - [[zero], [other_zero]])
+            scaled = self.multipliers @ (taps - [[zero], [other_zero]])
         else:
             sums = (self.step.weights * (taps[: self.kernel] - zero)).sum(axis=(1, 2))
-            scaled = (sums + self.factors[::2]) * self.factors[1::2] >> 32
+            stored = self.multipliers & ~0xFF | self.step.biases & 0xFF
+            scaled = (sums + self.step.biases) * stored >> 32
         return ((scaled + (1 << self.shift - 1) >> self.shift) + out_zero).clip(0, 255)
 
 
@@ -80,11 +91,19 @@ def layers_of(step: Step) -> list[Layer]:
             Layer(step, index, index, columns[index], *_fixed_point([ratio, 0], 20, 21))
             for index, ratio in enumerate(ratios)
         ]
+    step = _with_short_biases(step)
     multipliers, shift = _fixed_point(ratios[0] * step.weight_scales.astype(float), 31, 32 + 21)
     if shift <= 32:
         raise UnsupportedError("it has a layer whose output is far smaller than its input")
-    factors = np.column_stack([step.biases, multipliers]).ravel()
-    return [Layer(step, 0, 0, 0, factors, shift - 32)]
+    return [Layer(step, 0, 0, 0, multipliers, shift - 32)]
+
+
+def _with_short_biases(step: Step) -> Step:
+    """An output whose bias is too long hardly depends on its weights, so they can be coarser."""
+    unit = 1 << (np.frexp(step.biases.astype(float))[1] - BIAS_BITS).clip(0).astype(np.int64)
+    weights = np.rint(step.weights / unit[:, None, None]).astype(np.int64)
+    scales = step.weight_scales * unit
+    return replace(step, weights=weights, weight_scales=scales, biases=step.biases // unit)
 
 
 def _fixed_point(ratios: np.ndarray | list[float], bits: int, most: int) -> tuple[np.ndarray, int]:

@@ -80,7 +80,7 @@ def _text(
         if max(layer.kernel, step.stride, step.dilation, step.padding) > 255:
             raise UnsupportedError("it has a convolution that reaches too far")
         tables += [c_array("uint8_t IN_WORDS", weights, layer.weights)] if layer.patch else []
-        tables.append(c_array("int32_t", f"{name}_factors{index}", layer.factors))
+        tables.append(c_array("int16_t", f"{name}_factors{index}", layer.factors))
         width = step.input_shapes[layer.first][1]
         where = [places[each] for each in layer.tensors]
         first = firsts.get(step.output, 0)
@@ -112,7 +112,11 @@ def _pieces(efforts: list[int]) -> int:
 
 
 def _checksum(layers: list[Layer]) -> int:
-    parts = [part for each in layers for part in (each.on_pattern(), each.weights, each.factors)]
+    parts = [
+        part
+        for each in layers
+        for part in (each.on_pattern(), each.weights, each.factors.view(np.uint16))
+    ]
     return reduce(
         lambda total, value: (31 * total + value) % 2**32, np.concatenate(parts).tolist(), 0
     )
