@@ -17,7 +17,9 @@ def small(demo):
             if "training" in model:
                 model["training"] |= TINY | {"loader_workers": 0}
                 model["databases"] = {
-                    db: 1 for db in model["databases"] if db not in ("svdb", "ludb")
+                    db: 1
+                    for db in model["databases"]
+                    if db == "mitdb" or db not in demo.data.splits
                 }
                 model["gates"]["max_int8_loss"] = 100
         params["evaluation"]["detection"] |= {"noise_kinds": ["em"], "snr_db": [6]}

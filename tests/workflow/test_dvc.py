@@ -28,7 +28,7 @@ STUDY = {"model": "qvat_search_back", "space": {"search_back": [True]}}
 def repo(root, small, sh, tmp_path_factory):
     """Runs commands in a reproduced and committed project of two quick models."""
     folder = tmp_path_factory.mktemp("project")
-    for name in ("dvc.yaml", ".dvcignore", ".gitignore", "Snakefile"):
+    for name in ("dvc.yaml", ".dvcignore", ".gitignore", "Snakefile", "LICENSE"):
         shutil.copy(root / name, folder)
     for name in ("src", "workflow", "firmware"):
         shutil.copytree(root / name, folder / name, ignore=shutil.ignore_patterns("__pycache__"))
