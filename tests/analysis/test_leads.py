@@ -83,3 +83,9 @@ def test_a_mouses_heart_gets_a_warning(ecg, times):
 def test_a_result_prints_as_one_line(ecg):
     signal, beats = ecg()
     assert repr(beatforge.analyze(signal, FS)).startswith(f"<Result of 30 s: {len(beats)} beats, ")
+
+
+def test_leads_that_steady_the_marks_in_their_own_way_speak_of_the_same_beats(pair, monkeypatch):
+    wanted = beatforge.analyze(pair[0], FS).beats["sample"]
+    monkeypatch.setattr("beatforge.analysis.finding.lined_up", lambda signal, fs, beats: beats + 3)
+    assert beatforge.analyze(pair[0], FS).beats["sample"].equals(wanted)

@@ -6,12 +6,21 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from beatforge.analysis.alignment import lined_up
 from beatforge.analysis.classification import likeliest
 from beatforge.analysis.joining import Joint, find_jointly, leading
 from beatforge.analysis.leads import Leads
 from beatforge.analysis.review import Labels, conclude
+from beatforge.analysis.signals import Signal
 from beatforge.analysis.stretches import Stretch
-from beatforge.analysis.table import STEPS, as_table, find_and_label, intervals_ms, mark_waves
+from beatforge.analysis.table import (
+    STEPS,
+    Labelled,
+    as_table,
+    find_and_label,
+    intervals_ms,
+    mark_waves,
+)
 from beatforge.dsp.filters import TINY
 from beatforge.dsp.windows import sustained
 from beatforge.errors import InputError
@@ -34,10 +43,10 @@ def tabulate_leads(
     begin(STEPS[0])
     joint = find_jointly(models["detector"], leads)
     samples = np.rint(joint.positions).astype(np.int64)
+    samples = lined_up(leads[joint.main].samples, leads.fs, samples)
 
     begin(STEPS[1])
-    given = models | {"detector": lambda *_: joint.positions}
-    each = [find_and_label(given, leads[index]) for index in range(len(leads))]
+    each = [_labelled_at(models, leads[index], samples) for index in range(len(leads))]
     unusable = reduce(_within, (own.stretches for own in each), each[joint.main].stretches)
     held = np.array([np.isin(samples, own.samples) for own in each])
     weights = (held * joint.weights.clip(FAINTEST))[:, held.any(axis=0)]
@@ -52,6 +61,12 @@ def tabulate_leads(
         points[rows[index][mine]] = mark_waves(models, leads[index], each[index])[mine]
     rr_ms = intervals_ms(samples, unusable, leads.fs)
     return as_table(samples, leads.fs, rr_ms, labels, _in_order(points)), unusable, joint
+
+
+def _labelled_at(models: dict[str, Any], lead: Signal, beats: np.ndarray) -> Labelled:
+    """A lead may steady the marks in its own way, but all must speak of the same samples."""
+    own = find_and_label(models | {"detector": lambda *_: beats}, lead)
+    return own._replace(samples=beats[np.searchsorted((beats[1:] + beats[:-1]) / 2, own.samples)])
 
 
 def _vote(

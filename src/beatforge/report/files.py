@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +19,7 @@ from beatforge.io.outputs import write_outputs
 from beatforge.io.recording import read
 
 STEPS = ("reading", *table.STEPS, "writing")
+LONG = 2**24  # samples; 13 hours at 360 Hz
 
 
 @dataclass(frozen=True)
@@ -52,7 +53,7 @@ def analyze_file(
 
     begin(STEPS[0])
     try:
-        source: Recording | IntervalsError = read(file, lead, fs)
+        source: Recording | IntervalsError = _halved_if_long(read(file, lead, fs))
     except IntervalsError as listed:
         source = listed
     try:
@@ -68,6 +69,15 @@ def analyze_file(
     page = render_report(name, recording, found, source.start) if report else None
     write_outputs(stem, found.beats, summary, page)
     return summary
+
+
+def _halved_if_long(recording: Recording) -> Recording:
+    """Four bytes hold all that a 24-bit converter gives."""
+    if len(recording.signal) < LONG:
+        return recording
+    signal, largest = recording.signal, np.finfo(np.float32).max / 2
+    signal.clip(-largest, largest, out=signal, where=np.isfinite(signal))
+    return replace(recording, signal=signal.astype(np.float32))
 
 
 def _of_signal(
