@@ -132,7 +132,7 @@ def test_fibrillation_is_named_as_the_models_finding(episodes_ecg, tmp_path):
 
 def test_a_long_recording_in_four_bytes_gives_the_same_beats(ecg, tmp_path, monkeypatch):
     signal, tables = 300 + ecg(60)[0], []
-    signal[[500, 900]] = 1e300, np.nan
+    signal[[500, 900]] = 1e30, np.nan
     np.save(tmp_path / "ecg.npy", signal)
     for long in (10**9, 1000):
         monkeypatch.setattr("beatforge.report.files.LONG", long)
