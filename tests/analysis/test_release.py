@@ -59,11 +59,8 @@ def test_a_damaged_or_newer_release_is_refused_by_name(release, ecg, damage, mes
 
 def test_promotion_copies_only_the_models_with_a_role(root, tmp_path):
     promote(root / "results/release", tmp_path)
-    assert list(load_release(tmp_path).manifest["models"]) == [
-        "detector",
-        "classifier",
-        "delineator",
-    ]
+    roles = {"detector", "classifier", "delineator", "timing", "rhythm", "strip", "ventricular"}
+    assert set(load_release(tmp_path).manifest["models"]) == roles
     assert {path.name for path in tmp_path.iterdir()} == {path.name for path in SHIPPED.iterdir()}
 
 

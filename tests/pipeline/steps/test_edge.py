@@ -27,8 +27,8 @@ def inputs(tmp_path_factory):
     return load
 
 
-def is_close(found, wanted):
-    return np.abs(found - wanted).mean() < 0.05 * wanted.std()
+def is_close(found, wanted, step=0):
+    return np.abs(found - wanted).mean() < max(0.05 * wanted.std(), step)
 
 
 @pytest.mark.parametrize("role", LENGTHS)
@@ -58,7 +58,7 @@ def test_micro_runs_each_file_in_the_arena_that_is_stated_and_in_no_less(role, i
     micro.set_input(stored.astype(np.int8), 0)
     micro.invoke()
     found = (micro.get_output(0).astype(float) - taken["zero"]) * taken["scale"]
-    assert is_close(found, load_network(onnx)(batch))
+    assert is_close(found, load_network(onnx)(batch), taken["scale"])  # Micro rounds twice
     assert "CONV_2D" in facts["operators"]
     with pytest.raises(RuntimeError):
         start_micro(flatbuffer, facts["micro_arena_bytes"] - 100)
