@@ -11,6 +11,8 @@ import pytest
 import beatforge
 from beatforge.analysis.release import load_release
 
+pytestmark = pytest.mark.system
+
 DEMO = ("beatforge", "run", "--preset", "demo", "--dir")
 
 
