@@ -128,18 +128,3 @@ def test_fibrillation_is_named_as_the_models_finding(episodes_ecg, tmp_path):
     printed = CliRunner().invoke(app, arguments).output
     assert re.search(r"ventricular fibrillation detected by the model \((19|2\d) s\)", printed)
     assert re.search(r"atrial fibrillation detected by the model \(\d+ s, burden 3\d.\d%", printed)
-
-
-def test_a_long_recording_in_four_bytes_gives_the_same_beats(ecg, tmp_path, monkeypatch):
-    signal, tables = 300 + ecg(60)[0], []
-    signal[[500, 900]] = 1e30, np.nan
-    np.save(tmp_path / "ecg.npy", signal)
-    for long in (10**9, 1000):
-        monkeypatch.setattr("beatforge.report.files.LONG", long)
-        options = ["--fs", "360", "--out", str(tmp_path / str(long))]
-        assert (
-            not CliRunner().invoke(app, ["analyze", str(tmp_path / "ecg.npy"), *options]).exit_code
-        )
-        tables.append(pd.read_csv(tmp_path / str(long) / "ecg.beats.csv")[["sample", "label"]])
-    assert len(tables[0]) > 55
-    pd.testing.assert_frame_equal(*tables)

@@ -17,14 +17,14 @@ SPIKY = 4  # kurtosis of the slope: 1.5 for a sine, 3 for noise
 TOWERS = 8  # times the power at any human rate
 
 
-def doubts_about(signal: Signal, summary: dict[str, Any]) -> list[str]:
-    rate_bpm = _racing_bpm(signal) or summary["heart_rate_bpm"]
+def doubts_about(racing: float | None, summary: dict[str, Any]) -> list[str]:
+    rate_bpm = racing or summary["heart_rate_bpm"]
     if rate_bpm and not HUMAN_BPM[0] <= rate_bpm <= HUMAN_BPM[1]:
         return [NOT_HUMAN.format(rate_bpm)]
     return [] if summary["beat_count"] or summary["events"] else [NO_BEATS_FOUND]
 
 
-def _racing_bpm(signal: Signal) -> float | None:
+def racing_bpm(signal: Signal) -> float | None:
     """The rate of spikes that come too fast for the detector, as a mouse's do."""
     size = min(round(PIECE_S * signal.fs), len(signal.samples))
     pieces = signal.samples[: len(signal.samples) // size * size].reshape(-1, size)

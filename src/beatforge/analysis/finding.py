@@ -18,11 +18,15 @@ PROBES_S = np.linspace(-0.05, 0.05, 5)  # around a beat; it is real only if the 
 def find_beats(detector: Detector, signal: Signal) -> np.ndarray:
     """Run `detector`, drop what it marks in gaps and on flat lines, and steady the rest."""
     positions = np.rint(detector(signal.samples, signal.fs)).astype(np.int64)
+    return lined_up(signal.samples, signal.fs, where_alive(signal, positions))
+
+
+def where_alive(signal: Signal, positions: np.ndarray) -> np.ndarray:
     beats = positions[(positions >= 0) & (positions < len(signal.samples))]
     offsets = np.rint(PROBES_S * signal.fs).astype(np.int64)
     real = np.diff(around(signal.samples, beats, offsets)).any(axis=1)
     dead = overlap(signal.dead, beats + offsets[0], beats + offsets[-1])
-    return lined_up(signal.samples, signal.fs, beats[real & (dead < offsets[-1])])
+    return beats[real & (dead < offsets[-1])]
 
 
 def as_finder(detector: Detector) -> Finder:

@@ -4,9 +4,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from beatforge.analysis.marked import as_table
 from beatforge.analysis.review import SHORTEST_S, Labels, conclude
 from beatforge.analysis.stretches import LONGEST_PAUSE_S, NO_BEATS, Stretch
-from beatforge.analysis.table import as_table
 from beatforge.runners.points import POINTS
 
 if TYPE_CHECKING:

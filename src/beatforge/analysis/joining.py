@@ -1,12 +1,10 @@
 """One list of beats from several leads: their heat maps, added up as far as each is sure."""
 
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from beatforge.analysis.leads import Leads
 from beatforge.analysis.signals import Signal
 from beatforge.dsp.filters import TINY, moving_mean
 from beatforge.dsp.peaks import local_maxima, on_one_wave, snap_to_extremum, strongest
@@ -26,8 +24,7 @@ REACH, SHIFT = 6, 3  # samples each way: of a complex, and that a mark may be of
 FEWEST_SHARED = 4  # beats that are clear in two leads, to say how far apart those peak
 
 
-@dataclass(frozen=True)
-class Joint:
+class Joint(NamedTuple):
     positions: np.ndarray  # in samples
     weights: np.ndarray  # leads by beats; 1 for the best lead at each
     main: int  # the lead that marks are placed on, wherever it is good enough
@@ -40,8 +37,8 @@ class _View(NamedTuple):
     sureness: np.ndarray
 
 
-def find_jointly(detector: HeatmapDetector, leads: Leads) -> Joint:
-    views = [_view(detector, leads[index]) for index in range(len(leads))]
+def find_jointly(detector: HeatmapDetector, leads: list[Signal]) -> Joint:
+    views = [_view(detector, lead) for lead in leads]
     best = np.max([view.sureness for view in views], axis=0) + TINY
     logits = np.full_like(best, NEUTRAL)
     for view in views:
@@ -58,7 +55,7 @@ def find_jointly(detector: HeatmapDetector, leads: Leads) -> Joint:
     positions, weights = positions[kept], weights[:, kept]
     own = leading(weights, main) == main
     positions[own] = on_one_wave(views[main].prepared, positions[own])
-    return Joint(positions * (leads.fs / FS), weights, main)
+    return Joint(positions * (leads[0].fs / FS), weights, main)
 
 
 def leading(weights: np.ndarray, main: int) -> np.ndarray:

@@ -5,16 +5,16 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from beatforge.analysis.signals import Signal, as_signal
+from beatforge.analysis.signals import Signal, as_column, as_signal
 from beatforge.errors import InputError
 from beatforge.limits import check_channels
 
 
 @dataclass(frozen=True)
 class Leads:
-    """Each is checked as it is asked for, so that a long recording is copied a lead at a time."""
+    """The caller's own arrays. Only a block at a time is checked, and perhaps copied."""
 
-    columns: list[ArrayLike]
+    columns: list[np.ndarray]
     fs: float
 
     @classmethod
@@ -23,16 +23,13 @@ class Leads:
         try:
             array = np.asanyarray(values)
         except ValueError:  # `as_vector` names the cause
-            return cls([values], fs)
+            array = np.empty(0)
         if array.ndim < 2 or array.size in (0, max(array.shape)):
-            return cls([values], fs)
+            return cls([as_column(values)], fs)
         if array.ndim > 2 or array.shape[0] < array.shape[1]:
             raise InputError(f"the signal has shape {array.shape}; pass (samples, leads)")
         check_channels(array.shape[1])
         return cls(list(array.T), fs)
 
-    def __len__(self) -> int:
-        return len(self.columns)
-
-    def __getitem__(self, index: int) -> Signal:
-        return as_signal(self.columns[index], self.fs)
+    def signals(self, block: slice) -> list[Signal]:
+        return [as_signal(each[block], self.fs) for each in self.columns]

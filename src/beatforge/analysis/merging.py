@@ -2,51 +2,42 @@
 
 from collections.abc import Callable
 from functools import reduce
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from beatforge.analysis.alignment import lined_up
 from beatforge.analysis.classification import likeliest
+from beatforge.analysis.finding import where_alive
 from beatforge.analysis.joining import Joint, find_jointly, leading
-from beatforge.analysis.leads import Leads
+from beatforge.analysis.marked import Marked, in_order
 from beatforge.analysis.review import Labels, conclude
 from beatforge.analysis.signals import Signal
 from beatforge.analysis.stretches import Stretch
-from beatforge.analysis.table import (
-    STEPS,
-    Labelled,
-    as_table,
-    find_and_label,
-    intervals_ms,
-    mark_waves,
-)
+from beatforge.analysis.table import STEPS, label_usable, mark_waves
 from beatforge.dsp.filters import TINY
 from beatforge.dsp.windows import sustained
 from beatforge.errors import InputError
 from beatforge.runners.detector import HeatmapDetector
 from beatforge.runners.labels import FIBRILLATION, VENTRICULAR
-from beatforge.runners.points import POINTS, QRS, T
-
-if TYPE_CHECKING:
-    import pandas as pd
+from beatforge.runners.points import POINTS
 
 FAINTEST = 1e-6  # a lead that alone holds a beat still speaks for it
 
 
-def tabulate_leads(
-    models: dict[str, Any], leads: Leads, begin: Callable[[str], object] = str
-) -> tuple["pd.DataFrame", list[Stretch], Joint]:
-    """As `tabulate_beats`. A stretch is unusable only where every lead is."""
+def mark_leads(
+    models: dict[str, Any], leads: list[Signal], begin: Callable[[str], object] = str
+) -> tuple[Marked, Joint]:
+    """As `mark_beats`. A stretch is unusable only where every lead is."""
     if not isinstance(models["detector"], HeatmapDetector):
         raise InputError("the detector of this release cannot join leads; pass one at a time")
     begin(STEPS[0])
     joint = find_jointly(models["detector"], leads)
     samples = np.rint(joint.positions).astype(np.int64)
-    samples = lined_up(leads[joint.main].samples, leads.fs, samples)
+    samples = lined_up(leads[joint.main].samples, leads[0].fs, samples)
 
     begin(STEPS[1])
-    each = [_labelled_at(models, leads[index], samples) for index in range(len(leads))]
+    each = [label_usable(models, lead, where_alive(lead, samples)) for lead in leads]
     unusable = reduce(_within, (own.stretches for own in each), each[joint.main].stretches)
     held = np.array([np.isin(samples, own.samples) for own in each])
     weights = (held * joint.weights.clip(FAINTEST))[:, held.any(axis=0)]
@@ -59,14 +50,7 @@ def tabulate_leads(
     for index in np.unique(chosen):
         mine = chosen[rows[index]] == index
         points[rows[index][mine]] = mark_waves(models, leads[index], each[index])[mine]
-    rr_ms = intervals_ms(samples, unusable, leads.fs)
-    return as_table(samples, leads.fs, rr_ms, labels, _in_order(points)), unusable, joint
-
-
-def _labelled_at(models: dict[str, Any], lead: Signal, beats: np.ndarray) -> Labelled:
-    """A lead may steady the marks in its own way, but all must speak of the same samples."""
-    own = find_and_label(models | {"detector": lambda *_: beats}, lead)
-    return own._replace(samples=beats[np.searchsorted((beats[1:] + beats[:-1]) / 2, own.samples)])
+    return Marked(samples, labels, in_order(points), unusable), joint
 
 
 def _vote(
@@ -108,11 +92,3 @@ def _within(stretches: list[Stretch], others: list[Stretch]) -> list[Stretch]:
         for each, first, last in zip(stretches, firsts, lasts, strict=True)
         for other in others[first:last]
     ]
-
-
-def _in_order(points: np.ndarray) -> np.ndarray:
-    """Where the lead changes, a T wave of one may reach into the next beat's waves in another."""
-    for wave in (T, QRS):
-        late = points[:-1, wave.stop - 1] >= np.fmin.reduce(points[1:], axis=1)
-        points[:-1][late, wave] = np.nan
-    return points

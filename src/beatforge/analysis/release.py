@@ -5,6 +5,7 @@ import json
 import os
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -50,7 +51,16 @@ class Release:
 
 def load_release(folder: str | os.PathLike | None = None) -> Release:
     """Read a release and verify its hashes. `None` means the one that ships with the package."""
-    path = SHIPPED if folder is None else Path(folder)
+    return _shipped() if folder is None else _load(Path(folder))
+
+
+@cache
+def _shipped() -> Release:
+    """Read once: checking its hashes takes as long as finding the beats of ten minutes."""
+    return _load(SHIPPED)
+
+
+def _load(path: Path) -> Release:
     if not (path / MANIFEST).is_file():
         raise InputError(f"{path} is not a release: it has no {MANIFEST}")
     try:

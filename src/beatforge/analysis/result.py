@@ -2,25 +2,30 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from functools import partial
+from typing import TYPE_CHECKING, Any, NamedTuple
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from beatforge.analysis import intervals
-from beatforge.analysis.doubts import doubts_about
+from beatforge.analysis.blocks import cut_blocks, own_spans
+from beatforge.analysis.doubts import doubts_about, racing_bpm
 from beatforge.analysis.leads import Leads
-from beatforge.analysis.merging import tabulate_leads
+from beatforge.analysis.marked import Marked
+from beatforge.analysis.merging import mark_leads
 from beatforge.analysis.release import Release
-from beatforge.analysis.signals import as_intervals
+from beatforge.analysis.signals import Signal, as_intervals
 from beatforge.analysis.summary import summarise
-from beatforge.analysis.table import tabulate_beats
+from beatforge.analysis.table import STEPS, mark_beats
 from beatforge.analysis.verdict import heeding, judge_strip
 from beatforge.analysis.wording import in_brief
 from beatforge.runners.labels import VENTRICULAR
-from beatforge.runners.points import POINTS
 
 if TYPE_CHECKING:
     import pandas as pd
+
+Progress = Callable[[float, str], object]  # gets the share that is done, and the step that begins
 
 
 @dataclass(frozen=True, repr=False)
@@ -32,29 +37,58 @@ class Result:
         return f"<Result of {self.summary['duration_s']:,.0f} s: {in_brief(self.summary)}>"
 
 
+class _Block(NamedTuple):
+    marked: Marked
+    verdict: str | None
+    racing_bpm: float | None
+    main: int  # lead
+    weights: np.ndarray  # of each lead, summed over the beats
+    weighed: int  # beats
+
+
 def analyze_release(
-    release: Release, leads: Leads, begin: Callable[[str], object] = str, first: int = 0
+    release: Release, leads: Leads, show: Progress = lambda *_: None, first: int = 0
 ) -> Result:
-    """`analyze`, calling `begin` as it goes. Samples and times are counted on from `first`."""
-    models, joined = release.runners(), {}
-    if len(leads) > 1:
-        beats, stretches, joint = tabulate_leads(models, leads, begin)
-        weights = joint.weights.sum(axis=1) / max(len(joint.positions), 1)
-        joined = {"main_lead": joint.main, "lead_weights": weights.astype(float).round(3).tolist()}
-        verdict = judge_strip(models, signal := leads[joint.main])
-    else:
-        verdict = judge_strip(models, signal := leads[0])
-        beats, stretches = tabulate_beats(heeding(verdict, models), signal, begin)
-    if first:
-        beats[["sample", *POINTS]] += first
-        beats["time_s"] = beats["sample"] / signal.fs
-        stretches = [each.after(first) for each in stretches]
-    summary = summarise(beats, signal.fs, len(signal.samples), stretches)
-    if verdict and any(each.reason == VENTRICULAR for each in stretches):
+    """`analyze`, calling `show` as it goes. Samples and times are counted on from `first`."""
+    models, fs, length = release.runners(), leads.fs, len(leads.columns[0])
+    cuts = cut_blocks(length, fs)
+
+    def begin(done: int, step: str) -> None:
+        show((done + STEPS.index(step) / len(STEPS)) / len(cuts), step)
+
+    blocks = [_analyze(models, leads.signals(c), partial(begin, i)) for i, c in enumerate(cuts)]
+    spans = own_spans(cuts, [c.start + b.marked.samples for c, b in zip(cuts, blocks, strict=True)])
+    marked = Marked.joined(
+        [
+            block.marked.after(first + cut.start).within(first + start, first + end)
+            for block, cut, (start, end) in zip(blocks, cuts, spans, strict=True)
+        ]
+    )
+    beats, verdict = marked.table(fs), blocks[0].verdict
+    summary = summarise(beats, float(fs), length, marked.stretches) | {"start_s": first / fs}
+    if verdict and any(each.reason == VENTRICULAR for each in marked.stretches):
         verdict = "other"  # the strip model knows only beats
-    doubts = doubts_about(signal, summary)
-    summary |= {"start_s": first / signal.fs, **joined, "verdict": verdict, "warnings": doubts}
+    doubts = doubts_about(blocks[len(blocks) // 2].racing_bpm, summary)
+    summary |= _leads_used(blocks) | {"verdict": verdict, "warnings": doubts}
     return Result(beats, summary | {"simulated_models": release.manifest["simulated"]})
+
+
+def _analyze(models: dict[str, Any], leads: list[Signal], begin: Callable[[str], object]) -> _Block:
+    if len(leads) == 1:
+        verdict = judge_strip(models, leads[0])
+        marked = mark_beats(heeding(verdict, models), leads[0], begin)
+        return _Block(marked, verdict, racing_bpm(leads[0]), 0, np.zeros(1), 0)
+    marked, (positions, weights, main) = mark_leads(models, leads, begin)
+    verdict, racing = judge_strip(models, leads[main]), racing_bpm(leads[main])
+    return _Block(marked, verdict, racing, main, weights.sum(axis=1), len(positions))
+
+
+def _leads_used(blocks: list[_Block]) -> dict[str, Any]:
+    if len(blocks[0].weights) == 1:
+        return {}
+    weights = np.sum([b.weights for b in blocks], axis=0) / max(sum(b.weighed for b in blocks), 1)
+    main = int(np.bincount([each.main for each in blocks]).argmax())
+    return {"main_lead": main, "lead_weights": weights.astype(float).round(3).tolist()}
 
 
 def analyze_intervals(release: Release, rr_ms: ArrayLike, first_s: float = 0) -> Result:

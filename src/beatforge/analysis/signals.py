@@ -35,8 +35,9 @@ def as_signal(values: ArrayLike, fs: float) -> Signal:
             f"the signal lasts {len(samples) / fs:.3g} s at {fs:g} Hz; "
             f"give at least {MIN_DURATION_S} s, and check the sampling rate"
         )
-    samples = without_wild_samples(samples, fs)
     size = _peak_to_peak(samples)
+    if (tamed := without_wild_samples(samples, fs, size)) is not samples:
+        samples, size = tamed, math.nan
     if not math.isfinite(size) and np.isinf(samples).any():
         raise InputError(INFINITE)
     dead = dead_stretches(samples, fs, has_nan=math.isnan(size))
@@ -45,6 +46,11 @@ def as_signal(values: ArrayLike, fs: float) -> Signal:
     if size > 0 and not SAFE_RANGE[0] < size < SAFE_RANGE[1]:
         samples = samples / size
     return Signal(_bridge(samples, dead) if dead else samples, float(fs), dead)
+
+
+def as_column(values: ArrayLike) -> np.ndarray:
+    """As `as_vector`, but an array is left in its own type, and so is not copied."""
+    return values if isinstance(values, np.ndarray) and values.ndim == 1 else as_vector(values)
 
 
 def as_vector(values: ArrayLike) -> np.ndarray:

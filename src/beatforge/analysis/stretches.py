@@ -70,6 +70,8 @@ def unusable_stretches(
     samples: np.ndarray, fs: float, beats: np.ndarray, known: list[Stretch]
 ) -> list[Stretch]:
     """The `known` stretches, and between them those with noise or with no beats for too long."""
+    if len(beats) and np.diff(beats, prepend=0, append=len(samples)).max() <= PAUSE_S * fs:
+        return known
     slopes = np.diff(resample(samples, fs, FS), prepend=np.float32(0))
     steepest = np.abs(around(slopes, np.rint(beats * (FS / fs)).astype(np.int64), span(6))).max(
         axis=1

@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Callable
-from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -42,7 +41,7 @@ def summarise(
     counts = {name: int((labels == name).sum()) for name in AAMI_CLASSES}
     labelled = sum(counts.values())
     # Ventricular and paced beats would widen the intervals, unless they are all there is.
-    conducted = beats[labels == "N"] if counts["N"] else beats
+    conducted = labels == "N" if counts["N"] else slice(None)
     return {
         "fs": fs,
         "duration_s": length / fs,
@@ -57,9 +56,9 @@ def summarise(
         "pauses": kinds["pause"],
         "bradycardia_episodes": kinds["bradycardia"],
         "tachycardia_episodes": kinds["tachycardia"],
-        **{f"median_{n}": _of_known(np.median, conducted[n].to_numpy()) for n in INTERVALS},
+        **{f"median_{n}": _of_known(np.median, beats[n].to_numpy()[conducted]) for n in INTERVALS},
         "hrv": variability(normal_intervals_ms(beats), beats["time_s"].to_numpy()),
-        "events": [asdict(event) for event in events],
+        "events": [vars(event) for event in events],
         "unusable": [
             {"start_s": start / fs, "end_s": end / fs, "reason": reason}
             for start, end, reason in unusable

@@ -2,12 +2,13 @@
 
 from collections.abc import Callable
 from itertools import pairwise
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from beatforge.analysis.delineation import find_waves, wave_intervals_ms
+from beatforge.analysis.delineation import find_waves
 from beatforge.analysis.finding import Detector, find_beats
+from beatforge.analysis.marked import Marked
 from beatforge.analysis.review import SHORTEST_S, Labels, label_beats
 from beatforge.analysis.signals import Signal, as_signal
 from beatforge.analysis.stretches import (
@@ -19,7 +20,7 @@ from beatforge.analysis.stretches import (
     with_more,
 )
 from beatforge.dsp.windows import runs
-from beatforge.runners.labels import FIBRILLATION, VENTRICULAR
+from beatforge.runners.labels import VENTRICULAR
 from beatforge.runners.points import POINTS, QRS, P, T
 
 if TYPE_CHECKING:
@@ -32,28 +33,26 @@ LOST_S = 0.05  # a longer gap could hide a beat
 STEPS = ("finding beats", "labelling beats", "marking waves")
 
 
-class Labelled(NamedTuple):
-    samples: np.ndarray  # of the usable beats
-    labels: Labels
-    stretches: list[Stretch]  # with none
-
-
-def tabulate_beats(
-    models: dict[str, Any], signal: Signal, begin: Callable[[str], object] = str
-) -> tuple["pd.DataFrame", list[Stretch]]:
+def tabulate_beats(models: dict[str, Any], signal: Signal) -> tuple["pd.DataFrame", list[Stretch]]:
     """The usable beats, and the stretches with none. Of the roles, only a detector is needed."""
-    samples, labels, stretches = found = find_and_label(models, signal, begin)
-    begin(STEPS[2])
-    rr_ms, points = intervals_ms(samples, stretches, signal.fs), mark_waves(models, signal, found)
-    return as_table(samples, signal.fs, rr_ms, labels, points), stretches
+    marked = mark_beats(models, signal)
+    return marked.table(signal.fs), marked.stretches
 
 
-def find_and_label(
+def mark_beats(
     models: dict[str, Any], signal: Signal, begin: Callable[[str], object] = str
-) -> Labelled:
+) -> Marked:
     begin(STEPS[0])
-    samples, stretches = _beats_and_stretches(models, signal)
+    beats = find_beats(models["detector"], signal)
     begin(STEPS[1])
+    labelled = label_usable(models, signal, beats)
+    begin(STEPS[2])
+    return labelled._replace(points=mark_waves(models, signal, labelled))
+
+
+def label_usable(models: dict[str, Any], signal: Signal, beats: np.ndarray) -> Marked:
+    """Those of `beats` that are usable, as yet with no waves."""
+    samples, stretches = _usable_beats(models, signal, beats)
     pieces = _unbroken_pieces(signal, samples, stretches)
     labels = label_beats(models, [(own, samples[rows] - at) for rows, at, own in pieces], signal.fs)
     if "rhythm" in models:
@@ -63,13 +62,12 @@ def find_and_label(
         samples, labels = samples[usable], Labels(*(each[usable] for each in labels))
     if len(signal.samples) < SHORTEST_S * signal.fs:
         labels = labels._replace(rhythm=np.full(len(samples), None))
-    return Labelled(samples, labels, stretches)
+    return Marked(samples, labels, np.full((len(samples), len(POINTS)), np.nan), stretches)
 
 
-def mark_waves(models: dict[str, Any], signal: Signal, found: Labelled) -> np.ndarray:
+def mark_waves(models: dict[str, Any], signal: Signal, labelled: Marked) -> np.ndarray:
     """A row of `POINTS` for each beat."""
-    samples, _, stretches = found
-    points = np.full((len(samples), len(POINTS)), np.nan)
+    samples, points, stretches = labelled.samples, labelled.points.copy(), labelled.stretches
     if delineator := models.get("delineator"):
         for rows, first, piece in _unbroken_pieces(signal, samples, stretches):
             points[rows] = first + find_waves(delineator, piece, signal.fs, samples[rows] - first)
@@ -77,32 +75,6 @@ def mark_waves(models: dict[str, Any], signal: Signal, found: Labelled) -> np.nd
         broken = overlap(stretches, points[:, wave.start], points[:, wave.stop - 1]) > 0
         points[broken, wave] = np.nan
     return points
-
-
-def intervals_ms(samples: np.ndarray, stretches: list[Stretch], fs: float) -> np.ndarray:
-    """The one before each beat, unless a stretch lies in it."""
-    lost = overlap(stretches, np.roll(samples, 1), samples) > 0
-    return np.where(lost, np.nan, np.diff(samples, prepend=np.nan) * 1000 / fs)
-
-
-def as_table(
-    samples: np.ndarray, fs: float, rr_ms: np.ndarray, labels: Labels, points: np.ndarray
-) -> "pd.DataFrame":
-    import pandas as pd  # slow to import
-
-    points[labels.rhythm == FIBRILLATION, P] = np.nan
-    columns = {
-        "sample": samples,
-        "time_s": samples / fs,
-        "rr_ms": rr_ms,
-        "label": pd.array(labels.label, dtype="string"),
-        "confidence": labels.confidence,
-        **{name: pd.array(at, dtype="Int64") for name, at in zip(POINTS, points.T, strict=True)},
-        **wave_intervals_ms(points, rr_ms, fs),
-        "rhythm": pd.array(labels.rhythm, dtype="string"),
-        "quality": labels.quality,
-    }
-    return pd.DataFrame(columns)
 
 
 def linked_runs(flags: np.ndarray, rr_ms: np.ndarray) -> np.ndarray:
@@ -114,10 +86,10 @@ def texts_of(beats: "pd.DataFrame", column: str) -> np.ndarray:
     return beats[column].to_numpy(str, na_value="")
 
 
-def _beats_and_stretches(
-    models: dict[str, Any], signal: Signal
+def _usable_beats(
+    models: dict[str, Any], signal: Signal, samples: np.ndarray
 ) -> tuple[np.ndarray, list[Stretch]]:
-    samples, known = find_beats(models["detector"], signal), signal.dead
+    known = signal.dead
     if "ventricular" in models:
         episodes = models["ventricular"](signal.samples, signal.fs)
         known = with_more(known, episodes, VENTRICULAR)
@@ -158,7 +130,6 @@ def as_marker(detector: Detector, delineator: Any) -> Marker:
 
     def mark(signal: np.ndarray, fs: float) -> np.ndarray:
         models = {"detector": detector, "delineator": delineator}
-        beats, _ = tabulate_beats(models, as_signal(signal, fs))
-        return beats[list(POINTS)].to_numpy(float, na_value=np.nan)
+        return mark_beats(models, as_signal(signal, fs)).points
 
     return mark

@@ -52,7 +52,8 @@ def _band_powers(nn_ms: np.ndarray, time_s: np.ndarray) -> dict[str, float]:
         places, known = np.arange(len(segment)), ~np.isnan(segment)
         filled = np.interp(places, places[known], segment[known])
         length_s, window = filled.sum() / 1000, np.sin(np.pi * places / len(places)) ** 2
-        level = filled - np.polynomial.Polynomial.fit(places, filled, 1)(places)
+        ramp = places - places.mean()
+        level = filled - filled.mean() - ramp * (ramp @ filled / (ramp @ ramp))
         size = 8 * len(places)  # so fine that no band's edge cuts a bin
         powers = 2 * np.abs(np.fft.rfft(window * level, size)) ** 2 / (size * window @ window)
         hertz = np.fft.rfftfreq(size, length_s / len(places))

@@ -13,16 +13,17 @@ WIDEST = 4  # samples
 BLOCK = 1 << 20
 
 
-def without_wild_samples(samples: np.ndarray, fs: float) -> np.ndarray:
-    """With NaN in their place; the array itself if there is none."""
+def without_wild_samples(samples: np.ndarray, fs: float, extent: float = np.nan) -> np.ndarray:
+    """With NaN in their place; the array itself if there is none. `extent` is its range."""
     size = min(round(PIECE_S * fs), len(samples) // PIECES[0])
     if size < 2 * WIDEST:
         return samples
     with warnings.catch_warnings(action="ignore"):  # about overflow, and pieces with no sample
         pieces = samples[: len(samples) // size * size].reshape(-1, size)
         ranges = _range(pieces[:: 1 + len(pieces) // PIECES[1]])
-        usual = np.nanquantile(ranges, 0.75, method="lower")
-        if not 0 < WILD * usual < _range(samples):
+        known = np.sort(ranges[~np.isnan(ranges)])
+        usual = known[(len(known) - 1) * 3 // 4] if len(known) else 0
+        if not 0 < WILD * usual < (_range(samples) if np.isnan(extent) else extent):
             return samples
         wild = [
             _wild_in(samples, start, WILD * usual, size) for start in range(0, len(samples), BLOCK)

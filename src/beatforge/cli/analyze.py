@@ -17,7 +17,7 @@ from beatforge.io.folders import recordings_in
 from beatforge.io.outputs import output_stems
 from beatforge.io.overview import overview_path, write_overview
 from beatforge.report.batch import Analyse, Outcome, attempt, attempt_in_parallel
-from beatforge.report.files import STEPS, Part, analyze_file
+from beatforge.report.files import Part, analyze_file
 
 
 def analyze(
@@ -65,13 +65,13 @@ def analyze(
 def _with_progress(analyse: Analyse, stems: dict[Path, Path], jobs: int) -> Iterator[Outcome]:
     with progress_bar(len(stems)) as show:
 
-        def begin(done: int, file: Path, step: str) -> None:
+        def begin(done: int, file: Path, share: float, step: str) -> None:
             count = f"{done} of {len(stems)} done; " if len(stems) > 1 else ""
-            show(done + STEPS.index(step) / len(STEPS), f"{count}{file.name}: {step}")
+            show(done + share, f"{count}{file.name}: {step}")
 
         if min(jobs, len(stems)) == 1:
             for done, (file, stem) in enumerate(stems.items()):
-                yield attempt(partial(analyse, begin=partial(begin, done, file)), file, stem)
+                yield attempt(partial(analyse, show=partial(begin, done, file)), file, stem)
             return
         for done, outcome in enumerate(attempt_in_parallel(analyse, stems, jobs), 1):
             show(done, f"{done} of {len(stems)} done")

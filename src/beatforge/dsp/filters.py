@@ -1,5 +1,7 @@
 """Filters along the last axis. None of them delays the signal."""
 
+from functools import lru_cache
+
 import numpy as np
 
 TINY = 1e-30  # keeps a division by nothing finite
@@ -39,10 +41,17 @@ def normalise(signal: np.ndarray, baseline_width: int, level_width: int) -> np.n
 
 def band_pass(signal: np.ndarray, fs: float, low_hz: float, high_hz: float) -> np.ndarray:
     """Apply a second-order Butterworth band-pass forwards and backwards."""
-    from scipy.signal import butter, sosfiltfilt  # slow to import, and `detect` does not need it
+    from scipy.signal import sosfiltfilt  # slow to import, and `detect` does not need it
 
-    band = [low_hz, min(high_hz, 0.49 * fs)]
-    return sosfiltfilt(butter(2, band, "bandpass", fs=fs, output="sos"), signal)
+    return sosfiltfilt(_butterworth(fs, low_hz, min(high_hz, 0.49 * fs)), signal)
+
+
+@lru_cache
+def _butterworth(fs: float, low_hz: float, high_hz: float) -> np.ndarray:
+    """Designing it takes longer than filtering a strip."""
+    from scipy.signal import butter
+
+    return butter(2, [low_hz, high_hz], "bandpass", fs=fs, output="sos")
 
 
 def compand(values: np.ndarray, limit: float) -> np.ndarray:

@@ -1,14 +1,13 @@
 """From a user's file to all its outputs."""
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from beatforge.analysis import result, table
+from beatforge.analysis import result
 from beatforge.analysis.leads import Leads
 from beatforge.analysis.release import Release
 from beatforge.analysis.signals import as_intervals
@@ -18,8 +17,7 @@ from beatforge.io.leads import Lead, Recording
 from beatforge.io.outputs import write_outputs
 from beatforge.io.recording import read
 
-STEPS = ("reading", *table.STEPS, "writing")
-LONG = 2**24  # samples; 13 hours at 360 Hz
+FILE_SHARE = 0.2  # of the progress, for reading and again for writing
 
 
 @dataclass(frozen=True)
@@ -44,48 +42,45 @@ def analyze_file(
     release: Release,
     lead: Lead = None,
     fs: float | None = None,
-    begin: Callable[[str], object] = str,
+    show: result.Progress = lambda *_: None,
     part: Part = WHOLE,
     report: bool = True,
 ) -> dict[str, Any]:
-    """Write the outputs at `stem`, calling `begin` with each of `STEPS`. Returns the summary."""
+    """Write the outputs at `stem`, calling `show` as it goes. Returns the summary."""
     from beatforge.report.page import render_report  # slow to import
 
-    begin(STEPS[0])
+    show(0, "reading")
     try:
-        source: Recording | IntervalsError = _halved_if_long(read(file, lead, fs))
+        source: Recording | IntervalsError = read(file, lead, fs)
     except IntervalsError as listed:
         source = listed
     try:
         if isinstance(source, Recording):
-            recording, found = source, _of_signal(source, release, part, begin)
+            recording, found = source, _of_signal(source, release, part, show)
         else:
             recording, found = None, _of_intervals(source, release, part)
     except InputError as error:
         raise InputError(f"{file}: {error}") from None
-    begin(STEPS[-1])
+    show(1 - FILE_SHARE, "writing")
     summary = {"lead": recording.lead if recording else None, **found.summary}
     name = file.name.encode(errors="replace").decode()
     page = render_report(name, recording, found, source.start) if report else None
+    del source, recording  # the signal is most of the memory, and writing needs some too
     write_outputs(stem, found.beats, summary, page)
     return summary
 
 
-def _halved_if_long(recording: Recording) -> Recording:
-    """Four bytes hold all that a 24-bit converter gives."""
-    if len(recording.signal) < LONG:
-        return recording
-    signal, largest = recording.signal, np.finfo(np.float32).max / 2
-    signal.clip(-largest, largest, out=signal, where=np.isfinite(signal))
-    return replace(recording, signal=signal.astype(np.float32))
-
-
 def _of_signal(
-    recording: Recording, release: Release, part: Part, begin: Callable[[str], object]
+    recording: Recording, release: Release, part: Part, show: result.Progress
 ) -> result.Result:
+    def between(done: float, step: str) -> None:
+        show(FILE_SHARE + done * (1 - 2 * FILE_SHARE), step)
+
     fs = recording.fs
     first, end = (round(at_s * fs) for at_s in part.within(len(recording.signal) / fs))
-    return result.analyze_release(release, Leads.of(recording.signal[first:end], fs), begin, first)
+    return result.analyze_release(
+        release, Leads.of(recording.signal[first:end], fs), between, first
+    )
 
 
 def _of_intervals(listed: IntervalsError, release: Release, part: Part) -> result.Result:

@@ -11,7 +11,6 @@ from beatforge.analysis.table import texts_of
 from beatforge.analysis.wild import without_wild_samples
 from beatforge.dsp.filters import moving_mean
 from beatforge.dsp.resampling import resample
-from beatforge.dsp.windows import around
 from beatforge.io.leads import MILLIVOLTS, Recording
 from beatforge.report.drawing import line
 from beatforge.runners.labels import AAMI_CLASSES
@@ -22,7 +21,7 @@ BASELINE_WIDTH = 1024
 GAINS_MM = (20, 10, 5, 2.5)  # for each millivolt
 TALLEST_MM, SHORTEST_MM, UNSCALED_MM = 24, 4, 15  # of the usual QRS complex
 BEAT_S = (-0.3, 0.5)
-MEDIAN_OF = 300  # beats, spread over the recording
+MEDIAN_OF, SIZED_BY = 300, 10_000  # beats, spread over the recording
 
 
 @dataclass(frozen=True)
@@ -84,7 +83,8 @@ def paper_for(recording: Recording, result: Result, most_leads: int) -> Paper:
 
 def _usual_size(lead: Recording, beats: pd.DataFrame, start_s: float) -> float:
     offsets = np.rint(np.linspace(-0.06, 0.06, 25) * lead.fs).astype(np.int64)
-    sizes = np.ptp(around(lead.signal, beats["sample"].to_numpy(), offsets), axis=1)
+    chosen = beats["sample"].to_numpy()[:: 1 + len(beats) // SIZED_BY]
+    sizes = np.ptp(lead.signal[(chosen[:, None] + offsets).clip(0, len(lead.signal) - 1)], axis=1)
     sizes = sizes[sizes > 0]
     return np.median(sizes) if len(sizes) else np.ptp(np.nan_to_num(_trace(lead, start_s, STRIP_S)))
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from beatforge.analysis.release import load_release
+from beatforge.analysis.release import SHIPPED, load_release
 from beatforge.analysis.stream.tracker import live_models
 from beatforge.io.atomic import write_atomically
 from beatforge.pipeline.data.records import load_record
@@ -114,7 +114,7 @@ def test_the_self_test_notices_one_wrong_weight(library, sh, tmp_path):
 
 @pytest.mark.system
 def test_a_release_without_rhythm_models_gives_labelled_beats(ecg, tmp_path):
-    release, (signal, _) = load_release(), ecg(30, 250)
+    release, (signal, _) = load_release(SHIPPED), ecg(30, 250)
     release.manifest["roles"] = {role: role for role in ("detector", "classifier")}
     for name, content in generate_library(release).items():
         write_atomically(tmp_path / name, content)

@@ -3,9 +3,10 @@
 from pathlib import Path
 from typing import Any
 
+from beatforge.analysis.marked import Marked
 from beatforge.analysis.release import Release
 from beatforge.analysis.signals import as_signal
-from beatforge.analysis.table import Labelled, find_and_label
+from beatforge.analysis.table import mark_beats
 from beatforge.analysis.verdict import heeding, judge_strip
 from beatforge.errors import InputError
 from beatforge.pipeline.config.evaluation import Evaluation
@@ -36,7 +37,7 @@ def evaluate(
     return {"challenge-2017": scores}
 
 
-def _labelled(models: dict[str, Any], record: Record) -> Labelled:
+def _labelled(models: dict[str, Any], record: Record) -> Marked:
     """As `beatforge.analyze` does it."""
     signal = as_signal(record.signal, record.fs)
-    return find_and_label(heeding(judge_strip(models, signal), models), signal)
+    return mark_beats(heeding(judge_strip(models, signal), models), signal)
