@@ -12,6 +12,7 @@ include: "workflow/rules/export.smk"
 include: "workflow/rules/evaluate.smk"
 include: "workflow/rules/edge.smk"
 include: "workflow/rules/release.smk"
+include: "workflow/rules/small.smk"
 
 
 rule fetch:
@@ -47,7 +48,7 @@ rule evaluate:
 
 rule edge:
     input:
-        JOBS.outputs("build_litert", "build_firmware"),
+        JOBS.outputs("build_litert", "build_firmware", "build_small"),
 
 
 rule shipped:

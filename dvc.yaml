@@ -5,6 +5,9 @@
 #
 # Outputs persist, so that a stage whose work `beatforge run` has done already only records it.
 
+vars:
+  - releases: {}  # params.yaml adds to these, and need not have any
+
 metrics:
   - results/live/metrics.json
 
@@ -41,6 +44,10 @@ artifacts:
     path: results/release
     type: model
     desc: Every exported model, as ONNX, LiteRT and C, with the manifest that describes them
+  release-tiny:
+    path: results/release-tiny
+    type: model
+    desc: A detector and a classifier for a small microcontroller, found by a study under its budget
 
 stages:
   check:
@@ -120,6 +127,18 @@ stages:
       - results/firmware: *in_git
       - results/firmware.stamp: *in_git
 
+  small:
+    foreach: ${releases}
+    do:
+      cmd: beatforge run results/release-${key}
+      params: [results/plan.json: [plan.small]]
+      deps: [results/models]
+      outs:
+        - results/builds/${key}: *in_git
+        - results/builds/${key}.stamp: *in_git
+        - results/release-${key}: *in_git
+        - results/release-${key}.stamp: *in_git
+
   release:
     cmd: beatforge run results/report.html results/classification results/delineation
     params: [results/plan.json: [plan.release]]
@@ -181,6 +200,7 @@ stages:
       - src/beatforge/analysis/delineation.py
       - src/beatforge/analysis/finding.py
       - src/beatforge/analysis/intervals.py
+      - src/beatforge/analysis/marked.py
       - src/beatforge/analysis/release.py
       - src/beatforge/analysis/review.py
       - src/beatforge/analysis/runner.py
@@ -206,6 +226,7 @@ stages:
       - src/beatforge/limits.py
       - src/beatforge/pipeline/__init__.py
       - src/beatforge/pipeline/config/__init__.py
+      - src/beatforge/pipeline/config/budgets.py
       - src/beatforge/pipeline/config/catalogue.py
       - src/beatforge/pipeline/config/data.py
       - src/beatforge/pipeline/config/fields.py
@@ -218,6 +239,7 @@ stages:
       - src/beatforge/pipeline/data/waves.py
       - src/beatforge/pipeline/export/__init__.py
       - src/beatforge/pipeline/export/firmware/__init__.py
+      - src/beatforge/pipeline/export/firmware/costs.py
       - src/beatforge/pipeline/export/firmware/layers.py
       - src/beatforge/pipeline/export/firmware/programs.py
       - src/beatforge/pipeline/export/firmware/running.py
@@ -237,6 +259,7 @@ stages:
       - src/beatforge/pipeline/steps/firmware/self_test.py
       - src/beatforge/pipeline/steps/firmware/source.py
       - src/beatforge/pipeline/steps/firmware/streams.py
+      - src/beatforge/pipeline/steps/footprints.py
       - src/beatforge/pipeline/steps/litert/__init__.py
       - src/beatforge/pipeline/steps/litert/runtime_scores.py
       - src/beatforge/pipeline/steps/roles/__init__.py
@@ -443,6 +466,7 @@ stages:
       - src/beatforge/analysis/alignment.py
       - src/beatforge/analysis/delineation.py
       - src/beatforge/analysis/finding.py
+      - src/beatforge/analysis/marked.py
       - src/beatforge/analysis/review.py
       - src/beatforge/analysis/signals.py
       - src/beatforge/analysis/stretches.py
@@ -461,6 +485,8 @@ stages:
       - src/beatforge/pipeline/steps/roles/delineator/sets.py
       - src/beatforge/pipeline/systems/delineator/__init__.py
       - src/beatforge/pipeline/systems/delineator/settings.py
+      - src/beatforge/pipeline/training/__init__.py
+      - src/beatforge/pipeline/training/foundation.py
       - src/beatforge/runners/beat_rows.py
       - src/beatforge/runners/classifier.py
       - src/beatforge/runners/delineator/__init__.py
@@ -470,6 +496,7 @@ stages:
       - src/beatforge/runners/rhythm/__init__.py
       - src/beatforge/runners/rhythm/features.py
       - src/beatforge/runners/sequences.py
+      - src/beatforge/runners/timing.py
       - src/beatforge/scoring/delineation.py
       - src/beatforge/scoring/matching.py
       - src/beatforge/scoring/reference.py
@@ -541,6 +568,7 @@ stages:
       - src/beatforge/analysis/delineation.py
       - src/beatforge/analysis/finding.py
       - src/beatforge/analysis/intervals.py
+      - src/beatforge/analysis/marked.py
       - src/beatforge/analysis/review.py
       - src/beatforge/analysis/signals.py
       - src/beatforge/analysis/stream/__init__.py
@@ -638,6 +666,7 @@ stages:
       - src/beatforge/analysis/alignment.py
       - src/beatforge/analysis/delineation.py
       - src/beatforge/analysis/finding.py
+      - src/beatforge/analysis/marked.py
       - src/beatforge/analysis/review.py
       - src/beatforge/analysis/signals.py
       - src/beatforge/analysis/stretches.py
@@ -672,6 +701,7 @@ stages:
       - src/beatforge/analysis/delineation.py
       - src/beatforge/analysis/finding.py
       - src/beatforge/analysis/intervals.py
+      - src/beatforge/analysis/marked.py
       - src/beatforge/analysis/review.py
       - src/beatforge/analysis/signals.py
       - src/beatforge/analysis/stretches.py
@@ -706,6 +736,7 @@ stages:
       - src/beatforge/analysis/delineation.py
       - src/beatforge/analysis/finding.py
       - src/beatforge/analysis/intervals.py
+      - src/beatforge/analysis/marked.py
       - src/beatforge/analysis/review.py
       - src/beatforge/analysis/signals.py
       - src/beatforge/analysis/stretches.py
@@ -759,6 +790,7 @@ stages:
       - src/beatforge/pipeline/config/models.py
       - src/beatforge/pipeline/config/sets.py
       - src/beatforge/pipeline/data/__init__.py
+      - src/beatforge/pipeline/data/augmentation.py
       - src/beatforge/pipeline/data/episodes.py
       - src/beatforge/pipeline/data/noise.py
       - src/beatforge/pipeline/data/receipts.py
@@ -773,9 +805,12 @@ stages:
       - src/beatforge/pipeline/steps/networks.py
       - src/beatforge/pipeline/steps/outside.py
       - src/beatforge/pipeline/steps/preparing.py
+      - src/beatforge/pipeline/steps/quantizing.py
       - src/beatforge/pipeline/steps/roles/__init__.py
       - src/beatforge/pipeline/steps/trained.py
       - src/beatforge/pipeline/systems/__init__.py
+      - src/beatforge/pipeline/training/__init__.py
+      - src/beatforge/pipeline/training/examples.py
       - src/beatforge/runners/labels.py
       - src/beatforge/runners/odds.py
       - src/beatforge/runners/points.py
@@ -795,7 +830,6 @@ stages:
       - src/beatforge/analysis/wild.py
       - src/beatforge/dsp/peaks.py
       - src/beatforge/limits.py
-      - src/beatforge/pipeline/data/augmentation.py
       - src/beatforge/pipeline/data/model_labels.py
       - src/beatforge/pipeline/data/noisy.py
       - src/beatforge/pipeline/steps/add_noise.py
@@ -809,8 +843,6 @@ stages:
       - src/beatforge/pipeline/systems/autoencoder_bilstm/pairs.py
       - src/beatforge/pipeline/systems/autoencoder_bilstm/recipe.py
       - src/beatforge/pipeline/systems/autoencoder_bilstm/settings.py
-      - src/beatforge/pipeline/training/__init__.py
-      - src/beatforge/pipeline/training/examples.py
       - src/beatforge/pipeline/training/learner.py
       - src/beatforge/pipeline/training/muon.py
       - src/beatforge/runners/autoencoder_bilstm.py
@@ -824,7 +856,6 @@ stages:
     outs: [results/code/export_classifier.txt: {cache: false}]
     deps:
       - src/beatforge/dsp/peaks.py
-      - src/beatforge/pipeline/data/augmentation.py
       - src/beatforge/pipeline/data/balancing.py
       - src/beatforge/pipeline/data/beats.py
       - src/beatforge/pipeline/data/dealing.py
@@ -848,10 +879,8 @@ stages:
       - src/beatforge/pipeline/systems/classifier/network.py
       - src/beatforge/pipeline/systems/classifier/recipe.py
       - src/beatforge/pipeline/systems/classifier/settings.py
-      - src/beatforge/pipeline/training/__init__.py
       - src/beatforge/pipeline/training/beat_networks.py
       - src/beatforge/pipeline/training/classifying.py
-      - src/beatforge/pipeline/training/examples.py
       - src/beatforge/pipeline/training/layers.py
       - src/beatforge/pipeline/training/learner.py
       - src/beatforge/pipeline/training/muon.py
@@ -868,7 +897,6 @@ stages:
     cmd: beatforge plan --code export_cnn_1d
     outs: [results/code/export_cnn_1d.txt: {cache: false}]
     deps:
-      - src/beatforge/pipeline/data/augmentation.py
       - src/beatforge/pipeline/data/balancing.py
       - src/beatforge/pipeline/data/beats.py
       - src/beatforge/pipeline/data/dealing.py
@@ -889,9 +917,7 @@ stages:
       - src/beatforge/pipeline/systems/cnn_1d/network.py
       - src/beatforge/pipeline/systems/cnn_1d/recipe.py
       - src/beatforge/pipeline/systems/cnn_1d/settings.py
-      - src/beatforge/pipeline/training/__init__.py
       - src/beatforge/pipeline/training/classifying.py
-      - src/beatforge/pipeline/training/examples.py
       - src/beatforge/pipeline/training/learner.py
       - src/beatforge/pipeline/training/muon.py
       - src/beatforge/pipeline/training/single_beats.py
@@ -907,7 +933,6 @@ stages:
     outs: [results/code/export_conv_bilstm.txt: {cache: false}]
     deps:
       - src/beatforge/dsp/wavelets.py
-      - src/beatforge/pipeline/data/augmentation.py
       - src/beatforge/pipeline/steps/roles/cycle_labeller/__init__.py
       - src/beatforge/pipeline/steps/roles/cycle_labeller/sets.py
       - src/beatforge/pipeline/steps/roles/cycle_labeller/validation.py
@@ -918,8 +943,6 @@ stages:
       - src/beatforge/pipeline/systems/conv_bilstm/recipe.py
       - src/beatforge/pipeline/systems/conv_bilstm/scores.py
       - src/beatforge/pipeline/systems/conv_bilstm/settings.py
-      - src/beatforge/pipeline/training/__init__.py
-      - src/beatforge/pipeline/training/examples.py
       - src/beatforge/pipeline/training/learner.py
       - src/beatforge/pipeline/training/muon.py
       - src/beatforge/runners/conv_bilstm.py
@@ -931,6 +954,7 @@ stages:
       - src/beatforge/analysis/alignment.py
       - src/beatforge/analysis/delineation.py
       - src/beatforge/analysis/finding.py
+      - src/beatforge/analysis/marked.py
       - src/beatforge/analysis/review.py
       - src/beatforge/analysis/signals.py
       - src/beatforge/analysis/stretches.py
@@ -938,7 +962,6 @@ stages:
       - src/beatforge/analysis/wild.py
       - src/beatforge/dsp/peaks.py
       - src/beatforge/limits.py
-      - src/beatforge/pipeline/data/augmentation.py
       - src/beatforge/pipeline/data/noisy.py
       - src/beatforge/pipeline/steps/add_noise.py
       - src/beatforge/pipeline/steps/roles/delineator/__init__.py
@@ -950,8 +973,6 @@ stages:
       - src/beatforge/pipeline/systems/delineator/recipe.py
       - src/beatforge/pipeline/systems/delineator/settings.py
       - src/beatforge/pipeline/systems/delineator/variations.py
-      - src/beatforge/pipeline/training/__init__.py
-      - src/beatforge/pipeline/training/examples.py
       - src/beatforge/pipeline/training/layers.py
       - src/beatforge/pipeline/training/learner.py
       - src/beatforge/pipeline/training/muon.py
@@ -980,7 +1001,6 @@ stages:
       - src/beatforge/analysis/wild.py
       - src/beatforge/dsp/peaks.py
       - src/beatforge/limits.py
-      - src/beatforge/pipeline/data/augmentation.py
       - src/beatforge/pipeline/data/model_labels.py
       - src/beatforge/pipeline/data/noisy.py
       - src/beatforge/pipeline/steps/add_noise.py
@@ -994,8 +1014,6 @@ stages:
       - src/beatforge/pipeline/systems/detector/recipe.py
       - src/beatforge/pipeline/systems/detector/settings.py
       - src/beatforge/pipeline/systems/detector/variations.py
-      - src/beatforge/pipeline/training/__init__.py
-      - src/beatforge/pipeline/training/examples.py
       - src/beatforge/pipeline/training/layers.py
       - src/beatforge/pipeline/training/learner.py
       - src/beatforge/pipeline/training/muon.py
@@ -1040,6 +1058,7 @@ stages:
       - src/beatforge/analysis/delineation.py
       - src/beatforge/analysis/finding.py
       - src/beatforge/analysis/intervals.py
+      - src/beatforge/analysis/marked.py
       - src/beatforge/analysis/review.py
       - src/beatforge/analysis/signals.py
       - src/beatforge/analysis/stretches.py
@@ -1047,7 +1066,6 @@ stages:
       - src/beatforge/analysis/wild.py
       - src/beatforge/dsp/peaks.py
       - src/beatforge/limits.py
-      - src/beatforge/pipeline/data/augmentation.py
       - src/beatforge/pipeline/data/balancing.py
       - src/beatforge/pipeline/data/beats.py
       - src/beatforge/pipeline/data/dealing.py
@@ -1076,10 +1094,8 @@ stages:
       - src/beatforge/pipeline/systems/rhythm/recipe.py
       - src/beatforge/pipeline/systems/rhythm/settings.py
       - src/beatforge/pipeline/systems/rhythm/targets.py
-      - src/beatforge/pipeline/training/__init__.py
       - src/beatforge/pipeline/training/beat_networks.py
       - src/beatforge/pipeline/training/classifying.py
-      - src/beatforge/pipeline/training/examples.py
       - src/beatforge/pipeline/training/foundation.py
       - src/beatforge/pipeline/training/layers.py
       - src/beatforge/pipeline/training/learner.py
@@ -1105,7 +1121,6 @@ stages:
     deps:
       - src/beatforge/dsp/peaks.py
       - src/beatforge/dsp/spectra.py
-      - src/beatforge/pipeline/data/augmentation.py
       - src/beatforge/pipeline/data/balancing.py
       - src/beatforge/pipeline/data/beats.py
       - src/beatforge/pipeline/data/dealing.py
@@ -1127,9 +1142,7 @@ stages:
       - src/beatforge/pipeline/systems/spectrogram_cnn/network.py
       - src/beatforge/pipeline/systems/spectrogram_cnn/recipe.py
       - src/beatforge/pipeline/systems/spectrogram_cnn/settings.py
-      - src/beatforge/pipeline/training/__init__.py
       - src/beatforge/pipeline/training/classifying.py
-      - src/beatforge/pipeline/training/examples.py
       - src/beatforge/pipeline/training/learner.py
       - src/beatforge/pipeline/training/muon.py
       - src/beatforge/pipeline/training/single_beats.py
@@ -1154,7 +1167,6 @@ stages:
       - src/beatforge/analysis/wild.py
       - src/beatforge/dsp/peaks.py
       - src/beatforge/limits.py
-      - src/beatforge/pipeline/data/augmentation.py
       - src/beatforge/pipeline/data/intervals.py
       - src/beatforge/pipeline/data/noisy.py
       - src/beatforge/pipeline/steps/add_noise.py
@@ -1166,9 +1178,7 @@ stages:
       - src/beatforge/pipeline/systems/strip/network.py
       - src/beatforge/pipeline/systems/strip/recipe.py
       - src/beatforge/pipeline/systems/strip/settings.py
-      - src/beatforge/pipeline/training/__init__.py
       - src/beatforge/pipeline/training/beat_networks.py
-      - src/beatforge/pipeline/training/examples.py
       - src/beatforge/pipeline/training/foundation.py
       - src/beatforge/pipeline/training/layers.py
       - src/beatforge/pipeline/training/learner.py
@@ -1192,6 +1202,7 @@ stages:
       - src/beatforge/analysis/delineation.py
       - src/beatforge/analysis/finding.py
       - src/beatforge/analysis/intervals.py
+      - src/beatforge/analysis/marked.py
       - src/beatforge/analysis/review.py
       - src/beatforge/analysis/signals.py
       - src/beatforge/analysis/stretches.py
@@ -1199,7 +1210,6 @@ stages:
       - src/beatforge/analysis/wild.py
       - src/beatforge/dsp/peaks.py
       - src/beatforge/limits.py
-      - src/beatforge/pipeline/data/augmentation.py
       - src/beatforge/pipeline/data/beats.py
       - src/beatforge/pipeline/data/dealing.py
       - src/beatforge/pipeline/data/intervals.py
@@ -1216,10 +1226,8 @@ stages:
       - src/beatforge/pipeline/systems/timing/network.py
       - src/beatforge/pipeline/systems/timing/recipe.py
       - src/beatforge/pipeline/systems/timing/settings.py
-      - src/beatforge/pipeline/training/__init__.py
       - src/beatforge/pipeline/training/beat_networks.py
       - src/beatforge/pipeline/training/classifying.py
-      - src/beatforge/pipeline/training/examples.py
       - src/beatforge/pipeline/training/layers.py
       - src/beatforge/pipeline/training/learner.py
       - src/beatforge/pipeline/training/muon.py
@@ -1244,6 +1252,7 @@ stages:
       - src/beatforge/analysis/delineation.py
       - src/beatforge/analysis/finding.py
       - src/beatforge/analysis/intervals.py
+      - src/beatforge/analysis/marked.py
       - src/beatforge/analysis/review.py
       - src/beatforge/analysis/signals.py
       - src/beatforge/analysis/stretches.py
@@ -1251,7 +1260,6 @@ stages:
       - src/beatforge/analysis/wild.py
       - src/beatforge/dsp/peaks.py
       - src/beatforge/limits.py
-      - src/beatforge/pipeline/data/augmentation.py
       - src/beatforge/pipeline/data/beats.py
       - src/beatforge/pipeline/data/noisy.py
       - src/beatforge/pipeline/results/__init__.py
@@ -1267,9 +1275,7 @@ stages:
       - src/beatforge/pipeline/systems/ventricular/network.py
       - src/beatforge/pipeline/systems/ventricular/recipe.py
       - src/beatforge/pipeline/systems/ventricular/settings.py
-      - src/beatforge/pipeline/training/__init__.py
       - src/beatforge/pipeline/training/classifying.py
-      - src/beatforge/pipeline/training/examples.py
       - src/beatforge/pipeline/training/layers.py
       - src/beatforge/pipeline/training/learner.py
       - src/beatforge/pipeline/training/muon.py
@@ -1316,9 +1322,11 @@ stages:
       - benchmarks/results/workflow_speed.json
       - src/beatforge/analysis/__init__.py
       - src/beatforge/analysis/alignment.py
+      - src/beatforge/analysis/blocks.py
       - src/beatforge/analysis/classification.py
       - src/beatforge/analysis/delineation.py
       - src/beatforge/analysis/finding.py
+      - src/beatforge/analysis/marked.py
       - src/beatforge/analysis/release.py
       - src/beatforge/analysis/review.py
       - src/beatforge/analysis/runner.py
@@ -1346,6 +1354,7 @@ stages:
       - src/beatforge/limits.py
       - src/beatforge/pipeline/__init__.py
       - src/beatforge/pipeline/config/__init__.py
+      - src/beatforge/pipeline/config/budgets.py
       - src/beatforge/pipeline/config/catalogue.py
       - src/beatforge/pipeline/config/data.py
       - src/beatforge/pipeline/config/evaluation.py
@@ -1364,6 +1373,7 @@ stages:
       - src/beatforge/pipeline/data/strips.py
       - src/beatforge/pipeline/export/__init__.py
       - src/beatforge/pipeline/export/firmware/__init__.py
+      - src/beatforge/pipeline/export/firmware/costs.py
       - src/beatforge/pipeline/export/firmware/layers.py
       - src/beatforge/pipeline/export/firmware/programs.py
       - src/beatforge/pipeline/export/firmware/running.py
@@ -1409,6 +1419,7 @@ stages:
       - src/beatforge/pipeline/results/templates/release/steps/waves.md
       - src/beatforge/pipeline/results/templates/results.md
       - src/beatforge/pipeline/results/templates/rhythm.md
+      - src/beatforge/pipeline/results/templates/small.md
       - src/beatforge/pipeline/results/templates/speed.md
       - src/beatforge/pipeline/results/templates/studies.md
       - src/beatforge/pipeline/results/templates/variability.md
@@ -1420,6 +1431,7 @@ stages:
       - src/beatforge/pipeline/steps/firmware/self_test.py
       - src/beatforge/pipeline/steps/firmware/source.py
       - src/beatforge/pipeline/steps/firmware/streams.py
+      - src/beatforge/pipeline/steps/footprints.py
       - src/beatforge/pipeline/steps/release/__init__.py
       - src/beatforge/pipeline/steps/release/documents.py
       - src/beatforge/pipeline/steps/release/vectors.py
@@ -1472,6 +1484,7 @@ stages:
       - src/beatforge/dsp/windows.py
       - src/beatforge/pipeline/__init__.py
       - src/beatforge/pipeline/config/__init__.py
+      - src/beatforge/pipeline/config/budgets.py
       - src/beatforge/pipeline/config/catalogue.py
       - src/beatforge/pipeline/config/data.py
       - src/beatforge/pipeline/config/fields.py
@@ -1514,6 +1527,7 @@ stages:
       - src/beatforge/pipeline/training/journal.py
       - src/beatforge/pipeline/training/learner.py
       - src/beatforge/pipeline/training/muon.py
+      - src/beatforge/pipeline/training/pruning.py
       - src/beatforge/pipeline/training/study.py
       - src/beatforge/pipeline/training/watching.py
       - src/beatforge/runners/labels.py
@@ -1557,28 +1571,65 @@ stages:
     cmd: beatforge plan --code search_classifier
     outs: [results/code/search_classifier.txt: {cache: false}]
     deps:
+      - src/beatforge/analysis/release.py
+      - src/beatforge/analysis/stream/__init__.py
+      - src/beatforge/analysis/stream/front_end.py
+      - src/beatforge/analysis/stream/guard.py
+      - src/beatforge/analysis/stream/spotter.py
       - src/beatforge/dsp/peaks.py
+      - src/beatforge/pipeline/config/evaluation.py
       - src/beatforge/pipeline/data/balancing.py
       - src/beatforge/pipeline/data/beats.py
       - src/beatforge/pipeline/data/dealing.py
       - src/beatforge/pipeline/data/intervals.py
+      - src/beatforge/pipeline/data/model_labels.py
       - src/beatforge/pipeline/data/rewriting/__init__.py
       - src/beatforge/pipeline/data/rewriting/plans.py
       - src/beatforge/pipeline/data/rewriting/synthesis.py
+      - src/beatforge/pipeline/export/__init__.py
+      - src/beatforge/pipeline/export/firmware/__init__.py
+      - src/beatforge/pipeline/export/firmware/costs.py
+      - src/beatforge/pipeline/export/firmware/layers.py
+      - src/beatforge/pipeline/export/firmware/programs.py
+      - src/beatforge/pipeline/export/firmware/tables.py
+      - src/beatforge/pipeline/export/firmware/tracks.py
+      - src/beatforge/pipeline/export/integer_graph.py
+      - src/beatforge/pipeline/export/onnx_builds.py
       - src/beatforge/pipeline/steps/balance_classes.py
+      - src/beatforge/pipeline/steps/designs.py
+      - src/beatforge/pipeline/steps/footprints.py
+      - src/beatforge/pipeline/steps/price_designs.py
+      - src/beatforge/pipeline/steps/quantizing.py
+      - src/beatforge/pipeline/steps/roles/classifier/__init__.py
+      - src/beatforge/pipeline/steps/roles/classifier/reference.py
+      - src/beatforge/pipeline/steps/roles/classifier/sets.py
+      - src/beatforge/pipeline/steps/roles/classifier/validation.py
+      - src/beatforge/pipeline/steps/roles/stress.py
       - src/beatforge/pipeline/steps/segment_beats.py
       - src/beatforge/pipeline/systems/classifier/__init__.py
       - src/beatforge/pipeline/systems/classifier/examples.py
       - src/beatforge/pipeline/systems/classifier/network.py
       - src/beatforge/pipeline/systems/classifier/recipe.py
       - src/beatforge/pipeline/systems/classifier/settings.py
+      - src/beatforge/pipeline/systems/detector/__init__.py
+      - src/beatforge/pipeline/systems/detector/examples.py
+      - src/beatforge/pipeline/systems/detector/network.py
+      - src/beatforge/pipeline/systems/detector/recipe.py
+      - src/beatforge/pipeline/systems/detector/settings.py
+      - src/beatforge/pipeline/systems/detector/variations.py
       - src/beatforge/pipeline/training/beat_networks.py
       - src/beatforge/pipeline/training/classifying.py
       - src/beatforge/pipeline/training/layers.py
       - src/beatforge/pipeline/training/rewritten.py
       - src/beatforge/runners/beat_rows.py
       - src/beatforge/runners/classifier.py
+      - src/beatforge/runners/detector.py
       - src/beatforge/runners/sequences.py
+      - src/beatforge/scoring/classification.py
+      - src/beatforge/scoring/matching.py
+      - src/beatforge/scoring/rates.py
+      - src/beatforge/scoring/reference.py
+      - src/beatforge/scoring/tolerances.py
 
   search_cnn_1d_code:
     cmd: beatforge plan --code search_cnn_1d
@@ -1621,16 +1672,242 @@ stages:
     cmd: beatforge plan --code search_detector
     outs: [results/code/search_detector.txt: {cache: false}]
     deps:
+      - src/beatforge/analysis/alignment.py
+      - src/beatforge/analysis/finding.py
+      - src/beatforge/analysis/release.py
+      - src/beatforge/analysis/signals.py
+      - src/beatforge/analysis/stream/__init__.py
+      - src/beatforge/analysis/stream/front_end.py
+      - src/beatforge/analysis/stream/guard.py
+      - src/beatforge/analysis/stream/spotter.py
+      - src/beatforge/analysis/stretches.py
+      - src/beatforge/analysis/wild.py
       - src/beatforge/dsp/peaks.py
+      - src/beatforge/limits.py
+      - src/beatforge/pipeline/config/evaluation.py
+      - src/beatforge/pipeline/data/beats.py
+      - src/beatforge/pipeline/data/intervals.py
       - src/beatforge/pipeline/data/model_labels.py
+      - src/beatforge/pipeline/data/rewriting/__init__.py
+      - src/beatforge/pipeline/data/rewriting/plans.py
+      - src/beatforge/pipeline/data/rewriting/synthesis.py
+      - src/beatforge/pipeline/export/__init__.py
+      - src/beatforge/pipeline/export/firmware/__init__.py
+      - src/beatforge/pipeline/export/firmware/costs.py
+      - src/beatforge/pipeline/export/firmware/layers.py
+      - src/beatforge/pipeline/export/firmware/programs.py
+      - src/beatforge/pipeline/export/firmware/tables.py
+      - src/beatforge/pipeline/export/firmware/tracks.py
+      - src/beatforge/pipeline/export/integer_graph.py
+      - src/beatforge/pipeline/export/onnx_builds.py
+      - src/beatforge/pipeline/steps/designs.py
+      - src/beatforge/pipeline/steps/footprints.py
+      - src/beatforge/pipeline/steps/price_designs.py
+      - src/beatforge/pipeline/steps/quantizing.py
+      - src/beatforge/pipeline/steps/roles/detector/__init__.py
+      - src/beatforge/pipeline/steps/roles/detector/sets.py
+      - src/beatforge/pipeline/steps/roles/detector/validation.py
+      - src/beatforge/pipeline/steps/roles/stress.py
+      - src/beatforge/pipeline/systems/classifier/__init__.py
+      - src/beatforge/pipeline/systems/classifier/examples.py
+      - src/beatforge/pipeline/systems/classifier/network.py
+      - src/beatforge/pipeline/systems/classifier/recipe.py
+      - src/beatforge/pipeline/systems/classifier/settings.py
       - src/beatforge/pipeline/systems/detector/__init__.py
       - src/beatforge/pipeline/systems/detector/examples.py
       - src/beatforge/pipeline/systems/detector/network.py
       - src/beatforge/pipeline/systems/detector/recipe.py
       - src/beatforge/pipeline/systems/detector/settings.py
       - src/beatforge/pipeline/systems/detector/variations.py
+      - src/beatforge/pipeline/training/beat_networks.py
+      - src/beatforge/pipeline/training/classifying.py
       - src/beatforge/pipeline/training/layers.py
+      - src/beatforge/pipeline/training/rewritten.py
+      - src/beatforge/runners/beat_rows.py
       - src/beatforge/runners/detector.py
+      - src/beatforge/runners/sequences.py
+      - src/beatforge/scoring/detection.py
+      - src/beatforge/scoring/matching.py
+      - src/beatforge/scoring/rates.py
+      - src/beatforge/scoring/reference.py
+      - src/beatforge/scoring/tolerances.py
+
+  small_code:
+    cmd: beatforge plan --code small
+    outs: [results/code/small.txt: {cache: false}]
+    deps:
+      - LICENSE
+      - firmware/board/board.c
+      - firmware/board/board.ld
+      - firmware/include/beatforge.h
+      - firmware/package/CMakeLists.txt
+      - firmware/package/examples/AD8232/AD8232.ino
+      - firmware/package/examples/events.c
+      - firmware/package/library.properties
+      - firmware/package/main.c
+      - firmware/package/zephyr/CMakeLists.txt
+      - firmware/package/zephyr/Kconfig
+      - firmware/package/zephyr/module.yml
+      - firmware/src/arrays.c
+      - firmware/src/beatforge.c
+      - firmware/src/episodes.c
+      - firmware/src/front_end.c
+      - firmware/src/guard.c
+      - firmware/src/heat_map.c
+      - firmware/src/labels.c
+      - firmware/src/layers.c
+      - firmware/src/marks.c
+      - firmware/src/networks.c
+      - firmware/src/qvat.c
+      - firmware/src/rhythm_rows.c
+      - firmware/src/rows.c
+      - firmware/src/self_test.c
+      - firmware/src/shapes.c
+      - firmware/src/spotter.c
+      - firmware/src/state.c
+      - firmware/src/static_stream.c
+      - firmware/src/stream.c
+      - firmware/src/ventricular.c
+      - src/beatforge/analysis/__init__.py
+      - src/beatforge/analysis/alignment.py
+      - src/beatforge/analysis/blocks.py
+      - src/beatforge/analysis/classification.py
+      - src/beatforge/analysis/delineation.py
+      - src/beatforge/analysis/finding.py
+      - src/beatforge/analysis/intervals.py
+      - src/beatforge/analysis/marked.py
+      - src/beatforge/analysis/release.py
+      - src/beatforge/analysis/review.py
+      - src/beatforge/analysis/runner.py
+      - src/beatforge/analysis/signals.py
+      - src/beatforge/analysis/stream/__init__.py
+      - src/beatforge/analysis/stream/front_end.py
+      - src/beatforge/analysis/stream/guard.py
+      - src/beatforge/analysis/stream/labeller.py
+      - src/beatforge/analysis/stream/latch.py
+      - src/beatforge/analysis/stream/spotter.py
+      - src/beatforge/analysis/stream/tracker.py
+      - src/beatforge/analysis/stream/trailing_qvat.py
+      - src/beatforge/analysis/stream/watches.py
+      - src/beatforge/analysis/stretches.py
+      - src/beatforge/analysis/table.py
+      - src/beatforge/analysis/verdict.py
+      - src/beatforge/analysis/wild.py
+      - src/beatforge/dsp/__init__.py
+      - src/beatforge/dsp/filters.py
+      - src/beatforge/dsp/peaks.py
+      - src/beatforge/dsp/resampling.py
+      - src/beatforge/dsp/spectra.py
+      - src/beatforge/dsp/wavelets.py
+      - src/beatforge/dsp/windows.py
+      - src/beatforge/limits.py
+      - src/beatforge/pipeline/__init__.py
+      - src/beatforge/pipeline/config/__init__.py
+      - src/beatforge/pipeline/config/budgets.py
+      - src/beatforge/pipeline/config/catalogue.py
+      - src/beatforge/pipeline/config/data.py
+      - src/beatforge/pipeline/config/evaluation.py
+      - src/beatforge/pipeline/config/fields.py
+      - src/beatforge/pipeline/config/job.py
+      - src/beatforge/pipeline/config/models.py
+      - src/beatforge/pipeline/config/params.py
+      - src/beatforge/pipeline/config/studies.py
+      - src/beatforge/pipeline/data/__init__.py
+      - src/beatforge/pipeline/data/episodes.py
+      - src/beatforge/pipeline/data/records.py
+      - src/beatforge/pipeline/data/simulator/__init__.py
+      - src/beatforge/pipeline/data/simulator/heart.py
+      - src/beatforge/pipeline/data/simulator/rhythm.py
+      - src/beatforge/pipeline/data/strips.py
+      - src/beatforge/pipeline/data/waves.py
+      - src/beatforge/pipeline/export/__init__.py
+      - src/beatforge/pipeline/export/firmware/__init__.py
+      - src/beatforge/pipeline/export/firmware/costs.py
+      - src/beatforge/pipeline/export/firmware/layers.py
+      - src/beatforge/pipeline/export/firmware/programs.py
+      - src/beatforge/pipeline/export/firmware/running.py
+      - src/beatforge/pipeline/export/firmware/tables.py
+      - src/beatforge/pipeline/export/firmware/tracks.py
+      - src/beatforge/pipeline/export/integer_graph.py
+      - src/beatforge/pipeline/export/litert.py
+      - src/beatforge/pipeline/export/manifest.py
+      - src/beatforge/pipeline/export/micro.py
+      - src/beatforge/pipeline/export/runtimes.py
+      - src/beatforge/pipeline/results/__init__.py
+      - src/beatforge/pipeline/results/rendering.py
+      - src/beatforge/pipeline/results/tables.py
+      - src/beatforge/pipeline/results/templates/boards.md
+      - src/beatforge/pipeline/results/templates/cards.md
+      - src/beatforge/pipeline/results/templates/micro.md
+      - src/beatforge/pipeline/results/templates/release/CONTRACT.md
+      - src/beatforge/pipeline/results/templates/release/MODEL_CARD.md
+      - src/beatforge/pipeline/results/templates/release/NOTICE.md
+      - src/beatforge/pipeline/results/templates/release/README.md
+      - src/beatforge/pipeline/results/templates/release/credits.md
+      - src/beatforge/pipeline/results/templates/release/steps/cycles.md
+      - src/beatforge/pipeline/results/templates/release/steps/denoising.md
+      - src/beatforge/pipeline/results/templates/release/steps/heatmap.md
+      - src/beatforge/pipeline/results/templates/release/steps/rhythm.md
+      - src/beatforge/pipeline/results/templates/release/steps/segment.md
+      - src/beatforge/pipeline/results/templates/release/steps/sequence.md
+      - src/beatforge/pipeline/results/templates/release/steps/spectrogram.md
+      - src/beatforge/pipeline/results/templates/release/steps/strip.md
+      - src/beatforge/pipeline/results/templates/release/steps/timing.md
+      - src/beatforge/pipeline/results/templates/release/steps/ventricular.md
+      - src/beatforge/pipeline/results/templates/release/steps/waves.md
+      - src/beatforge/pipeline/steps/__init__.py
+      - src/beatforge/pipeline/steps/build_small.py
+      - src/beatforge/pipeline/steps/firmware/__init__.py
+      - src/beatforge/pipeline/steps/firmware/constants.py
+      - src/beatforge/pipeline/steps/firmware/events.py
+      - src/beatforge/pipeline/steps/firmware/self_test.py
+      - src/beatforge/pipeline/steps/firmware/source.py
+      - src/beatforge/pipeline/steps/firmware/streams.py
+      - src/beatforge/pipeline/steps/footprints.py
+      - src/beatforge/pipeline/steps/litert/__init__.py
+      - src/beatforge/pipeline/steps/litert/runtime_scores.py
+      - src/beatforge/pipeline/steps/release/__init__.py
+      - src/beatforge/pipeline/steps/release/documents.py
+      - src/beatforge/pipeline/steps/release/vectors.py
+      - src/beatforge/pipeline/steps/roles/__init__.py
+      - src/beatforge/pipeline/steps/roles/episodes.py
+      - src/beatforge/pipeline/steps/roles/strip/__init__.py
+      - src/beatforge/pipeline/steps/roles/strip/validation.py
+      - src/beatforge/pipeline/steps/trained.py
+      - src/beatforge/pipeline/training/__init__.py
+      - src/beatforge/pipeline/training/foundation.py
+      - src/beatforge/runners/autoencoder_bilstm.py
+      - src/beatforge/runners/beat_rows.py
+      - src/beatforge/runners/classifier.py
+      - src/beatforge/runners/cnn_1d.py
+      - src/beatforge/runners/delineator/__init__.py
+      - src/beatforge/runners/delineator/features.py
+      - src/beatforge/runners/detector.py
+      - src/beatforge/runners/findings.py
+      - src/beatforge/runners/labels.py
+      - src/beatforge/runners/odds.py
+      - src/beatforge/runners/points.py
+      - src/beatforge/runners/qvat.py
+      - src/beatforge/runners/rhythm/__init__.py
+      - src/beatforge/runners/rhythm/features.py
+      - src/beatforge/runners/runtime.py
+      - src/beatforge/runners/segment.py
+      - src/beatforge/runners/sequences.py
+      - src/beatforge/runners/spectrogram_cnn.py
+      - src/beatforge/runners/strip.py
+      - src/beatforge/runners/timing.py
+      - src/beatforge/runners/ventricular.py
+      - src/beatforge/scoring/__init__.py
+      - src/beatforge/scoring/annotations.py
+      - src/beatforge/scoring/classification.py
+      - src/beatforge/scoring/delineation.py
+      - src/beatforge/scoring/detection.py
+      - src/beatforge/scoring/episodes.py
+      - src/beatforge/scoring/matching.py
+      - src/beatforge/scoring/rates.py
+      - src/beatforge/scoring/reference.py
+      - src/beatforge/scoring/strips.py
+      - src/beatforge/scoring/tolerances.py
 
   train_code:
     cmd: beatforge plan --code train
@@ -1677,6 +1954,7 @@ stages:
       - src/beatforge/pipeline/training/muon.py
       - src/beatforge/pipeline/training/watching.py
       - src/beatforge/runners/labels.py
+      - src/beatforge/runners/runtime.py
       - src/beatforge/scoring/__init__.py
       - src/beatforge/scoring/annotations.py
 
@@ -1696,7 +1974,6 @@ stages:
       - src/beatforge/pipeline/systems/autoencoder_bilstm/settings.py
       - src/beatforge/runners/autoencoder_bilstm.py
       - src/beatforge/runners/points.py
-      - src/beatforge/runners/runtime.py
 
   train_classifier_code:
     cmd: beatforge plan --code train_classifier
@@ -1725,8 +2002,8 @@ stages:
       - src/beatforge/pipeline/training/layers.py
       - src/beatforge/pipeline/training/rewritten.py
       - src/beatforge/runners/beat_rows.py
+      - src/beatforge/runners/classifier.py
       - src/beatforge/runners/points.py
-      - src/beatforge/runners/runtime.py
       - src/beatforge/runners/sequences.py
 
   train_cnn_1d_code:
@@ -1751,7 +2028,6 @@ stages:
       - src/beatforge/pipeline/training/single_beats.py
       - src/beatforge/runners/cnn_1d.py
       - src/beatforge/runners/points.py
-      - src/beatforge/runners/runtime.py
       - src/beatforge/runners/segment.py
 
   train_conv_bilstm_code:
@@ -1768,7 +2044,6 @@ stages:
       - src/beatforge/pipeline/systems/conv_bilstm/settings.py
       - src/beatforge/runners/conv_bilstm.py
       - src/beatforge/runners/points.py
-      - src/beatforge/runners/runtime.py
 
   train_delineator_code:
     cmd: beatforge plan --code train_delineator
@@ -1789,7 +2064,6 @@ stages:
       - src/beatforge/runners/delineator/features.py
       - src/beatforge/runners/points.py
       - src/beatforge/runners/qvat.py
-      - src/beatforge/runners/runtime.py
       - src/beatforge/scoring/tolerances.py
 
   train_detector_code:
@@ -1811,7 +2085,6 @@ stages:
       - src/beatforge/runners/detector.py
       - src/beatforge/runners/odds.py
       - src/beatforge/runners/points.py
-      - src/beatforge/runners/runtime.py
 
   train_qvat_code:
     cmd: beatforge plan --code train_qvat
@@ -1882,7 +2155,6 @@ stages:
       - src/beatforge/runners/points.py
       - src/beatforge/runners/rhythm/__init__.py
       - src/beatforge/runners/rhythm/features.py
-      - src/beatforge/runners/runtime.py
       - src/beatforge/runners/sequences.py
       - src/beatforge/runners/timing.py
       - src/beatforge/scoring/matching.py
@@ -1914,7 +2186,6 @@ stages:
       - src/beatforge/pipeline/training/single_beats.py
       - src/beatforge/runners/points.py
       - src/beatforge/runners/qvat.py
-      - src/beatforge/runners/runtime.py
       - src/beatforge/runners/segment.py
       - src/beatforge/runners/spectrogram_cnn.py
       - src/beatforge/scoring/matching.py
@@ -1958,7 +2229,6 @@ stages:
       - src/beatforge/runners/points.py
       - src/beatforge/runners/rhythm/__init__.py
       - src/beatforge/runners/rhythm/features.py
-      - src/beatforge/runners/runtime.py
       - src/beatforge/runners/sequences.py
       - src/beatforge/runners/strip.py
       - src/beatforge/runners/timing.py
@@ -1986,7 +2256,6 @@ stages:
       - src/beatforge/runners/findings.py
       - src/beatforge/runners/odds.py
       - src/beatforge/runners/points.py
-      - src/beatforge/runners/runtime.py
       - src/beatforge/runners/sequences.py
       - src/beatforge/runners/timing.py
 
@@ -2007,5 +2276,4 @@ stages:
       - src/beatforge/pipeline/training/layers.py
       - src/beatforge/runners/odds.py
       - src/beatforge/runners/points.py
-      - src/beatforge/runners/runtime.py
       - src/beatforge/runners/ventricular.py

@@ -107,6 +107,34 @@ models:
       max_int8_loss: 0.2  # export fails beyond this
       min_f1: 99.5  # promotion is refused below this
 
+  tiny_detector:  # for `releases.tiny`
+    tuned_by: tiny_detector_design  # takes the settings that win there
+    teacher: {model: detector, share: 0.5}  # of each target that is the teacher's answer
+    recipe: heatmap
+    detector: tiny_detector
+    databases: {mitdb: 0.38, svdb: 0.28, ludb: 0.16, challenge-2017: 0.18}
+    exclude: [mitdb/118, mitdb/119]
+    network: {name: qrs_unet, channels: [8, 16, 16, 24], dilations: [1, 2, 4]}
+    training: {epochs: 16, examples_per_epoch: 24000, echoes: 5, validation_examples: 2000,
+      batch_size: 64, optimizer: muon, learning_rate: 0.02, weight_decay: 0.02, patience: null}
+    noise: {share: 0.75, kinds: {em: 0.75, ma: 0.17, bw: 0.05, mains: 0.03}, snr_db: [-5, 8],
+      artefacts: 0.2}
+    threshold: 0.3
+    crowded_threshold: 0.6
+    gates: {max_int8_loss: 0.3, min_f1: 99.5}
+  shrunk_detector:  # for `releases.shrunk`: the shipped design, narrowed until it fits
+    recipe: heatmap
+    detector: shrunk_detector
+    databases: {mitdb: 0.38, svdb: 0.28, ludb: 0.16, challenge-2017: 0.18}
+    exclude: [mitdb/118, mitdb/119]
+    network: {name: qrs_unet, channels: [8, 8, 16, 24], dilations: [1, 2, 4]}
+    training: {epochs: 16, examples_per_epoch: 24000, echoes: 5, validation_examples: 2000,
+      batch_size: 64, optimizer: muon, learning_rate: 0.02, weight_decay: 0.02, patience: null}
+    noise: {share: 0.75, kinds: {em: 0.75, ma: 0.17, bw: 0.05, mains: 0.03}, snr_db: [-5, 8],
+      artefacts: 0.2}
+    threshold: 0.3
+    crowded_threshold: 0.6
+    gates: {max_int8_loss: 0.3, min_f1: 99.5}
   bilstm:  # autoencoder + BiLSTM (Insani and Wibowo 2024)
     recipe: denoising
     detector: bilstm
@@ -132,6 +160,37 @@ models:
     reconstruction_weight: 1  # of the autoencoder's error, beside the detection loss
     threshold: 0.5
     paper_snr_db: 12  # noise level of the per-sample scores; the paper states none
+    other_snr_db: [6, 18]
+    gates: {max_int8_loss: 0.3, min_f1: 97}
+  bilstm_seed_1:
+    repeat: 1  # the same with another seed; never released
+    recipe: denoising
+    detector: bilstm_seed_1
+    databases: {mitdb: 1}
+    exclude: [mitdb/118, mitdb/119]
+    network: {name: autoencoder_bilstm, depth: 16-8, units: 64}
+    training: {epochs: 10, examples_per_epoch: 3200, validation_examples: 640, batch_size: 16,
+      optimizer: muon, learning_rate: 0.01, weight_decay: 0.01, patience: 10}
+    noise: {share: 1, kinds: {bw: 0.5, ma: 0.5}, snr_db: [0, 24]}
+    reconstruction_weight: 1
+    threshold: 0.5
+    paper_snr_db: 12
+    other_snr_db: [6, 18]
+    gates: {max_int8_loss: 0.3, min_f1: 97}
+  bilstm_seed_2:
+    repeat: 2
+    recipe: denoising
+    detector: bilstm_seed_2
+    databases: {mitdb: 1}
+    exclude: [mitdb/118, mitdb/119]
+    network: {name: autoencoder_bilstm, depth: 16-8, units: 64}
+    training: {epochs: 10, examples_per_epoch: 3200, validation_examples: 640, batch_size: 16,
+      optimizer: muon, learning_rate: 0.01, weight_decay: 0.01, patience: 10}
+    noise: {share: 1, kinds: {bw: 0.5, ma: 0.5}, snr_db: [0, 24]}
+    reconstruction_weight: 1
+    threshold: 0.5
+    paper_snr_db: 12
+    other_snr_db: [6, 18]
     gates: {max_int8_loss: 0.3, min_f1: 97}
 
   qvat:  # variance analysis and adaptive threshold (Kurniawan et al. 2020)
@@ -191,6 +250,39 @@ models:
       artefacts: 0.1
     gates: {max_int8_loss: 1.5, min_f1: 75}  # the mean F1 of S and V
 
+  tiny_classifier:
+    tuned_by: tiny_classifier_design
+    teacher: {model: classifier, share: 0.5}
+    recipe: sequence
+    detector: tiny_detector
+    databases: {mitdb: 0.42, svdb: 0.48, ludb: 0.1}
+    network: {name: beat_sequence, channels: [16, 16, 16], width: 20, dilations: [1, 2], dropout: 0.15}
+    training: {epochs: 8, examples_per_epoch: 8000, echoes: 4, validation_examples: 800,
+      batch_size: 16, optimizer: muon, learning_rate: 0.01, weight_decay: 0.05, patience: null}
+    balancing: {method: weighted, power: 0.4}
+    rewriting:
+      share: 0.5
+      kinds: {atrial_ectopy: 0.25, fibrillation: 0.24, sinus_arrhythmia: 0.16, pacing: 0.07,
+        ventricular_ectopy: 0.1, ventricular_run: 0.07, bundle_branch_block: 0.11}
+    noise: {share: 0.4, kinds: {em: 0.4, ma: 0.3, bw: 0.25, mains: 0.05}, snr_db: [4, 24],
+      artefacts: 0.1}
+    gates: {max_int8_loss: 2, min_f1: 70}
+  shrunk_classifier:
+    recipe: sequence
+    detector: shrunk_detector
+    databases: {mitdb: 0.42, svdb: 0.48, ludb: 0.1}
+    network: {name: beat_sequence, channels: [12, 12, 12], width: 20, dilations: [1, 2, 4, 8, 16],
+      dropout: 0.15}
+    training: {epochs: 8, examples_per_epoch: 8000, echoes: 4, validation_examples: 800,
+      batch_size: 16, optimizer: muon, learning_rate: 0.01, weight_decay: 0.05, patience: null}
+    balancing: {method: weighted, power: 0.4}
+    rewriting:
+      share: 0.5
+      kinds: {atrial_ectopy: 0.25, fibrillation: 0.24, sinus_arrhythmia: 0.16, pacing: 0.07,
+        ventricular_ectopy: 0.1, ventricular_run: 0.07, bundle_branch_block: 0.11}
+    noise: {share: 0.4, kinds: {em: 0.4, ma: 0.3, bw: 0.25, mains: 0.05}, snr_db: [4, 24],
+      artefacts: 0.1}
+    gates: {max_int8_loss: 2, min_f1: 70}
   timing:  # our own model of fibrillation from intervals alone
     recipe: timing
     detector: detector
@@ -275,7 +367,7 @@ models:
     gates: {max_int8_loss: 3, min_f1: 0}  # the mean F1 of its classes
 
   cnn_1d_tuned:
-    tuned_by: cnn_1d_training  # takes the settings that win there
+    tuned_by: cnn_1d_training
     recipe: segment
     detector: detector
     databases: {mitdb: 1}
@@ -353,9 +445,22 @@ models:
     noise: {share: 0, kinds: {em: 1}, snr_db: [6, 24]}
     gates: {max_int8_loss: 5, min_f1: 0}
 
+  spectrogram_first_beats:  # the same, if the paper kept the first beats of each large class
+    recipe: spectrogram
+    detector: qvat
+    databases: {mitdb: 1}
+    by_beat: {test: 0.1, validation: 0.1, balance_first: true}
+    network: {name: spectrogram_cnn, image: [33, 40], classes: 5}
+    training: {epochs: 14, examples_per_epoch: 28000, validation_examples: 3600, batch_size: 80,
+      optimizer: muon, learning_rate: 0.003, weight_decay: 0.15, patience: 14}
+    balancing: {method: time_shift, per_class: 7129, keep: first}
+    jitter_s: 0.01
+    noise: {share: 0, kinds: {em: 1}, snr_db: [6, 24]}
+    gates: {max_int8_loss: 5, min_f1: 0}
   delineator: &delineator  # our own wave delineator
     recipe: waves
     detector: detector
+    rhythm: rhythm  # says where P waves are absent, in the test scores as in `analyze`
     databases: {ludb: 0.7, qtdb: 0.3}
     network:
       name: wave_unet
@@ -377,8 +482,9 @@ models:
       share: 0.4
       kinds: {em: 0.35, ma: 0.35, bw: 0.3}
       snr_db: [8, 30]
-    threshold: 0.25  # probability above which a P or T wave is there
-    irregular_threshold: 0.8  # the same for a P wave in an irregular rhythm
+    threshold: 0.4  # probability above which a P or T wave is there
+    irregular_threshold: 0.7  # the same for a P wave in an irregular rhythm
+    unconducted_threshold: 0.95  # and before a beat that is labelled V, F or Q
     gates: {max_int8_loss: 0.5, min_f1: 95}  # the mean F1 of the six boundaries
 
   convbilstm:  # labels each sample of a cycle (Nurmaini et al. 2021), on unseen patients
@@ -388,6 +494,7 @@ models:
     records: sel16265 sel16272 sel16273 sel16420 sel16483 sel16539 sel16773 sel16786 sel16795
       sel17453
     wavelet: bior6.8
+    baseline: onset  # each cycle is measured from its first sample; or moving
     network: {name: conv_bilstm, filters: [8, 16, 32, 64], units: 32, bidirectional: true, classes: 7}
     training: {epochs: 2, examples_per_epoch: 7715, validation_examples: 400, batch_size: 16,
       optimizer: muon, learning_rate: 0.01, weight_decay: 0.01, patience: null}
@@ -401,9 +508,10 @@ models:
       sel17453
     held_out: 0.1  # share of the cycles of all its records; never released
     wavelet: bior6.8
-    network: {name: conv_bilstm, filters: [8, 16, 32, 64], units: 32, bidirectional: true, classes: 7}
-    training: {epochs: 6, examples_per_epoch: 7715, validation_examples: 400, batch_size: 16,
-      optimizer: muon, learning_rate: 0.01, weight_decay: 0.01, patience: null}
+    baseline: onset
+    network: {name: conv_bilstm, filters: [8, 16, 32, 64], units: 64, bidirectional: true, classes: 7}
+    training: {epochs: 18, examples_per_epoch: 7715, validation_examples: 400, batch_size: 16,
+      optimizer: muon, learning_rate: 0.01, weight_decay: 0.05, patience: null}
     gates: {max_int8_loss: 1, min_f1: 0}
 
   convbilstm_four_classes:  # its ablations
@@ -414,6 +522,7 @@ models:
       sel17453
     held_out: 0.1
     wavelet: bior6.8
+    baseline: onset
     network: {name: conv_bilstm, filters: [8, 16, 32, 64], units: 32, bidirectional: true, classes: 4}
     training: {epochs: 6, examples_per_epoch: 7715, validation_examples: 400, batch_size: 16,
       optimizer: muon, learning_rate: 0.01, weight_decay: 0.01, patience: null}
@@ -427,6 +536,7 @@ models:
       sel17453
     held_out: 0.1
     wavelet: bior6.8
+    baseline: onset
     network: {name: conv_bilstm, filters: [], units: 32, bidirectional: true, classes: 7}
     training: {epochs: 6, examples_per_epoch: 7715, validation_examples: 400, batch_size: 16,
       optimizer: muon, learning_rate: 0.01, weight_decay: 0.01, patience: null}
@@ -440,6 +550,7 @@ models:
       sel17453
     held_out: 0.1
     wavelet: bior6.8
+    baseline: onset
     network: {name: conv_bilstm, filters: [], units: 32, bidirectional: false, classes: 7}
     training: {epochs: 6, examples_per_epoch: 7715, validation_examples: 400, batch_size: 16,
       optimizer: muon, learning_rate: 0.01, weight_decay: 0.01, patience: null}
@@ -453,6 +564,7 @@ models:
       sel231 sel232 sel233
     held_out: 0.1
     wavelet: bior6.8
+    baseline: onset
     network: {name: conv_bilstm, filters: [8, 16, 32, 64], units: 32, bidirectional: true, classes: 7}
     training: {epochs: 2, examples_per_epoch: 7715, validation_examples: 400, batch_size: 16,
       optimizer: muon, learning_rate: 0.01, weight_decay: 0.01, patience: null}
@@ -465,6 +577,7 @@ models:
     records: sel14046 sel14157 sel14172 sel15814
     held_out: 0.1
     wavelet: bior6.8
+    baseline: onset
     network: {name: conv_bilstm, filters: [8, 16, 32, 64], units: 32, bidirectional: true, classes: 7}
     training: {epochs: 2, examples_per_epoch: 7715, validation_examples: 400, batch_size: 16,
       optimizer: muon, learning_rate: 0.01, weight_decay: 0.01, patience: null}
@@ -477,6 +590,7 @@ models:
     records: sel301 sel302 sel306 sel307 sel308 sel310
     held_out: 0.1
     wavelet: bior6.8
+    baseline: onset
     network: {name: conv_bilstm, filters: [8, 16, 32, 64], units: 32, bidirectional: true, classes: 7}
     training: {epochs: 2, examples_per_epoch: 7715, validation_examples: 400, batch_size: 16,
       optimizer: muon, learning_rate: 0.01, weight_decay: 0.01, patience: null}
@@ -490,6 +604,7 @@ models:
       sel891
     held_out: 0.1
     wavelet: bior6.8
+    baseline: onset
     network: {name: conv_bilstm, filters: [8, 16, 32, 64], units: 32, bidirectional: true, classes: 7}
     training: {epochs: 2, examples_per_epoch: 7715, validation_examples: 400, batch_size: 16,
       optimizer: muon, learning_rate: 0.01, weight_decay: 0.01, patience: null}
@@ -505,12 +620,36 @@ models:
       sele0607 sele0609 sele0612 sele0704
     held_out: 0.1
     wavelet: bior6.8
+    baseline: onset
     network: {name: conv_bilstm, filters: [8, 16, 32, 64], units: 32, bidirectional: true, classes: 7}
     training: {epochs: 2, examples_per_epoch: 7715, validation_examples: 400, batch_size: 16,
       optimizer: muon, learning_rate: 0.01, weight_decay: 0.01, patience: null}
     gates: {max_int8_loss: 1, min_f1: 0}
 
 studies:  # docs/studies.md explains the keys
+  tiny_detector_design:
+    model: tiny_detector
+    release: tiny  # each design is priced first, and the fullest that fit its budget are tried
+    share: 0.75  # of what the budget leaves above the smallest designs
+    trials: 8
+    pruning: halving
+    space:
+      network.channels.0: [8, 12]
+      network.channels.1: [8, 12, 16]
+      network.channels.2: [8, 12, 16, 24]
+      network.channels.3: [16, 24, 32]
+      network.dilations: [[1, 2], [1, 2, 4]]
+    fixed: {training.epochs: 6, training.examples_per_epoch: 6000}
+  tiny_classifier_design:
+    model: tiny_classifier
+    release: tiny  # it has all that the detector's winner leaves
+    trials: 8
+    pruning: halving
+    space:
+      network.channels: [[8, 8, 8], [12, 12, 12], [16, 16, 8], [16, 16, 16], [24, 24, 12]]
+      network.width: [12, 16, 20, 24, 32]
+      network.dilations: [[1], [1, 2], [1, 2, 4]]
+    fixed: {training.epochs: 6, training.examples_per_epoch: 1200}
   autoencoder_depth:  # Table 1 of Insani and Wibowo 2024
     model: bilstm
     space:  # every combination is tried; the keys are settings of the model
@@ -595,6 +734,15 @@ release:
   strip: strip
   ventricular: ventricular
 
+releases:  # for small devices: each is a detector and a classifier, in results/release-<name>
+  tiny:
+    detector: tiny_detector
+    classifier: tiny_classifier
+    budget: {flash_kb: 48, ram_kb: 16, million_instructions_per_s: 1.5}  # of the C library
+  shrunk:  # what the studies are measured against
+    detector: shrunk_detector
+    classifier: shrunk_classifier
+    budget: {flash_kb: 48, ram_kb: 16, million_instructions_per_s: 1.5}
 accelerator: auto  # cpu, cuda or mps; auto is cuda if there is one, and else cpu
 
 cluster:

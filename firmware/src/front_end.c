@@ -61,6 +61,7 @@ static void take_step(front_end *f, number step) {
 
 /* The wide sample that lies `part` of a sample after the one taken `reach` samples ago. */
 static int32_t interpolate(const front_end *f, uint32_t part) {
+    if (!part && f->step <= ONE) return f->values.in[(f->head - f->reach) & (RING - 1)];
     int32_t lag = f->reach * f->spacing - (int32_t)((int64_t)f->spacing * part >> 32), total = 0;
     int64_t sum = 0;
     for (int age = 0; age < 2 * f->reach; age++, lag -= f->spacing) {

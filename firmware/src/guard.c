@@ -15,10 +15,14 @@ typedef struct {
 } guard;
 
 static int bits_in(uint32_t size) {
+#if defined(__GNUC__) && defined(__ARM_FEATURE_CLZ)
+    return size ? 32 - __builtin_clz(size) : 0;
+#else
     int bits = 0;
     for (int half = 16; half; half /= 2)
         if (size >> half) size >>= half, bits += half;
     return bits + (int)size;
+#endif
 }
 
 HELPER uint32_t size_of(int32_t value) { return (uint32_t)(value < 0 ? -value : value); }

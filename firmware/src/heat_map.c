@@ -10,7 +10,7 @@ static float snap_to_extremum(const float *signal, float position) {
            (curvature != 0 ? clip((before - after) / (2 * curvature), -0.5f, 0.5f) : 0);
 }
 
-static int network_marks(const state *s, mark *marks) {
+static int network_marks(state *s, mark *marks) {
     const uint8_t *out = output_of(&s->engine, &detector) + 2 * (FIRST_FRAME + 1);
     int count = 0, frames = WINDOW / FRAME;
     for (int f = FIRST_FRAME + 1; f < frames; f++, out += 2) {
@@ -19,7 +19,7 @@ static int network_marks(const state *s, mark *marks) {
             continue;
         float centre = (float)(f * FRAME) + (FRAME - 1) / 2.0f;
         marks[count].position =
-            snap_to_extremum(s->scratch[0], centre + real_value(&detector, out[1]));
+            snap_to_extremum(s->scratch.window, centre + real_value(&detector, out[1]));
         marks[count++].strength = logit;
     }
     return strongest(marks, count, REFRACTORY);

@@ -52,8 +52,8 @@ static void relate_evidence(state *s) {
 }
 
 static void encode_evidence(state *s) {
-    describe_rhythm(s->scratch[1], s, current(s));
-    start_network(&s->engine, &rhythm_encoder, s->scratch[1]);
+    describe_rhythm(ROW_OF(s), s, current(s));
+    start_network(&s->engine, &rhythm_encoder, ROW_OF(s));
     s->next = relate_evidence;
 }
 
@@ -65,7 +65,7 @@ SMALL static void gather_evidence(state *s) {
     s->early = logits[CLASS_S] - logits[CLASS_N], s->irregular = logits[3];
     b->conducted = expf(s->classes[CLASS_N]) + expf(s->classes[CLASS_S]) + 1e-3f;
     b->sinus = expf(s->classes[CLASS_N] + logits[CLASS_N]) * sigmoid(-s->irregular) + 1e-3f;
-    sketch_beat(s->scratch[1], s, current(s));
+    sketch_beat(ROW_OF(s), s, current(s));
     s->next = encode_evidence;
 }
 
@@ -75,8 +75,8 @@ static void relate_intervals(state *s) {
 }
 
 static void use_classes(state *s) {
-    describe_interval(s->scratch[1], s, current(s));
-    start_network(&s->engine, &timing_encoder, s->scratch[1]);
+    describe_interval(ROW_OF(s), s, current(s));
+    start_network(&s->engine, &timing_encoder, ROW_OF(s));
     s->next = relate_intervals;
 }
 #else
@@ -108,8 +108,8 @@ SMALL static void encode_beats(state *s) {
         classify(s);
         return;
     }
-    describe_beat(s->scratch[1], s, current(s));
-    start_network(&s->engine, &classifier_encoder, s->scratch[1]);
+    describe_beat(ROW_OF(s), s, current(s));
+    start_network(&s->engine, &classifier_encoder, ROW_OF(s));
     s->index++, s->next = encode_beats;
 }
 
@@ -124,8 +124,8 @@ SMALL static void weigh_beats(state *s) {
 }
 
 static void label_beats(state *s) {
-    remove_baseline(s->scratch[0], s->narrow + HISTORY - WINDOW, WINDOW, CLASSIFIER_BASELINE);
-    for (int b = 0; b < s->count; b++) keep_beat(s, s->scratch[0], s->positions[b]);
+    remove_baseline(s->scratch.window, s->narrow + HISTORY - WINDOW, WINDOW, CLASSIFIER_BASELINE);
+    for (int b = 0; b < s->count; b++) keep_beat(s, s->scratch.window, s->positions[b]);
     s->next = weigh_beats;
 }
 #else

@@ -28,24 +28,44 @@ HELPER int32_t bias_of(const int16_t *f) { return f[0] * 0x100 + (uint8_t)f[2]; 
 HELPER int32_t multiplier_of(const int16_t *f) { return f[1] * 0x10000 + (uint16_t)f[2]; }
 
 HELPER uint8_t to_byte(int32_t value) {
+#if WITH_DSP
+    __asm__("usat %0, #8, %0" : "+r"(value));
+    return (uint8_t)value;
+#else
     return (uint8_t)(value < 0 ? 0 : value > 255 ? 255 : value);
+#endif
 }
 
 #if WITH_DSP
 typedef struct {
-    int16_t values[PATCH];
+    int16_t values[PATCH] IN_WORDS;
     int count;
 } patch;
 
-HELPER void clear(patch *p, int length) {
-    memset(p->values, 0, (size_t)length * sizeof *p->values);
-    p->count = length;
+HELPER void start_patch(patch *p, int length) {
+    memset(p->values + (p->count = length) - 4, 0, 4 * sizeof *p->values); /* the padding */
 }
 
-SHARED int32_t gather(patch *p, int place, const uint8_t *in, const uint8_t *end, int zero) {
-    int32_t total = 0;
-    for (int16_t *value = p->values + place; in != end;)
-        total += *value++ = (int16_t)(*in++ - zero);
+HELPER void leave_out(patch *p, int place, int count) {
+    memset(p->values + place, 0, (size_t)count * sizeof *p->values);
+}
+
+HELPER int32_t gather(patch *p, int place, const uint8_t *in, const uint8_t *end, int zero) {
+    int32_t total = (int32_t)(in - end) * zero;
+    int16_t *value = p->values + place;
+    for (const uint8_t *last = end - (end - in) % 4; in != last; in += 4, value += 4) {
+        uint32_t low, high, even;
+        memcpy(&low, in, sizeof low);
+        __asm__("usada8 %3, %0, %5, %3\n\t"
+                "uxtab16 %2, %4, %0\n\t"
+                "uxtab16 %1, %4, %0, ror #8\n\t"
+                "pkhbt %0, %2, %1, lsl #16\n\t"
+                "pkhtb %1, %1, %2, asr #16"
+                : "+&r"(low), "=&r"(high), "=&r"(even), "+&r"(total)
+                : "r"((uint16_t)-zero * 0x10001u), "r"(0));
+        memcpy(value, &low, sizeof low), memcpy(value + 2, &high, sizeof high);
+    }
+    for (; in != end; in++) total += *in, *value++ = (int16_t)(*in - zero);
     return total;
 }
 
@@ -65,8 +85,8 @@ HELPER void add_four(int32_t *one, int32_t *other, uint32_t weights, uint32_t va
             : "r"(weights), "r"(values));
 }
 
-SHARED void multiply(const patch *p, const void *weights, int32_t *sums) {
-    int32_t a = 0, b = 0, c = 0, d = 0;
+HELPER void multiply(const patch *p, const void *weights, int32_t start, int32_t *sums) {
+    int32_t a = start, b = start, c = start, d = start;
     const void *next = p->values, *end = p->values + p->count;
     do {
         uint64_t values = next_eight(&next), words = next_eight(&weights);
@@ -85,7 +105,8 @@ typedef struct {
     int count;
 } patch;
 
-HELPER void clear(patch *p, int length) { (void)length, p->count = 0; }
+HELPER void start_patch(patch *p, int length) { (void)length, p->count = 0; }
+HELPER void leave_out(patch *p, int place, int count) { (void)p, (void)place, (void)count; }
 
 SHARED int32_t gather(patch *p, int place, const uint8_t *in, const uint8_t *end, int zero) {
     int32_t total = 0, *entry = p->entries + p->count;
@@ -97,8 +118,8 @@ SHARED int32_t gather(patch *p, int place, const uint8_t *in, const uint8_t *end
     return total;
 }
 
-SHARED void multiply(const patch *p, const uint8_t *weights, int32_t *sums) {
-    int32_t a = 0, b = 0, c = 0, d = 0;
+SHARED void multiply(const patch *p, const uint8_t *weights, int32_t start, int32_t *sums) {
+    int32_t a = start, b = start, c = start, d = start;
     for (const int32_t *entry = p->entries, *end = entry + p->count; entry != end; entry += 2) {
         const uint8_t *w = weights + entry[0];
         int32_t value = entry[1];
@@ -110,27 +131,44 @@ SHARED void multiply(const patch *p, const uint8_t *weights, int32_t *sums) {
 
 HELPER int patch_length(const layer *l) { return (l->kernel * l->channels + 3) / 4 * 4; }
 
-HELPER uint8_t rescaled(const layer *l, int32_t sum, int32_t multiplier) {
-    int32_t halves = (int32_t)(product(sum, multiplier) >> 32) >> (l->shift - 1);
-    return to_byte(((halves + 1) >> 1) + l->out_zero);
+/* The stages of a convolution are functions of their own, so that each has all the registers. */
+SHARED int32_t fill_patch(patch *p, const layer *l, const uint8_t *const *taps) {
+    int32_t total = 0;
+    start_patch(p, patch_length(l));
+    for (int place = 0, step = l->channels, end = l->kernel * step; place < end; place += step) {
+        const uint8_t *tap = *taps++; /* null beyond the ends */
+        if (tap) total += gather(p, place, tap, tap + step, l->in_zero);
+        else leave_out(p, place, step);
+    }
+    return total;
 }
 
-/* A tap beyond the ends is null. */
+SHARED void find_sums(const patch *p, const layer *l, int32_t start, int32_t *sums) {
+    const uint8_t *weights = l->weights;
+    int step = 4 * patch_length(l);
+    for (const int32_t *end = sums + l->outputs; sums < end; sums += 4, weights += step)
+        multiply(p, weights, start, sums);
+}
+
+SHARED void rescale_sums(const layer *l, const int32_t *sums, uint8_t *out) {
+    const int16_t *factors = l->factors;
+    int32_t shift = l->shift, offset = (int32_t)(2 * l->out_zero + 1) << (shift - 1);
+    int32_t silent = l->out_zero ? INT32_MIN : 0; /* after a ReLU, what lies below needs no work */
+    for (const uint8_t *end = out + l->outputs; out != end; factors += FACTOR_WORDS) {
+        int32_t sum = *sums++ + bias_of(factors);
+        if (sum <= silent) {
+            *out++ = 0;
+            continue;
+        }
+        *out++ = to_byte(((int32_t)(product(sum, multiplier_of(factors)) >> 32) + offset) >> shift);
+    }
+}
+
 static void convolve(const layer *l, const uint8_t *const *taps, uint8_t *out) {
     patch p;
-    int length = patch_length(l), channels = l->channels;
-    int32_t total = 0, sums[4];
-    clear(&p, length);
-    for (int k = 0; k < l->kernel; k++)
-        if (taps[k]) total += gather(&p, k * channels, taps[k], taps[k] + channels, l->in_zero);
-
-    const int16_t *factors = l->factors;
-    int32_t silent = l->out_zero ? INT32_MIN : 0; /* after a ReLU, what lies below needs no work */
-    for (int o = 0, outputs = l->outputs; o < outputs; o++, factors += FACTOR_WORDS) {
-        if (!(o & 3)) multiply(&p, l->weights + o * length, sums);
-        int32_t sum = sums[o & 3] - 128 * total + bias_of(factors);
-        out[o] = sum <= silent ? 0 : rescaled(l, sum, multiplier_of(factors));
-    }
+    int32_t sums[SUMS];
+    find_sums(&p, l, -128 * fill_patch(&p, l, taps), sums);
+    rescale_sums(l, sums, out);
 }
 
 static void add(const layer *l, const uint8_t *in, const uint8_t *other, uint8_t *out) {

@@ -30,11 +30,13 @@ typedef struct {
     int layer, position;
     int ahead;        /* beats that follow the latest settled one */
     uint32_t settled; /* beats before it */
-    uint8_t arena[BF_ARENA_BYTES];
+    float arena[BF_ARENA_BYTES / sizeof(float)]; /* of bytes, but lent out between two networks */
 #if BF_WITH_CLASSIFIER
     uint8_t memory[BF_CLASSIFIER_BYTES + (BF_WITH_AF ? BF_AF_BYTES : 0)];
 #endif
 } machine;
+
+HELPER uint8_t *arena_of(machine *m) { return (uint8_t *)m->arena; }
 
 HELPER const layer *last_layer(const network *net) { return &net->layers[net->layer_count - 1]; }
 
@@ -42,15 +44,15 @@ HELPER float real_value(const network *net, uint8_t stored) {
     return (float)(stored - last_layer(net)->out_zero) * net->scale;
 }
 
-HELPER const uint8_t *output_of(const machine *m, const network *net) {
-    return m->arena + last_layer(net)->out;
+HELPER const uint8_t *output_of(machine *m, const network *net) {
+    return arena_of(m) + last_layer(net)->out;
 }
 
 static void start_network(machine *m, const network *net, const float *values) {
     for (const input *in = net->inputs; in < net->inputs + net->input_count; in++) {
         for (int i = 0; i < in->count; i++) {
             float value = clip(values[in->columns ? in->columns[i] : i] * in->gain, -255, 255);
-            m->arena[in->out + i] = to_byte((int)(value + 255.5f) - 255 + in->zero);
+            arena_of(m)[in->out + i] = to_byte((int)(value + 255.5f) - 255 + in->zero);
         }
     }
     m->net = net, m->layer = m->position = 0;
@@ -59,12 +61,12 @@ static void start_network(machine *m, const network *net, const float *values) {
 static int advance_in_window(machine *m, const layer *l) {
     const uint8_t *taps[TAPS];
     m->position = most(m->position, l->first);
-    for (int k = 0; k < l->kernel; k++) {
-        int at = m->position * l->stride + k * l->dilation - l->padding;
-        taps[k] = at < 0 || at >= l->width ? NULL : m->arena + l->in + at * l->channels;
-    }
-    if (!l->weights) taps[1] = m->arena + l->other + m->position * l->channels;
-    int effort = compute(l, taps, m->arena + l->out + m->position * l->row);
+    const uint8_t *in = arena_of(m) + l->in;
+    unsigned at = (unsigned)(m->position * l->stride - l->padding); /* huge before the start */
+    for (int k = 0; k < l->kernel; k++, at += l->dilation)
+        taps[k] = at < l->width ? in + at * l->channels : NULL;
+    if (!l->weights) taps[1] = arena_of(m) + l->other + m->position * l->channels;
+    int effort = compute(l, taps, arena_of(m) + l->out + m->position * l->row);
     if (++m->position * l->stride == l->width) m->layer++, m->position = 0;
     return effort;
 }
@@ -75,7 +77,7 @@ static uint8_t *place_in(machine *m, const network *net, int tensor, int positio
     uint8_t *constant = m->memory + net->memory + t->kept;
     int age = -t->reach - position; /* in beats, since it was final */
     if (position > m->ahead + t->reach || (age > 0 && (uint32_t)age > m->settled)) return constant;
-    if (age < 0) return m->arena + t->live + (position - t->first) / t->every * t->size;
+    if (age < 0) return arena_of(m) + t->live + (position - t->first) / t->every * t->size;
     return constant + (1 + (m->settled - (uint32_t)age) % t->depth) * t->size;
 }
 
@@ -123,9 +125,9 @@ static void advance(machine *m) {
 
 #if BF_WITH_CLASSIFIER
 /* Computes the constants: rows of zeros stand for the beats beyond both ends. */
-static void prepare_along(machine *m, const network *encoder, const network *net) {
+static void prepare_along(machine *m, const network *encoder, const network *net,
+                          const float *nothing) {
     enum { BEYOND = INT16_MAX };
-    const float nothing[ROW] = {0};
     for (start_network(m, encoder, nothing); m->net;) advance(m);
     memcpy(place_in(m, net, 0, BEYOND), output_of(m, encoder), net->tracks[0].size);
     m->net = net;

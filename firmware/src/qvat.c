@@ -25,15 +25,16 @@ static void apply_threshold(float *variances, int start, int end) {
     }
 }
 
-static int qvat_marks(const state *s, mark *marks) {
-    const float *prepared = s->scratch[0], *variances = s->scratch[1];
+/* `marks` may overwrite the variances: each takes the room of two, which have been read. */
+static int qvat_marks(state *s, mark *marks) {
+    const float *prepared = s->scratch.window, *variances = spare(s);
     int count = 0, peak = -1;
     for (int i = 0; i < WINDOW; i++) {
         int inside = variances[i] > -1;
         if (inside && (peak < 0 || fabsf(prepared[i]) > fabsf(prepared[peak]))) peak = i;
         if (peak >= 0 && (!inside || i == WINDOW - 1)) {
-            marks[count].position = (float)peak, marks[count++].strength = variances[peak];
-            peak = -1;
+            mark found = {(float)peak, variances[peak]};
+            marks[count++] = found, peak = -1;
         }
     }
     return strongest(marks, count, QVAT_REFRACTORY);

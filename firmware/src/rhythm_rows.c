@@ -3,7 +3,7 @@
 #define P_LENGTH (P_END - P_START)
 
 static void describe_interval(float *row, const state *s, int index) {
-    const float *log_rr = s->usual.log_rr;
+    const float *log_rr = USUAL(s).log_rr;
     *row++ = 1;
     *row++ = highest(s->classes, CLASS_COUNT) == CLASS_V ? 1 : -0.5f;
     *row++ = clip(log_rr[index], -ROW_LIMIT, ROW_LIMIT);
@@ -36,14 +36,14 @@ SMALL static void sketch_beat(float *out, state *s, int index) {
 
 /* Beside its neighbours' QRS complexes, and without the slope that it rides on. */
 static void bare_p_wave(float *wave, state *s, int index) {
-    const float *own = kept_beat(s, index)->shape + P_START;
-    float log_size = 0, slope = (own[P_LENGTH - 1] - own[0]) * (1.0f / (P_LENGTH - 1)),
-          line = own[0];
+    read_shape(wave, s, index, P_START, P_END);
+    float log_size = 0, line = wave[0];
+    float slope = (wave[P_LENGTH - 1] - line) * (1.0f / (P_LENGTH - 1));
     int count = neighbours(s->kept, 2 * NEAR);
     for (int n = 0; n < count; n++)
         log_size += kept_beat(s, neighbour(n, s->kept, index, 2 * NEAR))->log_size;
     float gain = expf(-log_size / (float)count);
-    for (int i = 0; i < P_LENGTH; i++, line += slope) wave[i] = (own[i] - line) * gain;
+    for (int i = 0; i < P_LENGTH; i++, line += slope) wave[i] = (wave[i] - line) * gain;
 }
 
 typedef struct {
@@ -65,7 +65,7 @@ static void average_beats(mean_beat *out, state *s, const float *weights, int co
         float share = shares[b] / total;
         bare_p_wave(wave, s, b);
         for (int i = 0; i < P_LENGTH; i++) out->wave[i] += share * wave[i];
-        out->log_rr += share * s->usual.log_rr[b];
+        out->log_rr += share * USUAL(s).log_rr[b];
         if (width == NEAR) out->size += share * wave_size(wave);
     }
 }
@@ -83,7 +83,7 @@ HELPER float as_input(float logit) { return clip(logit, -SUREST, SUREST) / SURES
 /* Completes a row that begins with the sketch. */
 SMALL static void describe_rhythm(float *row, state *s, int index) {
     float conducted[KEPT_BEATS], sinus[KEPT_BEATS], wave[P_LENGTH], *out = row + SKETCHED;
-    const float *log_rr = s->usual.log_rr;
+    const float *log_rr = USUAL(s).log_rr;
     mean_beat near, usual;
     int count = index + 1;
     for (int b = 0; b < KEPT_BEATS; b++) conducted[b] = kept_beat(s, b)->conducted, sinus[b] = 0;

@@ -1,34 +1,37 @@
 /* ---- The classifier's row for a beat: three traces, then the measures. ---- */
 
+#define THE_USUAL (-1) /* in place of a beat's index */
 #define LONGEST_PART (QRS_LENGTH > P_END - P_START ? QRS_LENGTH : P_END - P_START)
 
 /* Of the QRS complex (part 0) or the P wave (part 1). Returns their count. */
-static int slopes_of(float *slopes, const float *shape, int part) {
+static int slopes_of(float *slopes, state *s, int index, int part) {
     int start = part ? P_START : QRS_START, count = (part ? P_END : QRS_END) - start - 1;
-    for (int i = 0; i < count; i++) slopes[i] = shape[start + i + 1] - shape[start + i];
+    if (index == THE_USUAL) memcpy(slopes, USUAL(s).shape + start, sizeof(float[LONGEST_PART]));
+    else read_shape(slopes, s, index, start, start + count + 1);
+    for (int i = 0; i < count; i++) slopes[i] = slopes[i + 1] - slopes[i];
     return count;
 }
 
 static float unlikeness(state *s, const float *slopes, int index, int part) {
     float others[LONGEST_PART];
-    int count = slopes_of(others, kept_beat(s, within(index, s->kept))->shape, part);
-    return distance(slopes, others, count) / s->usual.size;
+    int count = slopes_of(others, s, within(index, s->kept), part);
+    return distance(slopes, others, count) / USUAL(s).size;
 }
 
 static void find_scatter(state *s) {
     float model[LONGEST_PART], apart[KEPT_BEATS];
     for (int part = 0; part < 2; part++) {
-        slopes_of(model, s->usual.shape, part);
+        slopes_of(model, s, THE_USUAL, part);
         for (int b = 0; b < s->kept; b++) apart[b] = unlikeness(s, model, b, part);
-        s->usual.scatter[part] = weighted_mean(apart, s->usual.weights, s->kept, 0, ALL) + 1e-3f;
+        USUAL(s).scatter[part] = weighted_mean(apart, USUAL(s).weights, s->kept, 0, ALL) + 1e-3f;
     }
 }
 
 static float *add_likeness(float *out, state *s, int index, int part) {
     float own[LONGEST_PART], model[LONGEST_PART];
-    float size = s->usual.size, scatter = s->usual.scatter[part];
-    int count = slopes_of(own, kept_beat(s, index)->shape, part);
-    slopes_of(model, s->usual.shape, part);
+    float size = USUAL(s).size, scatter = USUAL(s).scatter[part];
+    int count = slopes_of(own, s, index, part);
+    slopes_of(model, s, THE_USUAL, part);
     float own_norm = rms(own, count) / size + 1e-3f, model_norm = rms(model, count) / size + 1e-3f;
     *out++ = logf(unlikeness(s, model, index, part) / scatter + 0.1f) / 2;
     *out++ = logf(scatter / model_norm) / 4;
@@ -40,7 +43,7 @@ static float *add_likeness(float *out, state *s, int index, int part) {
 }
 
 HELPER float change(const state *s, int index, int lag) {
-    return s->usual.log_rr[index] - s->usual.log_rr[within(index - lag, s->kept)];
+    return USUAL(s).log_rr[index] - USUAL(s).log_rr[within(index - lag, s->kept)];
 }
 
 /* Small in any rhythm with a pattern. */
@@ -51,7 +54,7 @@ static float unrepeated_change(const state *s, int index) {
 }
 
 SMALL static void add_timing(float *out, const state *s, int index) {
-    const float *log_rr = s->usual.log_rr, *weights = s->usual.weights;
+    const float *log_rr = USUAL(s).log_rr, *weights = USUAL(s).weights;
     float changed[KEPT_BEATS], unrepeated[KEPT_BEATS];
     int count = s->kept;
     for (int b = 0; b < count; b++)
@@ -84,20 +87,21 @@ static float compand(float value) {
 }
 
 HELPER float own_trace(state *s, int index, int at) {
-    return compand(kept_beat(s, index)->shape[at] * s->usual.upright);
+    const beat *b = kept_beat(s, index);
+    return compand((float)b->shape[at] * b->unit * USUAL(s).upright);
 }
 
 static void add_departure(float *out, state *s, int index) {
-    const float *shape = kept_beat(s, index)->shape;
+    read_shape(out, s, index, 0, SHAPE);
     for (int i = 0; i < SHAPE; i++)
-        out[i] = compand((shape[i] - s->usual.shape[i]) * s->usual.upright);
+        out[i] = compand((out[i] - USUAL(s).shape[i]) * USUAL(s).upright);
 }
 
 static void add_sharpness(float *out, state *s, int index) {
-    int first = nearest(kept_beat(s, index)->centre) - SHAPE_BEFORE;
-    for (int i = 0; i < SHAPE; i++) out[i] = s->sharp[within(first + i, WINDOW)];
-    float drowned = mean(out, SHAPE) / (SHARP_FLOOR * s->usual.size);
-    float gain = 1 / (s->usual.size * (1 + drowned * drowned));
+    int first = nearest(kept_beat(s, index)->centre) - SHAPE_BEFORE - (WINDOW - SHARP_KEPT);
+    for (int i = 0; i < SHAPE; i++) out[i] = s->sharp[within(first + i, SHARP_KEPT)];
+    float drowned = mean(out, SHAPE) / (SHARP_FLOOR * USUAL(s).size);
+    float gain = 1 / (USUAL(s).size * (1 + drowned * drowned));
     for (int i = 0; i < SHAPE; i++) out[i] = compand(out[i] * gain);
 }
 

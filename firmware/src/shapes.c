@@ -7,6 +7,11 @@ HELPER beat *kept_beat(state *s, int index) {
     return &s->beats[(unsigned)(s->oldest + index) % KEPT_BEATS];
 }
 
+SHARED void read_shape(float *out, state *s, int index, int start, int end) {
+    const beat *b = kept_beat(s, index);
+    for (int i = start; i < end; i++) out[i - start] = (float)b->shape[i] * b->unit;
+}
+
 static float centre_of_energy(const float *level, float position) {
     float energy[2 * ENERGY_REACH], steepest = 0, shift = 0;
     int start = nearest(position);
@@ -48,25 +53,36 @@ SMALL static void keep_beat(state *s, const float *level, float position) {
     float gain = 1 / (mean(taps, COUNT(taps)) * (2 * SHAPE_LOBES));
     for (int i = 0; i < COUNT(around); i++)
         around[i] = level[within(first + i - SHAPE_BEFORE, WINDOW)];
-    for (int i = 0; i < SHAPE; i++) b->shape[i] = dot(taps, around + i, COUNT(taps)) * gain;
-    float segment = mean(b->shape + PR_START, PR_END - PR_START);
-    for (int i = 0; i < SHAPE; i++) b->shape[i] -= segment;
-    b->size = range(b->shape + QRS_START, QRS_LENGTH), b->log_size = logf(b->size + TINY);
+    float *shape = around, largest = TINY;
+    for (int i = 0; i < SHAPE; i++) shape[i] = dot(taps, around + i, COUNT(taps)) * gain;
+    float segment = mean(shape + PR_START, PR_END - PR_START);
+    for (int i = 0; i < SHAPE; i++) largest = larger(fabsf(shape[i] -= segment), largest);
+    b->size = range(shape + QRS_START, QRS_LENGTH), b->log_size = logf(b->size + TINY);
+    b->unit = largest / INT16_MAX, gain = INT16_MAX / largest;
+    for (int i = 0; i < SHAPE; i++) b->shape[i] = (int16_t)nearest(shape[i] * gain);
 }
 
+/* In integers, which are far cheaper without an FPU. */
 static void average_shapes(state *s, int start, int end) {
-    usual_beat *usual = &s->usual;
-    float total = mean(usual->weights, s->kept) * (float)s->kept;
-    for (int i = start; i < end; i++) usual->shape[i] = 0;
+    usual_beat *usual = &USUAL(s);
+    int32_t shares[KEPT_BEATS] = {0}; /* by place in the ring; they add up to 2^30 */
+    float total = TINY;
+    for (int b = 0; b < s->kept; b++) total += usual->weights[b] * kept_beat(s, b)->unit;
     for (int b = 0; b < s->kept; b++) {
-        const float *shape = kept_beat(s, b)->shape, share = usual->weights[b] / total;
-        for (int i = start; i < end; i++) usual->shape[i] += shape[i] * share;
+        float share = clip(usual->weights[b] * kept_beat(s, b)->unit / total, 0, 1);
+        shares[kept_beat(s, b) - s->beats] = (int32_t)(share * (1 << 30));
+    }
+    float unit = total / (mean(usual->weights, s->kept) * (float)s->kept * (1 << 14));
+    for (int i = start; i < end; i++) {
+        int64_t sum = 0;
+        for (int b = 0; b < KEPT_BEATS; b++) sum += product(s->beats[b].shape[i], shares[b]);
+        usual->shape[i] = (float)(int32_t)(sum >> 16) * unit;
     }
 }
 
 /* The weights favour beats that are on time and alike, even in bigeminy. */
 static void weigh_by_timing(state *s) {
-    usual_beat *usual = &s->usual;
+    usual_beat *usual = &USUAL(s);
     float first[8] = {1}, log_size = 0;
     int count = s->kept, early = least(count - 1, COUNT(first));
     for (int b = 1; b < count; b++) {
@@ -87,18 +103,18 @@ static void weigh_by_timing(state *s) {
 }
 
 static void weigh_by_likeness(state *s) {
-    usual_beat *usual = &s->usual;
+    usual_beat *usual = &USUAL(s);
     average_shapes(s, QRS_START, QRS_END);
     for (int b = 0; b < s->kept; b++) {
-        float gap =
-            distance(kept_beat(s, b)->shape + QRS_START, usual->shape + QRS_START, QRS_LENGTH);
-        float apart = gap * usual->scale + 0.03f;
+        float own[QRS_LENGTH];
+        read_shape(own, s, b, QRS_START, QRS_END);
+        float apart = distance(own, usual->shape + QRS_START, QRS_LENGTH) * usual->scale + 0.03f;
         usual->weights[b] = usual->on_time[b] / (apart * apart * apart);
     }
 }
 
 static void find_usual_shape(state *s) {
-    usual_beat *usual = &s->usual;
+    usual_beat *usual = &USUAL(s);
     const float *qrs = usual->shape + QRS_START;
     average_shapes(s, 0, SHAPE);
     usual->size = range(qrs, QRS_LENGTH) + TINY;

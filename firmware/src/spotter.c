@@ -14,7 +14,7 @@ static void watch_ventricles(state *s);
 
 /* The beats that have not been reported, with those that are still too young. */
 SMALL static void choose_beats(state *s) {
-    mark found[WINDOW / 2];
+    mark peaks[(WINDOW / FRAME - FIRST_FRAME) / 2], *found = s->is_qvat ? (mark *)spare(s) : peaks;
     int marked = s->is_qvat ? qvat_marks(s, found) : network_marks(s, found);
     int count = s->settled_marks, old = 0;
     float oldest = (float)(WINDOW - s->lag), first = oldest - HOP - SLACK, last = WINDOW;
@@ -38,7 +38,7 @@ SMALL static void choose_beats(state *s) {
 }
 
 static void run_qvat(state *s) {
-    apply_threshold(s->scratch[1], s->index - WINDOW / QVAT_PIECES, s->index);
+    apply_threshold(spare(s), s->index - WINDOW / QVAT_PIECES, s->index);
     s->index -= WINDOW / QVAT_PIECES;
     s->next = s->index ? run_qvat : choose_beats;
 }
@@ -46,18 +46,18 @@ static void run_qvat(state *s) {
 static void start_detector(state *s) {
 #if BF_WITH_NETWORK
     if (!s->is_qvat) {
-        start_network(&s->engine, &detector, s->scratch[0]);
+        start_network(&s->engine, &detector, s->scratch.window);
         s->next = choose_beats;
         return;
     }
 #endif
-    find_variances(s->scratch[1], s->scratch[0]);
+    find_variances(spare(s), s->scratch.window);
     s->index = WINDOW, s->next = run_qvat;
 }
 
 /* The level and the polarity are summed a hop at a time. */
 static void prepare_window(state *s) {
-    float *window = s->scratch[0], *latest = window + WINDOW - HOP, cubes = 0;
+    float *window = s->scratch.window, *latest = window + WINDOW - HOP, cubes = 0;
     remove_baseline(window, s->narrow + HISTORY - WINDOW, WINDOW, DETECTOR_BASELINE);
     if (s->hops == LEVEL_HOPS) {
         drop_first(s->energies, 1, LEVEL_HOPS, sizeof *s->energies);

@@ -3,7 +3,13 @@
 #define HISTORY (BF_WITH_VF ? VF_HISTORY : WINDOW)
 #define MAX_NEW (MAX_DUE + AHEAD)
 
-typedef struct {
+#ifdef __GNUC__
+#define IN_BYTES __attribute__((may_alias)) /* it lives in memory of another type */
+#else
+#define IN_BYTES
+#endif
+
+typedef struct IN_BYTES {
     float position, strength;
 } mark;
 
@@ -14,7 +20,8 @@ typedef struct {
 
 #if BF_WITH_CLASSIFIER
 typedef struct {
-    float centre, size, log_size, shape[SHAPE];
+    float centre, size, log_size, unit;
+    int16_t shape[SHAPE]; /* in that unit; floats would be half of a small stream */
 #if BF_WITH_AF
     float conducted, sinus; /* the chances that it is N or S, and that it is of sinus rhythm */
 #endif
@@ -25,12 +32,6 @@ typedef struct {
     float log_rr[KEPT_BEATS], on_time[KEPT_BEATS], weights[KEPT_BEATS], shape[SHAPE];
     float scale, size, upright, scatter[2];
 } usual_beat;
-#endif
-
-#ifdef __GNUC__
-#define IN_BYTES __attribute__((may_alias)) /* it lives in the bytes of a bf_stream */
-#else
-#define IN_BYTES
 #endif
 
 /* The work for a hop is a chain of short pieces. Each names the next, and may start a network,
@@ -55,7 +56,16 @@ struct IN_BYTES state {
     int pieces, spread, credit; /* so many pieces are done in `spread` samples */
     int index;                  /* where a piece that repeats has got to */
 
-    float narrow[HISTORY], scratch[2][HISTORY];
+    float narrow[HISTORY];
+    union { /* for the pieces of one hop */
+        float window[HISTORY];
+#if BF_WITH_CLASSIFIER
+        struct {
+            float row[ROW];
+            usual_beat usual;
+        } beats; /* once they have been cut from the window */
+#endif
+    } scratch;
     float energies[LEVEL_HOPS], cubes[LEVEL_HOPS];
     int hops, is_qvat, settled_marks;
     mark marks[KEPT_MARKS + MAX_MARKS_AHEAD];
@@ -71,12 +81,13 @@ struct IN_BYTES state {
 #endif
 #if WITH_LAYERS
     machine engine;
+#else
+    float spare[WINDOW];
 #endif
 #if BF_WITH_CLASSIFIER
-    float sharp[WINDOW];
+    float sharp[SHARP_KEPT]; /* the end of the window */
     beat beats[KEPT_BEATS]; /* a ring */
     int oldest, kept;
-    usual_beat usual;
     uint8_t codes[MAX_NEW][BF_CODE_BYTES];
     float classes[CLASS_COUNT]; /* log-probabilities of the beat that is being settled */
 #endif
@@ -87,6 +98,18 @@ struct IN_BYTES state {
 };
 
 typedef char a_stream_has_room_for_its_state[sizeof(state) <= sizeof(bf_stream) ? 1 : -1];
+
+#define ROW_OF(s) ((s)->scratch.beats.row)
+#define USUAL(s) ((s)->scratch.beats.usual)
+
+/* Room for HISTORY values, until a network starts. */
+HELPER float *spare(state *s) {
+#if WITH_LAYERS
+    return s->engine.arena;
+#else
+    return s->spare;
+#endif
+}
 
 static uint64_t sample_at(const state *s, float position) {
     int64_t sample = s->origin + nearest((float)s->origin_part / (float)ONE + position * s->ratio);

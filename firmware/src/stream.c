@@ -55,8 +55,8 @@ static void take_hop(state *s) {
     for (int i = 0; i < HOP; i++)
         s->narrow[HISTORY - HOP + i] = (float)(f->values.narrow[i] - f->values.latest) * unit;
 #if BF_WITH_CLASSIFIER
-    drop_first(s->sharp, HOP, WINDOW, sizeof *s->sharp);
-    for (int i = 0; i < HOP; i++) s->sharp[WINDOW - HOP + i] = (float)f->values.sharp[i] * unit;
+    drop_first(s->sharp, HOP, SHARP_KEPT, sizeof *s->sharp);
+    for (int i = 0; i < HOP; i++) s->sharp[SHARP_KEPT - HOP + i] = (float)f->values.sharp[i] * unit;
     for (int b = 0; b < s->kept; b++) kept_beat(s, b)->centre -= HOP;
 #endif
     for (int i = 0; i < s->settled_marks; i++) s->marks[i].position -= HOP;
@@ -96,11 +96,11 @@ SMALL static int start_stream(bf_stream *stream, double fs, int is_qvat, bf_on_e
     s->pieces = count_pieces(is_qvat);
     move_window(s, -DELAY - WINDOW);
 #if BF_WITH_CLASSIFIER
-    prepare_along(&s->engine, &classifier_encoder, &classifier_along);
+    prepare_along(&s->engine, &classifier_encoder, &classifier_along, ROW_OF(s));
 #endif
 #if BF_WITH_AF
-    prepare_along(&s->engine, &timing_encoder, &timing_along);
-    prepare_along(&s->engine, &rhythm_encoder, &rhythm_along);
+    prepare_along(&s->engine, &timing_encoder, &timing_along, ROW_OF(s));
+    prepare_along(&s->engine, &rhythm_encoder, &rhythm_along, ROW_OF(s));
 #endif
     s->status = OPEN;
     return BF_OK;

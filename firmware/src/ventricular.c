@@ -16,13 +16,13 @@ static void judge_ventricles(state *s) {
 }
 
 static void start_ventricular(state *s) {
-    start_network(&s->engine, &ventricular, s->scratch[0]);
+    start_network(&s->engine, &ventricular, s->scratch.window);
     s->next = judge_ventricles;
 }
 
 /* Divides by the moving RMS. The sum of squares starts afresh when much of it has gone. */
 static void level_ventricular(state *s) {
-    float *centred = s->scratch[0], *squares = s->scratch[1], sum = 0, peak = 0;
+    float *centred = s->scratch.window, *squares = spare(s), sum = 0, peak = 0;
     for (int i = 0; i < HISTORY; i++) squares[i] = centred[i] * centred[i] * (1.0f / VF_LEVEL);
     for (int i = 0; i < HISTORY; i++) {
         if (i) sum += squares[mirrored(i + VF_LEVEL / 2 - 1, HISTORY)] -
@@ -41,6 +41,6 @@ static void watch_ventricles(state *s) {
         heed_ventricles(s);
         return;
     }
-    remove_baseline(s->scratch[0], s->narrow, HISTORY, VF_BASELINE);
+    remove_baseline(s->scratch.window, s->narrow, HISTORY, VF_BASELINE);
     s->next = level_ventricular;
 }

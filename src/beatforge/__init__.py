@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from beatforge.analysis.detection import detect
-    from beatforge.analysis.stream import Stream
+    from beatforge.analysis.stream.interface import Stream
     from beatforge.errors import InputError
     from beatforge.io.recording import read
     from beatforge.report.showing import analyze, analyze_rr
@@ -15,7 +15,7 @@ __all__ = ["InputError", "Stream", "analyze", "analyze_rr", "detect", "read"]
 # Imported on first use, or every step of the pipeline would depend on all of them.
 _HOMES = {
     "InputError": "errors",
-    "Stream": "analysis.stream",
+    "Stream": "analysis.stream.interface",
     "analyze": "report.showing",
     "analyze_rr": "report.showing",
     "detect": "analysis.detection",

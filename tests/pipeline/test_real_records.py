@@ -99,7 +99,7 @@ def test_ludb_beat_types_follow_from_the_diagnoses(real_data):
 def test_the_shipped_delineators_headline_figure(root, real_data):
     names = load_params(root / "params.yaml").data.records("ludb", "test")
     folder, release = real_data("ludb", *names), load_release()
-    mark = as_marker(release.runner("detector"), release.runner("delineator"))
+    mark = as_marker(release.runners())
     scores = delineation.pooled_scores(mark, [load_leads(folder, "ludb", n)[1] for n in names])
     committed = release.manifest["models"]["delineator"]["scores"]["ludb_ii"]
     assert scores["qrs_on"]["marks"] == committed["qrs_on"]["marks"]

@@ -20,6 +20,12 @@ models:
   detector:
     training: {epochs: 3, examples_per_epoch: 640, validation_examples: 128, batch_size: 16, loader_workers: 0}
     gates: {max_int8_loss: 3, min_f1: 90}
+  tiny_detector: null  # the small releases would double the demo's time
+  shrunk_detector: null
+  tiny_classifier: null
+  shrunk_classifier: null
+  bilstm_seed_1: null
+  bilstm_seed_2: null
   bilstm:
     network: {units: 8}
     training: {epochs: 2, examples_per_epoch: 320, validation_examples: 32, batch_size: 4, learning_rate: 0.03}
@@ -56,6 +62,7 @@ models:
   spectrogram_non_qrs: *published
   spectrogram_by_beat: *balanced
   spectrogram_balanced_first: *balanced
+  spectrogram_first_beats: null
   delineator:
     training: {epochs: 2, examples_per_epoch: 400, validation_examples: 32, batch_size: 8}
     irregular_threshold: 0.5
@@ -75,7 +82,10 @@ models:
   convbilstm_svdb: null
   convbilstm_european_st_t: null
 
+releases: {tiny: null, shrunk: null}
 studies:
+  tiny_detector_design: null
+  tiny_classifier_design: null
   autoencoder_depth:
     space: {network.depth: [16-8, 8-4, none]}
     fixed: {training.epochs: 1, training.examples_per_epoch: 160}

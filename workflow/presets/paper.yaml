@@ -4,7 +4,7 @@ models:
   detector: &fed  # a GPU would wait for their examples
     training: {loader_workers: 1}
   classifier: *fed
-  bilstm:  # Insani and Wibowo 2024; an epoch is as long as 80% of mitdb
+  bilstm: &insani  # Insani and Wibowo 2024; an epoch is as long as 80% of mitdb
     training:
       epochs: 50
       examples_per_epoch: 17280
@@ -12,6 +12,8 @@ models:
       optimizer: adamw
       patience: 50
       loader_workers: 4
+  bilstm_seed_1: *insani
+  bilstm_seed_2: *insani
   cnn_1d: &desiani  # the paper gives no batch size or number of epochs
     network: {pool: 1}
     training: {epochs: 30, examples_per_epoch: 73330, optimizer: adamw, learning_rate: 0.001}
@@ -30,6 +32,7 @@ models:
   spectrogram_non_qrs: *kurniawan
   spectrogram_by_beat: *kurniawan
   spectrogram_balanced_first: *kurniawan
+  spectrogram_first_beats: *kurniawan
   convbilstm: &nurmaini
     network: {units: 512}
     training: {epochs: 300, batch_size: 2, optimizer: adamw, learning_rate: 0.0001, weight_decay: 0}

@@ -23,6 +23,7 @@ wildcard_constraints:
     index=r"\d+",
     model=r"\w+",
     study=r"\w+",
+    release=r"\w+",
     name=r"[\w-]+",
 
 

@@ -3,8 +3,7 @@
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from beatforge.dsp.filters import TINY
-from beatforge.dsp.peaks import ALIKE
+from beatforge.dsp.peaks import ALIKE, cosines
 from beatforge.dsp.windows import around, span
 
 FINEST_HZ = 250
@@ -33,9 +32,7 @@ def lined_up(signal: np.ndarray, fs: float, beats: np.ndarray) -> np.ndarray:
         """With whether each has the usual shape there."""
         shapes = slopes(marks)
         best = np.einsum("msw,w->ms", shapes, usual).argmax(axis=1)
-        shapes = shapes[np.arange(len(marks)), best]
-        sizes = np.linalg.norm(shapes, axis=1) * np.linalg.norm(usual) + TINY
-        return step * (best - furthest), shapes @ usual / sizes > ALIKE
+        return step * (best - furthest), cosines(shapes[np.arange(len(marks)), best], usual) > ALIKE
 
     moves, alike = shifts(probes)
     if alike.mean() < 0.5 or moves[alike].std() < WANDER_S * fs:

@@ -7,8 +7,7 @@ import numpy as np
 from beatforge.analysis.delineation import wave_intervals_ms
 from beatforge.analysis.review import Labels
 from beatforge.analysis.stretches import Stretch, overlap
-from beatforge.runners.labels import FIBRILLATION
-from beatforge.runners.points import POINTS, QRS, P, T
+from beatforge.runners.points import POINTS, QRS, T
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -68,7 +67,6 @@ def as_table(
     def whole(values: np.ndarray) -> pd.arrays.IntegerArray:
         return pd.arrays.IntegerArray(np.nan_to_num(values).astype(np.int64), np.isnan(values))
 
-    points[labels.rhythm == FIBRILLATION, P] = np.nan
     columns = {
         "sample": samples,
         "time_s": samples / fs,

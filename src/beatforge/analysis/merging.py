@@ -20,7 +20,7 @@ from beatforge.dsp.windows import sustained
 from beatforge.errors import InputError
 from beatforge.runners.detector import HeatmapDetector
 from beatforge.runners.labels import FIBRILLATION, VENTRICULAR
-from beatforge.runners.points import POINTS
+from beatforge.runners.points import POINTS, P
 
 FAINTEST = 1e-6  # a lead that alone holds a beat still speaks for it
 
@@ -50,6 +50,7 @@ def mark_leads(
     for index in np.unique(chosen):
         mine = chosen[rows[index]] == index
         points[rows[index][mine]] = mark_waves(models, leads[index], each[index])[mine]
+    points[labels.rhythm == FIBRILLATION, P] = np.nan
     return Marked(samples, labels, in_order(points), unusable), joint
 
 

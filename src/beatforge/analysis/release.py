@@ -51,16 +51,18 @@ class Release:
 
 def load_release(folder: str | os.PathLike | None = None) -> Release:
     """Read a release and verify its hashes. `None` means the one that ships with the package."""
-    return _shipped() if folder is None else _load(Path(folder))
+    path = SHIPPED if folder is None else Path(folder)
+    manifest, files = _shipped() if folder is None else _read(path)
+    return Release(path, dict(manifest), dict(files))
 
 
 @cache
-def _shipped() -> Release:
+def _shipped() -> tuple[dict[str, Any], dict[str, bytes]]:
     """Read once: checking its hashes takes as long as finding the beats of ten minutes."""
-    return _load(SHIPPED)
+    return _read(SHIPPED)
 
 
-def _load(path: Path) -> Release:
+def _read(path: Path) -> tuple[dict[str, Any], dict[str, bytes]]:
     if not (path / MANIFEST).is_file():
         raise InputError(f"{path} is not a release: it has no {MANIFEST}")
     try:
@@ -74,7 +76,7 @@ def _load(path: Path) -> Release:
             f"{path} has release format {manifest['format']}, and this beatforge reads up to "
             f"{FORMAT}; upgrade it"
         )
-    return Release(path, manifest, {name: _verified(path / name, hashes[name]) for name in hashes})
+    return manifest, {name: _verified(path / name, hashes[name]) for name in hashes}
 
 
 def _listed_hashes(manifest: dict[str, Any]) -> dict[str, str]:

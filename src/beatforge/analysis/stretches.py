@@ -10,6 +10,7 @@ from beatforge.dsp.windows import around, runs, span
 MISSING, FLAT, SATURATED, NOISE, NO_BEATS = "missing", "flat", "saturated", "noise", "no beats"
 FLAT_S = 2  # no living signal holds one value for so long
 SATURATED_S = 0.3  # nor is a wave clipped for so long
+PROBES = 8  # samples of so long a stretch
 PAUSE_S, LONGEST_PAUSE_S = 2, 10
 NOISY_BEATS = 4  # in a row, before they count as an unusable stretch
 FS = 90
@@ -51,9 +52,8 @@ def dead_stretches(samples: np.ndarray, fs: float, has_nan: bool) -> list[Stretc
     """Where samples are missing, or stay at one value."""
     gaps = runs(np.isnan(samples)).tolist() if has_nan else []
     found = [Stretch(start, end, MISSING) for start, end in gaps]
-    coarse = samples[:: int(SATURATED_S * fs / 4)]
-    still = coarse[1:] == coarse[:-1]
-    if not (still[2:] & still[1:-1] & still[:-2]).any():  # spares most signals a closer look
+    coarse = samples[:: int(SATURATED_S * fs / PROBES)]
+    if not len(runs(coarse[1:] == coarse[:-1], PROBES - 1)):  # spares most signals a closer look
         return found
     held = runs(samples[1:] == samples[:-1], int(SATURATED_S * fs))
     if not len(held):

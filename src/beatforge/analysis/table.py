@@ -1,13 +1,14 @@
 """The table of beats of one recording."""
 
 from collections.abc import Callable
+from functools import partial
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from beatforge.analysis.delineation import find_waves
-from beatforge.analysis.finding import Detector, find_beats
+from beatforge.analysis.finding import find_beats
 from beatforge.analysis.marked import Marked
 from beatforge.analysis.review import SHORTEST_S, Labels, label_beats
 from beatforge.analysis.signals import Signal, as_signal
@@ -20,7 +21,7 @@ from beatforge.analysis.stretches import (
     with_more,
 )
 from beatforge.dsp.windows import runs
-from beatforge.runners.labels import VENTRICULAR
+from beatforge.runners.labels import FIBRILLATION, VENTRICULAR
 from beatforge.runners.points import POINTS, QRS, P, T
 
 if TYPE_CHECKING:
@@ -30,6 +31,7 @@ Marker = Callable[[np.ndarray, float], np.ndarray]  # (signal, fs) to a row of P
 
 MARGIN_S = 1.5
 LOST_S = 0.05  # a longer gap could hide a beat
+UNCONDUCTED = ["V", "F", "Q"]  # labels of beats that a P wave seldom leads
 STEPS = ("finding beats", "labelling beats", "marking waves")
 
 
@@ -70,7 +72,11 @@ def mark_waves(models: dict[str, Any], signal: Signal, labelled: Marked) -> np.n
     samples, points, stretches = labelled.samples, labelled.points.copy(), labelled.stretches
     if delineator := models.get("delineator"):
         for rows, first, piece in _unbroken_pieces(signal, samples, stretches):
-            points[rows] = first + find_waves(delineator, piece, signal.fs, samples[rows] - first)
+            told = partial(
+                delineator, unconducted=np.isin(labelled.labels.label[rows], UNCONDUCTED)
+            )
+            points[rows] = first + find_waves(told, piece, signal.fs, samples[rows] - first)
+    points[labelled.labels.rhythm == FIBRILLATION, P] = np.nan
     for wave in (P, QRS, T):
         broken = overlap(stretches, points[:, wave.start], points[:, wave.stop - 1]) > 0
         points[broken, wave] = np.nan
@@ -125,11 +131,6 @@ def _unbroken_pieces(
     return pieces
 
 
-def as_marker(detector: Detector, delineator: Any) -> Marker:
-    """The two as `beatforge.analyze` would run them."""
-
-    def mark(signal: np.ndarray, fs: float) -> np.ndarray:
-        models = {"detector": detector, "delineator": delineator}
-        return mark_beats(models, as_signal(signal, fs)).points
-
-    return mark
+def as_marker(models: dict[str, Any]) -> Marker:
+    """The waves that `beatforge.analyze` would give with these."""
+    return lambda signal, fs: mark_beats(models, as_signal(signal, fs)).points

@@ -14,8 +14,9 @@ MODEL_BEATS = 256
 
 def local_maxima(values: np.ndarray, threshold: float) -> np.ndarray:
     """Indices above `threshold` that no neighbour exceeds; the first of each plateau."""
-    padded = np.pad(values, 1, constant_values=-np.inf)
-    return np.flatnonzero((values > threshold) & (values > padded[:-2]) & (values >= padded[2:]))
+    padded = np.concatenate([[-np.inf], values, [-np.inf]], dtype=values.dtype)
+    middle = padded[1:-1]  # contiguous, as `values` may not be
+    return np.flatnonzero((middle > threshold) & (middle > padded[:-2]) & (middle >= padded[2:]))
 
 
 def region_maxima(values: np.ndarray, inside: np.ndarray) -> np.ndarray:
@@ -49,13 +50,19 @@ def centres_of_energy(signal: np.ndarray, positions: np.ndarray) -> np.ndarray:
     """The middle of each QRS complex at 90 Hz. Its largest deflection may jump from R to S."""
     # Halves go up: rounding them to even would depend on where the signal was cut.
     nearest, offsets = np.floor(positions + 0.5).astype(np.int64), span(ENERGY_REACH)
-    slopes = np.diff(around(signal, nearest, offsets))
-    energy = (slopes / (np.abs(slopes).max(axis=1, keepdims=True) + TINY)) ** 2
+    slopes = np.diff(around(signal, offsets, nearest), axis=0)  # long rows are far quicker
+    energy = (slopes / (np.abs(slopes).max(axis=0) + TINY)) ** 2
     middles, shifts = offsets[1:].astype(np.float32) - 0.5, np.zeros(len(nearest), np.float32)
     for _ in range(3):
-        near = energy * (1 - ((middles - shifts[:, None]) / 9) ** 2).clip(0)
-        shifts = near @ middles / (near.sum(axis=1) + TINY)
+        near = energy * np.maximum(81 - (middles[:, None] - shifts) ** 2, 0)
+        shifts = middles @ near / (near.sum(axis=0) + TINY)
     return nearest + shifts
+
+
+def cosines(shapes: np.ndarray, usual: np.ndarray) -> np.ndarray:
+    """How alike each of `shapes`, along their last axis, is to the `usual` one."""
+    sizes = np.sqrt(np.einsum("...w,...w", shapes, shapes))
+    return np.einsum("...w,w", shapes, usual) / (sizes * np.sqrt(usual @ usual) + TINY)
 
 
 def on_one_wave(signal: np.ndarray, positions: np.ndarray) -> np.ndarray:
@@ -71,8 +78,7 @@ def on_one_wave(signal: np.ndarray, positions: np.ndarray) -> np.ndarray:
 
     nearest = np.rint(positions[strays]).astype(np.int64)
     rows = around(signal, nearest, span(ENERGY_REACH + FURTHEST))
-    shapes = sliding_window_view(rows, len(offsets), axis=1)
-    likeness = shapes @ usual / (np.linalg.norm(shapes, axis=2) * np.linalg.norm(usual) + TINY)
+    likeness = cosines(sliding_window_view(rows, len(offsets), axis=1), usual)
     best = snap_to_extremum(signal, nearest + likeness.argmax(axis=1) - FURTHEST, radius=1)
     moved = positions.copy()
     moved[strays] = np.where(likeness.max(axis=1) > ALIKE, best, positions[strays])

@@ -4,7 +4,7 @@ import numpy as np
 import soxr
 
 TAIL_S = 1.0
-BLOCK = 1 << 17  # samples; a day's signal is never copied whole
+BLOCK = 1 << 15  # samples, which stay in the cache
 MAINS_HZ = (50, 60)
 FADE_S = 0.2  # a whole number of cycles of both
 

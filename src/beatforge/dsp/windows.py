@@ -34,7 +34,8 @@ def span(radius: int) -> np.ndarray:
 
 def runs(flags: np.ndarray, shortest: int = 1) -> np.ndarray:
     """A row of start and exclusive end for each run of true values."""
-    edges = np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2)
+    padded = np.concatenate([[False], flags, [False]])
+    edges = np.flatnonzero(padded[1:] != padded[:-1]).reshape(-1, 2)
     return edges[edges[:, 1] - edges[:, 0] >= shortest]
 
 

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from beatforge.analysis.release import load_release
-from beatforge.analysis.stream import Stream
+from beatforge.analysis.stream.interface import Stream
 from beatforge.errors import InputError
 from beatforge.monitor.outbox import Outbox
 from beatforge.monitor.pace import SILENT_S, Pace

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from beatforge.dsp.filters import normalise
+from beatforge.dsp.filters import TINY, moving_mean, normalise
 from beatforge.dsp.wavelets import denoise
 from beatforge.dsp.windows import around
 from beatforge.runners.runtime import Network
@@ -23,20 +23,29 @@ FORMS = {  # the class of each of the seven parts of a cycle, and of what follow
 }
 
 
-def cut_cycles(signal: np.ndarray, bounds: np.ndarray, wavelet: str) -> np.ndarray:
-    """A denoised, zero-padded row for each start and end in `bounds`. `signal` is at `FS`."""
-    prepared = normalise(denoise(signal - signal.mean(), wavelet), BASELINE_WIDTH, LEVEL_WIDTH)
-    rows = around(prepared, bounds[:, 0], np.arange(LENGTH))
-    return (rows * (np.arange(LENGTH) < np.diff(bounds))).astype(np.float32)
+def cut_cycles(signal: np.ndarray, bounds: np.ndarray, wavelet: str, baseline: str) -> np.ndarray:
+    """A denoised, zero-padded row for each start and end in `bounds`. `signal` is at `FS`.
+
+    A `moving` baseline steps as other beats pass its edges, which bends the T wave. The level at
+    the P `onset` does not.
+    """
+    denoised, offsets = denoise(signal - signal.mean(), wavelet), np.arange(LENGTH)
+    if baseline == "moving":
+        rows = around(normalise(denoised, BASELINE_WIDTH, LEVEL_WIDTH), bounds[:, 0], offsets)
+    else:
+        rows = around(denoised, bounds[:, 0], offsets) - denoised[bounds[:, :1]]
+        rows /= np.std(denoised - moving_mean(denoised, BASELINE_WIDTH)) + TINY
+    return (rows * (offsets < np.diff(bounds))).astype(np.float32)
 
 
 @dataclass(frozen=True)
 class CycleLabeller:
     network: Network
     wavelet: str
+    baseline: str = "moving"
 
     def __call__(self, signal: np.ndarray, bounds: np.ndarray) -> np.ndarray:
         """The index of the class of each sample of each cycle."""
-        cycles = cut_cycles(signal, bounds, self.wavelet)
+        cycles = cut_cycles(signal, bounds, self.wavelet, self.baseline)
         batches = np.array_split(cycles, -(-len(cycles) // BATCH))
         return np.concatenate([self.network(batch).argmax(axis=2) for batch in batches])

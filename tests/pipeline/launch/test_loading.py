@@ -118,7 +118,8 @@ def test_a_released_file_with_its_anchors_gives_the_same_models(root):
     )
     check_networks(released)
     for name in ("convbilstm_forward_only", "convbilstm_svdb", "cnn_1d_tuned"):
-        assert released.models[name] == now.models[name]
+        own = released.models[name].model_dump()
+        assert own == {key: now.models[name].model_dump()[key] for key in own}
 
 
 def test_released_checkpoints_and_studies_are_looked_for_under_their_names(

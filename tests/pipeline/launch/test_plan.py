@@ -15,6 +15,7 @@ from beatforge.pipeline.launch.stamps import Stamps
 from beatforge.pipeline.launch.task import Kind
 
 ON_TOP = {"rhythm", "strip"}  # they learn from what the detector and the classifier give
+TINY = {"tiny_detector", "tiny_classifier"}  # one budget joins their studies
 QVAT_USERS = {"qvat", "qvat_search_back", "spectrogram_non_qrs", "delineator"}  # docs/pipeline.md
 
 
@@ -62,11 +63,12 @@ def test_an_edit_to_the_summary_the_report_or_a_reader_reruns_nothing(plan, patt
     ("pattern", "rules"),
     [
         ("pipeline/results/templates/results.md", {"report"}),
-        ("pipeline/results/templates/**/*.md", {"release", "report"}),
+        ("pipeline/results/templates/**/*.md", {"release", "release_small", "report"}),
         ("pipeline/data/fetch.py", {"fetch_database"}),
         (
             "analysis/stream/tracker.py",
-            {"evaluate_model", "build_firmware", "build_litert", "release", "report"},
+            {"evaluate_model", "build_firmware", "build_litert", "build_small", "report"}
+            | {"release", "release_small"},
         ),
     ],
 )
@@ -80,16 +82,17 @@ def test_an_edit_to_a_late_or_a_verified_step_reruns_few(plan, pattern, rules):
         ("runners/qvat.py", QVAT_USERS),
         ("pipeline/systems/qvat/recipe.py", {"qvat", "qvat_search_back"}),
         ("pipeline/systems/qvat/paper.py", set()),
-        ("pipeline/systems/detector/*.py", {"detector", *ON_TOP}),
-        ("runners/detector.py", {"detector", *ON_TOP}),
-        ("pipeline/systems/classifier/*.py", {"classifier", *ON_TOP}),
+        ("pipeline/systems/detector/*.py", {"detector", "shrunk_detector", *TINY, *ON_TOP}),
+        ("runners/detector.py", {"detector", "shrunk_detector", *TINY, *ON_TOP}),
+        ("pipeline/systems/classifier/*.py", {"classifier", "shrunk_classifier", *TINY, *ON_TOP}),
         ("pipeline/systems/timing/*.py", {"timing", *ON_TOP}),
         ("pipeline/systems/strip/*.py", {"strip"}),
         ("runners/ventricular.py", {"ventricular"}),
         ("runners/delineator/*.py", {"delineator"}),
-        ("pipeline/systems/autoencoder_bilstm/*.py", {"bilstm"}),
+        ("pipeline/systems/autoencoder_bilstm/*.py", {"bilstm", "bilstm_seed_1", "bilstm_seed_2"}),
         ("pipeline/systems/cnn_1d/*.py", {"cnn_1d", "cnn_1d_tuned", "cnn_1d_by_beat"}),
-        ("pipeline/export/*.py", ON_TOP),
+        ("pipeline/export/*.py", ON_TOP | TINY),
+        ("pipeline/export/firmware/costs.py", TINY),
     ],
 )
 def test_an_edit_to_one_system_retrains_only_its_users(plan, pattern, trained):
@@ -118,7 +121,8 @@ def after_setting(plan, key, value):
         (
             "data.splits.svdb.train",
             "801 802 804",
-            {"detector", "classifier", "timing", "ventricular", *ON_TOP},
+            {"detector", "classifier", "timing", "ventricular", *ON_TOP}
+            | {"shrunk_detector", "shrunk_classifier", *TINY},
         ),
         ("data.splits.cudb.train", "cu01", {"ventricular"}),
         ("models.rhythm.usable_quality", 0.01, {"strip"}),
@@ -129,6 +133,8 @@ def after_setting(plan, key, value):
         ("studies.cnn_1d_training.trials", 13, {"cnn_1d_tuned"}),
         ("data.noise_minutes.test", [22, 30], set()),
         ("accelerator", "cpu", set()),
+        ("releases.tiny.budget.flash_kb", 64, TINY),
+        ("models.tiny_classifier.training.epochs", 9, {"tiny_classifier"}),
     ],
 )
 def test_a_setting_retrains_only_the_models_that_read_it(plan, key, value, trained):

@@ -17,6 +17,7 @@ from beatforge.pipeline.export.integer_graph import Step, Tensor
 from beatforge.pipeline.steps.firmware.events import events_of, switched
 from beatforge.pipeline.steps.firmware.source import QVAT_K, generate_library
 from beatforge.pipeline.steps.firmware.streams import BEATS_ALONE, BOARDS
+from beatforge.pipeline.steps.footprints import predicted_cost
 
 SANITIZERS = ("-O1", "-fsanitize=address,undefined", "-fno-sanitize-recover=all")
 BUDGETS = {  # flash, RAM, and instructions for each second and in one call
@@ -140,6 +141,18 @@ def test_an_emulated_board_keeps_to_its_budget_and_gives_the_hosts_events(
     assert run.instructions / 60 <= instructions
     assert run.slowest_call <= slowest
     assert run.longest_wait <= 2.5 * record.fs
+
+
+@pytest.mark.system
+def test_the_predicted_cost_is_the_emulators(library, real_data, require, tmp_path):
+    require(*running.BOARD_TOOLS)
+    record = load_record(real_data("mitdb", "215"), "mitdb", "215").excerpt(0, 90)  # at 112 bpm
+    flags = *running.CORTEX_M4, *running.without(("AF", "VF"))
+    image = running.compile_for_board(library, tmp_path, *flags)
+    run = running.run_on_board(image, np.rint(1000 * record.signal), record.fs)
+    flash, ram, instructions = predicted_cost(load_release())
+    assert (run.flash_bytes / 1000, run.ram_bytes / 1000) == pytest.approx((flash, ram), rel=0.01)
+    assert run.instructions / 90e6 == pytest.approx(instructions, rel=0.05)
 
 
 @pytest.mark.system

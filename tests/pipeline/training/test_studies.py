@@ -34,7 +34,7 @@ def search(demo, data, tmp_path):
     """Runs a study into `tmp_path`, and returns its table."""
 
     def run(model="bilstm", work="work", attempt=None, **settings):
-        folders = (tmp_path / name for name in (work, "study", "journal.log"))
+        folders = tmp_path / work, None, tmp_path / "study", tmp_path / "journal.log"
         job, study = demo.job(model), Study(model=model, **settings)
         attempt = attempt or Attempt(fingerprint(study.essence))
         search_study(job, study, run_sets(job, study), data, *folders, attempt)
@@ -119,6 +119,12 @@ def test_a_trial_below_the_median_is_pruned(search, tried):
         space={"threshold": [0.5, 0.55, 0.6, 0.65, 0.7, 0.1, 0.72]}, pruning=True, parallel=1
     )
     assert table["outcome"].tolist() == [*["complete"] * 5, "pruned", "complete"]
+
+
+def test_halving_lets_only_the_better_half_go_on(search, tried):
+    space = {"threshold": [0.6, 0.5, 0.65, 0.4, 0.62, 0.55]}
+    table = search(space=space, pruning="halving", parallel=1)
+    assert table["threshold"][table["outcome"] == "complete"].tolist() == [0.6, 0.65, 0.62]
 
 
 @pytest.mark.parametrize(("tolerance", "winner"), [(0, 0.7), (15, 0.6)])

@@ -27,11 +27,11 @@ def test_a_resumed_run_ends_exactly_where_an_unbroken_one_does(
     demo, data, tmp_path, steps, model, workers
 ):
     job = demo.job(model).changed(TINY | {"training.loader_workers": workers})
-    unbroken, curves, _ = fit_network(job, data, tmp_path / "a")
+    unbroken, curves, *_ = fit_network(job, data, tmp_path / "a")
     steps.count, steps.limit = 0, 6
     with pytest.raises(steps.Crash):
         fit_network(job, data, tmp_path / "b")
-    resumed, resumed_curves, _ = fit_network(job, data, tmp_path / "b")
+    resumed, resumed_curves, *_ = fit_network(job, data, tmp_path / "b")
     assert steps.count == 6 + 8  # the first epoch was kept
     pd.testing.assert_frame_equal(resumed_curves, curves)
     torch.testing.assert_close(resumed.state_dict(), unbroken.state_dict(), atol=0, rtol=0)
@@ -76,7 +76,7 @@ def test_patience_decides_whose_weights_are_kept(demo, data, tmp_path, monkeypat
     original = Learner.validation_step
     monkeypatch.setattr(Learner, "validation_step", worsen)
     job = demo.job("bilstm").changed(TINY | {"training.patience": patience})
-    network, _, row = fit_network(job, data, tmp_path)
+    network, _, row, _ = fit_network(job, data, tmp_path)
     assert network.head.bias.item() == 10 * kept
     assert row["epoch"] == kept
 

@@ -16,7 +16,6 @@ from beatforge.runners.rhythm.features import describe_rhythm, sketch_beats
 from beatforge.runners.runtime import Network
 
 KEPT = NEIGHBOURS // 2  # beats that say what is usual; so few that one mean serves them all
-AHEAD = 1  # beats that are too young to settle, and are seen; more are dear, and gain nothing
 
 
 class Trail:

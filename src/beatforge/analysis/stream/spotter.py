@@ -12,9 +12,11 @@ from beatforge.runners.detector import BASELINE_WIDTH, FS, LEVEL_WIDTH, LIMIT, R
 
 # In samples at FS.
 WINDOW = 384
+LAG = 120  # a beat's age when it is settled, unless a low rate leaves less room
 SLACK = 6  # a mark may move by this much between two looks
 EDGE = 6  # nearer an end than this, a mark is made by the end itself
 KEPT_MARKS = 16
+AHEAD = 1  # beats that are too young to settle, and are seen; more are dear, and gain nothing
 
 
 class Spotter:

@@ -10,9 +10,9 @@ from beatforge.analysis.release import Release
 from beatforge.analysis.review import as_trusted
 from beatforge.analysis.stream.front_end import DELAY, HOP, ONE, RATIO, FrontEnd, Hop
 from beatforge.analysis.stream.guard import LOOK
-from beatforge.analysis.stream.labeller import AHEAD, Labeller
+from beatforge.analysis.stream.labeller import Labeller
 from beatforge.analysis.stream.latch import Episode, Latch
-from beatforge.analysis.stream.spotter import SLACK, WINDOW, Spotter
+from beatforge.analysis.stream.spotter import AHEAD, LAG, SLACK, WINDOW, Spotter
 from beatforge.analysis.stream.trailing_qvat import TrailingQvat
 from beatforge.analysis.stream.watches import HISTORY, MIDDLE, SignalWatch, VentricularWatch
 from beatforge.analysis.stretches import LONGEST_PAUSE_S
@@ -28,7 +28,6 @@ from beatforge.runners.rhythm import Review
 LONGEST_WAIT_S = 2.5  # for any beat
 # In samples at FS.
 ROOM = int(LONGEST_WAIT_S * FS) - HOP - SLACK - DELAY  # for the lag, and for what counts samples in
-LAG = 120  # a beat's age when it is settled, unless a low rate leaves less room
 SPREAD = 16  # the fewest samples in that the C library shares a hop's work among
 ATRIAL_BEATS = 4  # in a row, to begin or end fibrillation
 

@@ -1,6 +1,9 @@
 """One model's slice of params.yaml."""
 
+from copy import deepcopy
 from dataclasses import dataclass, replace
+from functools import reduce
+from operator import getitem
 from typing import Any
 
 from beatforge.pipeline.config.catalogue import Kind, layout_of
@@ -33,16 +36,17 @@ class Job:
         return [n for n in self.data.records(database, split) if self.model.uses(database, n)]
 
     def changed(self, settings: dict[str, Any]) -> "Job":
-        """A copy with other values for dotted keys of the model, such as `training.epochs`."""
+        """A copy with other values for dotted keys of the model, such as `training.epochs`.
+
+        An entry of a list goes by its index from 0, as in `network.channels.0`.
+        """
         values = self.model.model_dump()
         for key, value in settings.items():
-            *parents, leaf = key.split(".")
-            section: Any = values
-            for parent in parents:
-                section = section.get(parent)
-                if not isinstance(section, dict):
-                    raise ValueError(f"{key!r} is not a setting of the model {self.name!r}")
-            section[leaf] = value
+            *parents, leaf = (int(each) if each.isdecimal() else each for each in key.split("."))
+            try:
+                reduce(getitem, parents, values)[leaf] = deepcopy(value)  # type: ignore[index, arg-type]
+            except (LookupError, TypeError):
+                raise ValueError(f"{key!r} is not a setting of the model {self.name!r}") from None
         return replace(self, model=self.model.model_validate(values))
 
     def folds(self, count: int) -> list["Job"]:

@@ -14,10 +14,13 @@ from beatforge.pipeline.config.fields import (
     Percent,
     RecordName,
     Section,
+    Seed,
     Share,
     optional,
 )
 from beatforge.runners.labels import AAMI_CLASSES, NOT_A_BEAT
+
+SHIPPED = "shipped"  # in place of a file or a model: the package's own model of the same recipe
 
 
 class Network(Section):
@@ -56,6 +59,11 @@ class Noise(Section):
     artefacts: Share = optional(0)  # of the examples get the bursts of a handheld device too
 
 
+class Teacher(Section):
+    model: Name  # of the same recipe, or `shipped`
+    share: Share  # of each target that is the teacher's answer
+
+
 class Gates(Section):
     max_int8_loss: Percent = 0
     min_f1: Percent
@@ -71,6 +79,7 @@ class Model(Section):
     detector: Name | None = None
     gates: Gates
     tuned_by: Name | None = optional(None)
+    repeat: Seed = optional(0)  # is added to the seed. A repeat only measures the noise of seeds
 
     @property
     def cores(self) -> int:
@@ -87,6 +96,16 @@ class Model(Section):
         return {}
 
     @property
+    def scored_behind(self) -> dict[str, str]:
+        """By role, further models that only its test scores need."""
+        return {}
+
+    @property
+    def teachers(self) -> tuple[str, ...]:
+        """The models whose exports only its training reads."""
+        return ()
+
+    @property
     def named_records(self) -> dict[str, set[str]]:
         """The keys that name records, each with its `database/record`s."""
         return {"exclude": set(self.exclude)}
@@ -96,11 +115,27 @@ class Model(Section):
 
 
 class NeuralModel(Model):
+    can_be_taught: ClassVar[bool] = False
     network_name: ClassVar[str]  # what params.yaml calls the system's network.py
     network: Network
     training: Training
     noise: Noise
     start_from: str | None = optional(None)
+    teacher: Teacher | None = optional(None)
+
+    @property
+    def teachers(self) -> tuple[str, ...]:
+        return (self.teacher.model,) if self.teacher and self.teacher.model != SHIPPED else ()
+
+    @property
+    def taught_share(self) -> float:
+        return self.teacher.share if self.teacher else 0
+
+    @model_validator(mode="after")
+    def _teachable(self) -> Self:
+        if self.teacher and not self.can_be_taught:
+            raise ValueError(f"teacher: the recipe {self.recipe} cannot learn from one")
+        return self
 
     @property
     def cores(self) -> int:
@@ -112,6 +147,7 @@ class Balancing(Section):
     per_class: Count | None = None
     shift_s: Annotated[float, Field(gt=0, le=0.1)] = 0.02
     power: Share = 1
+    keep: Literal["random", "first"] = optional("random")  # which beats of a class that is cut
 
 
 class ByBeat(Section):

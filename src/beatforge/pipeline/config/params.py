@@ -11,6 +11,7 @@ from pydantic import (
 )
 
 from beatforge.errors import suggest
+from beatforge.pipeline.config.budgets import SmallRelease
 from beatforge.pipeline.config.data import Data
 from beatforge.pipeline.config.evaluation import Evaluation
 from beatforge.pipeline.config.fields import (
@@ -20,7 +21,7 @@ from beatforge.pipeline.config.fields import (
     optional,
 )
 from beatforge.pipeline.config.job import Job
-from beatforge.pipeline.config.models import Model
+from beatforge.pipeline.config.models import Model, NeuralModel
 from beatforge.pipeline.config.studies import Study
 from beatforge.runners.labels import AAMI_CLASSES
 
@@ -66,11 +67,13 @@ class Params(Section):
     studies: dict[Name, Study] = Field({})
     evaluation: Evaluation
     release: Release
+    releases: dict[Name, SmallRelease] = optional({})
     cluster: Cluster = Cluster()
     accelerator: Literal["auto", "cpu", "cuda", "mps"] = optional("auto")
 
     def job(self, name: str) -> Job:
-        return Job(name, self.seed, self.data, self.models[name])
+        model = self.models[name]
+        return Job(name, (self.seed + model.repeat) % 2**32, self.data, model)
 
     def studied_job(self, study: str) -> Job:
         return self.job(self.studies[study].model).changed({"tuned_by": None})
@@ -88,11 +91,19 @@ class Params(Section):
         )
 
     def with_role(self, role: str) -> list[str]:
-        return [name for name, model in self.models.items() if model.role == role]
+        return [n for n, model in self.models.items() if model.role == role and not model.repeat]
 
     @property
     def released(self) -> list[str]:
-        return [name for name, model in self.models.items() if model.by_patient]
+        """The models of the main release."""
+        small = {name for each in self.releases.values() for name in each.roles.values()}
+        apart = small | {name for name, model in self.models.items() if model.repeat}
+        apart -= set(self.release.roles.values())
+        return [n for n, model in self.models.items() if model.by_patient and n not in apart]
+
+    def studies_under(self, release: str) -> list[str]:
+        """In the order in which they take their shares of its budget."""
+        return [name for name, study in self.studies.items() if study.release == release]
 
     @model_validator(mode="after")
     def _names_exist(self) -> Self:
@@ -123,8 +134,11 @@ class Params(Section):
     def _roles_fit(self) -> Self:
         roles = self.release.roles
         wanted = {("release", role): name for role, name in roles.items()}
+        for name, small in self.releases.items():
+            wanted |= {(f"releases.{name}", role): each for role, each in small.roles.items()}
         for name, model in self.models.items():
-            wanted |= {(f"models.{name}", role): each for role, each in model.built_on.items()}
+            under = model.built_on | model.scored_behind
+            wanted |= {(f"models.{name}", role): each for role, each in under.items()}
         for (section, role), name in wanted.items():
             if name not in self.models:
                 raise ValueError(
@@ -137,6 +151,44 @@ class Params(Section):
         for role, name in roles.items():
             if lacking := [each for each in self.models[name].built_on if each not in roles]:
                 raise ValueError(f"release.{role}: it runs behind a {lacking[0]}; name one too")
+        return self
+
+    @model_validator(mode="after")
+    def _teachers_fit(self) -> Self:
+        for name, model in self.models.items():
+            chain = [name]
+            while teachers := self.models[chain[-1]].teachers:
+                key, teacher = f"models.{chain[-1]}.teacher.model", teachers[0]
+                peers = [n for n, each in self.models.items() if each.recipe == model.recipe]
+                if teacher not in peers:
+                    problem = f"no model {teacher!r} of its recipe"
+                    raise ValueError(f"{key}: {problem}; {suggest(teacher, peers)}")
+                if teacher in chain:
+                    raise ValueError(f"{key}: {teacher} would be its own teacher")
+                chain.append(teacher)
+        return self
+
+    @model_validator(mode="after")
+    def _budgets_fit(self) -> Self:
+        for name, study in self.studies.items():
+            if not study.release:
+                continue
+            key, small = f"studies.{name}.release", self.releases.get(study.release)
+            if not small:
+                remedy = suggest(study.release, self.releases)
+                raise ValueError(f"{key}: releases has no {study.release!r}; {remedy}")
+            if not small.budget.limits:
+                raise ValueError(f"{key}: releases.{study.release} has no budget")
+            if study.model not in small.roles.values() or self.models[study.model].tuned_by != name:
+                raise ValueError(f"{key}: {study.model} must be in it, and have tuned_by: {name}")
+            for each in small.roles.values():
+                model = self.models[each]
+                if model.tuned_by and self.studies[model.tuned_by].release != study.release:
+                    raise ValueError(
+                        f"{key}: {model.tuned_by}, which tunes {each}, must name it too"
+                    )
+                if not isinstance(model, NeuralModel):
+                    raise ValueError(f"{key}: {each} has no network to price")
         return self
 
     @model_validator(mode="after")

@@ -1,13 +1,29 @@
 """The entries of the `studies` section of params.yaml."""
 
+import json
 from itertools import product
+from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, NonNegativeFloat, model_validator
 
-from beatforge.pipeline.config.fields import Count, Name, Section, Seed, optional
+from beatforge.errors import InputError
+from beatforge.pipeline.config.fields import Count, Name, Section, Seed, Share, optional
 
 WINNER, WINNER_FORMAT = "winner.json", 1
+FLOAT_F1, INT8_F1 = "val/f1", "int8/f1"
+
+Grid = list[dict[str, Any]]  # the settings of each trial in turn; empty for TPE
+
+
+def read_winner(study: Path) -> dict[str, Any]:
+    """The settings that won, from the folder of a study's results."""
+    if not (study / WINNER).exists():
+        raise InputError(f"{study} names no winner; delete that folder and run again")
+    winner = json.loads((study / WINNER).read_bytes())
+    if "settings" not in winner:
+        raise InputError(f"no trial of {study.name} completed; see {study / 'trials.csv'}")
+    return winner["settings"]
 
 
 class Range(Section):
@@ -34,11 +50,22 @@ class Study(Section):
     sampler: Literal["grid", "tpe"] = optional("grid")
     trials: Count | None = optional(None)
     parallel: Count = optional(2)
-    pruning: bool = optional(False)
+    pruning: bool | Literal["halving"] = optional(False)
     seeds: tuple[Seed, ...] = optional(())
     objectives: Literal["f1", "f1_and_compute"] = optional("f1")
     tolerance: NonNegativeFloat = optional(0)
     score_in_noise: bool = optional(False)
+    release: Name | None = optional(None)  # whose budget its designs must fit
+    share: Share = optional(1)
+
+    @property
+    def objective(self) -> str:
+        return INT8_F1 if self.release else FLOAT_F1
+
+    @property
+    def scores_records(self) -> bool:
+        """Whether a trial is scored on whole validation records, as the gates do."""
+        return self.score_in_noise or bool(self.release)
 
     @property
     def samples(self) -> dict[str, list[Any]]:
@@ -53,7 +80,9 @@ class Study(Section):
         return [{key: value} for key, values in self.samples.items() for value in values]
 
     @property
-    def grid(self) -> list[dict[str, Any]]:
+    def grid(self) -> Grid:
+        if self.sampler != "grid":
+            return []
         return [dict(zip(self.space, row, strict=True)) for row in product(*self.samples.values())]
 
     @property
@@ -78,6 +107,10 @@ class Study(Section):
         ranges = [key for key, each in self.space.items() if isinstance(each, Range)]
         if self.sampler == "grid" and ranges:
             raise ValueError(f"space.{ranges[0]} is a range; list its values, or set sampler: tpe")
+        if self.release and self.sampler != "grid":
+            raise ValueError("under a release's budget each design is priced, so use sampler: grid")
+        if self.share != 1 and not self.release:
+            raise ValueError("share is of a budget, so name a release too")
         if self.sampler == "tpe" and not self.trials:
             raise ValueError("sampler: tpe needs a number of trials")
         lists = {f"space.{key}": each for key, each in self.samples.items()}

@@ -7,14 +7,17 @@ from beatforge.pipeline.config.models import Balancing
 
 
 def balance(beats: pd.DataFrame, settings: Balancing, rng: np.random.Generator) -> pd.DataFrame:
-    """Drop, copy or weight rows of `beats`, which has the columns time_s, target and weight."""
+    """Drop, copy or weight rows of `beats`, which has record, time_s, target and weight."""
     classes = [rows for _, rows in beats.groupby("target")]
     if settings.method == "none" or beats.empty:
         return beats
     if settings.method == "weighted":
         return pd.concat(rows.assign(weight=len(rows) ** -settings.power) for rows in classes)
     size = settings.per_class or min(map(len, classes))
-    kept = [rows.sample(min(size, len(rows)), random_state=rng) for rows in classes]
+    if settings.keep == "first":
+        kept = [rows.sort_values(["record", "time_s"]).head(size) for rows in classes]
+    else:
+        kept = [rows.sample(min(size, len(rows)), random_state=rng) for rows in classes]
     if settings.method == "time_shift":
         kept += [_shifted(rows, size - len(rows), settings.shift_s, rng) for rows in kept]
     return pd.concat(kept, ignore_index=True)

@@ -18,7 +18,7 @@ def load_params(path: Path, preset: str | None = None) -> Params:
     values = _read_yaml(path)
     if preset:
         changes = _read_yaml(WORKFLOW_ROOT / "workflow" / "presets" / f"{preset}.yaml")
-        for section in ("models", "studies"):  # a preset changes or drops entries, and adds none
+        for section in ("models", "studies", "releases"):  # a preset changes or drops, never adds
             changed = changes.pop(section, {})
             values[section] = {
                 name: _merged(entry, changed.get(name, entry))

@@ -20,6 +20,8 @@ STAGES = {  # the stage of dvc.yaml that runs each rule; `release` runs the rest
     "evaluate_model": "evaluate",
     "build_litert": "edge",
     "build_firmware": "edge",
+    "build_small": "small",
+    "release_small": "small",
 }
 FINGERPRINTS = RESULTS / "plan.json"
 CODE = RESULTS / "code"

@@ -10,6 +10,7 @@ from typing import Any
 from pydantic_core import to_jsonable_python
 
 from beatforge.pipeline.config.data import Lists
+from beatforge.pipeline.config.job import Job
 
 DATA, WORK, RESULTS = Path("data"), Path("work"), Path("results")
 SETTINGS = WORK / "params.json"  # of the present run, with its preset laid over
@@ -56,8 +57,9 @@ class Task:
     @cached_property
     def settings(self) -> Any:
         values = to_jsonable_python(self.arguments)
-        for key in self.unread:
-            values[0]["model"].pop(key)
+        for value, argument in zip(values, self.arguments, strict=True):
+            for key in self.unread if isinstance(argument, Job) else ():
+                value["model"].pop(key, None)
         return values
 
     @cached_property

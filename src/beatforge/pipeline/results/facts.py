@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from beatforge.analysis.release import MANIFEST
+from beatforge.pipeline.config.budgets import Cost
 from beatforge.pipeline.config.params import Params
 from beatforge.pipeline.config.studies import WINNER, Study
 from beatforge.pipeline.results.machine import PROCESSORS
@@ -23,6 +24,7 @@ def gather(params: Params, results: Path, benchmarks: list[Path]) -> dict[str, A
         "params": params,
         "roles": params.release.roles,
         "release": _read(results / "release" / MANIFEST),
+        "small": {name: _small(results / f"release-{name}") for name in params.releases},
         "entries": {n: _read(f / "export" / MANIFEST)["models"][n] for n, f in models.items()},
         "scores": {name: read_scores(folder / "evaluation") for name, folder in models.items()},
         "tables": {
@@ -45,6 +47,12 @@ def gather(params: Params, results: Path, benchmarks: list[Path]) -> dict[str, A
 
 def _read(path: Path) -> Any:
     return json.loads(path.read_bytes())
+
+
+def _small(folder: Path) -> dict[str, Any]:
+    """Its manifest, with each model under its role too."""
+    manifest = _read(folder / MANIFEST)
+    return manifest | {role: manifest["models"][n] for role, n in manifest["roles"].items()}
 
 
 def _worst(role: str, path: Path) -> list[str]:
@@ -80,7 +88,8 @@ def _study(settings: Study, folder: Path) -> dict[str, Any]:
     )
     scores = [name for name in trials if name.endswith("/f1") or name.startswith("val/f1_")]
     scores = [name for name in scores if not name.startswith("train")]
-    extra = [name for name in ("macs", "outcome") if name in trials]
+    costs = Cost._fields if settings.release else ("macs",)
+    extra = [name for name in (*costs, "outcome") if name in trials]
     shown = trials[[*keys, *scores, *extra]].reset_index(names="trial")
     if "macs" in shown:
         shown["macs"] = shown["macs"].map("{:,.0f}".format, na_action="ignore")
@@ -89,6 +98,12 @@ def _study(settings: Study, folder: Path) -> dict[str, Any]:
         return study
     study["winner"] = _read(folder / WINNER).get("trial")
     study["plots"] = ["pareto", "importance"] if len(keys) > 1 else ["pareto"] * (len(trials) > 2)
+    if settings.release:
+        exceeds = pd.read_csv(folder / "designs.csv")["exceeds"]
+        study |= {
+            "plots": ["budget"],
+            "designs": {"priced": len(exceeds), "rejected": exceeds.count()},
+        }
     runs = pd.read_csv(folder / "runs.csv")
     if len(settings.seeds) > 1 and runs["trial"].nunique() == 2:
         by_seed = runs.groupby(["trial", "seed"])[scores].mean()
@@ -113,7 +128,9 @@ def _costs(params: Params, timings: Path) -> dict[str, Any]:
     studies = [f"search_{name}" for name in params.studies]
     studies += [f"trials/{n}_{i}" for n, s in params.studies.items() for i in range(s.count)]
     sets = [f"data/{path.stem}" for path in timings.glob("data/*.tsv")]
-    edge = ["build_litert", "build_firmware"]
+    studies += [f"price_designs_{name}" for name in params.releases]
+    edge, small = ["build_litert", "build_firmware"], [f"build_small_{n}" for n in params.releases]
+    small_models = {name for each in params.releases.values() for name in each.roles.values()}
     return {
         "training": {name: cost([f"train_{name}"]) for name in params.models},
         "groups": {
@@ -123,6 +140,9 @@ def _costs(params: Params, timings: Path) -> dict[str, Any]:
             "Their edge builds, with the checks": cost(edge),
             "Noisy sets and tables of beats": cost(sets),
             "The studies": cost(studies),
-            "Everything in `params.yaml`": cost(steps_of(params.models) + sets + studies + edge),
+            "The small releases, without their studies": cost(steps_of(small_models) + small),
+            "Everything in `params.yaml`": cost(
+                steps_of(params.models) + sets + studies + edge + small
+            ),
         },
     }

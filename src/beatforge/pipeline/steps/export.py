@@ -5,7 +5,6 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from beatforge.analysis.release import Release
@@ -18,8 +17,6 @@ from beatforge.pipeline.steps.preparing import data_with
 from beatforge.pipeline.steps.roles import role_part
 from beatforge.pipeline.steps.trained import CURVES, WEIGHTS
 from beatforge.pipeline.systems import part
-
-CALIBRATION_EXAMPLES = 256
 
 log = logging.getLogger(__name__)
 
@@ -64,18 +61,15 @@ def _export_network(
     import torch
     from safetensors.torch import load_file
 
-    from beatforge.pipeline.export.onnx_builds import to_float, to_int8
     from beatforge.pipeline.steps.networks import build_network
+    from beatforge.pipeline.steps.quantizing import calibration_inputs, onnx_builds
 
     torch.set_num_threads(1)
     network = build_network(model).eval()
     network.load_state_dict(load_file(training / WEIGHTS))
     examples = part(model.recipe, "examples").Examples(data, job, "train")
-    inputs = np.stack([examples[index]["input"] for index in range(CALIBRATION_EXAMPLES)])
-
+    builds = onnx_builds(network, model, calibration_inputs(examples))
     entry = part(model.recipe, "recipe").describe(model)
-    builds = {"float": to_float(network, inputs, entry["input"]["shape"])}
-    builds["int8"] = to_int8(builds["float"], inputs)
     entry["parameters"] = sum(weights.numel() for weights in network.parameters())
     entry["builds"] = {
         build: describe_file(f"{job.name}.{build}.onnx", content)

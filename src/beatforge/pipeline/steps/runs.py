@@ -7,6 +7,9 @@ from beatforge.pipeline.config.sets import Prepared, training_sets
 from beatforge.pipeline.config.studies import Study
 from beatforge.pipeline.steps.roles import role_part
 
+# Imported by name, so that only the studies under a budget depend on them.
+DESIGNS, QUANTIZING = f"{__package__}.designs", f"{__package__}.quantizing"
+
 
 def runs_of(variant: Job, settings: Study) -> list[Job]:
     """One for each seed and fold."""
@@ -15,6 +18,6 @@ def runs_of(variant: Job, settings: Study) -> list[Job]:
 
 
 def run_sets(job: Job, settings: Study) -> list[Prepared]:
-    if not settings.score_in_noise:
+    if not settings.scores_records:
         return training_sets(job)
     return [*training_sets(job), *role_part(job.model.role, "sets").validation_sets(job)]

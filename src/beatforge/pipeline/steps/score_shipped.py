@@ -34,7 +34,7 @@ def score_shipped(name: str, data: Data, folder: Path, out: Path) -> None:
         "classifier": classification.summarise(pd.concat(tables), AAMI),
     }
     if data.own[name].waves:
-        mark = as_marker(detector, delineator)
+        mark = as_marker(models | {"delineator": delineator})
         leads = (load_leads(folder, name, each)[0] for each in names)
         scores["delineator"] = delineation.pooled_scores(mark, leads)
     rows = [{"record": n} | each.scores for n, each in zip(names, tallies, strict=True)]

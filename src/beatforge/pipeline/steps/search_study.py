@@ -3,11 +3,12 @@
 from pathlib import Path
 
 from beatforge.io.atomic import write_atomically
+from beatforge.pipeline.config.budgets import Room
 from beatforge.pipeline.config.job import Job
 from beatforge.pipeline.config.sets import Prepared
 from beatforge.pipeline.config.studies import Study
 from beatforge.pipeline.results.study import write_study
-from beatforge.pipeline.steps.search_trial import search_trial
+from beatforge.pipeline.steps.search_trial import grid_of, search_trial
 from beatforge.pipeline.training.attempt import Attempt
 from beatforge.pipeline.training.journal import JOURNAL, open_study
 from beatforge.pipeline.training.study import collect
@@ -19,12 +20,14 @@ def search_study(
     sets: list[Prepared],
     data: Path,
     work: Path,
+    room: Room | None,
     out: Path,
     journal: Path,
     attempt: Attempt,
 ) -> None:
     """First runs any trial that the journal lacks, as all do when this rule alone is forced."""
     for index in range(settings.count):
-        search_trial(job, settings, sets, data, work, index, attempt)
-    write_study(out, job, settings, *collect(open_study(work, attempt, settings), settings))
+        search_trial(job, settings, sets, data, work, room, index, attempt)
+    study, (grid, prices) = open_study(work, attempt, settings), grid_of(job, settings, room)
+    write_study(out, job, settings, *collect(study, settings, grid), prices)
     write_atomically(journal, (work / JOURNAL).read_bytes())

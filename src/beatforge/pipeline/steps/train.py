@@ -54,7 +54,7 @@ def _train_network(job: Job, data: Path, state: Path, out: Path, accelerator: st
     def watch(rows: list[dict[str, float]]) -> None:
         log_curves(out, pd.DataFrame(rows), job.data.simulated)
 
-    network, curves, _ = fit_network(job, data, state, watch, accelerator)
+    network, curves, *_ = fit_network(job, data, state, watch, accelerator)
     weights = {name: tensor.contiguous() for name, tensor in network.state_dict().items()}
     write_atomically(out / WEIGHTS, save(weights, {"format": WEIGHTS_FORMAT}))
     return curves

@@ -1,7 +1,9 @@
 """Training and scoring one set of a model's settings, on validation records."""
 
+import importlib
 from collections.abc import Callable
 from pathlib import Path
+from statistics import fmean
 from typing import Any
 
 import numpy as np
@@ -15,15 +17,17 @@ from beatforge.pipeline.config.fields import fingerprint
 from beatforge.pipeline.config.job import Job
 from beatforge.pipeline.config.models import NeuralModel
 from beatforge.pipeline.config.sets import Prepared
-from beatforge.pipeline.config.studies import Study
+from beatforge.pipeline.config.studies import INT8_F1, Study
 from beatforge.pipeline.steps.learning import fit_network
 from beatforge.pipeline.steps.networks import blank_input
 from beatforge.pipeline.steps.preparing import data_with
 from beatforge.pipeline.steps.roles import role_part
-from beatforge.pipeline.steps.runs import run_sets, runs_of
+from beatforge.pipeline.steps.runs import QUANTIZING, run_sets, runs_of
 from beatforge.pipeline.systems import part
+from beatforge.pipeline.training.fitting import Fitted
 from beatforge.pipeline.training.watching import COMPUTE, Watcher
 from beatforge.runners import runner_class
+from beatforge.runners.runtime import load_network
 
 
 def score_variant(
@@ -41,14 +45,16 @@ def score_variant(
         with data_with(run_sets(job, settings), sets, data) as folder:
             if isinstance(job.model, NeuralModel):
                 state, watcher = work / fingerprint(job), None if rows else watch
-                scores, runner = _fit_network(job, folder, state, watcher, accelerator)
+                fitted = fit_network(job, folder, state, watcher, accelerator)
+                scores, runner = _of_network(job.model, fitted, settings.objective == INT8_F1)
             else:
                 scores, runner = _fit_without_network(job, folder)
-            if settings.score_in_noise:
+            if settings.scores_records:
                 found = (
                     role_part(job.model.role, "validation").Validation(job, folder).score(runner)
                 )
                 scores |= {f"{name}/f1": f1 for name, f1 in found.items()}
+                scores.setdefault(settings.objective, fmean(found.values()))
         rows.append({"seed": job.seed, **scores})
     return rows
 
@@ -59,15 +65,16 @@ def _fit_without_network(job: Job, data: Path) -> tuple[dict[str, float], Any]:
     return recipe.validate(runner, job, data) | {COMPUTE: 0}, runner
 
 
-def _fit_network(
-    job: Job, data: Path, state: Path, watch: Watcher | None, accelerator: str
-) -> tuple[dict[str, float], Any]:
-    assert isinstance(job.model, NeuralModel)
-    network, _, kept = fit_network(job, data, state, watch, accelerator)
-    entry = part(job.model.recipe, "recipe").describe(job.model) | {"recipe": job.model.recipe}
-    runner = make_runner(job.model.role, entry | {"calibration": {}}, _as_function(network))
-    scores = pd.Series(kept).filter(regex="/(?!loss)").to_dict()
-    return scores | {COMPUTE: _count_macs(network, job.model)}, runner
+def _of_network(model: NeuralModel, fitted: Fitted, in_int8: bool) -> tuple[dict[str, float], Any]:
+    network = _as_function(fitted.network)
+    if in_int8:
+        quantizing = importlib.import_module(QUANTIZING)
+        inputs = quantizing.calibration_inputs(fitted.examples)
+        network = load_network(quantizing.onnx_builds(fitted.network, model, inputs)["int8"])
+    entry = part(model.recipe, "recipe").describe(model) | {"recipe": model.recipe}
+    runner = make_runner(model.role, entry | {"calibration": {}}, network)
+    scores = pd.Series(fitted.kept).filter(regex="/(?!loss)").to_dict()
+    return scores | {COMPUTE: _count_macs(fitted.network, model)}, runner
 
 
 def _as_function(network: nn.Module) -> Callable[[np.ndarray], np.ndarray]:

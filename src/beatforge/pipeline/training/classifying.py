@@ -16,6 +16,8 @@ from beatforge.pipeline.data.records import Record
 from beatforge.pipeline.training.examples import Examples
 from beatforge.pipeline.training.learner import Batch, Objective, Step
 
+SOFTNESS = 2  # a temperature, so that a teacher's second choice counts too (Hinton et al. 2015)
+
 
 class BeatExamples(Examples):
     """Examples around beats that are drawn as the model's `balancing` says."""
@@ -45,10 +47,15 @@ class BeatExamples(Examples):
         return rows[np.searchsorted(bounds, rng.random() * bounds[-1])]
 
 
-def class_loss(logits: Tensor, batch: Batch) -> Tensor:
+def class_loss(logits: Tensor, batch: Batch, taught_share: float = 0) -> Tensor:
     """The mean over all beats, by their `weight`."""
     target, weight = batch["target"].long().flatten(), batch["weight"].flatten()
-    losses = functional.cross_entropy(logits.flatten(end_dim=-2), target, reduction="none")
+    rows = logits.flatten(end_dim=-2)
+    losses = functional.cross_entropy(rows, target, reduction="none")
+    if "taught" in batch:
+        taught = (batch["taught"].reshape(rows.shape) / SOFTNESS).softmax(dim=1)
+        copying = functional.cross_entropy(rows / SOFTNESS, taught, reduction="none")
+        losses = losses.lerp(SOFTNESS**2 * copying, taught_share)
     return (losses * weight).sum() / weight.sum().clamp(min=1)
 
 
@@ -67,7 +74,7 @@ def objective(model: ClassifierModel) -> Objective:
 
     def step(logits: Tensor, batch: Batch) -> Step:
         logits, target = logits.reshape(-1, len(names)), batch["target"].long().flatten()
-        loss, known = class_loss(logits, batch), batch["weight"].flatten() > 0
+        loss, known = class_loss(logits, batch, model.taught_share), batch["weight"].flatten() > 0
         return Step(loss, logits.argmax(dim=1)[known], target[known], len(names), judged)
 
     return step

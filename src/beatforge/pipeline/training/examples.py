@@ -15,6 +15,7 @@ from beatforge.pipeline.config.sets import NoiseCut
 from beatforge.pipeline.data.augmentation import handling
 from beatforge.pipeline.data.noise import NoiseBank, pick
 from beatforge.pipeline.data.records import Record, load_split
+from beatforge.runners.runtime import Network
 
 Example = dict[str, np.ndarray]
 
@@ -102,10 +103,21 @@ class FreshIndices(Sampler[int]):
         return self.count * self.echoes
 
 
+class Taught(Dataset[Example]):
+    """Adds a teacher's output for each input, under the key `taught`."""
+
+    def __init__(self, examples: Examples, teacher: Network) -> None:
+        self.examples, self.teacher = examples, teacher
+
+    def __getitem__(self, index: int) -> Example:
+        example = self.examples[index]
+        return example | {"taught": self.teacher(example["input"][None])[0]}
+
+
 class Remembered(Dataset[Example]):
     """Keeps the latest examples, so that an echo costs nothing to make."""
 
-    def __init__(self, examples: Examples) -> None:
+    def __init__(self, examples: Dataset[Example]) -> None:
         self.examples = examples
         self.latest: dict[int, Example] = {}
 
@@ -118,7 +130,7 @@ class Remembered(Dataset[Example]):
 
 
 class ExamplesModule(LightningDataModule):
-    def __init__(self, train: Examples, validation: Examples, settings: Training) -> None:
+    def __init__(self, train: Dataset[Example], validation: Examples, settings: Training) -> None:
         super().__init__()
         self.train, self.settings = Remembered(train) if settings.echoes > 1 else train, settings
         self.validation = [validation[index] for index in range(settings.validation_examples)]

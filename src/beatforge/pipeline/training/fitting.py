@@ -19,9 +19,10 @@ from beatforge.pipeline.config.job import Job
 from beatforge.pipeline.config.models import NeuralModel, Training
 from beatforge.pipeline.progress import report
 from beatforge.pipeline.training.device import Device, claim_device
-from beatforge.pipeline.training.examples import Examples, ExamplesModule
+from beatforge.pipeline.training.examples import Examples, ExamplesModule, Taught
 from beatforge.pipeline.training.learner import Learner, Objective
 from beatforge.pipeline.training.watching import DivergedError, Watcher
+from beatforge.runners.runtime import Network
 
 CHECKPOINT = "last.ckpt"
 CHECKPOINT_FORMAT = 1
@@ -38,12 +39,14 @@ class Recipe(NamedTuple):
     network: Callable[[], nn.Module]
     examples: Callable[[Path, Job, str], Examples]
     objective: Objective
+    teacher: Network | None = None
 
 
 class Fitted(NamedTuple):
     network: nn.Module
     curves: pd.DataFrame
     kept: dict[str, float]  # the row of the curves that the weights are from
+    examples: Examples  # that it learned from
 
 
 class History(Callback):
@@ -116,9 +119,9 @@ def fit(
     logging.getLogger("lightning.pytorch").setLevel(logging.WARNING)
     seed_everything(job.seed, verbose=False)
     network, history = recipe.network(), History(not settings.patience, watch)
-    examples = ExamplesModule(
-        recipe.examples(data, job, "train"), recipe.examples(data, job, "validation"), settings
-    )
+    train, validation = (recipe.examples(data, job, split) for split in ("train", "validation"))
+    lessons = Taught(train, recipe.teacher) if recipe.teacher else train
+    examples = ExamplesModule(lessons, validation, settings)
     checkpoint = state / CHECKPOINT
     if checkpoint.exists():
         log.info("resuming from %s", checkpoint)
@@ -136,7 +139,7 @@ def fit(
     if not history.best_weights:
         raise DivergedError(f"{job.name} diverged; lower its training.learning_rate")
     network.load_state_dict(history.best_weights)
-    return Fitted(network.cpu().eval(), pd.DataFrame(history.rows), history.kept)
+    return Fitted(network.cpu().eval(), pd.DataFrame(history.rows), history.kept, train)
 
 
 def _trainer(settings: Training, device: Device, history: History, state: Path) -> Trainer:

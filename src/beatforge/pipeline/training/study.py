@@ -18,29 +18,30 @@ from optuna.trial import FrozenTrial, TrialState, create_trial
 from beatforge.errors import InputError
 from beatforge.pipeline.config.job import Job
 from beatforge.pipeline.config.problems import explained
-from beatforge.pipeline.config.studies import Range, Study
+from beatforge.pipeline.config.studies import FLOAT_F1, Grid, Range, Study
 from beatforge.pipeline.training.journal import directions, finished_trials
-from beatforge.pipeline.training.watching import COMPUTE, OBJECTIVE, DivergedError, Watcher
+from beatforge.pipeline.training.pruning import STARTUP_TRIALS, is_hopeless
+from beatforge.pipeline.training.watching import COMPUTE, DivergedError, Watcher
 
 VariantScorer = Callable[[Job, Watcher], list[dict[str, float]]]  # a row for each seed and fold
 
-STARTUP_TRIALS = 5  # are drawn at random, and never pruned
 
 log = logging.getLogger(__name__)
 
 
 def run_trial(
-    study: optuna.Study, job: Job, settings: Study, index: int, score: VariantScorer
+    study: optuna.Study, job: Job, settings: Study, grid: Grid, index: int, score: VariantScorer
 ) -> None:
-    if index in (finished := _finished(study, settings)):
+    if index in (finished := _finished(study, grid)) or 0 < len(grid) <= index:
         return
     informing = [finished[each] for each in settings.informing(index) if each in finished]
-    params, began = _choose(job, settings, informing, index), datetime.now()
+    params = _texts(grid[index]) if grid else _draw(job, settings, informing, index)
+    began = datetime.now()
     curve: dict[int, float] = {}
 
     def watch(rows: list[dict[str, float]]) -> None:
-        curve.update({int(row["epoch"]): row[OBJECTIVE] for row in rows})
-        if settings.pruning and _is_hopeless(curve, informing):
+        curve.update({int(row["epoch"]): row[FLOAT_F1] for row in rows})
+        if settings.pruning and is_hopeless(curve, informing, settings.pruning == "halving"):
             raise optuna.TrialPruned
 
     state, values, attributes = TrialState.FAIL, None, dict[str, Any](index=index)
@@ -53,7 +54,7 @@ def run_trial(
         try:
             runs = score(variant, watch)
             scores = pd.DataFrame(runs).drop(columns="seed").mean().to_dict()
-            state, values = TrialState.COMPLETE, [scores[OBJECTIVE], scores[COMPUTE]]
+            state, values = TrialState.COMPLETE, [scores[settings.objective], scores[COMPUTE]]
             attributes |= {"outcome": "complete", "scores": scores, "runs": runs}
         except DivergedError:
             attributes["outcome"] = "diverged"
@@ -72,42 +73,25 @@ def run_trial(
     log.info("trial %d, %s: %s %s", index, params, attributes["outcome"], values or "")
 
 
-def collect(study: optuna.Study, settings: Study) -> tuple[list[FrozenTrial], list[dict[str, Any]]]:
+def collect(
+    study: optuna.Study, settings: Study, grid: Grid
+) -> tuple[list[FrozenTrial], list[dict[str, Any]]]:
     """The trials that `settings` ask for, and the values that each chose."""
-    trials = [each for index, each in _finished(study, settings).items() if index < settings.count]
+    trials = [each for index, each in _finished(study, grid).items() if index < settings.count]
     study.set_user_attr("collected", settings.model_dump(mode="json"))
     return trials, [_values(settings, each.params) for each in trials]
 
 
-def _finished(study: optuna.Study, settings: Study) -> dict[int, FrozenTrial]:
-    grid = settings.grid if settings.sampler == "grid" else []
+def _finished(study: optuna.Study, grid: Grid) -> dict[int, FrozenTrial]:
     return finished_trials(study, list(map(_texts, grid)))
 
 
-def _choose(job: Job, settings: Study, informing: list[FrozenTrial], index: int) -> dict[str, Any]:
-    if settings.sampler == "grid":
-        return _texts(settings.grid[index])
+def _draw(job: Job, settings: Study, informing: list[FrozenTrial], index: int) -> dict[str, Any]:
     seed = (job.seed + index) % 2**32
     sampler = optuna.samplers.TPESampler(n_startup_trials=STARTUP_TRIALS, seed=seed)
     known = optuna.create_study(sampler=sampler, directions=directions(settings))
     known.add_trials(informing)
     return known.ask(_distributions(settings)).params
-
-
-def _is_hopeless(curve: dict[int, float], informing: list[FrozenTrial]) -> bool:
-    """Optuna's median rule on F1. It takes one objective only, so it gets a study of its own."""
-    known = optuna.create_study(
-        direction="maximize", pruner=optuna.pruners.MedianPruner(STARTUP_TRIALS)
-    )
-    known.add_trials(
-        create_trial(value=each.values[0], intermediate_values=each.intermediate_values)
-        for each in informing
-        if each.state == TrialState.COMPLETE
-    )
-    trial = known.ask()
-    for epoch, f1 in curve.items():
-        trial.report(f1, epoch)
-    return trial.should_prune()
 
 
 def _distributions(settings: Study) -> dict[str, distributions.BaseDistribution]:

@@ -6,7 +6,7 @@ from beatforge.errors import InputError
 
 Watcher = Callable[[list[dict[str, float]]], None]  # gets the curves after each epoch
 
-OBJECTIVE, COMPUTE = "val/f1", "macs"
+COMPUTE = "macs"
 
 
 class DivergedError(InputError):

@@ -21,7 +21,7 @@ from beatforge.runners.runtime import Network
 FRAME = 2  # samples for each row of the network's output
 FRAMES = OFFSETS[::FRAME] + (FRAME - 1) / 2
 REACH = 4  # frames each way from the likeliest one; further off lies another wave
-CHUNK = 256  # beats
+CHUNK = 512  # beats
 STEADY, IRREGULAR = 0.3, 0.5  # on the scale of `irregularity`
 OWN_SHARE = 0.4
 FAINTEST = 0.017  # RMS, as companded: a wave of under 1% of the QRS complex is a flat line
@@ -35,21 +35,30 @@ class WaveDelineator:
     network: Network
     threshold: float
     irregular_threshold: float  # for a P wave, where the rhythm could be fibrillation
+    unconducted_threshold: float = 0  # and before a ventricular or a paced beat
 
-    def __call__(self, signal: np.ndarray, fs: float, beats: np.ndarray) -> np.ndarray:
+    def __call__(
+        self,
+        signal: np.ndarray,
+        fs: float,
+        beats: np.ndarray,
+        unconducted: np.ndarray | None = None,
+    ) -> np.ndarray:
         run = partial(self._run, resample(signal, fs, FS))
-        return in_chunks(run, beats * (FS / fs), CHUNK, NEIGHBOURS + 1) * (fs / FS)
+        flags = np.zeros(len(beats)) if unconducted is None else unconducted
+        rows = np.column_stack([beats * (FS / fs), flags * self.unconducted_threshold])
+        return in_chunks(run, rows, CHUNK, NEIGHBOURS + 1) * (fs / FS)
 
-    def _run(self, resampled: np.ndarray, beats: np.ndarray) -> np.ndarray:
-        margin = len(OFFSETS) + BASELINE_WIDTH
+    def _run(self, resampled: np.ndarray, rows: np.ndarray) -> np.ndarray:
+        (beats, least), margin = rows.T, len(OFFSETS) + BASELINE_WIDTH
         first = max(int(beats[0]) - margin, 0)
         centres, windows = describe_waves(resampled[first : int(beats[-1]) + margin], beats - first)
-        logits = self.network(windows[None])[0].transpose(0, 2, 1)
+        logits = np.ascontiguousarray(self.network(windows[None])[0].transpose(0, 2, 1))
         offsets = _expected_offsets(logits[:, : len(POINTS)])
         points = (first + centres)[:, None] + offsets
         needed = np.full((len(beats), len(OPTIONAL_WAVES)), self.threshold)
         bars = self.threshold, self.irregular_threshold
-        needed[:, 0] = np.interp(irregularity(centres), (STEADY, IRREGULAR), bars)
+        needed[:, 0] = np.interp(irregularity(centres), (STEADY, IRREGULAR), bars).clip(least)
         there = logits[:, len(POINTS) :].mean(axis=2) > np.log(needed / (1 - needed))
         there[:, 0] &= _is_own(windows, offsets[:, P])
         for columns, present in zip(OPTIONAL_WAVES, there.T, strict=True):
@@ -61,7 +70,9 @@ def _expected_offsets(logits: np.ndarray) -> np.ndarray:
     """The mean position near the likeliest frame, which is far finer than a frame."""
     best = logits.argmax(axis=2)[..., None]
     near = best.clip(REACH, len(FRAMES) - REACH - 1) + np.arange(-REACH, REACH + 1)
-    odds = np.exp(np.take_along_axis(logits, near, 2) - np.take_along_axis(logits, best, 2))
+    rows = np.arange(best.size).reshape(best.shape) * len(FRAMES)
+    flat = logits.ravel()
+    odds = np.exp(flat[rows + near] - flat[rows + best])
     return (odds * FRAMES[near]).sum(axis=2) / odds.sum(axis=2)
 
 

@@ -66,10 +66,11 @@ def irregularity(centres: np.ndarray) -> np.ndarray:
 
 def _rhythm(centres: np.ndarray, length: int) -> np.ndarray:
     """How irregular the beats are, with a dip at each neighbour and beyond the signal's ends."""
-    intervals = np.diff(centres, prepend=np.nan, append=np.nan)
-    irregular = irregularity(centres)[:, None]
-    before, after = (np.nan_to_num(each, nan=np.inf) for each in (intervals[:-1], intervals[1:]))
-    apart = np.minimum(OFFSETS + before[:, None], after[:, None] - OFFSETS)
-    places = centres[:, None] + OFFSETS
-    inside = (places >= 0) & (places < length)
-    return np.where(inside, np.minimum(irregular, apart.clip(0) * (10 / FS) - 1), -LIMIT)
+    intervals = np.diff(centres, prepend=-np.inf, append=np.inf).astype(np.float32)[:, None]
+    offsets, irregular = OFFSETS.astype(np.float32), irregularity(centres).astype(np.float32)
+    apart = np.minimum(offsets + intervals[:-1], intervals[1:] - offsets)
+    trace = np.minimum(irregular[:, None], np.maximum(apart, 0) * (10 / FS) - 1)
+    for index in np.flatnonzero((centres + OFFSETS[0] < 0) | (centres + OFFSETS[-1] >= length)):
+        places = centres[index] + OFFSETS
+        trace[index, (places < 0) | (places >= length)] = -LIMIT
+    return trace

@@ -13,6 +13,7 @@ from beatforge.pipeline.export.integer_graph import Step, Tensor, UnsupportedErr
 
 PIECE_EFFORT = 8000  # multiplications between two chances to return to the caller
 LARGEST = 2**16 - 1  # of an offset
+LAYER_BYTES, TRACK_BYTES, INPUT_BYTES = 36, 16, 16  # of the structures, on a 32-bit processor
 
 
 @dataclass(frozen=True)
@@ -20,7 +21,9 @@ class Program:
     name: str
     text: str
     layers: list[Layer]
-    arena: int  # bytes
+    positions: list[int]  # that each layer computes in one run
+    flash: int  # bytes
+    arena: int
     memory: int = 0
 
 
@@ -38,12 +41,11 @@ def compile_window(name: str, steps: list[Step], unread: int = 0) -> Program:
     tables.append(c_array("input", f"{name}_inputs", inputs))
     layers = [layer for step in rest for layer in layers_of(step)]
     firsts = _first_positions(rest, unread)
-    efforts = [
-        each.effort for each in layers for _ in range(firsts[each.step.output], each.step.shape[1])
-    ]
+    positions = [each.step.shape[1] - firsts[each.step.output] for each in layers]
     head = f"{name}_inputs", f"{name}_layers", "NULL", len(inputs), len(layers), 0
-    text = _text(name, tables, layers, offsets, firsts, head, efforts)
-    return Program(name, text, layers, _fits(arena))
+    text = _text(name, tables, layers, offsets, firsts, head, positions)
+    flash = _flash(layers) + sum(INPUT_BYTES + 2 * len(step.columns) for step in picks)
+    return Program(name, text, layers, positions, flash, _fits(arena))
 
 
 def compile_along(name: str, steps: list[Step], memory: int, ahead: int) -> Program:
@@ -53,16 +55,22 @@ def compile_along(name: str, steps: list[Step], memory: int, ahead: int) -> Prog
     """
     tracks = lay_tracks(steps, ahead)
     layers = [layer for step in steps for layer in layers_of(step)]
-    efforts = [
-        each.effort for each in layers for _ in range(1 + tracks[each.step.output].positions)
-    ]
+    positions = [1 + tracks[each.step.output].positions for each in layers]
     tables = [c_array("track", f"{name}_tracks", map(tuple, tracks.values()))]
     head = "NULL", f"{name}_layers", f"{name}_tracks", 0, len(layers), memory
     places = {tensor: index for index, tensor in enumerate(tracks)}
-    text = _text(name, tables, layers, places, {}, head, efforts)
+    text = _text(name, tables, layers, places, {}, head, positions)
     last = [*tracks.values()][-1]
     kept = _fits(memory + last.kept + (1 + last.depth) * last.size) - memory
-    return Program(name, text, layers, _fits(last.live + last.positions * last.size), kept)
+    flash, arena = (
+        _flash(layers) + TRACK_BYTES * len(tracks),
+        last.live + last.positions * last.size,
+    )
+    return Program(name, text, layers, positions, flash, _fits(arena), kept)
+
+
+def _flash(layers: list[Layer]) -> int:
+    return sum(LAYER_BYTES + len(each.weights) + each.factors.nbytes for each in layers)
 
 
 def _text(
@@ -72,7 +80,7 @@ def _text(
     places: dict[Tensor, int],
     firsts: dict[Tensor, int],
     head: tuple[Any, ...],
-    efforts: list[int],
+    positions: list[int],
 ) -> str:
     rows = []
     for index, layer in enumerate(layers):
@@ -88,6 +96,7 @@ def _text(
         zeros = [each.zero for each in layer.tensors]
         taps = layer.kernel, step.stride, step.dilation, step.padding
         rows.append((weights, f"{name}_factors{index}", *where, *sizes, *zeros, *taps, layer.shift))
+    efforts = np.repeat([each.effort for each in layers], positions).tolist()
     tail = _pieces(efforts), layers[-1].step.output.scale, f"{_checksum(layers)}u"
     network = f"static const network {name} = {c_value(head + tail)};"
     return "\n".join([*tables, c_array("layer", f"{name}_layers", rows), network])

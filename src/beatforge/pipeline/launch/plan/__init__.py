@@ -16,6 +16,7 @@ from beatforge.pipeline.launch.plan.release import (
     add_own_scores,
     add_release,
     add_report,
+    add_small_releases,
 )
 
 
@@ -38,4 +39,5 @@ class Plan(Graph):
         add_comparisons(self)
         add_own_scores(self)
         add_release(self)
+        add_small_releases(self)
         add_report(self)

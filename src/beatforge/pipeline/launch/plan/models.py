@@ -3,6 +3,7 @@
 from dataclasses import replace
 from functools import partial
 
+from beatforge.pipeline.config.budgets import Room
 from beatforge.pipeline.config.evaluation import FirmwareEvaluation
 from beatforge.pipeline.config.models import Model
 from beatforge.pipeline.config.places import model_folder
@@ -13,6 +14,7 @@ from beatforge.pipeline.launch.plan.needs import (
     Needs,
     evaluation_needs,
     export_needs,
+    pricing_needs,
     training_needs,
     trial_needs,
 )
@@ -25,6 +27,7 @@ from beatforge.pipeline.systems import system_of
 def add_study(graph: Graph, name: str) -> None:
     study, needs = graph.params.studies[name], trial_needs(graph.params, name)
     work, journal = WORK / "studies" / name, RESULTS / "journals" / f"{name}.log"
+    room, before = _add_room(graph, name) if study.release else (None, ())
     trials: list[Task] = []
     for index in range(study.count):
         # The first trial waits for none, so it can stand for the study, however long that grows.
@@ -35,9 +38,9 @@ def add_study(graph: Graph, name: str) -> None:
             subject=f"{name} {index}",
             outputs=(work / f"trial-{index}.done",),
             step="steps.search_trial:search_trial",
-            arguments=(needs.job, settings, needs.sets, DATA, work, index),
+            arguments=(needs.job, settings, needs.sets, DATA, work, room, index),
             kind=Kind.SCRATCH,
-            after=tuple(trials[each] for each in latest),
+            after=(*before, *(trials[each] for each in latest)),
             unread=tuple(k for k in Model.untrained if k in needs.job.model.untrained),
             threads=needs.job.changed(study.fixed).model.cores,
             shares=trials[0] if trials else None,
@@ -50,13 +53,40 @@ def add_study(graph: Graph, name: str) -> None:
         subject=name,
         outputs=(STUDIES / name,),
         step="steps.search_study:search_study",
-        arguments=(needs.job, study, needs.sets, DATA, work, STUDIES / name, journal),
+        arguments=(needs.job, study, needs.sets, DATA, work, room, STUDIES / name, journal),
         kind=Kind.RESULT,
         extras=(journal,),
         after=(*trials[0].after, *trials),
         shares=trials[0],
     )
     graph.add(collecting)
+
+
+def _add_room(graph: Graph, name: str) -> tuple[Room, tuple[Task, ...]]:
+    """A study under a budget waits for the prices, and for the studies that share it earlier."""
+    params, release = graph.params, str(graph.params.studies[name].release)
+    studies, small = params.studies_under(release), params.releases[release]
+    needs = [pricing_needs(params, each) for each in small.roles.values()]
+    grids = {params.studies[each].model: params.studies[each].grid for each in studies}
+    keys = {key for each in needs for key in type(each.job.model).model_fields}
+    pricing = Task(
+        rule="price_designs",
+        subject=release,
+        outputs=(out := WORK / "designs" / f"{release}.json",),
+        step="steps.price_designs:price_designs",
+        arguments=(*(each.job for each in needs), grids, release, small.budget, out),
+        unread=tuple(keys - {"recipe", "network"}),
+        kind=Kind.SCRATCH,
+        modules=tuple(module for each in needs for module in each.modules),
+        files=tuple(path for each in needs for path in each.files),
+    )
+    earlier = {}
+    for each in studies[: studies.index(name)]:
+        earlier[params.studied_job(each).model.role] = STUDIES / each
+        if STUDIES / each not in graph.tasks:
+            add_study(graph, each)
+    before = graph.add(pricing), *(graph.tasks[each] for each in earlier.values())
+    return Room(small.budget, out, earlier), before
 
 
 def add_training(graph: Graph, name: str) -> None:

@@ -9,9 +9,9 @@ from beatforge.pipeline.config.job import Job
 from beatforge.pipeline.config.models import Model, NeuralModel
 from beatforge.pipeline.config.params import Params
 from beatforge.pipeline.config.sets import BeatTable, Prepared, training_sets, with_needs
-from beatforge.pipeline.steps.outside import FROM_SHIPPED, SHIPPED_WEIGHTS, outside_files
+from beatforge.pipeline.steps.outside import SHIPPED_WEIGHTS, outside_files, uses_shipped
 from beatforge.pipeline.steps.roles import role_part, role_part_name
-from beatforge.pipeline.steps.runs import run_sets, runs_of
+from beatforge.pipeline.steps.runs import DESIGNS, QUANTIZING, run_sets, runs_of
 from beatforge.pipeline.systems import has_part, network_module, part_name
 from beatforge.runners import runner_module
 
@@ -47,8 +47,9 @@ def trial_needs(params: Params, name: str) -> Needs:
 
     needs = _learning([job.changed(study.fixed), *params.trial_variants(name)], sets)
     modules = (*needs.modules, runner_module(job.model.recipe))
+    modules += (DESIGNS, QUANTIZING) if study.release else ()
     needs = replace(needs, job=replace(job, data=needs.job.data), modules=modules)
-    return _validating(needs) if study.score_in_noise else needs
+    return _validating(needs) if study.scores_records else needs
 
 
 def evaluation_needs(params: Params, name: str) -> Needs:
@@ -59,7 +60,20 @@ def evaluation_needs(params: Params, name: str) -> Needs:
     sets = role.test_sets(job, params.evaluation)
     modules = [role.__name__, role_part_name(job.model.role, "evaluation"), *maker_modules(sets)]
     modules += [part_name(recipe, each) for each in ("settings", "paper") if has_part(recipe, each)]
-    return Needs(job, sets, (job.data.lists,), tuple(modules), tuple(job.model.built_on.values()))
+    under = list(job.model.built_on.values())
+    for each in job.model.scored_behind.values():
+        under += [each, *params.models[each].built_on.values()]
+    return Needs(job, sets, (job.data.lists,), tuple(modules), tuple(under))
+
+
+def pricing_needs(params: Params, name: str) -> Needs:
+    """It builds the networks of a model, and reads no record."""
+    job = params.job(name)
+    variants = [job, *params.tuned_variants(name)]
+    modules = [each for variant in variants for each in _parts(variant.model)]
+    files = [path for each in variants for path in outside_files(each.model)]
+    job = _reading(job.changed({"tuned_by": None}), {})
+    return Needs(job, [], (), tuple(dict.fromkeys(modules)), (), tuple(dict.fromkeys(files)))
 
 
 def maker_modules(sets: Iterable[Prepared]) -> tuple[str, ...]:
@@ -74,20 +88,27 @@ def _learning(variants: list[Job], sets: Callable[[Job], list[Prepared]]) -> Nee
     """The sets of the first variant are made beforehand. The step may have to become any other."""
     job = variants[0]
     splits = {name: each.learning_splits for each in variants for name in each.model.databases}
-    minutes = job.data.noise_minutes.model_copy(update={"test": UNREAD_MINUTES})
-    job = replace(job, data=job.data.only(splits).model_copy(update={"noise_minutes": minutes}))
+    job = _reading(job, splits)
     modules = [
         name for each in variants for name in (*_parts(each.model), *maker_modules(sets(each)))
     ]
     files = [path for each in variants for path in outside_files(each.model)]
+    sources = (
+        n for each in variants for n in (*each.model.built_on.values(), *each.model.teachers)
+    )
     return Needs(
         job,
         sets(job),
         (job.data.lists,),
         tuple(dict.fromkeys(modules)),
-        tuple(dict.fromkeys(name for each in variants for name in each.model.built_on.values())),
+        tuple(dict.fromkeys(sources)),
         tuple(dict.fromkeys(files)),
     )
+
+
+def _reading(job: Job, splits: Lists) -> Job:
+    minutes = job.data.noise_minutes.model_copy(update={"test": UNREAD_MINUTES})
+    return replace(job, data=job.data.only(splits).model_copy(update={"noise_minutes": minutes}))
 
 
 def _validating(needs: Needs) -> Needs:
@@ -104,5 +125,5 @@ def _parts(model: Model) -> list[str]:
     if isinstance(model, NeuralModel):
         modules.append(part_name(model.recipe, "examples"))
         modules += [] if model.network.is_users else [network_module(model)]
-        modules += [SHIPPED_WEIGHTS] if model.start_from == FROM_SHIPPED else []
+        modules += [SHIPPED_WEIGHTS] if uses_shipped(model) else []
     return modules

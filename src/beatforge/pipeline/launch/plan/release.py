@@ -35,12 +35,12 @@ def add_firmware(graph: Graph) -> None:
     models += [name for name, model in params.models.items() if model.recipe == "qvat"][:1]
     emulated_s = params.evaluation.firmware.emulated_s
     task = _build(graph, "firmware", list(dict.fromkeys(models)), ["mitdb", "cudb"], emulated_s)
-    sources = (
-        path
-        for part in ("include", "src", "package", "board")
-        for path in files_in(FIRMWARE / part)
-    )
-    graph.add(replace(task, files=tuple(sources)))
+    graph.add(replace(task, files=_c_sources()))
+
+
+def _c_sources() -> tuple[Path, ...]:
+    parts = "include", "src", "package", "board"
+    return tuple(path for part in parts for path in files_in(FIRMWARE / part))
 
 
 def _build(graph: Graph, name: str, models: list[str], tested: list[str], seconds: float) -> Task:
@@ -90,29 +90,55 @@ def add_own_scores(graph: Graph) -> None:
 
 
 def add_release(graph: Graph) -> None:
-    params, out = graph.params, RESULTS / "release"
-    exports = graph.of_models(params.released, "export")
-    evaluations = graph.of_models(params.released, "evaluation")
-    trainings = graph.of_models(params.release.roles.values(), "training")
     builds = graph.of_rule("build_litert", "build_firmware")
-    task = Task(
-        rule="release",
-        subject="",
+    graph.add(_release(graph, None, builds, [each.outputs[0] for each in builds]))
+
+
+def add_small_releases(graph: Graph) -> None:
+    settings = graph.params.evaluation
+    for name, small in graph.params.releases.items():
+        models, out = list(small.roles.values()), RESULTS / "builds" / name
+        data = graph.params.data.only(dict.fromkeys(("mitdb", "svdb"), ("test",)))
+        seconds = settings.detection.start_s, settings.firmware.emulated_s
+        exports = [model_folder(each, "export") for each in models]
+        task = Task(
+            rule="build_small",
+            subject=name,
+            outputs=(out,),
+            step="steps.build_small:build_small",
+            arguments=(small, data, *seconds, exports, DATA, out),
+            after=graph.of_models(models, "export"),
+            reads=(data.lists,),
+            modules=graph.runners(models),
+            files=_c_sources(),
+        )
+        graph.add(_release(graph, name, [graph.add(task)], [out / "litert", out / "firmware"]))
+
+
+def _release(graph: Graph, small: str | None, builds: list[Task], folders: list[Path]) -> Task:
+    params, out = graph.params, RESULTS / (f"release-{small}" if small else "release")
+    in_roles = list((params.releases[small] if small else params.release).roles.values())
+    exports = graph.of_models(in_roles if small else params.released, "export")
+    evaluations = graph.of_models(in_roles if small else params.released, "evaluation")
+    trainings = graph.of_models(in_roles, "training")
+    return Task(
+        rule="release_small" if small else "release",
+        subject=small or "",
         outputs=(out,),
         step="steps.release:assemble",
         arguments=(
             params,
+            small,
             [each.outputs[0] for each in exports],
             _by_model(evaluations),
             _by_model(trainings),
-            *(each.outputs[0] for each in builds),
+            *folders,
             out,
         ),
         after=(*exports, *evaluations, *trainings, *builds),
-        modules=graph.runners(params.release.roles.values()),
+        modules=graph.runners(in_roles),
         files=(LICENCE_FILE, *files_in(TEMPLATES / "release"), *SHARED_TEMPLATES),
     )
-    graph.add(task)
 
 
 def add_report(graph: Graph) -> None:
@@ -125,7 +151,7 @@ def add_report(graph: Graph) -> None:
         outputs=(*pages, RESULTS / "live"),
         step="steps.report:report",
         arguments=(graph.params, RESULTS, benchmarks, *pages),
-        after=tuple(graph.of_rule(*shown, "release")),
+        after=tuple(graph.of_rule(*shown, "release", "release_small")),
         files=(*benchmarks, *files_in(TEMPLATES)),
     )
     graph.add(task)

@@ -10,6 +10,7 @@ from beatforge.pipeline.export.manifest import describe_file, join_exports, skip
 from beatforge.pipeline.results.tables import write_metrics
 from beatforge.pipeline.steps.firmware.source import generate_library, qvat_k
 from beatforge.pipeline.steps.firmware.streams import score_streams
+from beatforge.pipeline.steps.footprints import predicted_cost
 
 LIBRARY = "c"
 
@@ -36,6 +37,7 @@ def build_firmware(
     )
     entry = {
         "files": [describe_file(*each) for each in files.items()],
+        "predicted": predicted_cost(release)._asdict(),
         "scores": score_streams(
             release, records, ventricular, out / LIBRARY, qvat_k(release), emulated_s
         ),

@@ -18,6 +18,7 @@ from beatforge.dsp import filters, peaks, windows
 from beatforge.pipeline.export.firmware.layers import OUTPUT_EFFORT
 from beatforge.pipeline.export.firmware.programs import PIECE_EFFORT
 from beatforge.pipeline.export.firmware.tables import c_array
+from beatforge.pipeline.steps.footprints import FIRST_FRAME, MAX_DUE, OLDEST, REFRACTORY
 from beatforge.runners import beat_rows, labels, odds, qvat, sequences, ventricular
 from beatforge.runners import detector as heatmap
 from beatforge.runners.odds import logit
@@ -25,10 +26,6 @@ from beatforge.runners.rhythm import features
 
 KERNEL_BITS, LOW_PASS_BITS = 20, 28
 COMPAND_STEPS = 512  # entries for each 1
-REFRACTORY = heatmap.REFRACTORY_S * heatmap.FS
-MAX_DUE = int((front_end.HOP + spotter.SLACK) / REFRACTORY) + 1  # beats in one hop
-OLDEST = spotter.WINDOW - tracker.LAG - front_end.HOP - spotter.SLACK  # place of a new beat
-FIRST_FRAME = int(OLDEST - REFRACTORY) // heatmap.FRAME - 3  # an earlier mark cannot displace one
 
 
 def filter_tables() -> list[str]:
@@ -85,9 +82,8 @@ def stream_constants() -> dict[str, Any]:
     return {
         **_named(guard, "LOOK COMPANY OVER_RANGE OVER_COMPANY STILL_HOPS NOTHING"),
         **_named(front_end, "FS HOP RATIO DELAY"),
-        **_named(spotter, "WINDOW SLACK EDGE KEPT_MARKS"),
-        **_named(tracker, "LAG ROOM SPREAD ATRIAL_BEATS"),
-        **_named(labeller, "AHEAD"),
+        **_named(spotter, "WINDOW LAG SLACK EDGE KEPT_MARKS AHEAD"),
+        **_named(tracker, "ROOM SPREAD ATRIAL_BEATS"),
         **_named(filters, "TINY"),
         **_named(heatmap, "FRAME"),
         **_named(peaks, "ENERGY_REACH"),
@@ -103,7 +99,8 @@ def stream_constants() -> dict[str, Any]:
         "LOW_PASS_BITS": LOW_PASS_BITS,
         "MAX_DUE": MAX_DUE,
         "FIRST_FRAME": FIRST_FRAME,
-        "MAX_MARKS_AHEAD": int((tracker.LAG + hop + spotter.SLACK) / REFRACTORY) + 1,
+        "SHARP_KEPT": spotter.WINDOW - OLDEST + peaks.ENERGY_REACH - beat_rows.OFFSETS[0] + 1,
+        "MAX_MARKS_AHEAD": int((spotter.LAG + hop + spotter.SLACK) / REFRACTORY) + 1,
         "LEVEL_HOPS": heatmap.LEVEL_WIDTH // hop,
         "LONG_SILENCE_HOPS": stretches.LONGEST_PAUSE_S * heatmap.FS // hop + 1,
         "CLEAR": stretches.CLEAR_S * heatmap.FS,

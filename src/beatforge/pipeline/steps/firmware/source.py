@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 
 from beatforge.analysis.release import Release
-from beatforge.analysis.stream import labeller, spotter, watches
+from beatforge.analysis.stream import spotter, watches
 from beatforge.analysis.stream.tracker import live_models
 from beatforge.pipeline.config.places import FIRMWARE
 from beatforge.pipeline.export.firmware.programs import Program, compile_along, compile_window
@@ -13,6 +13,7 @@ from beatforge.pipeline.export.firmware.tracks import split_at_code
 from beatforge.pipeline.export.integer_graph import UnsupportedError, lower
 from beatforge.pipeline.steps.firmware import constants
 from beatforge.pipeline.steps.firmware.self_test import self_test_tables
+from beatforge.pipeline.steps.footprints import MOST_AHEAD, detector_program
 from beatforge.runners.ventricular import SMOOTHING
 
 PACKAGING = FIRMWARE / "package"  # is copied as it is
@@ -29,13 +30,19 @@ def generate_library(release: Release) -> dict[str, bytes]:
     switched = _programs(onnx)
     programs = [each for group in switched.values() for each in group]
     layers = [layer for each in programs for layer in each.layers]
+    lent = 4 * (watches.HISTORY if "ventricular" in models else spotter.WINDOW)  # as floats
+    arena = max(lent, *(each.arena for each in programs))
     sizes = {
-        "BF_ARENA_BYTES": max(each.arena for each in programs),
+        "BF_ARENA_BYTES": arena + -arena % 4,
         "BF_CODE_BYTES": switched["CLASSIFIER"][0].layers[-1].step.output.size,
         **{f"BF_{n}_BYTES": sum(p.memory for p in switched[n]) for n in ("CLASSIFIER", "AF")},
         "BF_HAS_VF": int("ventricular" in models),
     }
-    limits = {"PATCH": max(e.patch for e in layers), "TAPS": max(2, *(e.kernel for e in layers))}
+    limits = {
+        "PATCH": max(each.patch for each in layers),
+        "TAPS": max(2, *(each.kernel for each in layers)),
+        "SUMS": max(each.outputs + -each.outputs % 4 for each in layers),
+    }
     generated = {
         "sizes.h": c_defines(sizes),
         "constants.h": c_defines(
@@ -63,13 +70,12 @@ def qvat_k(release: Release) -> float:
 def _programs(onnx: dict[str, bytes]) -> dict[str, list[Program]]:
     """By the switch that they depend on."""
     switched: dict[str, list[Program]] = {"NETWORK": [], "CLASSIFIER": [], "AF": [], "VF": []}
-    steps = lower(onnx["detector"], spotter.WINDOW).steps
-    switched["NETWORK"].append(compile_window("detector", steps, 2 * constants.FIRST_FRAME))
+    switched["NETWORK"].append(detector_program(onnx["detector"]))
     if "ventricular" in onnx:
         steps = lower(onnx["ventricular"], watches.HISTORY).steps
         unread = steps[-1].output.size - SMOOTHING
         switched["VF"].append(compile_window("ventricular", steps, unread))
-    along, memory = [("CLASSIFIER", "classifier", constants.MAX_DUE + labeller.AHEAD - 1)], 0
+    along, memory = [("CLASSIFIER", "classifier", MOST_AHEAD)], 0
     along += [("AF", "timing", 0), ("AF", "rhythm", 0)] if "rhythm" in onnx else []
     for switch, role, ahead in along:
         encoding, relating = split_at_code(onnx[role])

@@ -12,6 +12,7 @@ from beatforge.pipeline.steps.trained import WEIGHTS
 
 def assemble(
     params: Params,
+    small: str | None,
     exports: list[Path],
     evaluations: dict[str, Path],
     trainings: dict[str, Path],
@@ -19,8 +20,14 @@ def assemble(
     firmware: Path,
     out: Path,
 ) -> None:
-    """Join the exports, and add their edge builds, scores and documents."""
-    release = join_exports(params.release.roles, params.data, exports)
+    """Join the exports, and add their edge builds, scores and documents.
+
+    `small` names an entry of `releases`, if it is not the main one.
+    """
+    roles = (params.releases[small] if small else params.release).roles
+    release = join_exports(roles, params.data, exports)
+    if small:
+        release.manifest.update(name=small, budget=params.releases[small].budget.limits)
     models, files = release.manifest["models"], release.files
     for name, folder in evaluations.items():
         models[name]["scores"] = read_scores(folder)

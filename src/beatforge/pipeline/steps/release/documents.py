@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from beatforge.analysis import alignment, delineation, review, stretches, verdict
-from beatforge.analysis.stream import front_end, tracker
+from beatforge.analysis import alignment, blocks, delineation, review, stretches, verdict
+from beatforge.analysis.stream import front_end, spotter
 from beatforge.dsp import filters, peaks, wavelets, windows
 from beatforge.pipeline.config.places import LICENCE_FILE
 from beatforge.pipeline.results.rendering import render
@@ -28,7 +28,7 @@ from beatforge.runners.rhythm import features as rhythm_rows
 
 DOCUMENTS = ("README.md", "MODEL_CARD.md", "CONTRACT.md", "NOTICE.md")
 SHARED = (beat_rows, filters, labels, odds, peaks, sequences, wavelets, windows)
-STEPS = (alignment, delineation, front_end, review, stretches, tracker, verdict)
+STEPS = (alignment, blocks, delineation, front_end, review, spotter, stretches, verdict)
 OURS = (classifier, delineator, detector, rhythm, strip, timing, ventricular)
 PUBLISHED = (autoencoder_bilstm, cnn_1d, spectrogram_cnn)
 

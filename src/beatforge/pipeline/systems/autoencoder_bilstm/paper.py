@@ -1,5 +1,6 @@
 """The autoencoder + BiLSTM under its paper's protocol. Noise is added at the paper's 250 Hz."""
 
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -28,30 +29,36 @@ def score(
     job: Job, data: Path, detector: runner.DenoisingDetector, settings: Evaluation, out: Path
 ) -> dict[str, dict[str, float]]:
     assert isinstance(job.model, Settings)
-    noise = settings.detection.noise_kinds, settings.detection.snr_db
-    write_table(out / "snr_gain.csv", snr_gains(job, detector, data, *noise), decimals=2)
-    return per_sample_protocol(job, job.model, detector, data)
+    if not (model := job.model).repeat:
+        noise = settings.detection.noise_kinds, settings.detection.snr_db
+        write_table(out / "snr_gain.csv", snr_gains(job, detector, data, *noise), decimals=2)
+    at = partial(per_sample_protocol, job, model, detector, data)
+    test = {level: at("test", level) for level in sorted({model.paper_snr_db, *model.other_snr_db})}
+    return {
+        "validation": at("validation", model.paper_snr_db),
+        "test": test[model.paper_snr_db],
+        "test_by_snr_db": {f"{level:g}": each["f1"] for level, each in test.items()},
+    }
 
 
 def per_sample_protocol(
-    job: Job, model: Settings, detector: runner.DenoisingDetector, data: Path
-) -> dict[str, dict[str, float]]:
+    job: Job,
+    model: Settings,
+    detector: runner.DenoisingDetector,
+    data: Path,
+    split: str,
+    snr_db: float,
+) -> dict[str, float]:
     """Scores for each sample, with the model's kinds of noise added together."""
-    scores = {}
-    for split in ("validation", "test"):
-        bank, counts = (
-            NoiseBank(data, NoiseCut.of(job.data, split), runner.FS),
-            np.zeros(4, np.int64),
-        )
-        for record in _at_denoising_rate(job, data, split):
-            noisy = bank.stress(record, model.paper_snr_db, *model.noise.kinds)
-            found = detector.trace(runner.prepare(noisy.signal))[0] > detector.threshold
-            outcomes = 2 * marked_samples(noisy) + found
-            counts += np.bincount(outcomes[noisy.is_scored(np.arange(len(found)))], minlength=4)
-        tn, fp, fn, tp = counts.tolist()
-        accuracy = round(100 * (tp + tn) / (tn + fp + fn + tp), 3)
-        scores[split] = {"snr_db": model.paper_snr_db, **rates(tp, fp, fn), "accuracy": accuracy}
-    return scores
+    bank, counts = NoiseBank(data, NoiseCut.of(job.data, split), runner.FS), np.zeros(4, np.int64)
+    for record in _at_denoising_rate(job, data, split):
+        noisy = bank.stress(record, snr_db, *model.noise.kinds)
+        found = detector.trace(runner.prepare(noisy.signal))[0] > detector.threshold
+        outcomes = 2 * marked_samples(noisy) + found
+        counts += np.bincount(outcomes[noisy.is_scored(np.arange(len(found)))], minlength=4)
+    tn, fp, fn, tp = counts.tolist()
+    accuracy = round(100 * (tp + tn) / (tn + fp + fn + tp), 3)
+    return {"snr_db": snr_db, **rates(tp, fp, fn), "accuracy": accuracy}
 
 
 def snr_gains(

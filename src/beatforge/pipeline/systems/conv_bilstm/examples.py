@@ -17,9 +17,9 @@ class Examples(examples.Examples):
 
     def __init__(self, data: Path, job: Job, split: str) -> None:
         super().__init__(data, job, split)
-        records, wavelet = load_cycles(data, job, split), self.model.wavelet
+        records, model = load_cycles(data, job, split), self.model
         self.inputs = np.concatenate(
-            [runner.cut_cycles(r.signal, r.bounds, wavelet) for r in records]
+            [runner.cut_cycles(r.signal, r.bounds, model.wavelet, model.baseline) for r in records]
         )
         self.targets = np.concatenate([record.targets(self.model) for record in records])
 

@@ -5,7 +5,7 @@ from typing import Annotated, ClassVar, Literal, Self
 from pydantic import Field, model_validator
 
 from beatforge.dsp.wavelets import WAVELETS
-from beatforge.pipeline.config.fields import Fraction, Records
+from beatforge.pipeline.config.fields import Fraction, Records, optional
 from beatforge.pipeline.config.models import NeuralModel, Noise
 from beatforge.runners.conv_bilstm import FORMS
 
@@ -17,6 +17,7 @@ class Settings(NeuralModel):
     recipe: Literal["cycles"]
     records: Annotated[Records, Field(min_length=1)]
     wavelet: Literal[WAVELETS]  # type: ignore[valid-type]
+    baseline: Literal["moving", "onset"] = optional("moving")
     held_out: Fraction | None = None
     noise: Noise | None = None  # type: ignore[assignment]
 

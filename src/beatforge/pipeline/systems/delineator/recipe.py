@@ -51,7 +51,9 @@ def objective(model: Settings) -> Objective:
 def describe(model: Settings) -> dict[str, Any]:
     offsets = features.OFFSETS
     return {
-        "settings": model.model_dump(include={"threshold", "irregular_threshold"}),
+        "settings": model.model_dump(
+            include={"threshold", "irregular_threshold", "unconducted_threshold"}
+        ),
         "input": {
             "shape": ["batch", "beats", len(offsets), features.TRACES],
             "fs": features.FS,

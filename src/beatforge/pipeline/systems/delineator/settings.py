@@ -4,13 +4,18 @@ from typing import Annotated, ClassVar, Literal
 
 from pydantic import Field
 
-from beatforge.pipeline.config.fields import Fraction, Name
+from beatforge.pipeline.config.fields import Fraction, Name, optional
 from beatforge.pipeline.config.models import Model, NeuralModel
 
 
 class Settings(NeuralModel):
     network_name: ClassVar[str] = "wave_unet"
-    untrained: ClassVar[tuple[str, ...]] = (*Model.untrained, "irregular_threshold")
+    untrained: ClassVar[tuple[str, ...]] = (
+        *Model.untrained,
+        "irregular_threshold",
+        "unconducted_threshold",
+        "rhythm",
+    )
     role: ClassVar[str] = "delineator"
     public: ClassVar[tuple[str, ...]] = ("ludb", "qtdb")
     recipe: Literal["waves"]
@@ -18,3 +23,9 @@ class Settings(NeuralModel):
     stretch: Annotated[float, Field(ge=0, le=0.5)]
     threshold: Fraction
     irregular_threshold: Fraction
+    unconducted_threshold: Annotated[float, Field(ge=0, lt=1)] = optional(0)
+    rhythm: Name | None = optional(None)
+
+    @property
+    def scored_behind(self) -> dict[str, str]:
+        return {"rhythm": self.rhythm} if self.rhythm else {}

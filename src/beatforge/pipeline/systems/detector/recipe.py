@@ -16,7 +16,10 @@ def objective(model: Settings) -> Objective:
     def step(output: Tensor, batch: Batch) -> Step:
         logits, offsets = output.unbind(dim=2)
         hot, scored = batch["hot"], batch["scored"]
-        finding = functional.binary_cross_entropy_with_logits(logits, hot, scored)
+        target = hot
+        if "taught" in batch:
+            target = hot.lerp(batch["taught"][..., 0].sigmoid(), model.taught_share)
+        finding = functional.binary_cross_entropy_with_logits(logits, target, scored)
         errors = functional.smooth_l1_loss(offsets, batch["offset"], reduction="none", beta=0.5)
         placing = (errors * hot * scored).sum() / hot.sum().clamp(min=1)
         found = logits.sigmoid() > model.threshold

@@ -81,11 +81,13 @@ def mask_invisible(strip: Strip) -> Strip:
 
 
 def vary_heart(strip: Strip, rng: Generator) -> Strip:
-    """Now and then: tall P and T waves, uneven complexes, extra or blocked beats, pacing."""
+    """Now and then: tall P and T waves, uneven, wide, extra or blocked beats, and pacing."""
     signal, beats, time_s = strip.signal, strip.beats, strip.time_s
     beats_s = beats / strip.fs
     if not len(beats):
         return strip
+    if rng.random() < 0.05:
+        signal = _with_wide_beats(strip, rng)
     if rng.random() < 0.25:
         between = 1 - _near(time_s, beats_s, -0.06, 0.08, ramp_s=0.06)
         signal = signal * (1 + rng.uniform(0, 2.5) * between)
@@ -107,6 +109,19 @@ def vary_heart(strip: Strip, rng: Generator) -> Strip:
         pulses = np.sinc(0.9 * (np.arange(len(signal)) - spikes[:, None])).sum(axis=0)
         signal = signal + rng.uniform(-1, 1) * np.ptp(signal) * pulses
     return replace(strip, signal=signal, beats=beats)
+
+
+def _with_wide_beats(strip: Strip, rng: Generator) -> np.ndarray:
+    """Some or all beats as smooth as a pulse wave, from which their opposed T wave tells them."""
+    beats_s = strip.beats[rng.random(len(strip.beats)) < rng.choice([0.25, 1])] / strip.fs
+    if not len(beats_s) or not strip.scored.all():
+        return strip.signal
+    lag_s = strip.time_s - beats_s[:, None]
+    qrs = np.exp(-((lag_s / rng.uniform(0.03, 0.055)) ** 2))
+    t_wave = np.exp(-(((lag_s - rng.uniform(0.18, 0.3)) / rng.uniform(0.045, 0.09)) ** 2))
+    size = rng.choice([-1, 1]) * rng.uniform(0.6, 1.4) * np.ptp(strip.signal)
+    kept = 1 - _near(strip.time_s, beats_s, -0.07, 0.3, ramp_s=0.04)
+    return strip.signal * kept + size * (qrs - rng.uniform(0.15, 0.5) * t_wave).sum(axis=0)
 
 
 def _interpolate_beat(strip: Strip, rng: Generator) -> tuple[np.ndarray, np.ndarray]:

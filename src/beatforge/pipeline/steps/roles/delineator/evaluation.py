@@ -20,6 +20,7 @@ from beatforge.pipeline.results.figures.strips import plot_strips
 from beatforge.pipeline.results.tables import write_table
 from beatforge.pipeline.steps.roles.condition import Condition
 from beatforge.pipeline.steps.roles.delineator.sets import noisy_lead_ii
+from beatforge.pipeline.training.foundation import runners_before
 from beatforge.scoring.delineation import agreements, pool, pooled_scores
 from beatforge.scoring.tolerances import TOLERANCES_MS
 
@@ -47,9 +48,10 @@ def held_out_leads(
 def evaluate(
     job: Job, settings: Evaluation, data: Path, release: Release, finder: Release, out: Path
 ) -> dict[str, Any]:
-    detector = finder.runner("detector")
+    models = runners_before(job.model) | {"detector": finder.runner("detector")}
     mark, in_floats = (
-        as_marker(detector, release.runner("delineator", b)) for b in ("int8", "float")
+        as_marker(models | {"delineator": release.runner("delineator", build)})
+        for build in ("int8", "float")
     )
     metrics: dict[str, Any] = {}
     pooled, per_record, strips = [], [], []

@@ -24,7 +24,11 @@ def evaluate(
     job: Job, settings: Evaluation, data: Path, release: Release, finder: Release, out: Path
 ) -> dict[str, Any]:
     detector = release.runner("detector")
-    find = as_finder(detector)
+    find, paper = as_finder(detector), {}
+    if has_part(job.model.recipe, "paper"):
+        paper["paper"] = part(job.model.recipe, "paper").score(job, data, detector, settings, out)
+        if job.model.repeat:
+            return paper
     metrics: dict[str, Any] = {}
     per_record, pooled = [], []
     conditions = held_out_conditions(data, job.data, settings.detection)
@@ -42,8 +46,6 @@ def evaluate(
             in_floats = as_finder(release.runner("detector", "float"))
             metrics["mitdb_float"] = pooled_scores(in_floats, records, condition.start_s)
 
-    if has_part(job.model.recipe, "paper"):
-        metrics["paper"] = part(job.model.recipe, "paper").score(job, data, detector, settings, out)
     write_table(out / "records.csv", pd.DataFrame(per_record))
     write_table(out / "pooled.csv", pd.DataFrame(pooled))
-    return metrics
+    return metrics | paper

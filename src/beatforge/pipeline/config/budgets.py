@@ -1,0 +1,65 @@
+"""The entries of the `releases` section of params.yaml: further releases, for small devices."""
+
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from pydantic import PositiveFloat
+
+from beatforge.pipeline.config.fields import Name, Section
+
+
+class Cost(NamedTuple):
+    """Of the whole C library on a Cortex-M4. A KB is 1,000 bytes."""
+
+    flash_kb: float
+    ram_kb: float
+    million_instructions_per_s: float
+
+    def __str__(self) -> str:
+        flash, ram, instructions = self
+        return (
+            f"{flash:.1f} KB of flash, {ram:.1f} KB of RAM and {instructions:.2f} million "
+            "instructions a second"
+        )
+
+
+class Budget(Section):
+    flash_kb: PositiveFloat | None = None
+    ram_kb: PositiveFloat | None = None
+    million_instructions_per_s: PositiveFloat | None = None
+
+    @property
+    def limits(self) -> dict[str, float]:
+        return self.model_dump(exclude_none=True)
+
+    def shares(self, cost: Cost) -> list[float]:
+        """How much of each limit `cost` takes."""
+        return [getattr(cost, name) / limit for name, limit in self.limits.items()]
+
+    def exceeded_by(self, cost: Cost) -> list[str]:
+        return [name for name, limit in self.limits.items() if getattr(cost, name) > limit]
+
+
+class Room(NamedTuple):
+    """What a study under a budget is told."""
+
+    budget: Budget
+    designs: Path  # with their sizes
+    earlier: dict[str, Path]  # by role, the results of the studies that have taken their share
+
+
+class Prices(NamedTuple):
+    """A study's own limits, and the library's cost with each of its designs, the fullest first."""
+
+    limits: Budget
+    designs: list[tuple[dict[str, Any], Cost]]
+
+
+class SmallRelease(Section):
+    detector: Name
+    classifier: Name
+    budget: Budget = Budget()
+
+    @property
+    def roles(self) -> dict[str, str]:
+        return {"detector": self.detector, "classifier": self.classifier}
