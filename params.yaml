@@ -82,12 +82,12 @@ models:
     exclude: [mitdb/118, mitdb/119]  # the official noise stress records are built on these
     network:
       name: qrs_unet  # see docs/own-network.md; the other keys are its arguments
-      channels: [16, 32, 32, 48]
+      channels: [16, 32, 16, 48]
       dilations: [1, 2, 4]
     training:
       epochs: 24
       examples_per_epoch: 32000  # windows of 11 s, each drawn and augmented afresh
-      echoes: 2  # times each is learned from, since making one costs more than that
+      echoes: 3  # times each is learned from, since making one costs more than that
       validation_examples: 2000
       batch_size: 64
       optimizer: muon  # or adamw

@@ -24,7 +24,7 @@ def find_beats(detector: Detector, signal: Signal) -> np.ndarray:
 def where_alive(signal: Signal, positions: np.ndarray) -> np.ndarray:
     beats = positions[(positions >= 0) & (positions < len(signal.samples))]
     offsets = np.rint(PROBES_S * signal.fs).astype(np.int64)
-    real = np.diff(around(signal.samples, beats, offsets)).any(axis=1)
+    real = np.diff(around(signal.samples, offsets, beats), axis=0).any(axis=0)
     dead = overlap(signal.dead, beats + offsets[0], beats + offsets[-1])
     return beats[real & (dead < offsets[-1])]
 

@@ -19,6 +19,7 @@ FEWEST_SEGMENTS = 3  # for SDANN
 BIN_MS, TRIANGLE_S = 1000 / 128, 1150
 TOLERANCE = 0.2  # of SDNN, for two intervals to be alike
 ENTROPY_BEATS = (100, 3000)  # the fewest, and the most that are compared with each other
+ROWS = 64  # that are compared at once
 BOXES, BOX_BEATS = np.arange(4, 12), 50
 
 
@@ -99,12 +100,26 @@ def _sample_entropy(nn_ms: np.ndarray, tolerance_ms: float) -> float:
     triples, alike = _whole_windows(nn_ms, 3), np.zeros(2)
     if len(triples) < ENTROPY_BEATS[0] or tolerance_ms < 1e-6:
         return math.nan
-    from scipy.spatial import KDTree  # slow to import
-
     for block in np.array_split(triples, math.ceil(len(triples) / ENTROPY_BEATS[1])):
-        for index, tree in enumerate((KDTree(block[:, :2]), KDTree(block))):
-            alike[index] += tree.count_neighbors(tree, tolerance_ms, p=np.inf) - len(block)
+        alike += _alike_pairs(block, tolerance_ms)
     return math.log(alike[0] / alike[1]) if alike[1] else math.nan
+
+
+def _alike_pairs(triples: np.ndarray, tolerance_ms: float) -> np.ndarray:
+    """How many are alike in their first two intervals, and in all three.
+
+    Sorted by the first, each is compared with the few that follow it, and not with all.
+    """
+    first, second, third = np.ascontiguousarray(triples[triples[:, 0].argsort()].T)
+    ends, counts = np.searchsorted(first, first + tolerance_ms, "right"), np.zeros(2)
+    for start in range(0, len(first), ROWS):
+        rows = np.arange(start, min(start + ROWS, len(first)))[:, None]
+        others = np.arange(start, ends[rows[-1, 0]])
+        near = (others > rows) & (others < ends[rows])
+        for index, values in enumerate((second, third)):
+            near &= np.abs(values[others] - values[rows]) <= tolerance_ms
+            counts[index] += np.count_nonzero(near)
+    return counts
 
 
 def _dfa_alpha1(known: np.ndarray) -> float:

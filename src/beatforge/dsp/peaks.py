@@ -9,7 +9,7 @@ from beatforge.dsp.windows import around, interpolate_around, runs, span
 ENERGY_REACH = 12
 STRAY, FURTHEST = 1.5, 6  # samples that a mark must be off to be moved, and may be moved
 ALIKE = 0.85  # a correlation
-MODEL_BEATS = 256
+MODEL_BEATS = 64
 
 
 def local_maxima(values: np.ndarray, threshold: float) -> np.ndarray:

@@ -1,5 +1,7 @@
 """Changing the sampling rate."""
 
+from functools import lru_cache
+
 import numpy as np
 import soxr
 
@@ -21,7 +23,7 @@ def resample(signal: np.ndarray, fs: float, new_fs: float) -> np.ndarray:
     blocks = _blocks(signal, fs, [hz for hz in MAINS_HZ if new_fs < 2 * hz < fs])
     zero, tail = blocks[0][0], np.full(int(TAIL_S * fs), blocks[-1][-1])
     for block in [*blocks, tail]:
-        part = np.subtract(block, zero, np.empty(len(block), np.float32), casting="same_kind")
+        part = (block - zero).astype(np.float32, copy=False)
         part = stream.resample_chunk(part, last=block is tail) if stream else part
         part = part[: len(resampled) - done]
         resampled[done : done + len(part)] = part
@@ -40,8 +42,12 @@ def _blocks(signal: np.ndarray, fs: float, hum_hz: list[int]) -> list[np.ndarray
 
 
 def _fade_hum_in(piece: np.ndarray, fs: float, hum_hz: list[int]) -> np.ndarray:
-    steps = np.arange(len(piece))
-    tones = np.exp(2j * np.pi / fs * np.outer(hum_hz, steps))
-    turn = np.pi * steps / len(piece)
-    amounts = tones.conj() @ ((piece - piece[0]) * np.sin(turn) ** 2) * (4 / len(piece))
-    return piece - (amounts @ tones).real * np.cos(turn / 2) ** 2
+    measuring, fading = _tones(len(piece), fs, tuple(hum_hz))
+    return piece - (measuring @ (piece - piece[0]) @ fading).real
+
+
+@lru_cache
+def _tones(size: int, fs: float, hum_hz: tuple[int, ...]) -> tuple[np.ndarray, np.ndarray]:
+    steps = np.arange(size)
+    tones, turn = np.exp(2j * np.pi / fs * np.outer(hum_hz, steps)), np.pi * steps / size
+    return tones.conj() * np.sin(turn) ** 2 * (4 / size), tones * np.cos(turn / 2) ** 2

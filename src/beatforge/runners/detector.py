@@ -27,7 +27,8 @@ CHUNK, MARGIN = 65536, 1024
 
 def prepare(resampled: np.ndarray) -> np.ndarray:
     """Turn a signal at `FS` into the network's input."""
-    return normalise(resampled, BASELINE_WIDTH, LEVEL_WIDTH).clip(-LIMIT, LIMIT)
+    level = normalise(resampled, BASELINE_WIDTH, LEVEL_WIDTH)
+    return level.clip(-LIMIT, LIMIT, out=level)
 
 
 def upright(prepared: np.ndarray) -> np.ndarray:
@@ -87,15 +88,20 @@ class HeatmapDetector:
 
 def _is_mere_noise(logits: np.ndarray) -> np.ndarray:
     """Noise alone gives a run of marks that are all barely likely; a heart gives some sure ones."""
-    company = around(logits, np.arange(len(logits)), span(NEIGHBOURS)).mean(axis=1)
+    company = around(logits, span(NEIGHBOURS), np.arange(len(logits))).mean(axis=0)
     sure = logits >= logit(SURE)
     # Sure marks lend their company to the noise beside them, so plain noise reaches up to them.
     spell = np.cumsum(sure)
-    plain = np.isin(spell, spell[(company < logit(CHANCE)) & ~sure])
+    plain = _share_a_group(spell, (company < logit(CHANCE)) & ~sure)
     return ((company < logit(BARELY)) | plain) & ~sure
 
 
 def _is_stranded(positions: np.ndarray, logits: np.ndarray) -> np.ndarray:
     """The marks after a silence, up to the next one, are noise unless one of them is sure."""
     group = np.cumsum(np.diff(positions, prepend=positions[:1]) > SILENCE_S * FS)
-    return (group > 0) & ~np.isin(group, group[logits >= logit(SURE)])
+    return (group > 0) & ~_share_a_group(group, logits >= logit(SURE))
+
+
+def _share_a_group(groups: np.ndarray, flags: np.ndarray) -> np.ndarray:
+    """Whether each is in a group with one that is flagged."""
+    return np.bincount(groups, flags)[groups] > 0
