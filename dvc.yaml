@@ -1655,7 +1655,21 @@ stages:
     cmd: beatforge plan --code search_delineator
     outs: [results/code/search_delineator.txt: {cache: false}]
     deps:
+      - src/beatforge/analysis/alignment.py
+      - src/beatforge/analysis/delineation.py
+      - src/beatforge/analysis/finding.py
+      - src/beatforge/analysis/marked.py
+      - src/beatforge/analysis/review.py
+      - src/beatforge/analysis/signals.py
+      - src/beatforge/analysis/stretches.py
+      - src/beatforge/analysis/table.py
+      - src/beatforge/analysis/wild.py
       - src/beatforge/dsp/peaks.py
+      - src/beatforge/limits.py
+      - src/beatforge/pipeline/config/evaluation.py
+      - src/beatforge/pipeline/steps/roles/delineator/__init__.py
+      - src/beatforge/pipeline/steps/roles/delineator/sets.py
+      - src/beatforge/pipeline/steps/roles/delineator/validation.py
       - src/beatforge/pipeline/systems/delineator/__init__.py
       - src/beatforge/pipeline/systems/delineator/examples.py
       - src/beatforge/pipeline/systems/delineator/network.py
@@ -1663,9 +1677,19 @@ stages:
       - src/beatforge/pipeline/systems/delineator/settings.py
       - src/beatforge/pipeline/systems/delineator/variations.py
       - src/beatforge/pipeline/training/layers.py
+      - src/beatforge/runners/beat_rows.py
+      - src/beatforge/runners/classifier.py
       - src/beatforge/runners/delineator/__init__.py
       - src/beatforge/runners/delineator/features.py
+      - src/beatforge/runners/findings.py
       - src/beatforge/runners/qvat.py
+      - src/beatforge/runners/rhythm/__init__.py
+      - src/beatforge/runners/rhythm/features.py
+      - src/beatforge/runners/sequences.py
+      - src/beatforge/scoring/delineation.py
+      - src/beatforge/scoring/matching.py
+      - src/beatforge/scoring/rates.py
+      - src/beatforge/scoring/reference.py
       - src/beatforge/scoring/tolerances.py
 
   search_detector_code:

@@ -464,7 +464,7 @@ models:
     databases: {ludb: 0.7, qtdb: 0.3}
     network:
       name: wave_unet
-      channels: [32, 40, 60]
+      channels: [16, 32, 48]
       dilations: [1, 2, 4]
       dropout: 0.1
     training:
@@ -702,15 +702,21 @@ studies:  # docs/studies.md explains the keys
       training.validation_examples: 1200
       training.loader_workers: 0
 
-  delineator_design:  # what the stretched beats and the noise are worth
+  delineator_seeds:  # how far two trainings differ, and so what the next study can tell apart
     model: delineator
+    folds: 2
+    seeds: [0, 1, 2]
+    score_in_noise: true
+    space: {stretch: [0.15]}
+    fixed: {training.epochs: 1, training.examples_per_epoch: 12000, training.validation_examples: 1000}
+  delineator_design:  # what the width and the stretched beats are worth
+    model: delineator
+    folds: 2
+    score_in_noise: true
     space:
-      stretch: [0, 0.15]
-      noise.share: [0, 0.4]
-    fixed:
-      training.epochs: 1
-      training.examples_per_epoch: 4000
-      training.validation_examples: 1000
+      network.channels: [[16, 32, 48], [32, 40, 60]]
+      stretch: [0.05, 0.15]
+    fixed: {training.epochs: 1, training.examples_per_epoch: 12000, training.validation_examples: 1000}
 
 evaluation:
   detection:

@@ -96,10 +96,12 @@ studies:
     folds: 2
     space: {rewriting.share: [0.5], network.dilations: [[1]]}
     fixed: {training.examples_per_epoch: 24, training.validation_examples: 16}
+  delineator_seeds: null
   delineator_design:
-    space: {stretch: [0.15], noise.share: [0.4]}
+    folds: null
+    score_in_noise: false
+    space: {network.channels: [[16, 32, 48]], stretch: [0.15]}
     fixed: {training.epochs: 1, training.examples_per_epoch: 32, training.validation_examples: 16}
-
 evaluation:
   detection: {nstdb_start_s: 0, snr_db: [6, 0]}
   classification: {strips_s: [30], also_without: 212}

@@ -12,6 +12,7 @@ from beatforge.pipeline.config.fields import fingerprint
 from beatforge.pipeline.launch.checks import check_networks
 from beatforge.pipeline.launch.loading import load_params, parse_params
 from beatforge.pipeline.launch.released import released_training_name
+from beatforge.pipeline.steps.networks import initial_network
 
 
 @pytest.mark.parametrize("preset", [None, "demo", "paper"])
@@ -131,6 +132,13 @@ def test_a_released_file_with_its_anchors_gives_the_same_models(root):
     for name in ("convbilstm_forward_only", "convbilstm_svdb", "cnn_1d_tuned"):
         own = released.models[name].model_dump()
         assert own == {key: now.models[name].model_dump()[key] for key in own}
+
+
+@pytest.mark.parametrize("name", ["detector", "classifier", "delineator"])
+def test_a_released_file_can_still_start_from_the_shipped_weights(root, name):
+    job = load_params(root / "tests/released/params-1.yaml").job(name)
+    started = initial_network(job.changed({"start_from": "shipped"}).model)
+    assert started.state_dict()["context.0.1.num_batches_tracked"] > 0
 
 
 def test_released_checkpoints_and_studies_are_looked_for_under_their_names(

@@ -67,7 +67,7 @@ def test_an_edit_to_the_summary_the_report_or_a_reader_reruns_nothing(plan, patt
         ("pipeline/data/fetch.py", {"fetch_database"}),
         (
             "analysis/stream/tracker.py",
-            {"evaluate_model", "build_firmware", "build_litert", "build_small", "report"}
+            {"evaluate_model", "build_firmware", "build_small", "report"}
             | {"release", "release_small"},
         ),
     ],

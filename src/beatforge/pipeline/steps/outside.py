@@ -29,7 +29,7 @@ def network_source(network: Network) -> Path:
 
 def starting_weights(model: NeuralModel) -> Path:
     if model.start_from == SHIPPED:
-        return importlib.import_module(SHIPPED_WEIGHTS).file_of(model.recipe, "weights")
+        return importlib.import_module(SHIPPED_WEIGHTS).weights_for(model)
     if not (path := Path(str(model.start_from))).is_file():
         raise InputError(f"start_from: there is no file {model.start_from}")
     return path

@@ -4,6 +4,18 @@ from pathlib import Path
 
 from beatforge.analysis.release import load_release
 from beatforge.errors import InputError
+from beatforge.pipeline.config.models import NeuralModel
+from beatforge.pipeline.config.places import PACKAGE
+
+# Of the wider networks that were shipped before, which an older params.yaml asks for.
+EARLIER = PACKAGE / "pipeline" / "earlier_weights"
+
+
+def weights_for(model: NeuralModel) -> Path:
+    channels = model.network.model_dump().get("channels")
+    widths = "-".join(map(str, channels)) if isinstance(channels, list) else ""
+    earlier = EARLIER / f"{model.recipe}-{widths}.safetensors"
+    return earlier if earlier.exists() else file_of(model.recipe, "weights")
 
 
 def file_of(recipe: str, build: str) -> Path:
