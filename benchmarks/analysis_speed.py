@@ -27,12 +27,14 @@ MEASURE = (
 )
 
 
-def measure_command(day: np.ndarray, *options: str) -> dict[str, float]:
+def measure_command(day: np.ndarray, *options: str, days: int = 1) -> dict[str, float]:
     with tempfile.TemporaryDirectory() as folder:
         record = Path(folder, "day")
-        np.rint(200 * day).astype("<i2").repeat(3).tofile(record.with_suffix(".dat"))
+        counts = np.rint(200 * day).astype("<i2").repeat(3)
+        counts[DAY : DAY + 30 * FS] = -(2**15)  # ten seconds are missing, as in any long recording
+        np.tile(counts, days).tofile(record.with_suffix(".dat"))
         leads = "".join(f"day.dat 16 200/mV 16 0 0 0 0 {name}\n" for name in ("MLII", "V1", "V5"))
-        record.with_suffix(".hea").write_text(f"day 3 {FS} {len(day)}\n{leads}")
+        record.with_suffix(".hea").write_text(f"day 3 {FS} {days * len(day)}\n{leads}")
         command = [sys.executable, "-c", MEASURE, COMMAND, "analyze", record, "--out", folder]
         began = time.perf_counter()
         peak_kib = int(subprocess.check_output([*command, *options], env=ALL_CORES).split()[-1])
@@ -74,6 +76,7 @@ def main() -> None:
         ),
         "command": measure_command(day),
         "three_leads": measure_command(day, "--lead", "all"),
+        "week": measure_command(day, days=7),
         "batch_seconds": best_seconds(
             {"one": partial(run_batch, 1), "two": partial(run_batch, 2)}, rounds=2
         ),

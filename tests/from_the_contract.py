@@ -184,7 +184,7 @@ def stranded(p, sure):
 def on_one_wave(y, p):
     lag, moved = p - centre(y, p), p.copy()
     stray = abs(lag - np.sort(lag)[len(p) // 2]) > 1.5
-    others = p[~stray][:: 1 + (~stray).sum() // 256]
+    others = p[~stray][:: 1 + (~stray).sum() // 64]
     usual = np.median(at(y, others[:, None] + np.arange(-12, 13)), axis=0)
     for i in np.flatnonzero(stray):
         k = round(p[i]) + np.arange(-6, 7)
@@ -273,7 +273,7 @@ def in_order(points, sample, length):
     return points
 
 
-def delineator(net, x90, sample, afib, length):
+def delineator(net, x90, sample, label, afib, length):
     v, j, qrs, beat = x90 - mean(x90, 128), np.arange(-48, 80), slice(39, 59), np.arange(len(afib))
     c = centre(v, sample * 90 / FS)
     place = c[:, None] + j
@@ -300,7 +300,10 @@ def delineator(net, x90, sample, afib, length):
     offset = np.average(2 * rows - 47.5, -1, np.exp(np.take_along_axis(logits[:, :8], rows, -1)))
     points = np.rint((c[:, None] + offset) * FS / 90)
     low, high = net.settings["threshold"], net.settings["irregular_threshold"]
-    has_p = logits[:, 8].mean(1) > logit(np.interp(uneven, [0.3, 0.5], [low, high]))
+    least = np.isin(label, list("VFQ")) * net.settings["unconducted_threshold"]
+    has_p = logits[:, 8].mean(1) > logit(
+        np.maximum(np.interp(uneven, [0.3, 0.5], [low, high]), least)
+    )
     has_p &= list(map(shows_p, traces, offset[:, 0], offset[:, 2]))
     points[~has_p | afib, :3] = np.nan
     points[logits[:, 9].mean(1) <= logit(low), 5:] = np.nan
@@ -399,7 +402,7 @@ def reproduce(folder, runtime, case):
     verdict = strip(nets["strip"], rows, early, irregular, *opinions)
     beats = labelled(nets["rhythm"].settings, sample, *opinions)
     afib = beats["rhythm"] == "AFIB"
-    beats |= delineator(nets["delineator"], x90, beats["sample"], afib, len(x360))
+    beats |= delineator(nets["delineator"], x90, beats["sample"], beats["label"], afib, len(x360))
     x90, x360 = signals(folder / "vectors/ventricular")
     episodes = ventricular(nets["ventricular"], x90, len(x360))
     inputs = {role: net.input for role, net in nets.items()}

@@ -31,8 +31,7 @@ def test_every_beat_comes_labelled_within_two_and_a_half_seconds(ecg, fs):
     nearest = np.abs(found["sample"].to_numpy()[:, None] - beats).argmin(axis=1)
     np.testing.assert_allclose(found["time_s"], beats[nearest] / fs, atol=0.03)
     assert found["sample"].is_unique
-    # Under the detector's own rate, the simulator's smoothest V beats can pass for a pulse wave.
-    assert len(found) == pytest.approx(len(beats), abs=2 if fs < 90 else 0)
+    assert len(found) == len(beats)
     both = pd.merge_asof(found, beatforge.analyze(signal, fs).beats, "sample", direction="nearest")
     assert (both["label_x"] == both["label_y"]).mean() > 0.9
 

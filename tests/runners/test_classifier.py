@@ -49,7 +49,7 @@ def test_bundle_branch_block_is_not_ventricular(usual):
     blocked = pd.DataFrame({"time_s": [each.time_s for each in ecg.beats if each.symbol == usual]})
     found = beatforge.analyze(ecg.signals[0], FS).beats
     labels = pd.merge_asof(blocked, found, "time_s", direction="nearest", tolerance=0.05)["label"]
-    assert labels.notna().mean() > 0.95
+    assert labels.notna().all()
     assert "V" not in set(labels.dropna())
 
 

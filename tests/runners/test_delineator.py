@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -5,6 +7,7 @@ from hypothesis import strategies as st
 
 import beatforge
 from beatforge.analysis.delineation import find_waves
+from beatforge.analysis.release import load_release
 from beatforge.pipeline.data.simulator.heart import simulate
 from beatforge.runners.points import POINTS
 
@@ -57,6 +60,21 @@ def test_fibrillation_has_no_p_waves_and_sinus_rhythm_has_them():
     normal = np.array([beat.symbol == "N" for beat in heart.beats])
     assert has_p[fibrillating].mean() < 0.05
     assert has_p[normal & ~fibrillating].mean() > 0.95
+
+
+def test_a_doubtful_p_wave_is_dropped_only_before_an_unconducted_beat(ecg):
+    signal, beats = ecg(20)
+    shipped = load_release().runner("delineator")
+
+    def doubtful(windows):
+        logits = shipped.network(windows)
+        logits[..., len(POINTS)] = 2  # a chance of 88%
+        return logits
+
+    mark, flags = replace(shipped, network=doubtful), np.arange(len(beats)) % 2 == 1
+    usual, told = (~np.isnan(mark(signal, FS, beats, each)[:, 0]) for each in (None, flags))
+    assert usual[flags].mean() > 0.7
+    assert told.tolist() == (usual & ~flags).tolist()
 
 
 def test_waves_cut_off_by_an_edge_are_missing(ecg):

@@ -21,19 +21,11 @@ def assert_beats(found, beats, fs=FS, within_s=0.02):
     assert np.abs(found - beats).max() <= within_s * fs
 
 
-@pytest.mark.parametrize("usual", ["N", "R", "/"])
+@pytest.mark.parametrize("usual", ["N", "L", "R", "/"])
 @pytest.mark.parametrize("fs", RATES)
 def test_finds_every_beat_at_any_rate(ecg, fs, usual):
     signal, beats = ecg(60, fs, usual=usual)
     assert_beats(beatforge.detect(signal, fs), beats, fs, within_s=0.05)
-
-
-@pytest.mark.parametrize("fs", RATES)
-def test_it_seldom_takes_a_smooth_wide_beat_for_a_pulse_wave(ecg, fs):
-    signal, beats = ecg(60, fs, usual="L")
-    found = beatforge.detect(signal, fs)
-    seen = np.abs(beats[:, None] - found).min(axis=1) <= 0.05 * fs
-    assert len(beats) - 2 <= seen.sum() == len(found)
 
 
 @given(st.integers(-15, 15), st.sampled_from([-1, 1]), st.floats(-1e4, 1e4), st.integers(0, 9))

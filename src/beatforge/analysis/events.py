@@ -4,10 +4,11 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from beatforge.analysis.stretches import PAUSE_S
 from beatforge.analysis.table import linked_runs, texts_of
-from beatforge.dsp.windows import around, runs, span
+from beatforge.dsp.windows import runs
 from beatforge.runners.labels import ATRIAL, FIBRILLATION
 
 if TYPE_CHECKING:
@@ -40,8 +41,8 @@ def local_rate_bpm(rr_ms: np.ndarray) -> np.ndarray:
         own = rr_ms[start:end]
         pairs = (own[1:] + own[:-1]) / 2 if len(own) > 1 else own
         reach = min(NEIGHBOURS, (len(pairs) - 1) // 2)
-        centres = np.arange(len(own)).clip(reach, len(pairs) - 1 - reach)
-        rate[start:end] = 60_000 / np.median(around(pairs, centres, span(reach)), axis=1)
+        middles = np.sort(sliding_window_view(pairs, 2 * reach + 1))[:, reach]
+        rate[start:end] = 60_000 / middles.take(np.arange(len(own)) - reach, mode="clip")
     return rate
 
 

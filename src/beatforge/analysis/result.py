@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -16,6 +15,7 @@ from beatforge.analysis.marked import Marked
 from beatforge.analysis.merging import mark_leads
 from beatforge.analysis.release import Release
 from beatforge.analysis.signals import Signal, as_intervals
+from beatforge.analysis.stretches import Stretch
 from beatforge.analysis.summary import summarise
 from beatforge.analysis.table import STEPS, mark_beats
 from beatforge.analysis.verdict import heeding, judge_strip
@@ -37,8 +37,9 @@ class Result:
         return f"<Result of {self.summary['duration_s']:,.0f} s: {in_brief(self.summary)}>"
 
 
-class _Block(NamedTuple):
-    marked: Marked
+class _Notes(NamedTuple):
+    """What a block says beside its beats."""
+
     verdict: str | None
     racing_bpm: float | None
     main: int  # lead
@@ -50,40 +51,46 @@ def analyze_release(
     release: Release, leads: Leads, show: Progress = lambda *_: None, first: int = 0
 ) -> Result:
     """`analyze`, calling `show` as it goes. Samples and times are counted on from `first`."""
-    models, fs, length = release.runners(), leads.fs, len(leads.columns[0])
-    cuts = cut_blocks(length, fs)
-
-    def begin(done: int, step: str) -> None:
-        show((done + STEPS.index(step) / len(STEPS)) / len(cuts), step)
-
-    blocks = [_analyze(models, leads.signals(c), partial(begin, i)) for i, c in enumerate(cuts)]
-    spans = own_spans(cuts, [c.start + b.marked.samples for c, b in zip(cuts, blocks, strict=True)])
-    marked = Marked.joined(
-        [
-            block.marked.after(first + cut.start).within(first + start, first + end)
-            for block, cut, (start, end) in zip(blocks, cuts, spans, strict=True)
-        ]
-    )
-    beats, verdict = marked.table(fs), blocks[0].verdict
-    summary = summarise(beats, float(fs), length, marked.stretches) | {"start_s": first / fs}
-    if verdict and any(each.reason == VENTRICULAR for each in marked.stretches):
+    beats, stretches, notes = _tabulate(release.runners(), leads, show, first)
+    fs, verdict = float(leads.fs), notes[0].verdict
+    summary = summarise(beats, fs, len(leads.columns[0]), stretches) | {"start_s": first / fs}
+    if verdict and any(each.reason == VENTRICULAR for each in stretches):
         verdict = "other"  # the strip model knows only beats
-    doubts = doubts_about(blocks[len(blocks) // 2].racing_bpm, summary)
-    summary |= _leads_used(blocks) | {"verdict": verdict, "warnings": doubts}
+    doubts = doubts_about(notes[len(notes) // 2].racing_bpm, summary)
+    summary |= _leads_used(notes) | {"verdict": verdict, "warnings": doubts}
     return Result(beats, summary | {"simulated_models": release.manifest["simulated"]})
 
 
-def _analyze(models: dict[str, Any], leads: list[Signal], begin: Callable[[str], object]) -> _Block:
+def _tabulate(
+    models: dict[str, Any], leads: Leads, show: Progress, first: int
+) -> tuple["pd.DataFrame", list[Stretch], list[_Notes]]:
+    blocks, parts, notes = cut_blocks(len(leads.columns[0]), leads.fs), list[Marked](), []
+
+    def begin(step: str) -> None:
+        show((len(parts) + STEPS.index(step) / len(STEPS)) / len(blocks), step)
+
+    for block in blocks:
+        marked, own = _analyze(models, leads.signals(block), begin)
+        parts.append(marked.after(first + block.start))
+        notes.append(own)
+    spans = own_spans(blocks, [each.samples - first for each in parts])
+    marked = Marked.joined([parts.pop(0).within(first + a, first + b) for a, b in spans])
+    return marked.table(leads.fs), marked.stretches, notes
+
+
+def _analyze(
+    models: dict[str, Any], leads: list[Signal], begin: Callable[[str], object]
+) -> tuple[Marked, _Notes]:
     if len(leads) == 1:
         verdict = judge_strip(models, leads[0])
         marked = mark_beats(heeding(verdict, models), leads[0], begin)
-        return _Block(marked, verdict, racing_bpm(leads[0]), 0, np.zeros(1), 0)
+        return marked, _Notes(verdict, racing_bpm(leads[0]), 0, np.zeros(1), 0)
     marked, (positions, weights, main) = mark_leads(models, leads, begin)
     verdict, racing = judge_strip(models, leads[main]), racing_bpm(leads[main])
-    return _Block(marked, verdict, racing, main, weights.sum(axis=1), len(positions))
+    return marked, _Notes(verdict, racing, main, weights.sum(axis=1), len(positions))
 
 
-def _leads_used(blocks: list[_Block]) -> dict[str, Any]:
+def _leads_used(blocks: list[_Notes]) -> dict[str, Any]:
     if len(blocks[0].weights) == 1:
         return {}
     weights = np.sum([b.weights for b in blocks], axis=0) / max(sum(b.weighed for b in blocks), 1)
