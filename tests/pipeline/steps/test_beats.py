@@ -69,6 +69,12 @@ def test_only_the_papers_own_order_leaks_beats(demo, data, model, shares_patient
     assert (len(set(test)) < len(test)) == shares_beats  # or else those beats were not balanced
 
 
+def test_a_class_can_be_cut_to_its_first_beats_by_record():
+    table = pd.DataFrame({"record": ["103", "100", "100"], "time_s": [0, 9, 2], "target": 0})
+    settings = Balancing(method="undersample", per_class=2, keep="first")
+    assert balance(table, settings, np.random.default_rng(0))["time_s"].tolist() == [2, 9]
+
+
 def test_a_split_by_beat_deals_every_beat_once(demo, data):
     job = demo.job("cnn_1d_by_beat")
     parts = [originals(data, job, split) for split in ("train", "validation", "test")]

@@ -31,7 +31,7 @@ class Stamps:
         self.forced = forced
         self._reasons: dict[Task, str | None] = {}
         self._hash, self._receipt, self._label = cache(_hash), cache(read_receipt), cache(label)
-        self._code_of = cache(code_of)
+        self._code_of, self._records_hash = cache(code_of), cache(self._hash_records)
 
     def sources(self, task: Task) -> set[Path]:
         modules = frozenset(name for each in task.lineage for name in (each.module, *each.modules))
@@ -47,7 +47,7 @@ class Stamps:
             pair for each in task.lineage for lists in each.reads for pair in lists.items()
         ):
             records.setdefault(database, set()).update(names)
-        data = {name: self._records_hash(name, records[name]) for name in sorted(records)}
+        data = {n: self._records_hash(n, frozenset(records[n])) for n in sorted(records)}
         results = [each for each in task.after if each.kind is Kind.RESULT]
         return {
             "settings": {"params.yaml": fingerprint([each.settings for each in task.lineage])},
@@ -90,9 +90,9 @@ class Stamps:
         measure = _listing if task.kind is Kind.SCRATCH else self._hash
         return {str(path): measure(path) for path in task.outputs}
 
-    def _records_hash(self, database: str, names: set[str]) -> str:
+    def _hash_records(self, database: str, names: frozenset[str]) -> str:
         layout = layout_of(database)
-        names = set(map(_record_of, layout.archives)) or names
+        names = frozenset(map(_record_of, layout.archives)) or names
         listed = {
             f: sha for f, sha in self._receipt(DATA / database).items() if _record_of(f) in names
         }
@@ -126,6 +126,7 @@ def _read(path: Path) -> dict[str, Any]:
         return {}
 
 
+@cache
 def _record_of(file: str) -> str:
     return file.rpartition("/")[2].partition(".")[0]
 

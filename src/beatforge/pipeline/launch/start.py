@@ -19,7 +19,7 @@ from beatforge.pipeline.launch.loading import load_params
 from beatforge.pipeline.launch.lock import lock_folder
 from beatforge.pipeline.launch.plan import Plan
 from beatforge.pipeline.launch.stamps import Stamps, may_change_records
-from beatforge.pipeline.launch.task import RESULTS, SETTINGS, WORK
+from beatforge.pipeline.launch.task import RESULTS, SETTINGS, WORK, Kind
 
 SIMULATED_NOTICE = "SIMULATED.txt"
 PROFILES = WORKFLOW_ROOT / "workflow" / "profiles"
@@ -61,8 +61,11 @@ def launch(
 
 def _run(plan: Plan, arguments: list[str], raw: bool) -> int:
     stamps, asked = Stamps(), [plan.tasks.get(Path(each)) for each in arguments]
-    if asked and all(task and not stamps.reason(task) for task in asked):  # as DVC's stages ask
+    everything = [task for task in plan.tasks.values() if task.kind is not Kind.SCRATCH]
+    if all(task and not stamps.reason(task) for task in asked or everything):  # spares Snakemake
         print("Nothing to be done.", file=sys.stderr)
+        if not asked:
+            show_results(plan, stamps)
         return 0
     write_json(SETTINGS, plan.params.model_dump(mode="json"))
     for kept in RESULTS.glob("journals/*.log"):
