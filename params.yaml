@@ -468,7 +468,7 @@ models:
       dilations: [1, 2, 4]
       dropout: 0.1
     training:
-      epochs: 8
+      epochs: 10
       examples_per_epoch: 18000  # strips, of which two beats each are learned from
       echoes: 3
       validation_examples: 2000
