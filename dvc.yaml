@@ -1362,6 +1362,7 @@ stages:
       - src/beatforge/pipeline/config/job.py
       - src/beatforge/pipeline/config/models.py
       - src/beatforge/pipeline/config/params.py
+      - src/beatforge/pipeline/config/references.py
       - src/beatforge/pipeline/config/sets.py
       - src/beatforge/pipeline/config/studies.py
       - src/beatforge/pipeline/data/__init__.py
@@ -1835,6 +1836,7 @@ stages:
       - src/beatforge/pipeline/config/job.py
       - src/beatforge/pipeline/config/models.py
       - src/beatforge/pipeline/config/params.py
+      - src/beatforge/pipeline/config/references.py
       - src/beatforge/pipeline/config/studies.py
       - src/beatforge/pipeline/data/__init__.py
       - src/beatforge/pipeline/data/episodes.py
