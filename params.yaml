@@ -127,7 +127,7 @@ models:
     detector: shrunk_detector
     databases: {mitdb: 0.38, svdb: 0.28, ludb: 0.16, challenge-2017: 0.18}
     exclude: [mitdb/118, mitdb/119]
-    network: {name: qrs_unet, channels: [8, 8, 16, 24], dilations: [1, 2, 4]}
+    network: {name: qrs_unet, channels: [8, 12, 8, 24], dilations: [1, 2, 4]}
     training: {epochs: 16, examples_per_epoch: 24000, echoes: 5, validation_examples: 2000,
       batch_size: 64, optimizer: muon, learning_rate: 0.02, weight_decay: 0.02, patience: null}
     noise: {share: 0.75, kinds: {em: 0.75, ma: 0.17, bw: 0.05, mains: 0.03}, snr_db: [-5, 8],
@@ -271,7 +271,7 @@ models:
     recipe: sequence
     detector: shrunk_detector
     databases: {mitdb: 0.42, svdb: 0.48, ludb: 0.1}
-    network: {name: beat_sequence, channels: [12, 12, 12], width: 20, dilations: [1, 2, 4, 8, 16],
+    network: {name: beat_sequence, channels: [16, 16, 16], width: 24, dilations: [1, 2, 4],
       dropout: 0.15}
     training: {epochs: 8, examples_per_epoch: 8000, echoes: 4, validation_examples: 800,
       batch_size: 16, optimizer: muon, learning_rate: 0.01, weight_decay: 0.05, patience: null}
