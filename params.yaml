@@ -82,7 +82,7 @@ models:
     exclude: [mitdb/118, mitdb/119]  # the official noise stress records are built on these
     network:
       name: qrs_unet  # see docs/own-network.md; the other keys are its arguments
-      channels: [16, 32, 16, 48]
+      channels: [16, 32, 32, 48]
       dilations: [1, 2, 4]
     training:
       epochs: 24
@@ -509,8 +509,8 @@ models:
     held_out: 0.1  # share of the cycles of all its records; never released
     wavelet: bior6.8
     baseline: onset
-    network: {name: conv_bilstm, filters: [8, 16, 32, 64], units: 64, bidirectional: true, classes: 7}
-    training: {epochs: 18, examples_per_epoch: 7715, validation_examples: 400, batch_size: 16,
+    network: {name: conv_bilstm, filters: [8, 16, 32, 64], units: 96, bidirectional: true, classes: 7}
+    training: {epochs: 26, examples_per_epoch: 7715, validation_examples: 400, batch_size: 16,
       optimizer: muon, learning_rate: 0.01, weight_decay: 0.05, patience: null}
     gates: {max_int8_loss: 1, min_f1: 0}
 
@@ -630,14 +630,14 @@ studies:  # docs/studies.md explains the keys
   tiny_detector_design:
     model: tiny_detector
     release: tiny  # each design is priced first, and the fullest that fit its budget are tried
-    share: 0.75  # of what the budget leaves above the smallest designs
+    share: 0.85  # of what the budget leaves above the smallest designs
     trials: 8
     pruning: halving
     space:
       network.channels.0: [8, 12]
       network.channels.1: [8, 12, 16]
       network.channels.2: [8, 12, 16, 24]
-      network.channels.3: [16, 24, 32]
+      network.channels.3: [16, 24]
       network.dilations: [[1, 2], [1, 2, 4]]
     fixed: {training.epochs: 6, training.examples_per_epoch: 6000}
   tiny_classifier_design:

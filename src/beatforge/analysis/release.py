@@ -41,12 +41,16 @@ class Release:
         model = self.manifest["models"][self.manifest["roles"][role]]
         if model["recipe"] not in SYSTEMS:
             raise InputError(f"the {role} in {self.folder} needs a newer beatforge; upgrade it")
-        builds = model["builds"]
-        networks = [load(self.files[builds[build]["file"]])] if builds else []
+        networks = [load(self.build(role, build))] if model["builds"] else []
         try:
             return make_runner(role, model, *networks)
         except TypeError as error:
             raise InputError(f"the {role} in {self.folder} has damaged settings: {error}") from None
+
+    def build(self, role: str, name: str = "int8") -> bytes:
+        """One file of the model that fills `role`."""
+        model = self.manifest["models"][self.manifest["roles"][role]]
+        return self.files[model["builds"][name]["file"]]
 
 
 def load_release(folder: str | os.PathLike | None = None) -> Release:

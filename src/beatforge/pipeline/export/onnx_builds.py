@@ -11,6 +11,7 @@ from pathlib import Path
 import numpy as np
 import onnx
 import torch
+from onnx import helper, numpy_helper
 from torch import nn
 
 from beatforge.runners.runtime import load_network, quiet_onnxruntime
@@ -60,20 +61,34 @@ def to_int8(exported: bytes, examples: np.ndarray) -> bytes:
     Weights keep to 7 bits, because x86 processors without VNNI overflow on the full range.
     """
     model = onnx.load_from_string(exported)
+    if any(node.op_type == "LSTM" for node in model.graph.node):
+        return _with_short_names(_with_int8_lstm_weights(model)).SerializeToString()
     with tempfile.TemporaryDirectory() as folder, _quiet():
         out = Path(folder, "int8.onnx")
-        if any(node.op_type == "LSTM" for node in model.graph.node):
-            quantization.quantize_dynamic(model, out, ["LSTM"], per_channel=True, reduce_range=True)
-        else:
-            quantization.quantize_static(
-                model,
-                out,
-                _Batches(examples),
-                per_channel=True,
-                reduce_range=True,
-                activation_type=quantization.QuantType.QUInt8,
-            )
+        quantization.quantize_static(
+            model,
+            out,
+            _Batches(examples),
+            per_channel=True,
+            reduce_range=True,
+            activation_type=quantization.QuantType.QUInt8,
+        )
         return _with_short_names(onnx.load(out)).SerializeToString()
+
+
+def _with_int8_lstm_weights(model: onnx.ModelProto) -> onnx.ModelProto:
+    """ONNX Runtime's own way rounds the LSTM's input too, in which a P wave is a few steps high."""
+    graph = model.graph
+    tensors = {tensor.name: tensor for tensor in graph.initializer}
+    for name in [each for node in graph.node if node.op_type == "LSTM" for each in node.input[1:3]]:
+        weights = numpy_helper.to_array(tensors[name])  # by direction, gate and input
+        scale = np.abs(weights).max(axis=(0, 2)) / 127 + np.finfo(np.float32).tiny
+        stored = {f"{name}_int8": np.rint(weights / scale[:, None]).astype(np.int8)}
+        stored[f"{name}_scale"] = scale
+        graph.initializer.remove(tensors[name])
+        graph.initializer.extend(numpy_helper.from_array(a, key) for key, a in stored.items())
+        graph.node.insert(0, helper.make_node("DequantizeLinear", list(stored), [name], axis=1))
+    return model
 
 
 def _with_short_names(model: onnx.ModelProto) -> onnx.ModelProto:

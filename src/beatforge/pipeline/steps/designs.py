@@ -2,10 +2,8 @@
 
 import json
 from itertools import product
-from pathlib import Path
 from typing import Any, NamedTuple
 
-from beatforge.io.atomic import write_json
 from beatforge.pipeline.config.budgets import Budget, Cost, Prices, Room
 from beatforge.pipeline.config.studies import read_winner
 from beatforge.pipeline.export.firmware.costs import Footprint, library_cost
@@ -17,10 +15,6 @@ class Design(NamedTuple):
 
 
 Designs = dict[str, list[Design]]  # by role
-
-
-def write_designs(path: Path, designs: Designs) -> None:
-    write_json(path, designs)
 
 
 def smallest(designs: Designs, budget: Budget) -> dict[str, Design]:

@@ -1,5 +1,7 @@
 """How a stream runs a detector and a classifier, and so what each adds to the C library."""
 
+from collections.abc import Iterable
+
 from beatforge.analysis.release import Release
 from beatforge.analysis.stream.front_end import HOP
 from beatforge.analysis.stream.spotter import AHEAD, LAG, SLACK, WINDOW
@@ -20,7 +22,6 @@ HOPS_PER_S = FS / HOP
 BEATS_PER_S = 110 / 60  # a fast heart, since most of the classifier's work goes by the beat
 # Instructions for each, at one position of a layer. They were fitted to the emulator.
 INPUT, OUTPUT, PRODUCT = 8.8, 19.5, 1.53
-LEAST_ARENA = 4 * WINDOW  # it is lent out, as floats
 
 
 def detector_program(int8_onnx: bytes) -> Program:
@@ -42,20 +43,17 @@ def footprint(role: str, int8_onnx: bytes) -> Footprint:
 
 def predicted_cost(release: Release) -> Cost:
     """Of its library without `AF` and `VF`."""
+    return library_cost(footprint(role, release.build(role)) for role in ("detector", "classifier"))
 
-    def int8(role: str) -> bytes:
-        entry = release.manifest["models"][release.manifest["roles"][role]]
-        return release.files[entry["builds"]["int8"]["file"]]
 
-    return library_cost(footprint(role, int8(role)) for role in ("detector", "classifier"))
+def arena_bytes(programs: Iterable[Program], lent: int = WINDOW) -> int:
+    """Between two runs, the arena is `lent` out for so many floats."""
+    return max(4 * lent, *(each.arena for each in programs))
 
 
 def _sizes(*programs: Program) -> tuple[int, int, int, int]:
     layers = [layer for each in programs for layer in each.layers]
-    flash, arena = (
-        sum(each.flash for each in programs),
-        max(LEAST_ARENA, *(p.arena for p in programs)),
-    )
+    flash, arena = sum(each.flash for each in programs), arena_bytes(programs)
     return flash, arena, max(each.patch for each in layers), max(each.outputs for each in layers)
 
 

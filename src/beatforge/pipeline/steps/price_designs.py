@@ -6,6 +6,7 @@ import numpy as np
 import torch
 
 from beatforge.errors import InputError
+from beatforge.io.atomic import write_json
 from beatforge.pipeline.config.budgets import Budget
 from beatforge.pipeline.config.job import Job
 from beatforge.pipeline.config.models import NeuralModel
@@ -13,7 +14,7 @@ from beatforge.pipeline.config.studies import Grid
 from beatforge.pipeline.export.firmware.costs import Footprint, library_cost
 from beatforge.pipeline.export.integer_graph import UnsupportedError
 from beatforge.pipeline.progress import track
-from beatforge.pipeline.steps.designs import Design, smallest, write_designs
+from beatforge.pipeline.steps.designs import Design, smallest
 from beatforge.pipeline.steps.footprints import footprint
 from beatforge.pipeline.steps.networks import blank_input, build_network
 from beatforge.pipeline.steps.quantizing import onnx_builds
@@ -31,7 +32,7 @@ def price_designs(
             f"releases.{name}.budget: nothing fits its {' and '.join(over)}. The smallest design "
             f"found takes {cost}; raise the budget, or add smaller networks to its studies"
         )
-    write_designs(out, designs)
+    write_json(out, designs)
 
 
 def _price(job: Job, grid: Grid) -> list[Design]:

@@ -7,7 +7,7 @@ from beatforge.errors import InputError
 from beatforge.pipeline.config.models import NeuralModel
 from beatforge.pipeline.config.places import PACKAGE
 
-# Of the wider networks that were shipped before, which an older params.yaml asks for.
+# Of a wider network that was shipped before, which an older params.yaml asks for.
 EARLIER = PACKAGE / "pipeline" / "earlier_weights"
 
 
@@ -23,4 +23,4 @@ def file_of(recipe: str, build: str) -> Path:
     for entry in release.manifest["models"].values():
         if entry["recipe"] == recipe:
             return release.folder / entry["builds"][build]["file"]
-    raise InputError(f"start_from: no model of the recipe {recipe} is shipped")
+    raise InputError(f"no model of the recipe {recipe} is shipped")

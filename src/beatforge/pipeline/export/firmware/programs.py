@@ -62,11 +62,9 @@ def compile_along(name: str, steps: list[Step], memory: int, ahead: int) -> Prog
     text = _text(name, tables, layers, places, {}, head, positions)
     last = [*tracks.values()][-1]
     kept = _fits(memory + last.kept + (1 + last.depth) * last.size) - memory
-    flash, arena = (
-        _flash(layers) + TRACK_BYTES * len(tracks),
-        last.live + last.positions * last.size,
-    )
-    return Program(name, text, layers, positions, flash, _fits(arena), kept)
+    flash = _flash(layers) + TRACK_BYTES * len(tracks)
+    arena = _fits(last.live + last.positions * last.size)
+    return Program(name, text, layers, positions, flash, arena, kept)
 
 
 def _flash(layers: list[Layer]) -> int:

@@ -13,7 +13,7 @@ from beatforge.pipeline.export.firmware.tracks import split_at_code
 from beatforge.pipeline.export.integer_graph import UnsupportedError, lower
 from beatforge.pipeline.steps.firmware import constants
 from beatforge.pipeline.steps.firmware.self_test import self_test_tables
-from beatforge.pipeline.steps.footprints import MOST_AHEAD, detector_program
+from beatforge.pipeline.steps.footprints import MOST_AHEAD, arena_bytes, detector_program
 from beatforge.runners.ventricular import SMOOTHING
 
 PACKAGING = FIRMWARE / "package"  # is copied as it is
@@ -26,12 +26,10 @@ def generate_library(release: Release) -> dict[str, bytes]:
     if recipes != ["heatmap", "sequence"]:
         raise UnsupportedError("it needs a heatmap detector and a sequence classifier")
     models, k = live_models(release), qvat_k(release)
-    onnx = {role: release.files[entries[role]["builds"]["int8"]["file"]] for role in models}
-    switched = _programs(onnx)
+    switched = _programs({role: release.build(role) for role in models})
     programs = [each for group in switched.values() for each in group]
     layers = [layer for each in programs for layer in each.layers]
-    lent = 4 * (watches.HISTORY if "ventricular" in models else spotter.WINDOW)  # as floats
-    arena = max(lent, *(each.arena for each in programs))
+    arena = arena_bytes(programs, watches.HISTORY if "ventricular" in models else spotter.WINDOW)
     sizes = {
         "BF_ARENA_BYTES": arena + -arena % 4,
         "BF_CODE_BYTES": switched["CLASSIFIER"][0].layers[-1].step.output.size,

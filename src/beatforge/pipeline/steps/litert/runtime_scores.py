@@ -68,7 +68,7 @@ def _score(
     names = lists.records("ludb", "test")
     if names and "delineator" in models:
         leads = [lead for name in names for lead in load_leads(data, "ludb", name)]
-        mark = as_marker({role: each for role, each in models.items() if role != "ventricular"})
+        mark = as_marker(models)
         scores["delineator"]["ludb_f1"] = delineation.pooled_scores(mark, leads)["f1"]
     return scores
 

@@ -7,7 +7,7 @@ from beatforge.pipeline.config.sets import NoiseCut, NoisySet, Prepared
 from beatforge.pipeline.steps.roles.stress import beat_test_lists, stress_test
 from beatforge.pipeline.systems import has_part
 
-GATE_SNR_DB = 6
+SNR_DB = {"noisy": 6, "very_noisy": 0}  # only the second tells good designs apart
 
 
 def validation_sets(job: Job) -> list[NoisySet]:
@@ -15,8 +15,9 @@ def validation_sets(job: Job) -> list[NoisySet]:
         name: each for name, each in job.lists("validation", "records").items() if name != "ludb"
     }
     noise = NoiseCut.of(job.data, "validation")
+    levels = tuple(SNR_DB.values())
     noisy = NoisySet(
-        title="stress_validation", noise=noise, records=long, mixing="stress", snr_db=(GATE_SNR_DB,)
+        title="stress_validation", noise=noise, records=long, mixing="stress", snr_db=levels
     )
     return [noisy] if long else []
 

@@ -7,7 +7,7 @@ from beatforge.pipeline.config.job import Job
 from beatforge.pipeline.data.model_labels import marked_records
 from beatforge.pipeline.data.noisy import noisy_records
 from beatforge.pipeline.data.records import load_records
-from beatforge.pipeline.steps.roles.detector.sets import validation_sets
+from beatforge.pipeline.steps.roles.detector.sets import SNR_DB, validation_sets
 from beatforge.scoring.detection import pooled_scores
 
 
@@ -18,7 +18,8 @@ class Validation:
             self.sets["handheld"] = strips
         for noisy in validation_sets(job):
             twins = [record for record in clean if record.database in noisy.records]
-            self.sets["noisy"] = list(noisy_records(data, noisy, twins))
+            for name, level in zip(SNR_DB, noisy.levels, strict=True):
+                self.sets[name] = list(noisy_records(data, noisy, twins, level))
 
     def score(self, detector: Detector) -> dict[str, float]:
         return {
