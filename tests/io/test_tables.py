@@ -152,3 +152,13 @@ def test_a_dead_lead_is_passed_over_and_all_gives_every_ecg_in_one_unit(ecg, pat
     every = beatforge.read(path, "all", FS)
     np.testing.assert_allclose(every.signal[:, -1] / (1 if every.unit == "mV" else 1000), mv)
     assert every.leads in (("II", "V1"), ("V1",))
+
+
+@pytest.mark.parametrize("dashes", ["-,-", "----,----"])
+def test_a_row_of_dashes_under_the_names_is_no_sample(ecg, path, dashes):
+    mv = ecg(3, FS)[0].round(3)
+    rows = (f"{index / FS},{value}" for index, value in enumerate(mv))
+    path.write_text("\n".join(["time,ecg", dashes, *rows]))
+    recording = beatforge.read(path)
+    assert recording.lead == "ecg"
+    np.testing.assert_allclose(recording.signal, mv, atol=1e-6)

@@ -116,6 +116,6 @@ def test_an_own_network_is_trained_and_scored(sh, how_to, write_params, tmp_path
 def test_the_study_in_the_docs_is_planned_as_a_job_for_each_trial(
     sh, how_to, write_params, tmp_path
 ):
-    (study,), (command,) = how_to("studies.md")
+    (study, *_), (command, *_) = how_to("studies.md")
     write_params(studies=study)
     assert re.search(r"search_trial +20", sh(*command, "--", "--dry-run", cwd=tmp_path))

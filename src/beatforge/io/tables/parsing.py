@@ -44,7 +44,7 @@ def parse_table(text: TextIO, sidecar: dict[str, Any]) -> Table:
     check_channels(len(kinds) - 1)
 
     start, separator = _first_row(lines, kinds, dialect), dialect.separator
-    filled = [index for index in range(start) if lines[index].strip(" \t,;|")]
+    filled = _filled(lines[:start], len(kinds))
     header = find_header([lines[index] for index in filled], len(kinds), separator)
     notes = [lines[index] for index in filled[: len(filled) - header.garbled]]
     if listed := [str(name) for name in sidecar.get("Columns", ())]:
@@ -115,6 +115,12 @@ def _kinds(rows: list[list[str]]) -> list[str]:
     ]
 
 
+def _filled(lines: list[str], width: int) -> list[int]:
+    """Above the samples, a row of dashes is a rule, or says that the columns have no units."""
+    blank = " \t,;|" + "-" * (width > 1)
+    return [index for index, line in enumerate(lines) if line.strip(blank)]
+
+
 def _first_row(lines: list[str], kinds: list[str], dialect: Dialect) -> int:
     """The first row of samples that is followed by more."""
 
@@ -133,7 +139,7 @@ def _first_row(lines: list[str], kinds: list[str], dialect: Dialect) -> int:
             and bool(pairs)
         )
 
-    filled = [i for i, line in enumerate(lines[: 2 * LONGEST_PREAMBLE]) if line.strip(" \t,;|")]
+    filled = _filled(lines[: 2 * LONGEST_PREAMBLE], len(kinds))
     fitting = [fits(lines[index]) for index in filled]
     for place, index in enumerate(filled):
         ahead = fitting[place : place + 10]
