@@ -27,7 +27,7 @@ def evaluate(
     find, paper = as_finder(detector), {}
     if has_part(job.model.recipe, "paper"):
         paper["paper"] = part(job.model.recipe, "paper").score(job, data, detector, settings, out)
-        if job.model.repeat:
+        if job.model.repeat:  # it is there for the spread of this score, and the rest is slow
             return paper
     metrics: dict[str, Any] = {}
     per_record, pooled = [], []
