@@ -464,12 +464,12 @@ models:
     databases: {ludb: 0.7, qtdb: 0.3}
     network:
       name: wave_unet
-      channels: [16, 32, 48]
+      channels: [16, 48, 48]
       dilations: [1, 2, 4]
       dropout: 0.1
     training:
       epochs: 10
-      examples_per_epoch: 18000  # strips, of which two beats each are learned from
+      examples_per_epoch: 20000  # strips, of which two beats each are learned from
       echoes: 3
       validation_examples: 2000
       batch_size: 32
@@ -714,7 +714,7 @@ studies:  # docs/studies.md explains the keys
     folds: 2
     score_in_noise: true
     space:
-      network.channels: [[16, 32, 48], [32, 40, 60]]
+      network.channels: [[16, 32, 48], [16, 48, 48], [32, 40, 60]]
       stretch: [0.05, 0.15]
     fixed: {training.epochs: 1, training.examples_per_epoch: 12000, training.validation_examples: 1000}
 
