@@ -32,7 +32,7 @@ def build_litert(
         try:
             if not builds:
                 raise UnsupportedError("it has no network")
-            release.files[file] = to_litert(release.files[builds["int8"]["file"]], LENGTHS[role])
+            release.files[file] = to_litert(release.build(role), LENGTHS[role])
         except UnsupportedError as error:
             entries[name] = skipped(f"the LiteRT build of {name}", error)
             continue
