@@ -45,10 +45,10 @@ extern "C" {
 #define BF_MAX_FS 2000
 #define BF_MISSING_I16 INT16_MIN
 
-#define BF_STREAM_BYTES                                                                   \
-    (8700 + (BF_WITH_NETWORK || BF_WITH_CLASSIFIER || BF_WITH_VF ? BF_ARENA_BYTES : 0) +  \
-     (BF_WITH_CLASSIFIER ? 11000 + 8 * BF_CODE_BYTES + BF_CLASSIFIER_BYTES : 0) +         \
-     (BF_WITH_AF ? 400 + BF_AF_BYTES : 0) + (BF_WITH_VF ? 1600 : 0))
+#define BF_STREAM_BYTES                                                                      \
+    (5920 + (BF_WITH_NETWORK || BF_WITH_CLASSIFIER || BF_WITH_VF ? BF_ARENA_BYTES : 1536) +  \
+     (BF_WITH_CLASSIFIER ? 5600 + 6 * BF_CODE_BYTES + BF_CLASSIFIER_BYTES : 0) +             \
+     (BF_WITH_AF ? 320 + BF_AF_BYTES : 0) + (BF_WITH_VF ? 1080 : 0))
 
 /* Put it anywhere. Its content is private, and it needs no closing. */
 typedef union {
