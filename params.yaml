@@ -509,8 +509,8 @@ models:
     held_out: 0.1  # share of the cycles of all its records; never released
     wavelet: bior6.8
     baseline: onset
-    network: {name: conv_bilstm, filters: [8, 16, 32, 64], units: 96, bidirectional: true, classes: 7}
-    training: {epochs: 26, examples_per_epoch: 7715, validation_examples: 400, batch_size: 16,
+    network: {name: conv_bilstm, filters: [8, 16, 32, 64], units: 64, bidirectional: true, classes: 7}
+    training: {epochs: 18, examples_per_epoch: 7715, validation_examples: 400, batch_size: 16,
       optimizer: muon, learning_rate: 0.01, weight_decay: 0.05, patience: null}
     gates: {max_int8_loss: 1, min_f1: 0}
 
@@ -656,7 +656,7 @@ studies:  # docs/studies.md explains the keys
       network.depth: [128-64, 128-32, 128-16, 128-8, 128-4, 64-32, 64-16, 64-8, 64-4, 32-16, 32-8,
         32-4, 16-8, 16-4, 8-4, none]
     fixed:  # settings that differ from the model's in every trial
-      training.epochs: 3
+      training.epochs: 2
       training.examples_per_epoch: 1600
 
   autoencoder_seeds:  # is the paper's choice better than no autoencoder?
@@ -692,7 +692,7 @@ studies:  # docs/studies.md explains the keys
 
   classifier_design:  # what the rewritten rhythms and the long context are worth
     model: classifier
-    folds: 3  # cross-validate over the develop patients, in place of the validation records
+    folds: 2  # cross-validate over the develop patients, in place of the validation records
     space:
       rewriting.share: [0, 0.5]
       network.dilations: [[1], [1, 2, 4, 8, 16]]
