@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy.signal import resample_poly
 
 import beatforge
 
@@ -20,7 +21,9 @@ def streamed(signal, fs=FS, cuts=()):
 
 @pytest.mark.parametrize("fs", [50, 100, 130.2, 360, 2000])
 def test_every_beat_comes_labelled_within_two_and_a_half_seconds(ecg, fs):
-    signal, beats = ecg(40, fs)
+    signal, beats = ecg(40, max(fs, 100))
+    if fs == 50:  # a device filters before it samples so slowly
+        signal, beats = resample_poly(signal, 1, 2), beats // 2
     stream, found = beatforge.Stream(fs), []
     step = int(fs // 50)
     for start in range(0, len(signal), step):

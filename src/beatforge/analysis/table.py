@@ -132,6 +132,5 @@ def _unbroken_pieces(
 
 
 def as_marker(models: dict[str, Any]) -> Marker:
-    """The waves that `beatforge.analyze` would give with these, but for ventricular episodes."""
-    used = {role: each for role, each in models.items() if role != "ventricular"}
-    return lambda signal, fs: mark_beats(used, as_signal(signal, fs)).points
+    """The waves that `beatforge.analyze` would give with these."""
+    return lambda signal, fs: mark_beats(models, as_signal(signal, fs)).points

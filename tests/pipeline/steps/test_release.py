@@ -5,6 +5,7 @@ import re
 import shutil
 import subprocess
 import sys
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -15,6 +16,7 @@ from beatforge.errors import InputError
 from beatforge.io.atomic import write_atomically
 from beatforge.pipeline.export.firmware.running import parse_events
 from beatforge.pipeline.steps.release.vectors import make_vectors
+from beatforge.runners.points import POINTS
 
 # Runs a script with every import of beatforge refused.
 ALONE = (
@@ -25,7 +27,8 @@ ALONE = (
 
 @pytest.fixture(scope="module")
 def pulled(root, tmp_path_factory):
-    return shutil.copytree(root / "results/release", tmp_path_factory.mktemp("pull") / "release")
+    folder, untracked = tmp_path_factory.mktemp("pull"), shutil.ignore_patterns(".snakemake*")
+    return shutil.copytree(root / "results/release", folder / "release", ignore=untracked)
 
 
 @pytest.fixture(scope="module")
@@ -56,7 +59,11 @@ def test_the_contract_tells_how_to_make_each_tensor_and_each_answer(root, fresh,
     wanted = pd.read_csv(fresh / "vectors" / case / "beats.csv")
     assert len(wanted) > 40
     found_beats = pd.DataFrame(found["beats"])[wanted.columns]
-    pd.testing.assert_frame_equal(found_beats, wanted, check_dtype=False, atol=0.02, rtol=0)
+    same = partial(pd.testing.assert_frame_equal, check_dtype=False, rtol=0)
+    waves = list(POINTS)  # one that lies between two samples may be rounded to either
+    same(found_beats[waves], wanted[waves], atol=1)
+    assert (found_beats[waves] - wanted[waves]).abs().sum().sum() <= 2
+    same(found_beats.drop(columns=waves), wanted.drop(columns=waves), atol=0.02)
     assert found["verdict"] == expected(fresh, case)["verdict"]
     assert found["episodes"] == expected(fresh, "ventricular")["episodes"] != []
 

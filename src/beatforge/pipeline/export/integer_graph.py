@@ -87,7 +87,8 @@ def lower(content: bytes, length: int) -> Graph:
 
 def _apply(node: onnx.NodeProto, inputs: list[Any]) -> Any:
     kind, first = node.op_type, next(iter(inputs), None)
-    if kind == "DequantizeLinear" and isinstance(first, np.ndarray):
+    # Weights that are only stored in int8 have no zero point, and are floats again from here.
+    if kind == "DequantizeLinear" and isinstance(first, np.ndarray) and len(inputs) == 3:
         return View(Tensor(first.size, inputs[1], inputs[2], first), _places(first.shape))
     if all(isinstance(each, np.ndarray) for each in inputs):
         return _evaluate(node, inputs)

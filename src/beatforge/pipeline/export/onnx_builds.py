@@ -56,10 +56,7 @@ def to_float(network: nn.Module, examples: np.ndarray, axes: list[str | int]) ->
 
 
 def to_int8(exported: bytes, examples: np.ndarray) -> bytes:
-    """Quantize to integers throughout, calibrated on `examples`; with an LSTM, its weights only.
-
-    Weights keep to 7 bits, because x86 processors without VNNI overflow on the full range.
-    """
+    """Quantize to integers throughout, calibrated on `examples`; with an LSTM, its weights only."""
     model = onnx.load_from_string(exported)
     if any(node.op_type == "LSTM" for node in model.graph.node):
         return _with_short_names(_with_int8_lstm_weights(model)).SerializeToString()
@@ -70,7 +67,7 @@ def to_int8(exported: bytes, examples: np.ndarray) -> bytes:
             out,
             _Batches(examples),
             per_channel=True,
-            reduce_range=True,
+            reduce_range=True,  # x86 processors without VNNI overflow on weights of all 8 bits
             activation_type=quantization.QuantType.QUInt8,
         )
         return _with_short_names(onnx.load(out)).SerializeToString()

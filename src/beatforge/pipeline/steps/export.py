@@ -1,7 +1,6 @@
 """The `export_model` rule: make a trained model into a release of its own, and check its gates."""
 
 import logging
-from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -17,8 +16,6 @@ from beatforge.pipeline.steps.preparing import data_with
 from beatforge.pipeline.steps.roles import role_part
 from beatforge.pipeline.steps.trained import CURVES, WEIGHTS
 from beatforge.pipeline.systems import part
-
-UNGATED = {"very_noisy"}  # there, rounding alone may move F1 by as much as a gate allows
 
 log = logging.getLogger(__name__)
 
@@ -53,7 +50,7 @@ def _export(job: Job, data: Path, training: Path, out: Path) -> None:
     if hasattr(validation, "calibration"):
         entry["calibration"] = {}  # for the runner that is measured
         entry["calibration"] = validation.calibration(release.runner(job.model.role))
-    entry |= _check_gates(job, validation.score, release)
+    entry |= _check_gates(job, validation, release)
     write_release(out, manifest, files)
 
 
@@ -80,16 +77,15 @@ def _export_network(
     return entry, {entry["builds"][build]["file"]: content for build, content in builds.items()}
 
 
-def _check_gates(
-    job: Job, score: Callable[[Any], dict[str, float]], release: Release
-) -> dict[str, Any]:
+def _check_gates(job: Job, validation: Any, release: Release) -> dict[str, Any]:
     """Score each build on the validation records, clean and with validation noise."""
     builds = ("float", "int8") if release.files else ("float",)
-    f1 = {build: score(release.runner(job.model.role, build)) for build in builds}
+    f1 = {build: validation.score(release.runner(job.model.role, build)) for build in builds}
     log.info("validation F1: %s", f1)
     gates, shipped = job.model.gates, f1[builds[-1]]
+    ungated = getattr(validation, "ungated", ())
     for name, value in shipped.items():
-        if (loss := f1["float"][name] - value) > gates.max_int8_loss and name not in UNGATED:
+        if (loss := f1["float"][name] - value) > gates.max_int8_loss and name not in ungated:
             raise InputError(
                 f"{job.name}: int8 loses {loss:.3f} points of F1 on {name} validation records; "
                 f"models.{job.name}.gates.max_int8_loss allows {gates.max_int8_loss:g}"

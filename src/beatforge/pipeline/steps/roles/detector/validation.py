@@ -12,6 +12,8 @@ from beatforge.scoring.detection import pooled_scores
 
 
 class Validation:
+    ungated = ("very_noisy",)  # there, rounding alone may move F1 by as much as a gate allows
+
     def __init__(self, job: Job, data: Path) -> None:
         self.sets = {"clean": (clean := load_records(data, job.lists("validation", "records")))}
         if strips := marked_records(load_records(data, job.lists("validation", "strips"))):
