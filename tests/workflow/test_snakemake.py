@@ -10,6 +10,7 @@ import pytest
 
 import beatforge
 from beatforge.analysis.release import load_release
+from beatforge.pipeline.launch.loading import load_params
 
 pytestmark = pytest.mark.system
 
@@ -145,7 +146,8 @@ def test_a_failed_job_shows_its_cause_and_its_log(sh, tmp_path):
     assert "Traceback" not in printed
 
 
-def test_the_paper_preset_plans_every_model(sh, tmp_path):
+def test_the_paper_preset_plans_every_model(sh, root, tmp_path):
     printed = sh("beatforge", "run", "--preset", "paper", "--", "-n", cwd=tmp_path)
-    assert re.search(r"train_model +27", printed)
+    models = load_params(root / "params.yaml").models
+    assert re.search(rf"train_model +{len(models)}\n", printed)
     assert [path.name for path in tmp_path.iterdir()] == ["runs"]
