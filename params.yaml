@@ -494,6 +494,7 @@ models:
     records: sel16265 sel16272 sel16273 sel16420 sel16483 sel16539 sel16773 sel16786 sel16795
       sel17453
     wavelet: bior6.8
+    shrinkage: hard  # or soft
     baseline: onset  # each cycle is measured from its first sample; or moving
     network: {name: conv_bilstm, filters: [8, 16, 32, 64], units: 32, bidirectional: true, classes: 7}
     training: {epochs: 2, examples_per_epoch: 7715, validation_examples: 400, batch_size: 16,
@@ -508,9 +509,25 @@ models:
       sel17453
     held_out: 0.1  # share of the cycles of all its records; never released
     wavelet: bior6.8
+    shrinkage: hard
     baseline: onset
     network: {name: conv_bilstm, filters: [8, 16, 32, 64], units: 64, bidirectional: true, classes: 7}
-    training: {epochs: 18, examples_per_epoch: 7715, validation_examples: 400, batch_size: 16,
+    training: {epochs: 8, examples_per_epoch: 7715, validation_examples: 400, batch_size: 16,
+      optimizer: muon, learning_rate: 0.01, weight_decay: 0.05, patience: null}
+    gates: {max_int8_loss: 1, min_f1: 0}
+
+  convbilstm_soft_threshold:  # the other reading of its denoising
+    recipe: cycles
+    detector: detector
+    databases: {qtdb: 1}
+    records: sel16265 sel16272 sel16273 sel16420 sel16483 sel16539 sel16773 sel16786 sel16795
+      sel17453
+    held_out: 0.1
+    wavelet: bior6.8
+    shrinkage: soft
+    baseline: onset
+    network: {name: conv_bilstm, filters: [8, 16, 32, 64], units: 64, bidirectional: true, classes: 7}
+    training: {epochs: 8, examples_per_epoch: 7715, validation_examples: 400, batch_size: 16,
       optimizer: muon, learning_rate: 0.01, weight_decay: 0.05, patience: null}
     gates: {max_int8_loss: 1, min_f1: 0}
 
@@ -522,6 +539,7 @@ models:
       sel17453
     held_out: 0.1
     wavelet: bior6.8
+    shrinkage: hard
     baseline: onset
     network: {name: conv_bilstm, filters: [8, 16, 32, 64], units: 32, bidirectional: true, classes: 4}
     training: {epochs: 6, examples_per_epoch: 7715, validation_examples: 400, batch_size: 16,
@@ -536,6 +554,7 @@ models:
       sel17453
     held_out: 0.1
     wavelet: bior6.8
+    shrinkage: hard
     baseline: onset
     network: {name: conv_bilstm, filters: [], units: 32, bidirectional: true, classes: 7}
     training: {epochs: 6, examples_per_epoch: 7715, validation_examples: 400, batch_size: 16,
@@ -550,6 +569,7 @@ models:
       sel17453
     held_out: 0.1
     wavelet: bior6.8
+    shrinkage: hard
     baseline: onset
     network: {name: conv_bilstm, filters: [], units: 32, bidirectional: false, classes: 7}
     training: {epochs: 6, examples_per_epoch: 7715, validation_examples: 400, batch_size: 16,
@@ -564,6 +584,7 @@ models:
       sel231 sel232 sel233
     held_out: 0.1
     wavelet: bior6.8
+    shrinkage: hard
     baseline: onset
     network: {name: conv_bilstm, filters: [8, 16, 32, 64], units: 32, bidirectional: true, classes: 7}
     training: {epochs: 2, examples_per_epoch: 7715, validation_examples: 400, batch_size: 16,
@@ -577,6 +598,7 @@ models:
     records: sel14046 sel14157 sel14172 sel15814
     held_out: 0.1
     wavelet: bior6.8
+    shrinkage: hard
     baseline: onset
     network: {name: conv_bilstm, filters: [8, 16, 32, 64], units: 32, bidirectional: true, classes: 7}
     training: {epochs: 2, examples_per_epoch: 7715, validation_examples: 400, batch_size: 16,
@@ -590,6 +612,7 @@ models:
     records: sel301 sel302 sel306 sel307 sel308 sel310
     held_out: 0.1
     wavelet: bior6.8
+    shrinkage: hard
     baseline: onset
     network: {name: conv_bilstm, filters: [8, 16, 32, 64], units: 32, bidirectional: true, classes: 7}
     training: {epochs: 2, examples_per_epoch: 7715, validation_examples: 400, batch_size: 16,
@@ -604,6 +627,7 @@ models:
       sel891
     held_out: 0.1
     wavelet: bior6.8
+    shrinkage: hard
     baseline: onset
     network: {name: conv_bilstm, filters: [8, 16, 32, 64], units: 32, bidirectional: true, classes: 7}
     training: {epochs: 2, examples_per_epoch: 7715, validation_examples: 400, batch_size: 16,
@@ -620,6 +644,7 @@ models:
       sele0607 sele0609 sele0612 sele0704
     held_out: 0.1
     wavelet: bior6.8
+    shrinkage: hard
     baseline: onset
     network: {name: conv_bilstm, filters: [8, 16, 32, 64], units: 32, bidirectional: true, classes: 7}
     training: {epochs: 2, examples_per_epoch: 7715, validation_examples: 400, batch_size: 16,

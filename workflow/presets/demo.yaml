@@ -73,7 +73,8 @@ models:
     training: {epochs: 1, examples_per_epoch: 320, validation_examples: 16, batch_size: 4, learning_rate: 0.03}
     gates: {max_int8_loss: 10}
   convbilstm_by_beat: *cycles
-  convbilstm_four_classes: null  # the other variants take the same steps
+  convbilstm_soft_threshold: null  # the other variants take the same steps
+  convbilstm_four_classes: null
   convbilstm_no_convolutions: null
   convbilstm_forward_only: null
   convbilstm_mitdb: null

@@ -37,6 +37,7 @@ models:
     network: {units: 512}
     training: {epochs: 300, batch_size: 2, optimizer: adamw, learning_rate: 0.0001, weight_decay: 0}
   convbilstm_by_beat: *nurmaini
+  convbilstm_soft_threshold: *nurmaini
   convbilstm_four_classes: *nurmaini
   convbilstm_no_convolutions: *nurmaini
   convbilstm_forward_only: *nurmaini

@@ -23,13 +23,15 @@ FORMS = {  # the class of each of the seven parts of a cycle, and of what follow
 }
 
 
-def cut_cycles(signal: np.ndarray, bounds: np.ndarray, wavelet: str, baseline: str) -> np.ndarray:
+def cut_cycles(
+    signal: np.ndarray, bounds: np.ndarray, wavelet: str, baseline: str, shrinkage: str = "soft"
+) -> np.ndarray:
     """A denoised, zero-padded row for each start and end in `bounds`. `signal` is at `FS`.
 
     A `moving` baseline steps as other beats pass its edges, which bends the T wave. The level at
     the P `onset` does not.
     """
-    denoised, offsets = denoise(signal - signal.mean(), wavelet), np.arange(LENGTH)
+    denoised, offsets = denoise(signal - signal.mean(), wavelet, shrinkage), np.arange(LENGTH)
     if baseline == "moving":
         rows = around(normalise(denoised, BASELINE_WIDTH, LEVEL_WIDTH), bounds[:, 0], offsets)
     else:
@@ -43,9 +45,10 @@ class CycleLabeller:
     network: Network
     wavelet: str
     baseline: str = "moving"
+    shrinkage: str = "soft"
 
     def __call__(self, signal: np.ndarray, bounds: np.ndarray) -> np.ndarray:
         """The index of the class of each sample of each cycle."""
-        cycles = cut_cycles(signal, bounds, self.wavelet, self.baseline)
+        cycles = cut_cycles(signal, bounds, self.wavelet, self.baseline, self.shrinkage)
         batches = np.array_split(cycles, -(-len(cycles) // BATCH))
         return np.concatenate([self.network(batch).argmax(axis=2) for batch in batches])

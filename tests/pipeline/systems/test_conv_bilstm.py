@@ -5,6 +5,9 @@ import torch
 from beatforge.dsp.wavelets import WAVELETS, denoise
 from beatforge.pipeline.steps.networks import build_network
 from beatforge.pipeline.systems.conv_bilstm.cycles import load_cycles
+from beatforge.pipeline.systems.conv_bilstm.examples import Examples
+from beatforge.pipeline.systems.conv_bilstm.recipe import describe
+from beatforge.runners.conv_bilstm import CycleLabeller
 
 
 def test_the_convbilstm_has_the_papers_layers(paper):
@@ -31,8 +34,31 @@ def test_a_cycle_runs_through_its_seven_parts_and_then_padding(demo, data):
     assert ((targets < 7).sum(axis=1) == np.diff(cycles.bounds)[:, 0]).all()
 
 
+@pytest.mark.parametrize("shrinkage", ["soft", "hard"])
 @pytest.mark.parametrize("wavelet", WAVELETS)
-def test_wavelet_denoising_brings_a_noisy_signal_nearer_the_clean_one(ecg, wavelet):
+def test_wavelet_denoising_brings_a_noisy_signal_nearer_the_clean_one(ecg, wavelet, shrinkage):
     clean, _ = ecg(fs=250)
     noisy = clean + np.random.default_rng(0).normal(0, 0.3, len(clean))
-    assert np.std(denoise(noisy, wavelet) - clean) < 0.7 * np.std(noisy - clean)
+    assert np.std(denoise(noisy, wavelet, shrinkage) - clean) < 0.7 * np.std(noisy - clean)
+
+
+def test_a_hard_threshold_keeps_the_height_of_a_peak_that_a_soft_one_lowers(ecg):
+    clean, beats = ecg(fs=250)
+    noisy = clean + np.random.default_rng(0).normal(0, 0.05, len(clean))
+    soft, hard = (denoise(noisy, "bior6.8", each)[beats].mean() for each in ("soft", "hard"))
+    assert hard == pytest.approx(clean[beats].mean(), rel=0.05)
+    assert abs(soft) < 0.95 * abs(hard)
+
+
+@pytest.mark.parametrize("shrinkage", ["soft", "hard"])
+def test_a_release_prepares_its_cycles_as_training_did(demo, data, shrinkage):
+    job, given = demo.job("convbilstm").changed({"shrinkage": shrinkage}), []
+
+    def network(batch):
+        given.append(batch)
+        return batch[..., None]
+
+    first = load_cycles(data, job, "train")[0]
+    CycleLabeller(network, **describe(job.model)["settings"])(first.signal, first.bounds)
+    learned = Examples(data, job, "train").inputs[: len(first.bounds)]
+    np.testing.assert_array_equal(np.concatenate(given), learned)

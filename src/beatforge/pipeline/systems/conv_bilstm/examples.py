@@ -17,9 +17,9 @@ class Examples(examples.Examples):
 
     def __init__(self, data: Path, job: Job, split: str) -> None:
         super().__init__(data, job, split)
-        records, model = load_cycles(data, job, split), self.model
+        records = load_cycles(data, job, split)
         self.inputs = np.concatenate(
-            [runner.cut_cycles(r.signal, r.bounds, model.wavelet, model.baseline) for r in records]
+            [runner.cut_cycles(r.signal, r.bounds, **self.model.preparation) for r in records]
         )
         self.targets = np.concatenate([record.targets(self.model) for record in records])
 

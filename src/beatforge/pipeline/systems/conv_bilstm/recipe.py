@@ -23,7 +23,7 @@ def objective(model: Settings) -> Objective:
 
 def describe(model: Settings) -> dict[str, Any]:
     return {
-        "settings": {"wavelet": model.wavelet, "baseline": model.baseline},
+        "settings": model.preparation,
         "input": {
             "shape": ["batch", runner.LENGTH],
             "fs": runner.FS,

@@ -25,11 +25,11 @@ def score_cycles(label: CycleLabeller, records: list[Cycles], model: Settings) -
     return {"cycles": len(wanted), "mean_f1": mean_f1, **scores}
 
 
-def wavelet_snrs(records: list[Cycles]) -> pd.DataFrame:
+def wavelet_snrs(records: list[Cycles], shrinkage: str = "soft") -> pd.DataFrame:
     """The paper's output SNR: the denoised signal's power over that of what was taken out."""
 
     def snr_db(signal: np.ndarray, wavelet: str) -> float:
-        denoised = denoise(signal, wavelet)
+        denoised = denoise(signal, wavelet, shrinkage)
         return 10 * np.log10(denoised.var() / np.var(denoised - signal))
 
     means = [np.mean([snr_db(each.signal, wavelet) for each in records]) for wavelet in WAVELETS]

@@ -17,6 +17,7 @@ class Settings(NeuralModel):
     recipe: Literal["cycles"]
     records: Annotated[Records, Field(min_length=1)]
     wavelet: Literal[WAVELETS]  # type: ignore[valid-type]
+    shrinkage: Literal["soft", "hard"] = optional("soft")
     baseline: Literal["moving", "onset"] = optional("moving")
     held_out: Fraction | None = None
     noise: Noise | None = None  # type: ignore[assignment]
@@ -28,6 +29,11 @@ class Settings(NeuralModel):
     @property
     def classes(self) -> tuple[str, ...]:
         return tuple(dict.fromkeys(FORMS[self.network.model_dump()["classes"]]))
+
+    @property
+    def preparation(self) -> dict[str, str]:
+        """How a cycle becomes the network's input, in training and in a release."""
+        return {"wavelet": self.wavelet, "baseline": self.baseline, "shrinkage": self.shrinkage}
 
     @property
     def named_records(self) -> dict[str, set[str]]:

@@ -26,7 +26,8 @@ def evaluate(
         f"{split}_float": (automatic, "float"),
         f"{split}_expert": ([each for each in marked if len(each.edges)], "int8"),
     }
-    write_table(out / "wavelets.csv", wavelet_snrs(load_cycles(data, job, "train")))
+    snrs = wavelet_snrs(load_cycles(data, job, "train"), model.shrinkage)
+    write_table(out / "wavelets.csv", snrs)
     return {
         name: score_cycles(release.runner(model.role, build), records, model)
         for name, (records, build) in sets.items()
