@@ -478,6 +478,7 @@ models:
       weight_decay: 0.1
       patience: null
     stretch: 0.15  # SD of the logarithm of the factor that each part of a beat is stretched by
+    inverted: 0.5  # share of the beats that are learned upside down
     noise:
       share: 0.4
       kinds: {em: 0.35, ma: 0.35, bw: 0.3}
@@ -485,6 +486,7 @@ models:
     threshold: 0.4  # probability above which a P or T wave is there
     irregular_threshold: 0.7  # the same for a P wave in an irregular rhythm
     unconducted_threshold: 0.95  # and before a beat that is labelled V, F or Q
+    faintest_p: 0.017  # RMS of a P wave, as the network sees it; this is 1% of the QRS complex
     gates: {max_int8_loss: 0.5, min_f1: 95}  # the mean F1 of the six boundaries
 
   convbilstm:  # labels each sample of a cycle (Nurmaini et al. 2021), on unseen patients
@@ -733,15 +735,15 @@ studies:  # docs/studies.md explains the keys
     seeds: [0, 1, 2]
     score_in_noise: true
     space: {stretch: [0.15]}
-    fixed: {training.epochs: 1, training.examples_per_epoch: 12000, training.validation_examples: 1000}
-  delineator_design:  # what the width and the stretched beats are worth
+    fixed: {training.epochs: 2, training.examples_per_epoch: 12000, training.validation_examples: 1000}
+  delineator_design:  # what the width and the inverted beats are worth
     model: delineator
     folds: 2
     score_in_noise: true
     space:
-      network.channels: [[16, 32, 48], [16, 48, 48], [32, 40, 60]]
-      stretch: [0.05, 0.15]
-    fixed: {training.epochs: 1, training.examples_per_epoch: 12000, training.validation_examples: 1000}
+      network.channels: [[16, 48, 48], [32, 40, 60]]
+      inverted: [0, 0.5]
+    fixed: {training.epochs: 2, training.examples_per_epoch: 12000, training.validation_examples: 1000}
 
 evaluation:
   detection:

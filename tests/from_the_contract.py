@@ -246,11 +246,11 @@ def classifier(net, x90, x360, sample):
     return rows, raw, rr, lnsoftmax(along(net, rows, 32) / net.settings["temperature"])
 
 
-def shows_p(traces, on, off):
+def shows_p(traces, on, off, faintest):
     points = traces[np.rint(np.linspace(on, off, 9)).astype(int) + 48, :2]
     line = np.vander(np.arange(9), 2)
     a, b = (points - line @ np.linalg.lstsq(line, points, rcond=None)[0]).T
-    return b @ b > 9 * 0.017**2 and (a @ b > 0.4 * b @ b or a @ a > b @ b)
+    return b @ b > 9 * faintest**2 and (a @ b > 0.4 * b @ b or a @ a > b @ b)
 
 
 def between(wave, low, high):
@@ -304,7 +304,8 @@ def delineator(net, x90, sample, label, afib, length):
     has_p = logits[:, 8].mean(1) > logit(
         np.maximum(np.interp(uneven, [0.3, 0.5], [low, high]), least)
     )
-    has_p &= list(map(shows_p, traces, offset[:, 0], offset[:, 2]))
+    faintest = net.settings["faintest_p"]
+    has_p &= [shows_p(t, o[0], o[2], faintest) for t, o in zip(traces, offset, strict=True)]
     points[~has_p | afib, :3] = np.nan
     points[logits[:, 9].mean(1) <= logit(low), 5:] = np.nan
     return dict(zip(POINTS, in_order(points, sample, length).T, strict=True))

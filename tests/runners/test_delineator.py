@@ -62,6 +62,20 @@ def test_fibrillation_has_no_p_waves_and_sinus_rhythm_has_them():
     assert has_p[normal & ~fibrillating].mean() > 0.95
 
 
+@pytest.mark.parametrize(
+    ("fs", "rr_s", "noise"),
+    [(250, 1, 0.008), (250, 0.9, 0), (128, 1.1, 0.004), (360, 0.8, 0.005), (500, 1.2, 0.01)],
+)
+def test_a_regular_rhythm_with_a_flat_line_before_each_beat_has_no_p_waves(fs, rr_s, noise):
+    lags_s = np.arange(0, 20, 1 / fs)[:, None] - np.arange(0.6, 19.5, rr_s)
+    signal = np.random.default_rng(0).normal(0, noise, len(lags_s))
+    for height, at_s, width_s in ((1, 0, 0.011), (-0.25, 0.03, 0.01), (0.3, 0.27, 0.045)):
+        signal += height * np.exp(-0.5 * ((lags_s - at_s) / width_s) ** 2).sum(axis=1)
+    beats = beatforge.analyze(signal, fs).beats
+    assert beats["t_off"].notna().sum() == lags_s.shape[1]
+    assert beats["p_on"].isna().all()
+
+
 def test_a_doubtful_p_wave_is_dropped_only_before_an_unconducted_beat(ecg):
     signal, beats = ecg(20)
     shipped = load_release().runner("delineator")

@@ -101,7 +101,7 @@ studies:
   delineator_design:
     folds: null
     score_in_noise: false
-    space: {network.channels: [[16, 32, 48]], stretch: [0.15]}
+    space: {network.channels: [[16, 32, 48]], inverted: [0.5]}
     fixed: {training.epochs: 1, training.examples_per_epoch: 32, training.validation_examples: 16}
 evaluation:
   detection: {nstdb_start_s: 0, snr_db: [6, 0]}

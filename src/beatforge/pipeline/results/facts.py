@@ -105,6 +105,8 @@ def _study(settings: Study, folder: Path) -> dict[str, Any]:
             "designs": {"priced": len(exceeds), "rejected": exceeds.count()},
         }
     runs = pd.read_csv(folder / "runs.csv")
+    if len(settings.seeds) > 1 and runs["trial"].nunique() == 1:
+        study["seeds"] = runs.groupby("seed", as_index=False)[scores].mean()
     if len(settings.seeds) > 1 and runs["trial"].nunique() == 2:
         by_seed = runs.groupby(["trial", "seed"])[scores].mean()
         first, second = runs["trial"].unique()

@@ -24,7 +24,7 @@ REACH = 4  # frames each way from the likeliest one; further off lies another wa
 CHUNK = 512  # beats
 STEADY, IRREGULAR = 0.3, 0.5  # on the scale of `irregularity`
 OWN_SHARE = 0.4
-FAINTEST = 0.017  # RMS, as companded: a wave of under 1% of the QRS complex is a flat line
+FAINTEST = 0.017  # for a release that states no `faintest_p`
 RAMP = np.linspace(-1, 1, 9)  # across a wave, to take out the slope that it rides on
 
 
@@ -36,6 +36,7 @@ class WaveDelineator:
     threshold: float
     irregular_threshold: float  # for a P wave, where the rhythm could be fibrillation
     unconducted_threshold: float = 0  # and before a ventricular or a paced beat
+    faintest_p: float = FAINTEST  # RMS, as companded; a smaller wave is a flat line
 
     def __call__(
         self,
@@ -60,7 +61,7 @@ class WaveDelineator:
         bars = self.threshold, self.irregular_threshold
         needed[:, 0] = np.interp(irregularity(centres), (STEADY, IRREGULAR), bars).clip(least)
         there = logits[:, len(POINTS) :].mean(axis=2) > np.log(needed / (1 - needed))
-        there[:, 0] &= _is_own(windows, offsets[:, P])
+        there[:, 0] &= _is_own(windows, offsets[:, P], self.faintest_p)
         for columns, present in zip(OPTIONAL_WAVES, there.T, strict=True):
             points[~present, columns] = np.nan
         return points
@@ -76,7 +77,7 @@ def _expected_offsets(logits: np.ndarray) -> np.ndarray:
     return (odds * FRAMES[near]).sum(axis=2) / odds.sum(axis=2)
 
 
-def _is_own(windows: np.ndarray, waves: np.ndarray) -> np.ndarray:
+def _is_own(windows: np.ndarray, waves: np.ndarray, faintest: float) -> np.ndarray:
     """False where the line is flat, or a calm beat lacks a wave that the beats like it have."""
     places = np.rint(np.linspace(waves[:, 0], waves[:, -1], len(RAMP), axis=1)).astype(np.int64)
     traces = windows[np.arange(len(waves))[:, None], places - OFFSETS[0], :2].transpose(2, 0, 1)
@@ -84,4 +85,4 @@ def _is_own(windows: np.ndarray, waves: np.ndarray) -> np.ndarray:
     own, usual = traces
     energy = np.vecdot(usual, usual)
     shared = (np.vecdot(own, usual) > OWN_SHARE * energy) | (np.vecdot(own, own) > energy)
-    return shared & (energy > len(RAMP) * FAINTEST**2)
+    return shared & (energy > len(RAMP) * faintest**2)

@@ -22,8 +22,9 @@ from beatforge.runners.points import OPTIONAL_WAVES
 BEATS = 2  # of each strip; more would be much the same beat
 REACH_S = 6
 SHORT_SHARE, SHORT_REACH_S = 0.15, (0.1, 2)
-FIBRILLATION_SHARE, JUNCTIONAL_SHARE, BLEND_SHARE = 0.1, 0.04, 0.4
+FIBRILLATION_SHARE, JUNCTIONAL_SHARE, BLEND_SHARE = 0.1, 0.06, 0.4
 NARROW_SHARE = 0.3
+SIGNED = slice(features.TRACES - 1)  # all traces but the rhythm
 
 
 class Examples(examples.Examples):
@@ -51,8 +52,11 @@ class Examples(examples.Examples):
         chosen = np.resize(rng.permutation(strip.marked), BEATS)
         frames = (strip.points[chosen] - centres[chosen, None] - runner.FRAMES[0]) / runner.FRAME
         there = np.transpose([~np.isnan(frames[:, wave]).all(axis=1) for wave in OPTIONAL_WAVES])
+        windows = windows[chosen]
+        if self.varied:  # a wave ends where it does whichever way the lead points
+            windows[rng.random(BEATS) < self.model.inverted, :, SIGNED] *= -1
         return {
-            "input": windows[chosen],
+            "input": windows,
             "frame": np.nan_to_num(frames),
             "marked": (frames >= 0) & (frames <= len(runner.FRAMES) - 1),
             "there": there,

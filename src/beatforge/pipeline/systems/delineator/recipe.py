@@ -52,7 +52,7 @@ def describe(model: Settings) -> dict[str, Any]:
     offsets = features.OFFSETS
     return {
         "settings": model.model_dump(
-            include={"threshold", "irregular_threshold", "unconducted_threshold"}
+            include={"threshold", "irregular_threshold", "unconducted_threshold", "faintest_p"}
         ),
         "input": {
             "shape": ["batch", "beats", len(offsets), features.TRACES],

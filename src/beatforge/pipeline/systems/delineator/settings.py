@@ -14,6 +14,7 @@ class Settings(NeuralModel):
         *Model.untrained,
         "irregular_threshold",
         "unconducted_threshold",
+        "faintest_p",
         "rhythm",
     )
     role: ClassVar[str] = "delineator"
@@ -21,9 +22,11 @@ class Settings(NeuralModel):
     recipe: Literal["waves"]
     detector: Name
     stretch: Annotated[float, Field(ge=0, le=0.5)]
+    inverted: Annotated[float, Field(ge=0, le=0.5)] = optional(0)
     threshold: Fraction
     irregular_threshold: Fraction
     unconducted_threshold: Annotated[float, Field(ge=0, lt=1)] = optional(0)
+    faintest_p: Annotated[float, Field(ge=0, lt=1)] | None = optional(None)
     rhythm: Name | None = optional(None)
 
     @property

@@ -12,7 +12,7 @@ from numpy.random import Generator
 from beatforge.dsp.resampling import resample
 from beatforge.pipeline.data.augmentation import log_uniform
 from beatforge.pipeline.data.waves import MarkedLead
-from beatforge.runners.points import P
+from beatforge.runners.points import QRS, P, T
 from beatforge.runners.qvat import Qvat
 
 OVERSAMPLING = 4  # so that linear interpolation is accurate
@@ -20,6 +20,7 @@ CONTEXT_S = 8  # kept around the marked beats
 LAGS_S = np.array([-0.3, -0.2, -0.11, -0.04, 0.04, 0.13, 0.25, 0.4, 0.55])  # from a beat
 ELASTICITY = np.array([1, 0.3, 0.2, 0, 0, 0.6, 0.5, 0.5, 1])  # how each follows the heart rate
 SPREAD = np.array([0, 1, 1, 0, 0, 0.6, 1, 1, 0])  # where the P and T waves lie
+FLAT_SHARE = 0.7
 
 
 @dataclass(frozen=True)
@@ -65,15 +66,22 @@ def as_sources(leads: list[MarkedLead], fs: float) -> list[MarkedStrip]:
 
 
 def without_p_waves(strip: MarkedStrip, share: float, rng: Generator) -> MarkedStrip:
-    """Put the baseline in place of this `share` of the P waves, unmarked ones included."""
+    """Put the baseline in place of this `share` of the P waves, unmarked ones included.
+
+    Often it runs from the T wave to the QRS complex. A network that knew only short patches would
+    look for their corners, and find P waves on a flat line.
+    """
     lags = strip.points[:, P] - strip.beats[:, None]
     if not (known := ~np.isnan(lags).any(axis=1)).any():
         return strip
     lags[~known] = lags[known].mean(axis=0)
     gone = rng.random(len(lags)) < share
     signal, points, absent = strip.signal.copy(), strip.points.copy(), strip.absent.copy()
-    spans = (strip.beats[:, None] + lags[:, [0, 2]] + 0.01 * strip.fs * np.array([-1, 1]))[gone]
-    for start, end in spans.clip(0, len(signal) - 1).astype(np.int64).tolist():
+    spans = strip.beats[:, None] + lags[:, [0, 2]] + 0.01 * strip.fs * np.array([-1, 1])
+    if rng.random() < FLAT_SHARE:
+        spans[1:, 0] = np.fmin(spans[1:, 0], points[:-1, T.stop - 1] + 0.04 * strip.fs)
+        spans[:, 1] = np.fmax(spans[:, 1], points[:, QRS.start] - 0.02 * strip.fs)
+    for start, end in spans[gone].clip(0, len(signal) - 1).astype(np.int64).tolist():
         signal[start:end] = np.linspace(signal[start], signal[end], end - start)
     points[gone, P], absent[gone & known, 0] = np.nan, True
     return replace(strip, signal=signal, points=points, absent=absent)
