@@ -16,7 +16,7 @@ from beatforge.pipeline.launch.task import Kind
 
 ON_TOP = {"rhythm", "strip"}  # they learn from what the detector and the classifier give
 TINY = {"tiny_detector", "tiny_classifier"}  # one budget joins their studies
-QVAT_USERS = {"qvat", "qvat_search_back", "spectrogram_non_qrs", "delineator"}  # docs/pipeline.md
+QVAT_USERS = {"qvat", "qvat_search_back", "spectrogram_non_qrs", "delineator"}  # docs/reruns.md
 
 
 @pytest.fixture(scope="module")
