@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from beatforge.dsp.filters import moving_mean
-from beatforge.dsp.peaks import local_maxima, snap_to_extremum, strongest
+from beatforge.dsp.peaks import centres_of_energy, local_maxima, snap_to_extremum, strongest
 from beatforge.dsp.resampling import resample
 from beatforge.dsp.windows import in_chunks
 
@@ -23,6 +23,15 @@ def test_resampling_neither_delays_nor_drifts(fs):
 
     resampled = resample(wave(fs) + 1e6, fs, 90)
     np.testing.assert_allclose(resampled[90:-90], wave(90)[90:-90], atol=0.02)
+
+
+def test_the_centre_of_a_beat_does_not_round_by_its_place_among_the_others():
+    signal = np.random.default_rng(0).normal(size=9000).astype(np.float32)
+    beats = np.arange(40.0, 9000, 70)
+    together = centres_of_energy(signal, beats)
+    for first in range(40):
+        for part in (slice(first, None), slice(first + 2)):
+            np.testing.assert_array_equal(centres_of_energy(signal, beats[part]), together[part])
 
 
 @given(st.integers(1, 300), st.integers(1, 40))

@@ -55,7 +55,8 @@ def centres_of_energy(signal: np.ndarray, positions: np.ndarray) -> np.ndarray:
     middles, shifts = offsets[1:].astype(np.float32) - 0.5, np.zeros(len(nearest), np.float32)
     for _ in range(3):
         near = energy * np.maximum(81 - (middles[:, None] - shifts) ** 2, 0)
-        shifts = middles @ near / (near.sum(axis=0) + TINY)
+        # Not `@`: BLAS rounds a column by its place in the matrix, and so by where a chunk is cut.
+        shifts = np.einsum("w,wb->b", middles, near) / (near.sum(axis=0) + TINY)
     return nearest + shifts
 
 

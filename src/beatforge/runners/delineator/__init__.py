@@ -81,7 +81,8 @@ def _is_own(windows: np.ndarray, waves: np.ndarray, faintest: float) -> np.ndarr
     """False where the line is flat, or a calm beat lacks a wave that the beats like it have."""
     places = np.rint(np.linspace(waves[:, 0], waves[:, -1], len(RAMP), axis=1)).astype(np.int64)
     traces = windows[np.arange(len(waves))[:, None], places - OFFSETS[0], :2].transpose(2, 0, 1)
-    traces -= traces.mean(axis=2, keepdims=True) + (traces @ RAMP)[..., None] * RAMP / (RAMP @ RAMP)
+    slopes = np.vecdot(traces, RAMP)[..., None] / (RAMP @ RAMP)
+    traces -= traces.mean(axis=2, keepdims=True) + slopes * RAMP
     own, usual = traces
     energy = np.vecdot(usual, usual)
     shared = (np.vecdot(own, usual) > OWN_SHARE * energy) | (np.vecdot(own, own) > energy)
