@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from beatforge.dsp.filters import moving_mean
-from beatforge.dsp.peaks import centres_of_energy, local_maxima, snap_to_extremum, strongest
+from beatforge.dsp.peaks import centres_of_energy, local_maxima, median, snap_to_extremum, strongest
 from beatforge.dsp.resampling import resample
 from beatforge.dsp.windows import in_chunks
 
@@ -23,6 +23,12 @@ def test_resampling_neither_delays_nor_drifts(fs):
 
     resampled = resample(wave(fs) + 1e6, fs, 90)
     np.testing.assert_allclose(resampled[90:-90], wave(90)[90:-90], atol=0.02)
+
+
+@given(st.integers(1, 70), st.integers(1, 70), st.sampled_from([0, 1]))
+def test_the_median_is_numpys(height, width, axis):
+    rows = np.random.default_rng(height).normal(size=(height, width)).astype(np.float32)
+    np.testing.assert_array_equal(median(rows, axis), np.median(rows, axis), strict=True)
 
 
 def test_the_centre_of_a_beat_does_not_round_by_its_place_among_the_others():

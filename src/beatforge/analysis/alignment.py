@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from beatforge.dsp.peaks import ALIKE, cosines
+from beatforge.dsp.peaks import ALIKE, cosines, median
 from beatforge.dsp.windows import around, span
 
 FINEST_HZ = 250
@@ -26,7 +26,7 @@ def lined_up(signal: np.ndarray, fs: float, beats: np.ndarray) -> np.ndarray:
         rows = around(signal, marks, step * span(reach + furthest + lag))
         return sliding_window_view(rows[:, 2 * lag :] - rows[:, : -2 * lag], 2 * reach + 1, axis=1)
 
-    usual = np.median(slopes(probes)[:, furthest], axis=0)
+    usual = median(slopes(probes)[:, furthest], axis=0)
 
     def shifts(marks: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """With whether each has the usual shape there."""

@@ -40,7 +40,7 @@ def snap_to_extremum(signal: np.ndarray, positions: np.ndarray, radius: int) -> 
     """Move each position to the largest deflection within `radius`, to a fraction of a sample."""
     nearest = np.rint(positions).astype(np.int64)
     peaks = nearest + np.abs(around(signal, nearest, span(radius))).argmax(axis=1) - radius
-    before, at, after = around(signal, peaks, span(1)).T
+    before, at, after = around(signal, span(1), peaks)
     curvature = before - 2 * at + after
     vertex = np.divide(before - after, 2 * curvature, np.zeros_like(at), where=curvature != 0)
     return peaks + vertex.clip(-0.5, 0.5)
@@ -60,6 +60,12 @@ def centres_of_energy(signal: np.ndarray, positions: np.ndarray) -> np.ndarray:
     return nearest + shifts
 
 
+def median(rows: np.ndarray, axis: int) -> np.ndarray:
+    """As `np.median`, for values with no NaN. A few dozen are sorted several times as fast."""
+    ordered, count = np.sort(rows, axis), rows.shape[axis]
+    return (ordered.take((count - 1) // 2, axis) + ordered.take(count // 2, axis)) / 2
+
+
 def cosines(shapes: np.ndarray, usual: np.ndarray) -> np.ndarray:
     """How alike each of `shapes`, along their last axis, is to the `usual` one."""
     sizes = np.sqrt(np.einsum("...w,...w", shapes, shapes))
@@ -75,7 +81,7 @@ def on_one_wave(signal: np.ndarray, positions: np.ndarray) -> np.ndarray:
     strays = np.flatnonzero(np.abs(lags - usual_lag) > STRAY)
     models = np.delete(positions, strays)
     models = models[:: 1 + len(models) // MODEL_BEATS]
-    usual = np.median(interpolate_around(signal, models, offsets), axis=0)
+    usual = median(interpolate_around(signal, models, offsets), axis=0)
 
     nearest = np.rint(positions[strays]).astype(np.int64)
     rows = around(signal, nearest, span(ENERGY_REACH + FURTHEST))

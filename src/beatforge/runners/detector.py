@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from beatforge.dsp.filters import normalise
-from beatforge.dsp.peaks import local_maxima, on_one_wave, snap_to_extremum, strongest
+from beatforge.dsp.peaks import local_maxima, median, on_one_wave, snap_to_extremum, strongest
 from beatforge.dsp.resampling import resample
 from beatforge.dsp.windows import around, in_chunks, span
 from beatforge.runners.odds import logit
@@ -56,7 +56,7 @@ class HeatmapDetector:
 
     def heat_map(self, prepared: np.ndarray) -> np.ndarray:
         """A row of logits and a row of offsets."""
-        padded = np.pad(prepared, (0, -len(prepared) % BLOCK))
+        padded = np.concatenate([prepared, np.zeros(-len(prepared) % BLOCK, prepared.dtype)])
         return in_chunks(lambda chunk: self.network(chunk[None])[0], padded, CHUNK, MARGIN).T
 
     def marks(self, prepared: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -80,7 +80,7 @@ class HeatmapDetector:
         doubtful = positions[~fits]
         first, last = np.searchsorted(likely, doubtful), np.searchsorted(likely, doubtful, "right")
         bounded = np.concatenate([[-np.inf], likely, [np.inf]])  # there is room at either end
-        usual = np.median(around(np.diff(likely), first - 1, span(NEIGHBOURS)), axis=1)
+        usual = median(around(np.diff(likely), first - 1, span(NEIGHBOURS)), axis=1)
         room = (bounded[last + 1] - bounded[first]) / usual
         fits[~fits] = logits[~fits] > np.interp(room, ROOM, needed)
         return fits
