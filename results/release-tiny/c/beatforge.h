@@ -16,8 +16,8 @@ extern "C" {
 /* ---- What the models of this release need. ---- */
 
 #define BF_ARENA_BYTES 1728
-#define BF_CODE_BYTES 24
-#define BF_CLASSIFIER_BYTES 682
+#define BF_CODE_BYTES 20
+#define BF_CLASSIFIER_BYTES 170
 #define BF_AF_BYTES 0
 #define BF_HAS_VF 0
 
