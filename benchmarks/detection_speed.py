@@ -2,12 +2,15 @@
 
 from harness import DATA, PARAMS, best_seconds, save  # isort: skip
 
+from typing import Any
+
+import avx2_alone
 import sleepecg
 
 import beatforge
 
 
-def main() -> None:
+def measure() -> dict[str, Any]:
     recordings = [beatforge.read(DATA / "mitdb" / n) for n in PARAMS.data.records("mitdb", "all")]
     best = best_seconds(
         {
@@ -15,11 +18,17 @@ def main() -> None:
             "sleepecg": lambda: [sleepecg.detect_heartbeats(r.signal, r.fs) for r in recordings],
         }
     )
-    figures = {
+    return {
         "records": len(recordings),
         "best_seconds": best,
         "times_as_fast": round(best["sleepecg"] / best["beatforge"], 2),
     }
+
+
+def main() -> None:
+    figures = measure()
+    if avx2_alone.can_simulate():
+        figures["avx2_alone"] = avx2_alone.simulate("detection_speed")
     print(figures)
     save("detection_speed", ["beatforge", "onnxruntime", "sleepecg"], figures)
 
