@@ -67,7 +67,7 @@ def test_an_untrusted_beat_is_q_and_not_v_and_a_run_of_worse_ones_is_noise(ecg, 
         def network(rows):
             logits = np.zeros((*rows.shape[:2], 7), np.float32)
             logits[..., 5:] = -9, 9
-            logits[0, 32 + 40 : 32 + 80, 6] = np.log(quality / (1 - quality))
+            logits[0, 32 + 20 : 32 + 60, 6] = np.log(quality / (1 - quality))
             return logits
 
         model = replace(RULES_OF_THUMB["rhythm"], network=network)
@@ -76,13 +76,13 @@ def test_an_untrusted_beat_is_q_and_not_v_and_a_run_of_worse_ones_is_noise(ecg, 
 
     good, poor, bad = map(analysed, (0.9, 0.2, 0.01))
     labels = good.beats["label"].to_numpy(str)
-    assert "V" in labels[40:80]
-    labels[40:80] = np.where(labels[40:80] == "N", "N", "Q")
+    assert "V" in labels[20:60]
+    labels[20:60] = np.where(labels[20:60] == "N", "N", "Q")
     assert poor.beats["label"].tolist() == labels.tolist()
-    assert poor.beats["quality"][40:80].tolist() == pytest.approx([0.2] * 40)
-    assert bad.beats["sample"].tolist() == good.beats["sample"].drop(range(40, 80)).tolist()
+    assert poor.beats["quality"][20:60].tolist() == pytest.approx([0.2] * 40)
+    assert bad.beats["sample"].tolist() == good.beats["sample"].drop(range(20, 60)).tolist()
     assert [each["reason"] for each in bad.summary["unusable"]] == ["noise"]
-    assert bad.beats.index[bad.beats["rr_ms"].isna()].tolist() == [0, 40]
+    assert bad.beats.index[bad.beats["rr_ms"].isna()].tolist() == [0, 20]
 
 
 @pytest.mark.filterwarnings("ignore:no beats")
