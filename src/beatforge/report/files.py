@@ -1,6 +1,5 @@
 """From a user's file to all its outputs."""
 
-import gc
 import math
 from dataclasses import dataclass
 from pathlib import Path
@@ -18,7 +17,6 @@ from beatforge.io.leads import Lead, Recording
 from beatforge.io.outputs import write_outputs
 from beatforge.io.recording import read
 
-LONG_S = 3600  # a shorter signal is not worth the time of a garbage collection
 FILE_SHARE = 0.2  # of the progress, for reading and again for writing
 
 
@@ -68,8 +66,6 @@ def analyze_file(
     name = file.name.encode(errors="replace").decode()
     page = render_report(name, recording, found, source.start) if report else None
     del source, recording  # the signal is most of the memory, and writing needs some too
-    if summary["duration_s"] > LONG_S:
-        gc.collect()  # Jinja's macros hold it in a cycle
     write_outputs(stem, found.beats, summary, page)
     return summary
 
