@@ -14,7 +14,7 @@ from beatforge.dsp.resampling import resample
 from beatforge.pipeline.export.onnx_builds import to_float, to_int8
 from beatforge.pipeline.launch.loading import load_params
 from beatforge.pipeline.steps.networks import build_network
-from beatforge.runners import segment, spectrogram_cnn
+from beatforge.runners import beat_windows, spectrogram
 from beatforge.runners.qvat import Qvat
 from beatforge.runners.runtime import load_network
 
@@ -25,11 +25,11 @@ def main() -> None:
     recording = beatforge.read(DATA / "mitdb" / "100")
     signal = resample(recording.signal, recording.fs, FS)[: LENGTH_S * FS].astype(float)
     model = load_params(ROOT / "params.yaml", "paper").models["spectrogram"]
-    examples = spectrogram_cnn.images(segment.prepare(signal, FS), np.arange(4) * 999, model.image)
+    examples = spectrogram.images(beat_windows.prepare(signal, FS), np.arange(4) * 999, model.image)
     floats = to_float(build_network(model).eval(), examples, ["batch", *model.image, 3])
 
     def paper(onnx: bytes) -> np.ndarray:
-        classify = spectrogram_cnn.SpectrogramClassifier(load_network(onnx), model.image)
+        classify = spectrogram.SpectrogramClassifier(load_network(onnx), model.image)
         return classify(signal, FS, Qvat(0.3)(signal, FS))
 
     def stream() -> object:

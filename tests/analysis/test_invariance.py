@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 import beatforge
 from beatforge.dsp import resampling
-from beatforge.runners import beat_rows, delineator, detector
+from beatforge.runners import beat_rows, heatmap, waves
 
 FS = 360
 
@@ -25,9 +25,9 @@ def whole(ecg):
 def test_where_chunks_are_cut_and_how_many_threads_run(whole, blocks, beats, samples, threads):
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("OMP_NUM_THREADS", threads)
-        patch.setattr(detector, "CHUNK", blocks * detector.BLOCK)
+        patch.setattr(heatmap, "CHUNK", blocks * heatmap.BLOCK)
         patch.setattr(beat_rows, "CHUNK", beats)
-        patch.setattr(delineator, "CHUNK", beats)
+        patch.setattr(waves, "CHUNK", beats)
         patch.setattr(resampling, "BLOCK", samples)
         pd.testing.assert_frame_equal(beatforge.analyze(whole[0], FS).beats, whole[1])
 

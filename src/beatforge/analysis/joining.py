@@ -10,8 +10,8 @@ from beatforge.dsp.filters import TINY, moving_mean
 from beatforge.dsp.peaks import local_maxima, on_one_wave, snap_to_extremum, strongest
 from beatforge.dsp.resampling import resample
 from beatforge.dsp.windows import around, span
-from beatforge.runners import detector as heatmap
-from beatforge.runners.detector import FRAME, FS, HeatmapDetector
+from beatforge.runners import heatmap
+from beatforge.runners.heatmap import FRAME, FS, HeatmapDetector
 from beatforge.runners.odds import logit, sigmoid
 
 LOGITS = (-5, 8)  # so that no lead can overrule all the others

@@ -18,7 +18,7 @@ from beatforge.analysis.table import STEPS, label_usable, mark_waves
 from beatforge.dsp.filters import TINY
 from beatforge.dsp.windows import sustained
 from beatforge.errors import InputError
-from beatforge.runners.detector import HeatmapDetector
+from beatforge.runners.heatmap import HeatmapDetector
 from beatforge.runners.labels import FIBRILLATION, VENTRICULAR
 from beatforge.runners.points import POINTS, P
 

@@ -7,12 +7,12 @@ import numpy as np
 
 from beatforge.analysis.classification import likeliest
 from beatforge.runners.beat_rows import Cuts, describe_cuts, over_cuts
-from beatforge.runners.classifier import MARGIN, SequenceClassifier
 from beatforge.runners.findings import Evidence
 from beatforge.runners.labels import AAMI_CLASSES, FIBRILLATION, SINUS, N, S, V
 from beatforge.runners.odds import log_softmax, sigmoid
 from beatforge.runners.rhythm import Review, RhythmModel
 from beatforge.runners.rhythm.features import SKETCH, sketch_beats
+from beatforge.runners.sequence import MARGIN, SequenceClassifier
 from beatforge.runners.sequences import along_beats
 
 SHORTEST_S = 8  # of a recording whose rhythm is judged

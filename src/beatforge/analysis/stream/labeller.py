@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from beatforge.runners import classifier, rhythm, timing
+from beatforge.runners import rhythm, sequence, timing
 from beatforge.runners.beat_rows import FS, NEIGHBOURS, Cuts, describe_cuts
 from beatforge.runners.findings import Evidence, Findings
 from beatforge.runners.labels import V
@@ -36,7 +36,7 @@ class Trail:
 class Labeller:
     def __init__(self, models: dict[str, Any]) -> None:
         self.temperature, self.rhythm = models["classifier"].temperature, models.get("rhythm")
-        self.shapes = Trail(models["classifier"].logits.network, classifier.MARGIN)
+        self.shapes = Trail(models["classifier"].logits.network, sequence.MARGIN)
         if self.rhythm:
             self.intervals = Trail(models["timing"].network, timing.MARGIN)
             self.evidence = Trail(self.rhythm.network, rhythm.MARGIN)

@@ -8,7 +8,7 @@ import numpy as np
 
 from beatforge.analysis.stream.front_end import HOP
 from beatforge.dsp.filters import TINY, moving_mean
-from beatforge.runners.detector import BASELINE_WIDTH, FS, LEVEL_WIDTH, LIMIT, REFRACTORY_S
+from beatforge.runners.heatmap import BASELINE_WIDTH, FS, LEVEL_WIDTH, LIMIT, REFRACTORY_S
 
 # In samples at FS.
 WINDOW = 384

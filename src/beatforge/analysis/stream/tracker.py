@@ -18,12 +18,12 @@ from beatforge.analysis.stream.watches import HISTORY, MIDDLE, SignalWatch, Vent
 from beatforge.analysis.stretches import LONGEST_PAUSE_S
 from beatforge.errors import InputError
 from beatforge.runners.beat_rows import cut_beats
-from beatforge.runners.classifier import SequenceClassifier
-from beatforge.runners.detector import FS, HeatmapDetector
+from beatforge.runners.heatmap import FS, HeatmapDetector
 from beatforge.runners.labels import AAMI_CLASSES, ATRIAL
 from beatforge.runners.odds import logit
 from beatforge.runners.qvat import Qvat
 from beatforge.runners.rhythm import Review
+from beatforge.runners.sequence import SequenceClassifier
 
 LONGEST_WAIT_S = 2.5  # for any beat
 # In samples at FS.

@@ -6,7 +6,7 @@ import numpy as np
 
 from beatforge.dsp.peaks import region_maxima, strongest
 from beatforge.dsp.windows import around
-from beatforge.runners.detector import FS
+from beatforge.runners.heatmap import FS
 from beatforge.runners.qvat import FLOOR, REFRACTORY_S, THRESHOLD_S, VARIANCE_S
 
 WIDTH, TRAIL = round(VARIANCE_S * FS), round(THRESHOLD_S * FS)

@@ -11,7 +11,7 @@ from beatforge.pipeline.export.firmware.layers import BLOCK
 from beatforge.pipeline.export.firmware.programs import Program, compile_along, compile_window
 from beatforge.pipeline.export.firmware.tracks import split_at_code
 from beatforge.pipeline.export.integer_graph import lower
-from beatforge.runners.detector import FRAME, FS, REFRACTORY_S
+from beatforge.runners.heatmap import FRAME, FS, REFRACTORY_S
 
 REFRACTORY = REFRACTORY_S * FS
 MAX_DUE = int((HOP + SLACK) / REFRACTORY) + 1  # beats in one hop

@@ -18,12 +18,8 @@ from beatforge.pipeline.config.models import NeuralModel
 from beatforge.runners import SYSTEMS
 
 
-def system_of(recipe: str) -> str:
-    return SYSTEMS[recipe][0]
-
-
 def part_name(recipe: str, name: str) -> str:
-    return f"{__name__}.{system_of(recipe)}.{name}"
+    return f"{__name__}.{recipe}.{name}"
 
 
 def part(recipe: str, name: str) -> ModuleType:
@@ -32,7 +28,7 @@ def part(recipe: str, name: str) -> ModuleType:
 
 
 def has_part(recipe: str, name: str) -> bool:
-    folder = Path(__file__).parent / system_of(recipe)
+    folder = Path(__file__).parent / recipe
     return any(each.name == name for each in pkgutil.iter_modules([folder]))
 
 

@@ -11,32 +11,34 @@ from beatforge.pipeline.data.noise import signal_power
 from beatforge.pipeline.data.records import Record
 from beatforge.pipeline.training.classifying import BeatExamples
 from beatforge.pipeline.training.examples import Example
-from beatforge.runners import segment
+from beatforge.runners import beat_windows
 
-MIDDLE = np.array([segment.FS // 2])
+MIDDLE = np.array([beat_windows.FS // 2])
 SCALING = {
-    "fs": segment.FS,
-    "baseline_width": segment.BASELINE_WIDTH,
-    "level_width": segment.LEVEL_WIDTH,
-    "limit": segment.LIMIT,
+    "fs": beat_windows.FS,
+    "baseline_width": beat_windows.BASELINE_WIDTH,
+    "level_width": beat_windows.LEVEL_WIDTH,
+    "limit": beat_windows.LIMIT,
 }
 
 
 class SecondExamples(BeatExamples):
-    fs = segment.FS
+    fs = beat_windows.FS
     model: PublishedClassifierModel
 
     def as_source(self, record: Record) -> Record:
-        return replace(record.with_signal(segment.prepare(record.signal, record.fs)), fs=segment.FS)
+        return replace(
+            record.with_signal(beat_windows.prepare(record.signal, record.fs)), fs=beat_windows.FS
+        )
 
     def draw(self, rng: np.random.Generator) -> Example:
         index, time_s, target = self.any_beat(rng)
         if self.varied:
             time_s += self.model.jitter_s * rng.uniform(-1, 1)
-        centre = np.array([round(time_s * segment.FS)])
+        centre = np.array([round(time_s * beat_windows.FS)])
         second = around(self.sources[index].signal, centre, span(MIDDLE[0]))[0]
         if self.varied and rng.random() < self.model.noise.share:
-            power = signal_power(second, segment.FS, MIDDLE)
+            power = signal_power(second, beat_windows.FS, MIDDLE)
             second = second + self.bank.draw(self.model.noise, power, len(second), rng)
         return {"input": self.as_input(second), "target": np.array(target), "weight": np.ones(())}
 

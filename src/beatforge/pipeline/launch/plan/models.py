@@ -21,7 +21,6 @@ from beatforge.pipeline.launch.plan.needs import (
 from beatforge.pipeline.launch.released import released_study_name, released_training_name
 from beatforge.pipeline.launch.task import DATA, RESULTS, WORK, Kind, Task
 from beatforge.pipeline.launch.tuning import STUDIES
-from beatforge.pipeline.systems import system_of
 
 
 def add_study(graph: Graph, name: str) -> None:
@@ -152,6 +151,6 @@ def _add(graph: Graph, task: Task, needs: Needs) -> Task:
         reads=needs.reads,
         modules=(*needs.modules, *task.modules, *graph.runners(needs.built_on)),
         files=needs.files,
-        system=system_of(model.recipe),
+        system=model.recipe,
     )
     return graph.add(complete)

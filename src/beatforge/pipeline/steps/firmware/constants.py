@@ -19,8 +19,7 @@ from beatforge.pipeline.export.firmware.layers import OUTPUT_EFFORT
 from beatforge.pipeline.export.firmware.programs import PIECE_EFFORT
 from beatforge.pipeline.export.firmware.tables import c_array
 from beatforge.pipeline.steps.footprints import FIRST_FRAME, MAX_DUE, OLDEST, REFRACTORY
-from beatforge.runners import beat_rows, labels, odds, qvat, sequences, ventricular
-from beatforge.runners import detector as heatmap
+from beatforge.runners import beat_rows, heatmap, labels, odds, qvat, sequences, ventricular
 from beatforge.runners.odds import logit
 from beatforge.runners.rhythm import features
 

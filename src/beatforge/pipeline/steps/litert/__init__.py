@@ -12,14 +12,14 @@ from beatforge.pipeline.export.manifest import describe_file, join_exports, skip
 from beatforge.pipeline.export.micro import describe_litert
 from beatforge.pipeline.results.tables import write_metrics
 from beatforge.pipeline.steps.litert.runtime_scores import score_builds
-from beatforge.runners import classifier, timing
+from beatforge.runners import sequence, timing
 
 LENGTHS = {  # of the input, until it is resized
     "detector": WINDOW,
     "delineator": 1,
     "ventricular": HISTORY,
     "timing": 2 * timing.MARGIN + 1,
-    **dict.fromkeys(("classifier", "rhythm", "strip"), 2 * classifier.MARGIN + 1),
+    **dict.fromkeys(("classifier", "rhythm", "strip"), 2 * sequence.MARGIN + 1),
 }
 
 

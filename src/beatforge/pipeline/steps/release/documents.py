@@ -8,29 +8,29 @@ from beatforge.dsp import filters, peaks, wavelets, windows
 from beatforge.pipeline.config.places import LICENCE_FILE
 from beatforge.pipeline.results.rendering import render
 from beatforge.runners import (
-    autoencoder_bilstm,
     beat_rows,
-    classifier,
-    cnn_1d,
-    delineator,
-    detector,
+    denoising,
+    heatmap,
     labels,
     odds,
     rhythm,
+    segment,
+    sequence,
     sequences,
-    spectrogram_cnn,
+    spectrogram,
     strip,
     timing,
     ventricular,
+    waves,
 )
-from beatforge.runners.delineator import features as wave_rows
 from beatforge.runners.rhythm import features as rhythm_rows
+from beatforge.runners.waves import features as wave_rows
 
 DOCUMENTS = ("README.md", "MODEL_CARD.md", "CONTRACT.md", "NOTICE.md")
 SHARED = (beat_rows, filters, labels, odds, peaks, sequences, wavelets, windows)
 STEPS = (alignment, blocks, delineation, front_end, review, spotter, stretches, verdict)
-OURS = (classifier, delineator, detector, rhythm, strip, timing, ventricular)
-PUBLISHED = (autoencoder_bilstm, cnn_1d, spectrogram_cnn)
+OURS = (sequence, waves, heatmap, rhythm, strip, timing, ventricular)
+PUBLISHED = (denoising, segment, spectrogram)
 
 
 def describe(manifest: dict[str, Any]) -> dict[str, bytes]:

@@ -8,9 +8,9 @@ from beatforge.pipeline.config.evaluation import Evaluation
 from beatforge.pipeline.config.job import Job
 from beatforge.pipeline.data.waves import load_leads
 from beatforge.pipeline.results.tables import write_table
-from beatforge.pipeline.systems.conv_bilstm.cycles import complete_cycles, load_cycles
-from beatforge.pipeline.systems.conv_bilstm.scores import score_cycles, wavelet_snrs
-from beatforge.pipeline.systems.conv_bilstm.settings import Settings
+from beatforge.pipeline.systems.cycles.cycles import complete_cycles, load_cycles
+from beatforge.pipeline.systems.cycles.scores import score_cycles, wavelet_snrs
+from beatforge.pipeline.systems.cycles.settings import Settings
 
 
 def evaluate(

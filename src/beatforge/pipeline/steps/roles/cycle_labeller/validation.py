@@ -3,10 +3,10 @@
 from pathlib import Path
 
 from beatforge.pipeline.config.job import Job
-from beatforge.pipeline.systems.conv_bilstm.cycles import load_cycles
-from beatforge.pipeline.systems.conv_bilstm.scores import score_cycles
-from beatforge.pipeline.systems.conv_bilstm.settings import Settings
-from beatforge.runners.conv_bilstm import CycleLabeller
+from beatforge.pipeline.systems.cycles.cycles import load_cycles
+from beatforge.pipeline.systems.cycles.scores import score_cycles
+from beatforge.pipeline.systems.cycles.settings import Settings
+from beatforge.runners.cycles import CycleLabeller
 
 
 class Validation:

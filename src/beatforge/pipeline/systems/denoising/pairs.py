@@ -1,0 +1,35 @@
+"""Noisy and clean versions of a signal, as the autoencoder + BiLSTM is trained and scored on."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from beatforge.dsp.filters import moving_mean, moving_rms
+from beatforge.dsp.resampling import resample
+from beatforge.dsp.windows import span
+from beatforge.pipeline.data.records import Record
+from beatforge.runners import denoising as runner
+
+
+def at_denoising_rate(record: Record) -> Record:
+    """The scored channel and its marks at the paper's 250 Hz."""
+    ratio = runner.FS / record.fs
+    return replace(
+        record.with_signal(resample(record.signal, record.fs, runner.FS)),
+        fs=runner.FS,
+        beats=np.rint(record.beats * ratio).astype(np.int64),
+        unscored=record.unscored * ratio,
+    )
+
+
+def prepare_pair(noisy: np.ndarray, clean: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The network's input for `noisy`, and `clean` without its baseline on the same scale."""
+    centred = [each - moving_mean(each, runner.BASELINE_WIDTH) for each in (noisy, clean)]
+    return runner.prepare(noisy), centred[1] / moving_rms(centred[0], runner.LEVEL_WIDTH)
+
+
+def marked_samples(record: Record) -> np.ndarray:
+    """True on the five samples around each reference beat."""
+    marked = np.zeros(len(record.signal), bool)
+    marked.put(record.beats[:, None] + span(runner.LABEL_RADIUS), True, mode="clip")
+    return marked
