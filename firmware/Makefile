@@ -8,7 +8,7 @@ ROUNDS ?= 200
 
 .PHONY: example test fuzz
 
-example: $(BUILD)/beats
+example: $(BUILD)/events
 
 test: $(BUILD)/test_stream
 	$<
@@ -16,10 +16,10 @@ test: $(BUILD)/test_stream
 fuzz: $(BUILD)/fuzz
 	$< $(ROUNDS)
 
-$(BUILD)/beats: package/main.c
+$(BUILD)/events: package/examples/events.c
 $(BUILD)/test_stream: tests/test_stream.c tests/check.h
 $(BUILD)/fuzz: tests/fuzz.c tests/check.h
 $(BUILD)/fuzz: CFLAGS += $(SANITIZERS)
-$(BUILD)/beats $(BUILD)/test_stream $(BUILD)/fuzz: $(LIBRARY)/beatforge.c
+$(BUILD)/events $(BUILD)/test_stream $(BUILD)/fuzz: $(LIBRARY)/beatforge.c
 	mkdir -p $(BUILD)
 	$(CC) $(CFLAGS) -I$(LIBRARY) $(filter %.c,$^) -lm -o $@

@@ -31,11 +31,8 @@ extern "C" {
 #ifndef BF_WITH_VF /* ventricular fibrillation and flutter */
 #define BF_WITH_VF BF_HAS_VF
 #endif
-#ifndef BF_WITH_START /* bf_start, bf_push and bf_flush, with their stream in static memory */
-#define BF_WITH_START 1
-#endif
 
-/* ---- Streams that you own. ---- */
+/* ---- Streams. ---- */
 
 #define BF_MIN_FS 50
 #define BF_MAX_FS 2000
@@ -101,18 +98,6 @@ int bf_finish(bf_stream *stream);
 
 /* Checks the weights, the arithmetic and a short signal. It overwrites `scratch`. */
 int bf_self_test(bf_stream *scratch);
-
-/* ---- One stream in static memory, for beats alone. Call these from one thread. ---- */
-
-#if BF_WITH_START
-typedef enum { BF_NETWORK, BF_QVAT } bf_detector;
-typedef void (*bf_on_beat)(uint64_t sample, char label, void *context);
-
-/* Returns 0, or -1 if an argument is out of range or the detector is switched off. */
-int bf_start(double fs, bf_detector detector, bf_on_beat on_beat, void *context);
-void bf_push(const float *samples, size_t count);
-void bf_flush(void); /* further samples are ignored until the next bf_start */
-#endif
 
 #ifdef __cplusplus
 }

@@ -11,7 +11,7 @@ if(NOT MSVC)
 endif()
 
 # The switches size bf_stream, so whatever includes the header must see them too.
-foreach(part NETWORK CLASSIFIER AF VF START)
+foreach(part NETWORK CLASSIFIER AF VF)
   option(BF_WITH_${part} "See beatforge.h" ON)
   if(NOT BF_WITH_${part})
     target_compile_definitions(beatforge PUBLIC BF_WITH_${part}=0)

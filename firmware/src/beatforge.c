@@ -49,9 +49,9 @@
 
 #if BF_WITH_NETWORK
 #include "heat_map.c"
-#endif
-
+#else
 #include "qvat.c"
+#endif
 
 #include "spotter.c"
 
@@ -62,7 +62,3 @@
 #include "stream.c"
 
 #include "self_test.c"
-
-#if BF_WITH_START
-#include "static_stream.c"
-#endif

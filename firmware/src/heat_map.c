@@ -10,7 +10,7 @@ static float snap_to_extremum(const float *signal, float position) {
            (curvature != 0 ? clip((before - after) / (2 * curvature), -0.5f, 0.5f) : 0);
 }
 
-static int network_marks(state *s, mark *marks) {
+static int find_marks(state *s, mark *marks) {
     const uint8_t *out = output_of(&s->engine, &detector) + 2 * (FIRST_FRAME + 1);
     int count = 0, frames = WINDOW / FRAME;
     for (int f = FIRST_FRAME + 1; f < frames; f++, out += 2) {
@@ -66,7 +66,7 @@ static int is_stranded(const mark *marks, int count, int index) {
     return first > 0;
 }
 
-static int network_is_beat(const mark *marks, int count, int index) {
+static int is_beat(const mark *marks, int count, int index) {
     int noise = is_mere_noise(marks, count, index) || is_stranded(marks, count, index);
     return !noise && fits_the_rhythm(marks, count, index);
 }

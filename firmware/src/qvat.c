@@ -26,7 +26,7 @@ static void apply_threshold(float *variances, int start, int end) {
 }
 
 /* `marks` may overwrite the variances: each takes the room of two, which have been read. */
-static int qvat_marks(state *s, mark *marks) {
+static int find_marks(state *s, mark *marks) {
     const float *prepared = s->scratch.window, *variances = spare(s);
     int count = 0, peak = -1;
     for (int i = 0; i < WINDOW; i++) {
@@ -40,7 +40,7 @@ static int qvat_marks(state *s, mark *marks) {
     return strongest(marks, count, QVAT_REFRACTORY);
 }
 
-static int qvat_is_beat(const mark *marks, int count, int index) {
+static int is_beat(const mark *marks, int count, int index) {
     float total = 0;
     for (int i = 0; i < count; i++) total += marks[i].strength;
     return marks[index].strength > QVAT_FLOOR * total / (float)count;

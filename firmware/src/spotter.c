@@ -1,21 +1,19 @@
 /* ---- The pieces that find a hop's beats, in another look at the last few seconds. ---- */
 
-#define QVAT_PIECES 8
-
 #if BF_WITH_VF
 static void watch_ventricles(state *s);
 #else
 #define watch_ventricles take_beats
 #endif
-#if !BF_WITH_NETWORK
-#define network_marks qvat_marks
-#define network_is_beat qvat_is_beat
-#endif
 
 /* The beats that have not been reported, with those that are still too young. */
 SMALL static void choose_beats(state *s) {
-    mark peaks[(WINDOW / FRAME - FIRST_FRAME) / 2], *found = s->is_qvat ? (mark *)spare(s) : peaks;
-    int marked = s->is_qvat ? qvat_marks(s, found) : network_marks(s, found);
+#if BF_WITH_NETWORK
+    mark found[(WINDOW / FRAME - FIRST_FRAME) / 2];
+#else
+    mark *found = (mark *)spare(s);
+#endif
+    int marked = find_marks(s, found);
     int count = s->settled_marks, old = 0;
     float oldest = (float)(WINDOW - s->lag), first = oldest - HOP - SLACK, last = WINDOW;
     if (s->origin < 0) first = larger(first, position_of(s, 0) + EDGE);
@@ -26,8 +24,7 @@ SMALL static void choose_beats(state *s) {
             s->marks[count++] = found[i];
     s->count = s->due = 0;
     for (int i = s->settled_marks; i < count && s->count < least(s->due + AHEAD, MAX_NEW); i++) {
-        if (!(s->is_qvat ? qvat_is_beat(s->marks, count, i) : network_is_beat(s->marks, count, i)))
-            continue;
+        if (!is_beat(s->marks, count, i)) continue;
         s->positions[s->count++] = s->marks[i].position;
         s->due += s->marks[i].position < oldest;
     }
@@ -37,23 +34,27 @@ SMALL static void choose_beats(state *s) {
     s->next = watch_ventricles;
 }
 
+#if BF_WITH_NETWORK
+#define DETECTOR_PIECES detector.pieces
+
+static void start_detector(state *s) {
+    start_network(&s->engine, &detector, s->scratch.window);
+    s->next = choose_beats;
+}
+#else
+#define DETECTOR_PIECES 8
+
 static void run_qvat(state *s) {
-    apply_threshold(spare(s), s->index - WINDOW / QVAT_PIECES, s->index);
-    s->index -= WINDOW / QVAT_PIECES;
+    apply_threshold(spare(s), s->index - WINDOW / DETECTOR_PIECES, s->index);
+    s->index -= WINDOW / DETECTOR_PIECES;
     s->next = s->index ? run_qvat : choose_beats;
 }
 
 static void start_detector(state *s) {
-#if BF_WITH_NETWORK
-    if (!s->is_qvat) {
-        start_network(&s->engine, &detector, s->scratch.window);
-        s->next = choose_beats;
-        return;
-    }
-#endif
     find_variances(spare(s), s->scratch.window);
     s->index = WINDOW, s->next = run_qvat;
 }
+#endif
 
 /* The level and the polarity are summed a hop at a time. */
 static void prepare_window(state *s) {

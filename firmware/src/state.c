@@ -67,7 +67,7 @@ struct IN_BYTES state {
 #endif
     } scratch;
     float energies[LEVEL_HOPS], cubes[LEVEL_HOPS];
-    int hops, is_qvat, settled_marks;
+    int hops, settled_marks;
     mark marks[KEPT_MARKS + MAX_MARKS_AHEAD];
     float positions[MAX_NEW]; /* of the new beats, of which the first `due` are old enough */
     int count, due;

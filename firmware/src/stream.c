@@ -22,11 +22,8 @@ static void do_a_piece(state *s) {
 }
 
 /* The most that can lie between a hop and its first beat. Its later beats are younger. */
-static int count_pieces(int is_qvat) {
-    int pieces = 4 + (is_qvat ? QVAT_PIECES : 0);
-#if BF_WITH_NETWORK
-    pieces += is_qvat ? 0 : detector.pieces;
-#endif
+static int count_pieces(void) {
+    int pieces = 4 + DETECTOR_PIECES;
 #if BF_WITH_VF
     pieces += 4 + ventricular.pieces;
 #endif
@@ -77,15 +74,14 @@ static void take_sample(state *s, const number *sample) {
 
 HELPER state *state_of(bf_stream *stream) { return (state *)(void *)stream; }
 
-SMALL static int start_stream(bf_stream *stream, double fs, int is_qvat, bf_on_event on_event,
-                        void *context) {
+SMALL int bf_init(bf_stream *stream, double fs, bf_on_event on_event, void *context) {
     if (!stream) return BF_ERROR_ARGUMENT;
     state *s = state_of(stream);
     memset(stream, 0, sizeof *stream);
     if (!on_event) return BF_ERROR_ARGUMENT;
     int64_t rate = as_fixed(fs);
     if (rate < BF_MIN_FS * ONE || rate > BF_MAX_FS * ONE) return BF_ERROR_RATE;
-    s->on_event = on_event, s->context = context, s->is_qvat = is_qvat;
+    s->on_event = on_event, s->context = context;
     start_guard(&s->wild);
     start_front_end(&s->front, rate);
     int64_t ratio = RATIO * s->front.step;
@@ -93,7 +89,7 @@ SMALL static int start_stream(bf_stream *stream, double fs, int is_qvat, bf_on_e
     s->ratio = (float)(int32_t)(ratio >> 8) / (float)(ONE >> 8);
     s->lag = least(LAG, ROOM - 1 - (int)((waited + SPREAD) * ONE / ratio));
     s->spread = (int)((ROOM - s->lag) * ratio / ONE) - waited - 2;
-    s->pieces = count_pieces(is_qvat);
+    s->pieces = count_pieces();
     move_window(s, -DELAY - WINDOW);
 #if BF_WITH_CLASSIFIER
     prepare_along(&s->engine, &classifier_encoder, &classifier_along, ROW_OF(s));
@@ -112,10 +108,6 @@ static int begin_call(bf_stream *stream, int has_samples) {
     if (s->status != OPEN) return s->status == WORKING ? BF_ERROR_BUSY : BF_ERROR_CLOSED;
     s->status = WORKING;
     return BF_OK;
-}
-
-int bf_init(bf_stream *stream, double fs, bf_on_event on_event, void *context) {
-    return start_stream(stream, fs, !BF_WITH_NETWORK, on_event, context);
 }
 
 int bf_write(bf_stream *stream, const float *samples, size_t count) {

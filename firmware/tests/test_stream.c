@@ -12,17 +12,15 @@ typedef struct {
 static float ecg[LENGTH];
 static bf_stream streams[2];
 
-static void keep_beat(uint64_t sample, char label, void *context) {
-    report *found = (report *)context;
-    CHECK(found->count < 2 * BEATS && label && strchr("NSVFQ", label));
-    found->samples[found->count++] = sample;
-}
-
 static void keep(const bf_event *event, void *context) {
     report *found = (report *)context;
-    CHECK(found->others < 8 && event->confidence <= 100);
-    if (event->kind == BF_BEAT) keep_beat(event->sample, event->label, context);
-    else found->other[found->others++] = *event;
+    CHECK(found->count < 2 * BEATS && found->others < 8 && event->confidence <= 100);
+    if (event->kind == BF_BEAT) {
+        CHECK(event->label && strchr("NSVFQ", event->label));
+        found->samples[found->count++] = event->sample;
+    } else {
+        found->other[found->others++] = *event;
+    }
 }
 
 static report run(const float *samples, size_t chunk) {
@@ -106,17 +104,8 @@ static void each_misuse_has_its_code(void) {
     CHECK(bf_write(streams, NULL, 1) == BF_ERROR_ARGUMENT && !bf_write(streams, NULL, 0));
     CHECK(bf_write(streams, ecg, LENGTH) == BF_OK && error == BF_ERROR_BUSY);
     CHECK(bf_finish(streams) == BF_OK && bf_finish(streams) == BF_ERROR_CLOSED);
+    CHECK(bf_write(streams, ecg, 1) == BF_ERROR_CLOSED);
     CHECK(bf_self_test(NULL) == BF_ERROR_ARGUMENT);
-}
-
-static void the_static_stream_finds_each_beat(bf_detector detector) {
-    report found = {0};
-    CHECK(bf_start(BF_MAX_FS + 1, detector, keep_beat, NULL) == -1);
-    CHECK(bf_start(FS, detector, keep_beat, &found) == 0);
-    bf_push(ecg, LENGTH);
-    bf_flush();
-    bf_push(ecg, LENGTH); /* is ignored */
-    CHECK(found.count == BEATS && count_right(&found) == BEATS);
 }
 
 int main(void) {
@@ -127,8 +116,6 @@ int main(void) {
     a_wild_sample_costs_at_most_its_beat();
     missing_counts_are_an_unusable_stretch();
     each_misuse_has_its_code();
-    the_static_stream_finds_each_beat(BF_NETWORK);
-    the_static_stream_finds_each_beat(BF_QVAT);
     puts("all checks hold");
     return 0;
 }

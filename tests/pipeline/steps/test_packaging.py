@@ -60,7 +60,7 @@ def test_every_setting_of_the_switches_compiles_without_a_warning(
 ):
     require(compiler)
     command = compiler, "-x", language, *LANGUAGES[language], *STRICT, "-c", library / "beatforge.c"
-    for off in [*SWITCHED_OFF, {"START"}]:
+    for off in SWITCHED_OFF:
         assert not sh(*command, *running.without(off), "-O0" if off else "-O2", cwd=tmp_path)
 
 

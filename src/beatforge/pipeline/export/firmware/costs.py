@@ -9,7 +9,7 @@ from typing import NamedTuple
 from beatforge.pipeline.config.budgets import Cost
 
 # All that is no network, at 360 Hz: code, filters and libm; the stream and the deepest stack.
-FLASH_BYTES, RAM_BYTES, INSTRUCTIONS_PER_S = 22_100, 12_230, 680_000
+FLASH_BYTES, RAM_BYTES, INSTRUCTIONS_PER_S = 21_360, 12_230, 680_000
 
 
 class Footprint(NamedTuple):
