@@ -34,7 +34,7 @@
 #include "episodes.c"
 
 #if BF_WITH_CLASSIFIER
-#include "shapes.c"
+#include "waveforms.c"
 
 #include "rows.c"
 #endif
@@ -53,7 +53,7 @@
 #include "qvat.c"
 #endif
 
-#include "spotter.c"
+#include "detection.c"
 
 #if BF_WITH_VF
 #include "ventricular.c"

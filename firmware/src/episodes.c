@@ -1,21 +1,22 @@
 /* ---- Episodes. The kind of each end follows that of its start. ---- */
 
-static void open_episode(const state *s, latch *l, bf_kind start) {
-    l->on = 1, l->against = 0;
-    report(s, start, l->since, 0, 0);
+static void open_episode(const state *s, debouncer *d, bf_kind start) {
+    d->on = 1, d->disagreeing = 0;
+    report(s, start, d->since, 0, 0);
 }
 
-static void close_episode(const state *s, latch *l, bf_kind start) {
-    if (l->on) report(s, (bf_kind)(start + 1), l->end, 0, 0);
-    l->on = l->against = 0;
+static void close_episode(const state *s, debouncer *d, bf_kind start) {
+    if (d->on) report(s, (bf_kind)(start + 1), d->end, 0, 0);
+    d->on = d->disagreeing = 0;
 }
 
-/* Changes its mind after `needed` looks in a row, and dates the change from their first. */
-HELPER void look(const state *s, latch *l, bf_kind start, int needed, int flag, uint64_t sample) {
-    if (!l->against) l->since = sample;
-    l->against = flag != l->on ? l->against + 1 : 0;
-    if (l->against == needed) (flag ? open_episode : close_episode)(s, l, start);
-    if (l->on && flag) l->end = sample;
+/* Opens or closes an episode after `needed` flags in a row, dated from the first of them. */
+HELPER void debounce(const state *s, debouncer *d, bf_kind start, int needed, int flag,
+                     uint64_t sample) {
+    if (!d->disagreeing) d->since = sample;
+    d->disagreeing = flag != d->on ? d->disagreeing + 1 : 0;
+    if (d->disagreeing == needed) (flag ? open_episode : close_episode)(s, d, start);
+    if (d->on && flag) d->end = sample;
 }
 
 /* An unusable stretch lies between two moments that can be trusted, clear of their waves. */
@@ -39,7 +40,7 @@ static void lose_signal(state *s) {
 static void pass_in_silence(state *s, int is_lost) {
     s->silent_hops = least(s->silent_hops + 1, LONG_SILENCE_HOPS);
     int is_long = s->silent_hops == LONG_SILENCE_HOPS;
-    if (is_lost && (is_long || is_still(&s->wild))) lose_signal(s);
+    if (is_lost && (is_long || is_still(&s->outliers))) lose_signal(s);
 #if BF_WITH_CLASSIFIER
     if (is_long) s->kept = 0, s->engine.settled = 0;
 #endif

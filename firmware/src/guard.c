@@ -55,12 +55,12 @@ static void start_guard(guard *g) {
     g->largest = NOTHING;
 }
 
-static int is_wild(const guard *g, number step) {
-    int company = 0;
+static int is_outlier(const guard *g, number step) {
+    int similar = 0;
     if (octave(step) <= g->largest + OVER_RANGE) return 0;
     for (int age = 0; age <= 2 * LOOK; age++)
-        company += g->steps[(g->head - age) & 15].exponent + OVER_COMPANY >= step.exponent;
-    return company < COMPANY;
+        similar += g->steps[(g->head - age) & 15].exponent + OVER_COMPANY >= step.exponent;
+    return similar < COMPANY;
 }
 
 /* Takes a sample, or none for a missing one. Returns the step that came LOOK samples ago. */
@@ -69,7 +69,7 @@ static number guarded_step(guard *g, const number *sample) {
     g->steps[g->head] = sample && g->has_held ? difference(*sample, g->held) : normal(0, 0);
     if (sample) g->held = *sample, g->has_held = 1;
     number step = g->steps[(g->head - LOOK) & 15];
-    return is_wild(g, step) ? normal(0, 0) : step;
+    return is_outlier(g, step) ? normal(0, 0) : step;
 }
 
 static void note_range(guard *g, number hop_range) {

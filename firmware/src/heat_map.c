@@ -38,12 +38,12 @@ static int fits_the_rhythm(const mark *marks, int count, int index) {
         int at = within(before - 1 + i - RHYTHM_REACH, known - 1);
         intervals[i] = likely[at + 1] - likely[at];
     }
-    float room = (likely[known - after] - likely[before - 1]) / median(intervals, COUNT(intervals));
-    float share = clip((room - CROWDED_ROOM) / (AMPLE_ROOM - CROWDED_ROOM), 0, 1);
+    float gap = (likely[known - after] - likely[before - 1]) / median(intervals, COUNT(intervals));
+    float share = clip((gap - CROWDED_ROOM) / (AMPLE_ROOM - CROWDED_ROOM), 0, 1);
     return marks[index].strength > CROWDED_THRESHOLD + share * (THRESHOLD - CROWDED_THRESHOLD);
 }
 
-static float company(const mark *marks, int count, int index) {
+static float mean_strength(const mark *marks, int count, int index) {
     float sum = 0;
     for (int i = -RHYTHM_REACH; i <= RHYTHM_REACH; i++)
         sum += marks[within(index + i, count)].strength;
@@ -53,7 +53,7 @@ static float company(const mark *marks, int count, int index) {
 static int is_mere_noise(const mark *marks, int count, int index) {
     for (int way = -1; way <= 1; way += 2)
         for (int i = index; i >= 0 && i < count && marks[i].strength < SURE; i += way)
-            if (company(marks, count, i) < (i == index ? BARELY : CHANCE)) return 1;
+            if (mean_strength(marks, count, i) < (i == index ? BARELY : CHANCE)) return 1;
     return 0;
 }
 

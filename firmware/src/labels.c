@@ -22,8 +22,8 @@ static void settle(state *s) {
 #if BF_WITH_AF
 HELPER float sigmoid(float logit) { return 1 / (1 + expf(-logit)); }
 
-SMALL static void conclude(state *s) {
-    float logits[CLASS_COUNT + 2], *chances = s->classes;
+SMALL static void decide_label(state *s) {
+    float logits[CLASS_COUNT + 2], *p = s->classes; /* log-probabilities, then probabilities */
     read_logits(&s->engine, &rhythm_along, logits);
     float own = logits[CLASS_COUNT], quality = logits[CLASS_COUNT + 1];
     float fibrillation = own + TIMING_SHARE * (clip(s->irregular, -SUREST, SUREST) - own);
@@ -35,29 +35,29 @@ SMALL static void conclude(state *s) {
         close_episode(s, &s->atrial, BF_AF_START);
         return;
     }
-    look(s, &s->atrial, BF_AF_START, ATRIAL_BEATS, fibrillation > AF_THRESHOLD, sample);
-    for (int c = 0; c < CLASS_COUNT; c++) chances[c] = larger(chances[c], -SUREST) + logits[c];
-    log_softmax(chances, CLASS_COUNT, RHYTHM_TEMPERATURE);
-    for (int c = 0; c < CLASS_COUNT; c++) chances[c] = expf(chances[c]);
-    if (s->atrial.on) chances[CLASS_N] += chances[CLASS_S], chances[CLASS_S] = 0;
-    int best = highest(chances, CLASS_COUNT);
+    debounce(s, &s->atrial, BF_AF_START, ATRIAL_BEATS, fibrillation > AF_THRESHOLD, sample);
+    for (int c = 0; c < CLASS_COUNT; c++) p[c] = larger(p[c], -SUREST) + logits[c];
+    log_softmax(p, CLASS_COUNT, RHYTHM_TEMPERATURE);
+    for (int c = 0; c < CLASS_COUNT; c++) p[c] = expf(p[c]);
+    if (s->atrial.on) p[CLASS_N] += p[CLASS_S], p[CLASS_S] = 0;
+    int best = highest(p, CLASS_COUNT);
     if (best != CLASS_N && quality < TRUSTED_QUALITY)
         report(s, BF_BEAT, sample, 'Q', sigmoid(-quality));
-    else report(s, BF_BEAT, sample, CLASSES[best], chances[best]);
+    else report(s, BF_BEAT, sample, CLASSES[best], p[best]);
 }
 
-static void relate_evidence(state *s) {
+static void relate_rhythm(state *s) {
     start_along(&s->engine, &rhythm_along, output_of(&s->engine, &rhythm_encoder), 0);
-    s->next = conclude;
+    s->next = decide_label;
 }
 
-static void encode_evidence(state *s) {
+static void encode_rhythm(state *s) {
     describe_rhythm(ROW_OF(s), s, current(s));
     start_network(&s->engine, &rhythm_encoder, ROW_OF(s));
-    s->next = relate_evidence;
+    s->next = relate_rhythm;
 }
 
-SMALL static void gather_evidence(state *s) {
+SMALL static void read_timing(state *s) {
     float logits[4]; /* of N, S, V and fibrillation */
     beat *b = kept_beat(s, current(s));
     read_logits(&s->engine, &timing_along, logits);
@@ -65,13 +65,13 @@ SMALL static void gather_evidence(state *s) {
     s->early = logits[CLASS_S] - logits[CLASS_N], s->irregular = logits[3];
     b->conducted = expf(s->classes[CLASS_N]) + expf(s->classes[CLASS_S]) + 1e-3f;
     b->sinus = expf(s->classes[CLASS_N] + logits[CLASS_N]) * sigmoid(-s->irregular) + 1e-3f;
-    sketch_beat(ROW_OF(s), s, current(s));
-    s->next = encode_evidence;
+    summarise_beat(ROW_OF(s), s, current(s));
+    s->next = encode_rhythm;
 }
 
 static void relate_intervals(state *s) {
     start_along(&s->engine, &timing_along, output_of(&s->engine, &timing_encoder), 0);
-    s->next = gather_evidence;
+    s->next = read_timing;
 }
 
 static void use_classes(state *s) {
@@ -114,7 +114,7 @@ SMALL static void encode_beats(state *s) {
 }
 
 SMALL static void find_usual(state *s) {
-    find_usual_shape(s), find_scatter(s);
+    find_usual_waveform(s), find_scatter(s);
     s->index = 0, s->next = encode_beats;
 }
 

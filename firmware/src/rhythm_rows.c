@@ -15,7 +15,7 @@ static void describe_interval(float *row, const state *s, int index) {
 }
 
 /* The P waves of the neighbours, the measures, and how far the beats depart from the usual one. */
-SMALL static void sketch_beat(float *out, state *s, int index) {
+SMALL static void summarise_beat(float *out, state *s, int index) {
     float trace[SHAPE], departure = 0;
     int count = neighbours(s->kept, NEAR);
     for (int i = 0; i < P_LENGTH; i++) out[i] = 0;
@@ -36,7 +36,7 @@ SMALL static void sketch_beat(float *out, state *s, int index) {
 
 /* Beside its neighbours' QRS complexes, and without the slope that it rides on. */
 static void bare_p_wave(float *wave, state *s, int index) {
-    read_shape(wave, s, index, P_START, P_END);
+    read_waveform(wave, s, index, P_START, P_END);
     float log_size = 0, line = wave[0];
     float slope = (wave[P_LENGTH - 1] - line) * (1.0f / (P_LENGTH - 1));
     int count = neighbours(s->kept, 2 * NEAR);
@@ -80,7 +80,7 @@ static float *add_against(float *out, const float *wave, const float *usual) {
 
 HELPER float as_input(float logit) { return clip(logit, -SUREST, SUREST) / SUREST; }
 
-/* Completes a row that begins with the sketch. */
+/* Completes a row that begins with the beat's summary. */
 SMALL static void describe_rhythm(float *row, state *s, int index) {
     float conducted[KEPT_BEATS], sinus[KEPT_BEATS], wave[P_LENGTH], *out = row + SKETCHED;
     const float *log_rr = USUAL(s).log_rr;

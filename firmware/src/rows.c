@@ -6,8 +6,8 @@
 /* Of the QRS complex (part 0) or the P wave (part 1). Returns their count. */
 static int slopes_of(float *slopes, state *s, int index, int part) {
     int start = part ? P_START : QRS_START, count = (part ? P_END : QRS_END) - start - 1;
-    if (index == THE_USUAL) memcpy(slopes, USUAL(s).shape + start, sizeof(float[LONGEST_PART]));
-    else read_shape(slopes, s, index, start, start + count + 1);
+    if (index == THE_USUAL) memcpy(slopes, USUAL(s).waveform + start, sizeof(float[LONGEST_PART]));
+    else read_waveform(slopes, s, index, start, start + count + 1);
     for (int i = 0; i < count; i++) slopes[i] = slopes[i + 1] - slopes[i];
     return count;
 }
@@ -88,13 +88,13 @@ static float compand(float value) {
 
 HELPER float own_trace(state *s, int index, int at) {
     const beat *b = kept_beat(s, index);
-    return compand((float)b->shape[at] * b->unit * USUAL(s).upright);
+    return compand((float)b->waveform[at] * b->unit * USUAL(s).upright);
 }
 
 static void add_departure(float *out, state *s, int index) {
-    read_shape(out, s, index, 0, SHAPE);
+    read_waveform(out, s, index, 0, SHAPE);
     for (int i = 0; i < SHAPE; i++)
-        out[i] = compand((out[i] - USUAL(s).shape[i]) * USUAL(s).upright);
+        out[i] = compand((out[i] - USUAL(s).waveform[i]) * USUAL(s).upright);
 }
 
 static void add_sharpness(float *out, state *s, int index) {

@@ -14,22 +14,22 @@ typedef struct IN_BYTES {
 } mark;
 
 typedef struct {
-    int on, against;
+    int on, disagreeing;
     uint64_t since, end;
-} latch;
+} debouncer;
 
 #if BF_WITH_CLASSIFIER
 typedef struct {
     float centre, size, log_size, unit;
-    int16_t shape[SHAPE]; /* in that unit; floats would be half of a small stream */
+    int16_t waveform[SHAPE]; /* in that unit; floats would be half of a small stream */
 #if BF_WITH_AF
-    float conducted, sinus; /* the chances that it is N or S, and that it is of sinus rhythm */
+    float conducted, sinus; /* the probabilities of N or S, and of sinus rhythm */
 #endif
 } beat;
 
 /* What is usual among the kept beats. */
 typedef struct {
-    float log_rr[KEPT_BEATS], on_time[KEPT_BEATS], weights[KEPT_BEATS], shape[SHAPE];
+    float log_rr[KEPT_BEATS], on_time[KEPT_BEATS], weights[KEPT_BEATS], waveform[SHAPE];
     float scale, size, upright, scatter[2];
 } usual_beat;
 #endif
@@ -43,7 +43,7 @@ struct IN_BYTES state {
     uint32_t status;
     bf_on_event on_event;
     void *context;
-    guard wild;
+    guard outliers;
     front_end front;
 
     uint64_t taken;
@@ -72,12 +72,12 @@ struct IN_BYTES state {
     float positions[MAX_NEW]; /* of the new beats, of which the first `due` are old enough */
     int count, due;
 
-    latch unusable;
+    debouncer unusable;
     uint64_t trusted_until;
     int silent_hops, poor;
 #if BF_WITH_VF
-    latch ventricular;
-    int may_fibrillate, unwatched; /* by the latest look, and the hops since */
+    debouncer ventricular;
+    int may_fibrillate, unchecked; /* by the latest check, and the hops since */
 #endif
 #if WITH_LAYERS
     machine engine;
@@ -92,12 +92,12 @@ struct IN_BYTES state {
     float classes[CLASS_COUNT]; /* log-probabilities of the beat that is being settled */
 #endif
 #if BF_WITH_AF
-    latch atrial;
+    debouncer atrial;
     float early, irregular; /* the timing model's logits of S and of fibrillation */
 #endif
 };
 
-typedef char a_stream_has_room_for_its_state[sizeof(state) <= sizeof(bf_stream) ? 1 : -1];
+typedef char the_state_fits_in_a_stream[sizeof(state) <= sizeof(bf_stream) ? 1 : -1];
 
 #define ROW_OF(s) ((s)->scratch.beats.row)
 #define USUAL(s) ((s)->scratch.beats.usual)

@@ -57,7 +57,7 @@ static void take_hop(state *s) {
     for (int b = 0; b < s->kept; b++) kept_beat(s, b)->centre -= HOP;
 #endif
     for (int i = 0; i < s->settled_marks; i++) s->marks[i].position -= HOP;
-    note_range(&s->wild, normal(f->values.high - f->values.low, f->exponent));
+    note_range(&s->outliers, normal(f->values.high - f->values.low, f->exponent));
     start_hop(f);
     move_window(s, HOP);
     s->next = prepare_window, s->credit = -s->pieces; /* this was work enough for one sample */
@@ -65,7 +65,7 @@ static void take_hop(state *s) {
 
 static void take_sample(state *s, const number *sample) {
     s->taken++;
-    take_step(&s->front, guarded_step(&s->wild, sample));
+    take_step(&s->front, guarded_step(&s->outliers, sample));
     while (completes_hop(&s->front)) take_hop(s);
     if (!has_work(s)) return;
     for (s->credit += s->pieces; s->credit > 0 && has_work(s); s->credit -= s->spread)
@@ -82,7 +82,7 @@ SMALL int bf_init(bf_stream *stream, double fs, bf_on_event on_event, void *cont
     int64_t rate = as_fixed(fs);
     if (rate < BF_MIN_FS * ONE || rate > BF_MAX_FS * ONE) return BF_ERROR_RATE;
     s->on_event = on_event, s->context = context;
-    start_guard(&s->wild);
+    start_guard(&s->outliers);
     start_front_end(&s->front, rate);
     int64_t ratio = RATIO * s->front.step;
     int waited = s->front.reach + LOOK;
@@ -143,7 +143,7 @@ SMALL int bf_finish(bf_stream *stream) {
     while (has_work(s)) do_a_piece(s);
     s->is_finishing = 1;
     while (s->taken && (float)(WINDOW - s->lag) < position_of(s, s->taken)) {
-        take_step(&s->front, guarded_step(&s->wild, NULL));
+        take_step(&s->front, guarded_step(&s->outliers, NULL));
         while (completes_hop(&s->front)) take_hop(s);
         while (has_work(s)) do_a_piece(s);
     }

@@ -1,23 +1,23 @@
 /* ---- The pieces that seek ventricular fibrillation. While it may be there, no beat is. ---- */
 
-SMALL static void heed_ventricles(state *s) {
+SMALL static void decide_ventricular(state *s) {
     uint64_t middle = sample_at(s, WINDOW - VF_FRAMES * VF_FRAME / 2);
-    look(s, &s->ventricular, BF_VF_START, VF_HOPS, s->may_fibrillate, middle);
+    debounce(s, &s->ventricular, BF_VF_START, VF_HOPS, s->may_fibrillate, middle);
     if (s->may_fibrillate || s->ventricular.on) trust(s, middle), pass_in_silence(s, 0);
     else take_beats(s);
 }
 
-static void judge_ventricles(state *s) {
+static void read_ventricular(state *s) {
     const uint8_t *end = output_of(&s->engine, &ventricular) + HISTORY / VF_FRAME;
     float total = 0;
     for (int i = 1; i <= VF_FRAMES; i++) total += real_value(&ventricular, end[-i]);
     s->may_fibrillate = total / VF_FRAMES > VF_THRESHOLD;
-    heed_ventricles(s);
+    decide_ventricular(s);
 }
 
 static void start_ventricular(state *s) {
     start_network(&s->engine, &ventricular, s->scratch.window);
-    s->next = judge_ventricles;
+    s->next = read_ventricular;
 }
 
 /* Divides by the moving RMS. The sum of squares starts afresh when much of it has gone. */
@@ -35,10 +35,10 @@ static void level_ventricular(state *s) {
     s->next = start_ventricular;
 }
 
-static void watch_ventricles(state *s) {
-    s->unwatched = (s->unwatched + 1) % VF_EVERY;
-    if (s->unwatched) {
-        heed_ventricles(s);
+static void check_ventricular(state *s) {
+    s->unchecked = (s->unchecked + 1) % VF_EVERY;
+    if (s->unchecked) {
+        decide_ventricular(s);
         return;
     }
     remove_baseline(s->scratch.window, s->narrow, HISTORY, VF_BASELINE);

@@ -60,7 +60,7 @@ static void streams_share_nothing_and_counts_are_as_floats(void) {
     CHECK(is_same(&first, &alone) && second.count == BEATS && !count_right(&second));
 }
 
-static void a_wild_sample_costs_at_most_its_beat(void) {
+static void an_outlier_costs_at_most_its_beat(void) {
     static float changed[LENGTH];
     const float values[] = {8388607, -3e38f, INFINITY, NAN};
     const int places[] = {0, 1, 7 * INTERVAL / 2, 20 * INTERVAL, LENGTH - 1};
@@ -113,7 +113,7 @@ int main(void) {
     CHECK(bf_self_test(streams) == BF_OK);
     chunks_leave_no_trace();
     streams_share_nothing_and_counts_are_as_floats();
-    a_wild_sample_costs_at_most_its_beat();
+    an_outlier_costs_at_most_its_beat();
     missing_counts_are_an_unusable_stretch();
     each_misuse_has_its_code();
     puts("all checks hold");

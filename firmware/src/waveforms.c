@@ -1,4 +1,4 @@
-/* ---- The shapes of the latest beats, and what is usual among them. ---- */
+/* ---- The waveforms of the latest beats, and what is usual among them. ---- */
 
 #define PI 3.14159265f
 #define QRS_LENGTH (QRS_END - QRS_START)
@@ -7,9 +7,9 @@ HELPER beat *kept_beat(state *s, int index) {
     return &s->beats[(unsigned)(s->oldest + index) % KEPT_BEATS];
 }
 
-SHARED void read_shape(float *out, state *s, int index, int start, int end) {
+SHARED void read_waveform(float *out, state *s, int index, int start, int end) {
     const beat *b = kept_beat(s, index);
-    for (int i = start; i < end; i++) out[i - start] = (float)b->shape[i] * b->unit;
+    for (int i = start; i < end; i++) out[i - start] = (float)b->waveform[i] * b->unit;
 }
 
 static float centre_of_energy(const float *level, float position) {
@@ -53,17 +53,17 @@ SMALL static void keep_beat(state *s, const float *level, float position) {
     float gain = 1 / (mean(taps, COUNT(taps)) * (2 * SHAPE_LOBES));
     for (int i = 0; i < COUNT(around); i++)
         around[i] = level[within(first + i - SHAPE_BEFORE, WINDOW)];
-    float *shape = around, largest = TINY;
-    for (int i = 0; i < SHAPE; i++) shape[i] = dot(taps, around + i, COUNT(taps)) * gain;
-    float segment = mean(shape + PR_START, PR_END - PR_START);
-    for (int i = 0; i < SHAPE; i++) largest = larger(fabsf(shape[i] -= segment), largest);
-    b->size = range(shape + QRS_START, QRS_LENGTH), b->log_size = logf(b->size + TINY);
+    float *waveform = around, largest = TINY;
+    for (int i = 0; i < SHAPE; i++) waveform[i] = dot(taps, around + i, COUNT(taps)) * gain;
+    float segment = mean(waveform + PR_START, PR_END - PR_START);
+    for (int i = 0; i < SHAPE; i++) largest = larger(fabsf(waveform[i] -= segment), largest);
+    b->size = range(waveform + QRS_START, QRS_LENGTH), b->log_size = logf(b->size + TINY);
     b->unit = largest / INT16_MAX, gain = INT16_MAX / largest;
-    for (int i = 0; i < SHAPE; i++) b->shape[i] = (int16_t)nearest(shape[i] * gain);
+    for (int i = 0; i < SHAPE; i++) b->waveform[i] = (int16_t)nearest(waveform[i] * gain);
 }
 
 /* In integers, which are far cheaper without an FPU. */
-static void average_shapes(state *s, int start, int end) {
+static void average_waveforms(state *s, int start, int end) {
     usual_beat *usual = &USUAL(s);
     int32_t shares[KEPT_BEATS] = {0}; /* by place in the ring; they add up to 2^30 */
     float total = TINY;
@@ -75,8 +75,8 @@ static void average_shapes(state *s, int start, int end) {
     float unit = total / (mean(usual->weights, s->kept) * (float)s->kept * (1 << 14));
     for (int i = start; i < end; i++) {
         int64_t sum = 0;
-        for (int b = 0; b < KEPT_BEATS; b++) sum += product(s->beats[b].shape[i], shares[b]);
-        usual->shape[i] = (float)(int32_t)(sum >> 16) * unit;
+        for (int b = 0; b < KEPT_BEATS; b++) sum += product(s->beats[b].waveform[i], shares[b]);
+        usual->waveform[i] = (float)(int32_t)(sum >> 16) * unit;
     }
 }
 
@@ -104,19 +104,19 @@ static void weigh_by_timing(state *s) {
 
 static void weigh_by_likeness(state *s) {
     usual_beat *usual = &USUAL(s);
-    average_shapes(s, QRS_START, QRS_END);
+    average_waveforms(s, QRS_START, QRS_END);
     for (int b = 0; b < s->kept; b++) {
         float own[QRS_LENGTH];
-        read_shape(own, s, b, QRS_START, QRS_END);
-        float apart = distance(own, usual->shape + QRS_START, QRS_LENGTH) * usual->scale + 0.03f;
+        read_waveform(own, s, b, QRS_START, QRS_END);
+        float apart = distance(own, usual->waveform + QRS_START, QRS_LENGTH) * usual->scale + 0.03f;
         usual->weights[b] = usual->on_time[b] / (apart * apart * apart);
     }
 }
 
-static void find_usual_shape(state *s) {
+static void find_usual_waveform(state *s) {
     usual_beat *usual = &USUAL(s);
-    const float *qrs = usual->shape + QRS_START;
-    average_shapes(s, 0, SHAPE);
+    const float *qrs = usual->waveform + QRS_START;
+    average_waveforms(s, 0, SHAPE);
     usual->size = range(qrs, QRS_LENGTH) + TINY;
     usual->upright = (qrs[highest(qrs, QRS_LENGTH)] < usual->size / 2 ? -1.0f : 1.0f) / usual->size;
 }

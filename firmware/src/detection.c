@@ -1,9 +1,9 @@
-/* ---- The pieces that find a hop's beats, in another look at the last few seconds. ---- */
+/* ---- The pieces that find a hop's beats, in the last few seconds. ---- */
 
 #if BF_WITH_VF
-static void watch_ventricles(state *s);
+static void check_ventricular(state *s);
 #else
-#define watch_ventricles take_beats
+#define check_ventricular take_beats
 #endif
 
 /* The beats that have not been reported, with those that are still too young. */
@@ -31,7 +31,7 @@ SMALL static void choose_beats(state *s) {
     while (old < count && s->marks[old].position < oldest) old++;
     s->settled_marks = least(old, KEPT_MARKS);
     drop_first(s->marks, old - s->settled_marks, old, sizeof *s->marks);
-    s->next = watch_ventricles;
+    s->next = check_ventricular;
 }
 
 #if BF_WITH_NETWORK
