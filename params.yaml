@@ -1,8 +1,9 @@
-# Every setting of the pipeline. These values are the two-core rebuild; workflow/presets/ holds the
-# changes for the demo and for the papers' own sizes. docs/settings.md explains the layout.
+# Every setting of the pipeline. These values are the two-core rebuild; docs/settings.md explains
+# the layout. workflow/presets/ holds the demo, the papers' own sizes, the search under a budget,
+# and the ablations and further studies.
 #
-# No entry takes its values from another, so `dvc exp run -S` changes only the one that it names.
-# The four anchors are for models that you add.
+# A model with `like: other` gives only what differs from that one. The four anchors serve files
+# that add a model with `<<:`, which `dvc exp run -S` cannot override reliably.
 
 format: 1
 seed: 0
@@ -77,7 +78,6 @@ data:
 models:
   detector: &detector  # our own QRS detector
     recipe: heatmap
-    detector: detector  # whose beats it is scored on; DVC needs this key on detectors too
     databases: {mitdb: 0.38, svdb: 0.28, ludb: 0.16, challenge-2017: 0.18}  # shares of the examples
     exclude: [mitdb/118, mitdb/119]  # the official noise stress records are built on these
     network:
@@ -108,36 +108,14 @@ models:
       min_f1: 99.5  # promotion is refused below this
 
   tiny_detector:  # for `releases.tiny`
-    tuned_by: tiny_detector_design  # takes the settings that win there
+    like: detector
     teacher: {model: detector, share: 0.5}  # of each target that is the teacher's answer
-    recipe: heatmap
-    detector: tiny_detector
-    databases: {mitdb: 0.38, svdb: 0.28, ludb: 0.16, challenge-2017: 0.18}
-    exclude: [mitdb/118, mitdb/119]
-    network: {name: qrs_unet, channels: [8, 16, 16, 24], dilations: [1, 2, 4]}
-    training: {epochs: 16, examples_per_epoch: 24000, echoes: 5, validation_examples: 2000,
-      batch_size: 64, optimizer: muon, learning_rate: 0.02, weight_decay: 0.02, patience: null}
-    noise: {share: 0.75, kinds: {em: 0.75, ma: 0.17, bw: 0.05, mains: 0.03}, snr_db: [-5, 8],
-      artefacts: 0.2}
-    threshold: 0.3
-    crowded_threshold: 0.6
-    gates: {max_int8_loss: 0.3, min_f1: 99.5}
-  shrunk_detector:  # for `releases.shrunk`: the shipped design, narrowed until it fits
-    recipe: heatmap
-    detector: shrunk_detector
-    databases: {mitdb: 0.38, svdb: 0.28, ludb: 0.16, challenge-2017: 0.18}
-    exclude: [mitdb/118, mitdb/119]
-    network: {name: qrs_unet, channels: [8, 12, 8, 24], dilations: [1, 2, 4]}
-    training: {epochs: 16, examples_per_epoch: 24000, echoes: 5, validation_examples: 2000,
-      batch_size: 64, optimizer: muon, learning_rate: 0.02, weight_decay: 0.02, patience: null}
-    noise: {share: 0.75, kinds: {em: 0.75, ma: 0.17, bw: 0.05, mains: 0.03}, snr_db: [-5, 8],
-      artefacts: 0.2}
-    threshold: 0.3
-    crowded_threshold: 0.6
-    gates: {max_int8_loss: 0.3, min_f1: 99.5}
+    network: {channels: [12, 8, 16, 24], dilations: [1, 2, 4]}  # won tiny_detector_design
+    training: {epochs: 16, examples_per_epoch: 24000, echoes: 5, patience: null}
+    gates: {max_int8_loss: 0.3}
+
   bilstm:  # autoencoder + BiLSTM (Insani and Wibowo 2024)
     recipe: denoising
-    detector: bilstm
     databases: {mitdb: 1}
     exclude: [mitdb/118, mitdb/119]
     network:
@@ -162,40 +140,9 @@ models:
     paper_snr_db: 12  # noise level of the per-sample scores; the paper states none
     other_snr_db: [6, 18]
     gates: {max_int8_loss: 0.3, min_f1: 97}
-  bilstm_seed_1:
-    repeat: 1  # the same with another seed; never released
-    recipe: denoising
-    detector: bilstm_seed_1
-    databases: {mitdb: 1}
-    exclude: [mitdb/118, mitdb/119]
-    network: {name: autoencoder_bilstm, depth: 16-8, units: 64}
-    training: {epochs: 10, examples_per_epoch: 3200, validation_examples: 640, batch_size: 16,
-      optimizer: muon, learning_rate: 0.01, weight_decay: 0.01, patience: 10}
-    noise: {share: 1, kinds: {bw: 0.5, ma: 0.5}, snr_db: [0, 24]}
-    reconstruction_weight: 1
-    threshold: 0.5
-    paper_snr_db: 12
-    other_snr_db: [6, 18]
-    gates: {max_int8_loss: 0.3, min_f1: 97}
-  bilstm_seed_2:
-    repeat: 2
-    recipe: denoising
-    detector: bilstm_seed_2
-    databases: {mitdb: 1}
-    exclude: [mitdb/118, mitdb/119]
-    network: {name: autoencoder_bilstm, depth: 16-8, units: 64}
-    training: {epochs: 10, examples_per_epoch: 3200, validation_examples: 640, batch_size: 16,
-      optimizer: muon, learning_rate: 0.01, weight_decay: 0.01, patience: 10}
-    noise: {share: 1, kinds: {bw: 0.5, ma: 0.5}, snr_db: [0, 24]}
-    reconstruction_weight: 1
-    threshold: 0.5
-    paper_snr_db: 12
-    other_snr_db: [6, 18]
-    gates: {max_int8_loss: 0.3, min_f1: 97}
 
   qvat:  # variance analysis and adaptive threshold (Kurniawan et al. 2020)
     recipe: qvat
-    detector: qvat
     databases: {mitdb: 1}
     exclude: [mitdb/118, mitdb/119]
     k_grid: [0.1, 0.2, 0.25, 0.3, 0.35, 0.4, 0.45, 0.5, 0.6]  # the best on the training records wins
@@ -204,20 +151,9 @@ models:
     paper_minutes: 5
     gates: {min_f1: 97}
 
-  qvat_search_back:  # with the second look at long RR intervals that Kurniawan et al. 2023 propose
-    recipe: qvat
-    detector: qvat_search_back
-    databases: {mitdb: 1}
-    exclude: [mitdb/118, mitdb/119]
-    k_grid: [0.1, 0.2, 0.25, 0.3, 0.35, 0.4, 0.45, 0.5, 0.6]
-    search_back: true
-    paper_records: 100 101 103 105 106 107 108 109 111 112 114 115 116 117 118 119 121 122 123 124
-    paper_minutes: 5
-    gates: {min_f1: 97}
-
   classifier: &classifier  # our own beat classifier
     recipe: sequence
-    detector: detector
+    detector: detector  # whose beats it is scored on
     databases: {mitdb: 0.42, svdb: 0.48, ludb: 0.1}
     network:
       name: beat_sequence
@@ -251,38 +187,17 @@ models:
     gates: {max_int8_loss: 1.5, min_f1: 75}  # the mean F1 of S and V
 
   tiny_classifier:
-    tuned_by: tiny_classifier_design
+    like: classifier
     teacher: {model: classifier, share: 0.5}
-    recipe: sequence
     detector: tiny_detector
-    databases: {mitdb: 0.42, svdb: 0.48, ludb: 0.1}
-    network: {name: beat_sequence, channels: [16, 16, 16], width: 20, dilations: [1, 2], dropout: 0.15}
-    training: {epochs: 8, examples_per_epoch: 8000, echoes: 4, validation_examples: 800,
-      batch_size: 16, optimizer: muon, learning_rate: 0.01, weight_decay: 0.05, patience: null}
-    balancing: {method: weighted, power: 0.4}
-    rewriting:
-      share: 0.5
-      kinds: {atrial_ectopy: 0.25, fibrillation: 0.24, sinus_arrhythmia: 0.16, pacing: 0.07,
-        ventricular_ectopy: 0.1, ventricular_run: 0.07, bundle_branch_block: 0.11}
-    noise: {share: 0.4, kinds: {em: 0.4, ma: 0.3, bw: 0.25, mains: 0.05}, snr_db: [4, 24],
-      artefacts: 0.1}
+    network:
+      channels: [12, 12, 12]  # these three won tiny_classifier_design
+      width: 20
+      dilations: [1]
+      dropout: 0.15
+    training: {epochs: 8, echoes: 4, weight_decay: 0.05}
     gates: {max_int8_loss: 2, min_f1: 70}
-  shrunk_classifier:
-    recipe: sequence
-    detector: shrunk_detector
-    databases: {mitdb: 0.42, svdb: 0.48, ludb: 0.1}
-    network: {name: beat_sequence, channels: [16, 16, 16], width: 24, dilations: [1, 2, 4],
-      dropout: 0.15}
-    training: {epochs: 8, examples_per_epoch: 8000, echoes: 4, validation_examples: 800,
-      batch_size: 16, optimizer: muon, learning_rate: 0.01, weight_decay: 0.05, patience: null}
-    balancing: {method: weighted, power: 0.4}
-    rewriting:
-      share: 0.5
-      kinds: {atrial_ectopy: 0.25, fibrillation: 0.24, sinus_arrhythmia: 0.16, pacing: 0.07,
-        ventricular_ectopy: 0.1, ventricular_run: 0.07, bundle_branch_block: 0.11}
-    noise: {share: 0.4, kinds: {em: 0.4, ma: 0.3, bw: 0.25, mains: 0.05}, snr_db: [4, 24],
-      artefacts: 0.1}
-    gates: {max_int8_loss: 2, min_f1: 70}
+
   timing:  # our own model of fibrillation from intervals alone
     recipe: timing
     detector: detector
@@ -366,30 +281,10 @@ models:
     noise: {share: 0, kinds: {em: 1}, snr_db: [6, 24]}
     gates: {max_int8_loss: 3, min_f1: 0}  # the mean F1 of its classes
 
-  cnn_1d_tuned:
-    tuned_by: cnn_1d_training
-    recipe: segment
-    detector: detector
-    databases: {mitdb: 1}
-    network: {name: cnn_1d, pool: 12}
-    training: {epochs: 4, examples_per_epoch: 40000, validation_examples: 4000, batch_size: 64,
-      optimizer: muon, learning_rate: 0.004, weight_decay: 0.02, patience: 4}
-    balancing: {method: none}
-    jitter_s: 0.01
-    noise: {share: 0, kinds: {em: 1}, snr_db: [6, 24]}
-    gates: {max_int8_loss: 3, min_f1: 0}
-
   cnn_1d_by_beat:  # the same under the paper's protocol
-    recipe: segment
-    detector: detector
-    databases: {mitdb: 1}
+    like: cnn_1d
     by_beat: {test: 0.33, validation: 0.05}  # shares of the beats of all records; never released
-    network: {name: cnn_1d, pool: 12}
-    training: {epochs: 4, examples_per_epoch: 40000, validation_examples: 4000, batch_size: 64,
-      optimizer: muon, learning_rate: 0.004, weight_decay: 0.02, patience: 4}
-    balancing: {method: none}
-    noise: {share: 0, kinds: {em: 1}, snr_db: [6, 24]}
-    gates: {max_int8_loss: 3, min_f1: 0}
+    jitter_s: 0
 
   spectrogram:  # five classes from a picture of each beat (Kurniawan et al. 2023), on unseen patients
     recipe: spectrogram
@@ -406,57 +301,12 @@ models:
     noise: {share: 0, kinds: {em: 1}, snr_db: [6, 24]}
     gates: {max_int8_loss: 5, min_f1: 0}
 
-  spectrogram_non_qrs:  # with the class for false detections that the paper proposes
-    recipe: spectrogram
-    detector: qvat
-    databases: {mitdb: 1}
-    non_qrs: {k: 0.2, snr_db: 3}  # QVAT's false detections at this k, clean and in em noise
-    network: {name: spectrogram_cnn, image: [33, 40], classes: 6}
-    training: {epochs: 5, examples_per_epoch: 28000, validation_examples: 3600, batch_size: 80,
-      optimizer: muon, learning_rate: 0.003, weight_decay: 0.15, patience: 5}
-    balancing: {method: weighted, power: 0.5}
-    jitter_s: 0.02
-    noise: {share: 0, kinds: {em: 1}, snr_db: [6, 24]}
-    gates: {max_int8_loss: 5, min_f1: 0}
-
-  spectrogram_by_beat:  # the paper's split by beat, with only the training beats balanced
-    recipe: spectrogram
-    detector: qvat
-    databases: {mitdb: 1}
-    by_beat: {test: 0.1, validation: 0.1}
-    network: {name: spectrogram_cnn, image: [33, 40], classes: 5}
-    training: {epochs: 14, examples_per_epoch: 28000, validation_examples: 3600, batch_size: 80,
-      optimizer: muon, learning_rate: 0.003, weight_decay: 0.15, patience: 14}
-    balancing: {method: time_shift, per_class: 5703}
-    jitter_s: 0.01
-    noise: {share: 0, kinds: {em: 1}, snr_db: [6, 24]}
-    gates: {max_int8_loss: 5, min_f1: 0}
-
-  spectrogram_balanced_first:  # the paper's own order: copies of one beat land on both sides
-    recipe: spectrogram
-    detector: qvat
-    databases: {mitdb: 1}
+  spectrogram_balanced_first:  # the paper's protocol: copies of one beat land on both sides
+    like: spectrogram
     by_beat: {test: 0.1, validation: 0.1, balance_first: true}
-    network: {name: spectrogram_cnn, image: [33, 40], classes: 5}
-    training: {epochs: 14, examples_per_epoch: 28000, validation_examples: 3600, batch_size: 80,
-      optimizer: muon, learning_rate: 0.003, weight_decay: 0.15, patience: 14}
-    balancing: {method: time_shift, per_class: 7129}
+    training: {epochs: 14, patience: 14}
     jitter_s: 0.01
-    noise: {share: 0, kinds: {em: 1}, snr_db: [6, 24]}
-    gates: {max_int8_loss: 5, min_f1: 0}
 
-  spectrogram_first_beats:  # the same, if the paper kept the first beats of each large class
-    recipe: spectrogram
-    detector: qvat
-    databases: {mitdb: 1}
-    by_beat: {test: 0.1, validation: 0.1, balance_first: true}
-    network: {name: spectrogram_cnn, image: [33, 40], classes: 5}
-    training: {epochs: 14, examples_per_epoch: 28000, validation_examples: 3600, batch_size: 80,
-      optimizer: muon, learning_rate: 0.003, weight_decay: 0.15, patience: 14}
-    balancing: {method: time_shift, per_class: 7129, keep: first}
-    jitter_s: 0.01
-    noise: {share: 0, kinds: {em: 1}, snr_db: [6, 24]}
-    gates: {max_int8_loss: 5, min_f1: 0}
   delineator: &delineator  # our own wave delineator
     recipe: waves
     detector: detector
@@ -504,179 +354,12 @@ models:
     gates: {max_int8_loss: 1, min_f1: 0}  # the mean F1 of its classes
 
   convbilstm_by_beat:  # the paper's protocol
-    recipe: cycles
-    detector: detector
-    databases: {qtdb: 1}
-    records: sel16265 sel16272 sel16273 sel16420 sel16483 sel16539 sel16773 sel16786 sel16795
-      sel17453
+    like: convbilstm
     held_out: 0.1  # share of the cycles of all its records; never released
-    wavelet: bior6.8
-    shrinkage: hard
-    baseline: onset
-    network: {name: conv_bilstm, filters: [8, 16, 32, 64], units: 64, bidirectional: true, classes: 7}
-    training: {epochs: 8, examples_per_epoch: 7715, validation_examples: 400, batch_size: 16,
-      optimizer: muon, learning_rate: 0.01, weight_decay: 0.05, patience: null}
-    gates: {max_int8_loss: 1, min_f1: 0}
-
-  convbilstm_soft_threshold:  # the other reading of its denoising
-    recipe: cycles
-    detector: detector
-    databases: {qtdb: 1}
-    records: sel16265 sel16272 sel16273 sel16420 sel16483 sel16539 sel16773 sel16786 sel16795
-      sel17453
-    held_out: 0.1
-    wavelet: bior6.8
-    shrinkage: soft
-    baseline: onset
-    network: {name: conv_bilstm, filters: [8, 16, 32, 64], units: 64, bidirectional: true, classes: 7}
-    training: {epochs: 8, examples_per_epoch: 7715, validation_examples: 400, batch_size: 16,
-      optimizer: muon, learning_rate: 0.01, weight_decay: 0.05, patience: null}
-    gates: {max_int8_loss: 1, min_f1: 0}
-
-  convbilstm_four_classes:  # its ablations
-    recipe: cycles
-    detector: detector
-    databases: {qtdb: 1}
-    records: sel16265 sel16272 sel16273 sel16420 sel16483 sel16539 sel16773 sel16786 sel16795
-      sel17453
-    held_out: 0.1
-    wavelet: bior6.8
-    shrinkage: hard
-    baseline: onset
-    network: {name: conv_bilstm, filters: [8, 16, 32, 64], units: 32, bidirectional: true, classes: 4}
-    training: {epochs: 6, examples_per_epoch: 7715, validation_examples: 400, batch_size: 16,
-      optimizer: muon, learning_rate: 0.01, weight_decay: 0.01, patience: null}
-    gates: {max_int8_loss: 1, min_f1: 0}
-
-  convbilstm_no_convolutions:
-    recipe: cycles
-    detector: detector
-    databases: {qtdb: 1}
-    records: sel16265 sel16272 sel16273 sel16420 sel16483 sel16539 sel16773 sel16786 sel16795
-      sel17453
-    held_out: 0.1
-    wavelet: bior6.8
-    shrinkage: hard
-    baseline: onset
-    network: {name: conv_bilstm, filters: [], units: 32, bidirectional: true, classes: 7}
-    training: {epochs: 6, examples_per_epoch: 7715, validation_examples: 400, batch_size: 16,
-      optimizer: muon, learning_rate: 0.01, weight_decay: 0.01, patience: null}
-    gates: {max_int8_loss: 1, min_f1: 0}
-
-  convbilstm_forward_only:
-    recipe: cycles
-    detector: detector
-    databases: {qtdb: 1}
-    records: sel16265 sel16272 sel16273 sel16420 sel16483 sel16539 sel16773 sel16786 sel16795
-      sel17453
-    held_out: 0.1
-    wavelet: bior6.8
-    shrinkage: hard
-    baseline: onset
-    network: {name: conv_bilstm, filters: [], units: 32, bidirectional: false, classes: 7}
-    training: {epochs: 6, examples_per_epoch: 7715, validation_examples: 400, batch_size: 16,
-      optimizer: muon, learning_rate: 0.01, weight_decay: 0.01, patience: null}
-    gates: {max_int8_loss: 1, min_f1: 0}
-
-  convbilstm_mitdb:  # the other source groups of qtdb
-    recipe: cycles
-    detector: detector
-    databases: {qtdb: 1}
-    records: sel100 sel102 sel103 sel104 sel114 sel116 sel117 sel123 sel213 sel221 sel223 sel230
-      sel231 sel232 sel233
-    held_out: 0.1
-    wavelet: bior6.8
-    shrinkage: hard
-    baseline: onset
-    network: {name: conv_bilstm, filters: [8, 16, 32, 64], units: 32, bidirectional: true, classes: 7}
-    training: {epochs: 2, examples_per_epoch: 7715, validation_examples: 400, batch_size: 16,
-      optimizer: muon, learning_rate: 0.01, weight_decay: 0.01, patience: null}
-    gates: {max_int8_loss: 1, min_f1: 0}
-
-  convbilstm_long_term:
-    recipe: cycles
-    detector: detector
-    databases: {qtdb: 1}
-    records: sel14046 sel14157 sel14172 sel15814
-    held_out: 0.1
-    wavelet: bior6.8
-    shrinkage: hard
-    baseline: onset
-    network: {name: conv_bilstm, filters: [8, 16, 32, 64], units: 32, bidirectional: true, classes: 7}
-    training: {epochs: 2, examples_per_epoch: 7715, validation_examples: 400, batch_size: 16,
-      optimizer: muon, learning_rate: 0.01, weight_decay: 0.01, patience: null}
-    gates: {max_int8_loss: 1, min_f1: 0}
-
-  convbilstm_st_change:
-    recipe: cycles
-    detector: detector
-    databases: {qtdb: 1}
-    records: sel301 sel302 sel306 sel307 sel308 sel310
-    held_out: 0.1
-    wavelet: bior6.8
-    shrinkage: hard
-    baseline: onset
-    network: {name: conv_bilstm, filters: [8, 16, 32, 64], units: 32, bidirectional: true, classes: 7}
-    training: {epochs: 2, examples_per_epoch: 7715, validation_examples: 400, batch_size: 16,
-      optimizer: muon, learning_rate: 0.01, weight_decay: 0.01, patience: null}
-    gates: {max_int8_loss: 1, min_f1: 0}
-
-  convbilstm_svdb:
-    recipe: cycles
-    detector: detector
-    databases: {qtdb: 1}
-    records: sel803 sel808 sel811 sel820 sel821 sel840 sel847 sel853 sel871 sel872 sel873 sel883
-      sel891
-    held_out: 0.1
-    wavelet: bior6.8
-    shrinkage: hard
-    baseline: onset
-    network: {name: conv_bilstm, filters: [8, 16, 32, 64], units: 32, bidirectional: true, classes: 7}
-    training: {epochs: 2, examples_per_epoch: 7715, validation_examples: 400, batch_size: 16,
-      optimizer: muon, learning_rate: 0.01, weight_decay: 0.01, patience: null}
-    gates: {max_int8_loss: 1, min_f1: 0}
-
-  convbilstm_european_st_t:
-    recipe: cycles
-    detector: detector
-    databases: {qtdb: 1}
-    records: sele0104 sele0106 sele0107 sele0110 sele0111 sele0112 sele0114 sele0116 sele0121
-      sele0122 sele0124 sele0126 sele0129 sele0133 sele0136 sele0166 sele0170 sele0203 sele0210
-      sele0211 sele0303 sele0405 sele0406 sele0409 sele0411 sele0509 sele0603 sele0604 sele0606
-      sele0607 sele0609 sele0612 sele0704
-    held_out: 0.1
-    wavelet: bior6.8
-    shrinkage: hard
-    baseline: onset
-    network: {name: conv_bilstm, filters: [8, 16, 32, 64], units: 32, bidirectional: true, classes: 7}
-    training: {epochs: 2, examples_per_epoch: 7715, validation_examples: 400, batch_size: 16,
-      optimizer: muon, learning_rate: 0.01, weight_decay: 0.01, patience: null}
-    gates: {max_int8_loss: 1, min_f1: 0}
+    network: {units: 64}
+    training: {epochs: 8, weight_decay: 0.05}
 
 studies:  # docs/studies.md explains the keys
-  tiny_detector_design:
-    model: tiny_detector
-    release: tiny  # each design is priced first, and the fullest that fit its budget are tried
-    share: 0.85  # of what the budget leaves above the smallest designs
-    trials: 8
-    pruning: halving
-    space:
-      network.channels.0: [8, 12]
-      network.channels.1: [8, 12, 16]
-      network.channels.2: [8, 12, 16, 24]
-      network.channels.3: [16, 24]
-      network.dilations: [[1, 2], [1, 2, 4]]
-    fixed: {training.epochs: 6, training.examples_per_epoch: 6000}
-  tiny_classifier_design:
-    model: tiny_classifier
-    release: tiny  # it has all that the detector's winner leaves
-    trials: 8
-    pruning: halving
-    space:
-      network.channels: [[8, 8, 8], [12, 12, 12], [16, 16, 8], [16, 16, 16], [24, 24, 12]]
-      network.width: [12, 16, 20, 24, 32]
-      network.dilations: [[1], [1, 2], [1, 2, 4]]
-    fixed: {training.epochs: 6, training.examples_per_epoch: 1200}
   autoencoder_depth:  # Table 1 of Insani and Wibowo 2024
     model: bilstm
     space:  # every combination is tried; the keys are settings of the model
@@ -685,65 +368,6 @@ studies:  # docs/studies.md explains the keys
     fixed:  # settings that differ from the model's in every trial
       training.epochs: 2
       training.examples_per_epoch: 1600
-
-  autoencoder_seeds:  # is the paper's choice better than no autoencoder?
-    model: bilstm
-    space:
-      network.depth: [16-8, none]
-    seeds: [0, 1, 2]
-    score_in_noise: true  # also score whole validation records by beat, clean and in noise
-    fixed: {training.epochs: 3, training.examples_per_epoch: 1600}
-
-  detector_size:  # accuracy against compute
-    model: detector
-    sampler: tpe
-    trials: 10
-    objectives: f1_and_compute
-    space:
-      network.channels: [[8, 8, 16, 16], [16, 16, 16, 32], [16, 32, 32, 48], [32, 48, 48, 64]]
-      network.dilations: [[1], [1, 2, 4]]
-      training.learning_rate: {low: 0.003, high: 0.05, log: true}
-    fixed: {training.epochs: 1, training.examples_per_epoch: 3000, training.loader_workers: 0,
-      training.validation_examples: 500, training.batch_size: 16}
-
-  cnn_1d_training:  # its winner trains cnn_1d_tuned
-    model: cnn_1d
-    sampler: tpe
-    trials: 12
-    pruning: true
-    space:
-      training.learning_rate: {low: 0.0005, high: 0.02, log: true}
-      network.pool: [12, 36]
-      noise.share: {low: 0.0, high: 0.8}
-    fixed: {training.epochs: 3, training.examples_per_epoch: 4000}
-
-  classifier_design:  # what the rewritten rhythms and the long context are worth
-    model: classifier
-    folds: 2  # cross-validate over the develop patients, in place of the validation records
-    space:
-      rewriting.share: [0, 0.5]
-      network.dilations: [[1], [1, 2, 4, 8, 16]]
-    fixed:
-      training.epochs: 1
-      training.examples_per_epoch: 4000
-      training.validation_examples: 1200
-      training.loader_workers: 0
-
-  delineator_seeds:  # how far two trainings differ, and so what the next study can tell apart
-    model: delineator
-    folds: 2
-    seeds: [0, 1, 2]
-    score_in_noise: true
-    space: {stretch: [0.15]}
-    fixed: {training.epochs: 2, training.examples_per_epoch: 12000, training.validation_examples: 1000}
-  delineator_design:  # what the width and the inverted beats are worth
-    model: delineator
-    folds: 2
-    score_in_noise: true
-    space:
-      network.channels: [[16, 48, 48], [32, 40, 60]]
-      inverted: [0, 0.5]
-    fixed: {training.epochs: 2, training.examples_per_epoch: 12000, training.validation_examples: 1000}
 
 evaluation:
   detection:
@@ -772,10 +396,7 @@ releases:  # for small devices: each is a detector and a classifier, in results/
     detector: tiny_detector
     classifier: tiny_classifier
     budget: {flash_kb: 48, ram_kb: 16, million_instructions_per_s: 1.5}  # of the C library
-  shrunk:  # what the studies are measured against
-    detector: shrunk_detector
-    classifier: shrunk_classifier
-    budget: {flash_kb: 48, ram_kb: 16, million_instructions_per_s: 1.5}
+
 accelerator: auto  # cpu, cuda or mps; auto is cuda if there is one, and else cpu
 
 cluster:

@@ -1,4 +1,5 @@
 # The whole graph in a few minutes, offline, on a few short simulated records.
+# It adds a few of the extras, so that their code runs too, and drops the rest if they are there.
 
 data:
   simulated_minutes: 3
@@ -34,7 +35,7 @@ models:
     k_grid: [0.2, 0.4]
     paper_records: 100 101 106
     paper_minutes: 1
-  qvat_search_back: *qvat
+  qvat_search_back: {<<: *qvat, like: qvat, search_back: true}
   classifier:
     training: {epochs: 2, examples_per_epoch: 120, validation_examples: 16, batch_size: 4, loader_workers: 0}
     gates: {max_int8_loss: 15, min_f1: 50}
@@ -59,8 +60,16 @@ models:
   spectrogram: &balanced
     <<: *published
     balancing: {per_class: 200}
-  spectrogram_non_qrs: *published
-  spectrogram_by_beat: *balanced
+  spectrogram_non_qrs:
+    <<: *published
+    like: spectrogram
+    non_qrs: {k: 0.2, snr_db: 3}
+    network: {classes: 6}
+    balancing: {method: weighted, power: 0.5, per_class: null}
+  spectrogram_by_beat:
+    <<: *balanced
+    like: spectrogram_balanced_first
+    by_beat: {balance_first: false}
   spectrogram_balanced_first: *balanced
   spectrogram_first_beats: null
   delineator:
@@ -94,11 +103,14 @@ studies:
   detector_size: null
   cnn_1d_training: null
   classifier_design:
+    model: classifier
     folds: 2
     space: {rewriting.share: [0.5], network.dilations: [[1]]}
-    fixed: {training.examples_per_epoch: 24, training.validation_examples: 16}
+    fixed: {training.epochs: 1, training.examples_per_epoch: 24, training.validation_examples: 16,
+      training.loader_workers: 0}
   delineator_seeds: null
   delineator_design:
+    model: delineator
     folds: null
     score_in_noise: false
     space: {network.channels: [[16, 32, 48]], inverted: [0.5]}

@@ -1,4 +1,5 @@
 # The sizes and budgets that the papers print. Meant for a GPU.
+# The entries of the extras take effect with `--preset extras --preset paper`.
 
 models:
   detector: &fed  # a GPU would wait for their examples

@@ -1,3 +1,4 @@
+import json
 import shutil
 from functools import reduce
 from pathlib import Path
@@ -15,12 +16,129 @@ from beatforge.pipeline.launch.released import released_training_name
 from beatforge.pipeline.steps.networks import initial_network
 
 
-@pytest.mark.parametrize("preset", [None, "demo", "paper"])
-def test_every_preset_is_valid_and_survives_being_stored(root, preset):
-    params = load_params(root / "params.yaml", preset)
+@pytest.fixture(scope="module")
+def everything(root):
+    return load_params(root / "params.yaml", "budget", "extras")
+
+
+@pytest.fixture
+def with_models(root):
+    """The models of params.yaml with further entries, which stand before the others."""
+
+    def parse(**entries):
+        values = YAML(typ="safe").load(root / "params.yaml")
+        return parse_params(values | {"models": entries | values["models"]}).models
+
+    return parse
+
+
+@pytest.mark.parametrize(
+    "presets", ["", "demo", "paper", "budget", "extras", "budget extras paper"]
+)
+def test_every_preset_is_valid_and_survives_being_stored(root, presets):
+    params = load_params(root / "params.yaml", *presets.split())
     check_networks(params)
     assert parse_params(params.model_dump(mode="json")) == params
-    assert params.data.simulated == (preset == "demo")
+    assert params.data.simulated == (presets == "demo")
+
+
+def test_every_entry_of_a_preset_takes_effect(root, everything):
+    for path in (root / "workflow/presets").glob("*.yaml"):
+        preset = YAML(typ="safe").load(path)
+        for section in ("models", "studies", "releases"):
+            assert set(preset.get(section, ())) <= set(getattr(everything, section))
+
+
+def test_presets_are_laid_over_in_order(root):
+    def epochs(*presets):
+        models = load_params(root / "params.yaml", *presets).models
+        return {name: each.training.epochs for name, each in models.items() if "convb" in name}
+
+    assert epochs("paper") == {"convbilstm": 300, "convbilstm_by_beat": 300}
+    assert list(epochs("extras", "paper").values()) == [300] * 11
+    assert epochs("paper", "demo")["convbilstm"] == 1
+    with pytest.raises(InputError, match="no preset 'extra'; did you mean 'extras'"):
+        epochs("extra")
+
+
+def test_a_preset_adds_nothing_to_a_model_that_the_file_lacks(root, tmp_path):
+    values = YAML(typ="safe").load(root / "params.yaml")
+    values["models"] = {"qvat": values["models"]["qvat"]}
+    values |= {"studies": {}, "releases": {}, "release": {"detector": "qvat"}}
+    (path := tmp_path / "params.yaml").write_text(json.dumps(values))
+    params = load_params(path, "budget", "extras")
+    assert list(params.models) == ["qvat", "qvat_search_back"]
+    assert not params.studies | params.releases
+
+
+def test_a_model_may_be_like_one_that_a_preset_drops(root, tmp_path):
+    text = (root / "params.yaml").read_text()
+    text = text.replace("\nmodels:\n", "\nmodels:\n  mine: {like: tiny_detector}\n")
+    (path := tmp_path / "params.yaml").write_text(text)
+    models = load_params(path, "demo").models
+    assert "tiny_detector" not in models
+    assert models["mine"].network.channels == [12, 8, 16, 24]
+
+
+def test_the_default_searches_under_no_budget_and_the_preset_trains_no_teacher(root):
+    default, budget = (load_params(root / "params.yaml", *each) for each in ([], ["budget"]))
+    assert list(default.studies) == ["autoencoder_depth"]
+    names = budget.releases["tiny"].roles.values()
+    assert [budget.models[name].tuned_by for name in names] == budget.studies_under("tiny")
+    assert [budget.models[name].teachers for name in names] == [(), ()]
+
+
+def test_like_follows_a_chain_in_any_order_and_merges_sections(with_models):
+    models = with_models(
+        third={"like": "second", "training": {"epochs": 3}},
+        second={"like": "classifier", "training": {"epochs": 2, "batch_size": 5}},
+    )
+    expected = models["classifier"].model_dump()
+    expected["training"] |= {"epochs": 3, "batch_size": 5}
+    assert models["third"].model_dump() == expected
+
+
+def test_like_replaces_tables_of_shares_and_another_network(with_models):
+    network = {"name": "mine:Net", "depth": None}
+    own = {"databases": {"svdb": 1}, "noise": {"kinds": {"bw": 1}}, "network": network}
+    mine = with_models(mine={"like": "detector", **own})["mine"]
+    assert (mine.databases, mine.noise.kinds, mine.noise.share) == ({"svdb": 1}, {"bw": 1}, 0.75)
+    assert mine.network.model_dump() == network
+
+
+def test_a_null_unsets_what_like_would_give(with_models):
+    own = {"exclude": None, "training": {"patience": None}, "network": {"dilations": None}}
+    mine = with_models(mine={"like": "detector", **own})["mine"]
+    assert (mine.exclude, mine.training.patience) == ((), None)
+    assert list(mine.network.model_dump()) == ["name", "channels"]
+
+
+def test_a_detectors_own_name_is_accepted_and_not_inherited(with_models):
+    models = with_models(named={"like": "qvat", "detector": "named"}, mine={"like": "named"})
+    assert (models["named"].detector, models["mine"].detector) == ("named", None)
+
+
+@pytest.mark.parametrize(
+    ("likes", "message"),
+    [
+        ({"a": "qvatt"}, "models.a.like: no model 'qvatt'; did you mean 'qvat'"),
+        ({"a": ["qvat"]}, "models.a.like: no model"),
+        ({"a": "a"}, "models.a.like: a cycle, a -> a"),
+        ({"a": "b", "b": "c", "c": "b"}, "models.c.like: a cycle, b -> c -> b"),
+    ],
+)
+def test_a_bad_like_is_refused_by_name(with_models, likes, message):
+    with pytest.raises(InputError, match=message):
+        with_models(**{name: {"like": like} for name, like in likes.items()})
+
+
+@pytest.mark.parametrize("name", ["detector", "classifier", "cnn_1d", "delineator"])
+def test_a_model_may_be_added_by_an_anchor(root, tmp_path, name):
+    text = (root / "params.yaml").read_text()
+    text = text.replace("\nstudies:", f"\n  mine: {{<<: *{name}}}\nstudies:")
+    (path := tmp_path / "params.yaml").write_text(text)
+    models = load_params(path).models
+    assert models["mine"] == models[name]
 
 
 def test_the_study_covers_the_papers_sixteen_rows(root):
@@ -93,8 +211,9 @@ def test_the_shipped_detector_never_meets_the_stress_records_patients(root):
         ("release.detector", "detectr", "release.detector: .*did you mean 'detector'"),
     ],
 )
-def test_a_bad_setting_is_refused_by_name(root, key, value, message):
-    section = values = YAML(typ="safe").load(root / "params.yaml")
+def test_a_bad_setting_is_refused_by_name(everything, key, value, message):
+    section = values = everything.model_dump(mode="json")
+    values["models"]["tiny_detector"]["teacher"]["model"] = "detector"
     *parents, leaf = key.split(".")
     for parent in parents:
         section = section[parent]
@@ -123,15 +242,12 @@ def test_folds_validate_on_each_develop_patient_once_and_on_no_test_patient(root
             assert sorted(fold.records(database, "train") + names) == develop
 
 
-def test_a_released_file_with_its_anchors_gives_the_same_models(root):
-    released, now = (
-        load_params(root / "tests/released/params-1.yaml"),
-        load_params(root / "params.yaml"),
-    )
+def test_a_released_file_with_its_anchors_gives_the_same_models(root, everything):
+    released = load_params(root / "tests/released/params-1.yaml")
     check_networks(released)
     for name in ("convbilstm_forward_only", "convbilstm_svdb", "cnn_1d_tuned"):
         own = released.models[name].model_dump()
-        assert own == {key: now.models[name].model_dump()[key] for key in own}
+        assert own == {key: everything.models[name].model_dump()[key] for key in own}
 
 
 @pytest.mark.parametrize("name", ["detector", "classifier", "delineator"])
@@ -162,9 +278,29 @@ def test_an_override_by_dvc_changes_the_named_entry_and_no_other(root, tmp_path)
     keys += [("models", "convbilstm", "network", "units")]
     for number, key in enumerate(keys, 101):
         reduce(dict.get, key[:-1], before)[key[-1]] = number  # each its own, so that a leak shows
-    overrides = [f"{'.'.join(key)}={number}" for number, key in enumerate(keys, 101)]
+    overrides = [f"++{'.'.join(key)}={number}" for number, key in enumerate(keys, 101)]
     apply_overrides(path := shutil.copy(root / "params.yaml", tmp_path), overrides)
     assert load_params(Path(path)).model_dump() == before
+
+
+def test_dvc_overrides_a_model_that_is_like_another(root, tmp_path):
+    expected = load_params(root / "params.yaml").model_dump()
+    models = expected["models"]
+    models["cnn_1d_by_beat"]["training"]["batch_size"] = 7
+    models["tiny_detector"]["noise"]["share"] = 0.1
+    models["tiny_detector"]["training"]["patience"] = 3
+    for name in ("convbilstm", "convbilstm_by_beat"):
+        models[name]["training"]["batch_size"] = 9
+    overrides = [
+        "+models.cnn_1d_by_beat.training.batch_size=7",
+        "++models.tiny_detector.noise.share=0.1",
+        "++models.tiny_detector.training.patience=3",
+        "models.convbilstm.training.batch_size=9",
+        "+models.mine={like:qvat,search_back:true}",
+    ]
+    models["mine"] = models["qvat"] | {"search_back": True}
+    apply_overrides(path := shutil.copy(root / "params.yaml", tmp_path), overrides)
+    assert load_params(Path(path)).model_dump() == expected
 
 
 def test_the_default_file_shares_no_node(root):

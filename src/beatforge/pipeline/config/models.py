@@ -43,7 +43,7 @@ class Training(Section):
     learning_rate: Annotated[float, Field(gt=0, le=1)]
     optimizer: Literal["adamw", "muon"] = "adamw"
     weight_decay: Share
-    patience: Count | None
+    patience: Count | None = None
     threads: Count = 1
     loader_workers: Annotated[int, Field(ge=0, strict=True)] = 0
 

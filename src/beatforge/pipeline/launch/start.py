@@ -37,7 +37,7 @@ def launch(
     """Run the workflow with Snakemake's own `arguments`, and return its exit code."""
     params_file = _find_params(folder or Path(), preset)
     folder = (folder or (Path("runs", preset) if preset else Path())).absolute()
-    params = load_params(params_file, preset)
+    params = load_params(params_file, *filter(None, [preset]))
     arguments = [
         str(PROFILES / a)
         if (PROFILES / a / "config.yaml").exists() and before == "--profile"
