@@ -8,7 +8,7 @@ from functools import partial
 import neurokit2
 import numpy as np
 
-from beatforge.pipeline.steps.roles.delineator.evaluation import held_out_leads
+from beatforge.pipeline.tasks.waves import held_out_leads
 from beatforge.scoring.delineation import pooled_scores
 
 CONDITIONS = ("ludb_ii", "qtdb")

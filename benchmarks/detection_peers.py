@@ -9,7 +9,7 @@ import sleepecg
 from wfdb.processing import xqrs_detect
 
 from beatforge.analysis.finding import Finder
-from beatforge.pipeline.steps.roles.held_out import held_out_conditions
+from beatforge.pipeline.tasks.conditions import held_out_conditions
 from beatforge.scoring.detection import pooled_scores
 
 CONDITIONS = ("mitdb", "stress_em_6dB", "stress_em_0dB", "nstdb_em_0dB")

@@ -13,7 +13,7 @@ import beatforge
 from beatforge.dsp.resampling import resample
 from beatforge.pipeline.export.onnx_builds import to_float, to_int8
 from beatforge.pipeline.launch.loading import load_params
-from beatforge.pipeline.steps.networks import build_network
+from beatforge.pipeline.systems.networks import build_network
 from beatforge.runners import beat_windows, spectrogram
 from beatforge.runners.qvat import Qvat
 from beatforge.runners.runtime import load_network

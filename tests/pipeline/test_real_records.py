@@ -12,8 +12,8 @@ from beatforge.pipeline.data.records import load_record
 from beatforge.pipeline.data.waves import load_leads
 from beatforge.pipeline.launch.loading import load_params
 from beatforge.pipeline.steps.add_noise import add_noise
-from beatforge.pipeline.steps.roles.episodes import atrial_tally, fibrillation_s
-from beatforge.pipeline.steps.roles.stress import stress_test
+from beatforge.pipeline.tasks.conditions import stress_test
+from beatforge.pipeline.tasks.episodes import atrial_tally, fibrillation_s
 from beatforge.scoring import delineation
 from beatforge.scoring.detection import pooled_scores, tally
 from beatforge.scoring.matching import compare

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from beatforge.pipeline.data.records import Record
-from beatforge.pipeline.steps.roles.classifier.reference import scheme_of
+from beatforge.pipeline.tasks.beat_classes import scheme_of
 from beatforge.scoring.classification import calibration_error, outcomes, summarise
 
 

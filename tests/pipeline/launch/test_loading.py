@@ -13,7 +13,7 @@ from beatforge.pipeline.config.fields import fingerprint
 from beatforge.pipeline.launch.checks import check_networks
 from beatforge.pipeline.launch.loading import load_params, parse_params
 from beatforge.pipeline.launch.released import released_training_name
-from beatforge.pipeline.steps.networks import initial_network
+from beatforge.pipeline.systems.networks import initial_network
 
 
 @pytest.fixture(scope="module")

@@ -4,7 +4,7 @@ import pytest
 
 from beatforge.analysis.release import load_release
 from beatforge.io.atomic import write_atomically
-from beatforge.pipeline.steps.firmware.source import generate_library
+from beatforge.pipeline.export.firmware.source import generate_library
 
 
 @pytest.fixture(scope="session")

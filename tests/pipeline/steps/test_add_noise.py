@@ -7,9 +7,8 @@ import wfdb
 from beatforge.pipeline.data import noise
 from beatforge.pipeline.data.noisy import noisy_records
 from beatforge.pipeline.data.records import load_record
-from beatforge.pipeline.steps.roles.delineator.sets import noisy_lead_ii
-from beatforge.pipeline.steps.roles.held_out import held_out_conditions
-from beatforge.pipeline.steps.roles.stress import stress_test
+from beatforge.pipeline.tasks.conditions import held_out_conditions, stress_test
+from beatforge.pipeline.tasks.waves import noisy_lead_ii
 
 
 def test_a_stress_record_opens_with_wfdb_at_its_snr_and_with_its_beats(demo, data):

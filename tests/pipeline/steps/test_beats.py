@@ -8,7 +8,7 @@ from beatforge.pipeline.config.models import Balancing
 from beatforge.pipeline.config.sets import BalancedBeats, training_sets
 from beatforge.pipeline.data.balancing import balance
 from beatforge.pipeline.data.beats import load_beats
-from beatforge.pipeline.steps.preparing import data_with
+from beatforge.pipeline.steps import data_with
 from beatforge.pipeline.systems import part
 
 TABLE = pd.DataFrame(

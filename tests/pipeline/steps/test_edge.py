@@ -6,11 +6,9 @@ from ai_edge_litert.interpreter import Interpreter
 
 from beatforge.analysis.release import load_release
 from beatforge.pipeline.export.integer_graph import UnsupportedError
-from beatforge.pipeline.export.litert import to_litert
-from beatforge.pipeline.export.micro import describe_litert, start_micro
+from beatforge.pipeline.export.litert import LENGTHS, describe_litert, start_micro, to_litert
 from beatforge.pipeline.export.runtimes import load_litert, load_openvino
-from beatforge.pipeline.steps.litert import LENGTHS
-from beatforge.pipeline.steps.release.vectors import make_vectors
+from beatforge.pipeline.export.vectors import make_vectors
 from beatforge.runners.runtime import load_network
 
 

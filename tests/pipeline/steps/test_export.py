@@ -6,10 +6,10 @@ import torch
 from beatforge import InputError
 from beatforge.analysis.release import load_release
 from beatforge.pipeline.export import onnx_builds
-from beatforge.pipeline.steps import quantizing
 from beatforge.pipeline.steps.export import export
-from beatforge.pipeline.steps.networks import build_network
-from beatforge.pipeline.steps.roles.detector.validation import Validation
+from beatforge.pipeline.systems import networks
+from beatforge.pipeline.systems.networks import build_network
+from beatforge.pipeline.tasks.detection import Detection
 from beatforge.runners.runtime import load_network
 
 
@@ -38,7 +38,7 @@ def test_export_fails_and_writes_nothing_when_int8_loses_too_much(
     export_committed, job, tmp_path, monkeypatch
 ):
     quantize = onnx_builds.to_int8
-    monkeypatch.setattr(quantizing, "to_int8", lambda model, inputs: quantize(model, inputs * 300))
+    monkeypatch.setattr(networks, "to_int8", lambda model, inputs: quantize(model, inputs * 300))
     with pytest.raises(InputError, match=r"int8 loses .*max_int8_loss allows 3"):
         export_committed(job)
     assert not list(tmp_path.iterdir())
@@ -48,7 +48,10 @@ def test_a_loss_at_0_db_is_recorded_and_fails_no_export(
     export_committed, job, tmp_path, monkeypatch
 ):
     scores = iter([{"clean": 99.9, "very_noisy": 98.0}, {"clean": 99.9, "very_noisy": 90.0}])
-    monkeypatch.setattr(Validation, "score", lambda *_: next(scores))
+    validation = Detection.validation
+    monkeypatch.setattr(
+        Detection, "validation", lambda *a: validation(*a)._replace(score=lambda _: next(scores))
+    )
     export_committed(job)
     entry = load_release(tmp_path).manifest["models"]["detector"]
     assert entry["passed_gates"]

@@ -12,12 +12,12 @@ from beatforge.analysis.stream.tracker import live_models
 from beatforge.io.atomic import write_atomically
 from beatforge.pipeline.data.records import load_record
 from beatforge.pipeline.export.firmware import running
+from beatforge.pipeline.export.firmware.costs import predicted_cost
+from beatforge.pipeline.export.firmware.expected import events_of, switched
 from beatforge.pipeline.export.firmware.layers import layers_of
+from beatforge.pipeline.export.firmware.source import QVAT_K, generate_library
+from beatforge.pipeline.export.firmware.streams import BEATS_ALONE, BOARDS
 from beatforge.pipeline.export.integer_graph import Step, Tensor
-from beatforge.pipeline.steps.firmware.events import events_of, switched
-from beatforge.pipeline.steps.firmware.source import QVAT_K, generate_library
-from beatforge.pipeline.steps.firmware.streams import BEATS_ALONE, BOARDS
-from beatforge.pipeline.steps.footprints import predicted_cost
 
 SANITIZERS = ("-O1", "-fsanitize=address,undefined", "-fno-sanitize-recover=all")
 BUDGETS = {  # flash, RAM, and instructions for each second and in one call

@@ -9,7 +9,7 @@ import pytest
 from ruamel.yaml import YAML
 
 from beatforge.pipeline.export.firmware import running
-from beatforge.pipeline.steps.firmware.self_test import SWITCHED_OFF
+from beatforge.pipeline.export.firmware.expected import SWITCHED_OFF
 
 pytestmark = pytest.mark.system
 

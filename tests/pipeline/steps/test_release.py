@@ -15,7 +15,7 @@ from beatforge.analysis.release import SHIPPED, load_release
 from beatforge.errors import InputError
 from beatforge.io.atomic import write_atomically
 from beatforge.pipeline.export.firmware.running import parse_events
-from beatforge.pipeline.steps.release.vectors import make_vectors
+from beatforge.pipeline.export.vectors import make_vectors
 from beatforge.runners.points import POINTS
 
 # Runs a script with every import of beatforge refused.

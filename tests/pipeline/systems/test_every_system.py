@@ -3,8 +3,7 @@ from importlib import import_module
 import pytest
 import torch
 
-from beatforge.pipeline.steps.learning import fit_network
-from beatforge.pipeline.steps.networks import build_network
+from beatforge.pipeline.systems.networks import build_network, fit_network
 from beatforge.runners import runner_module
 
 

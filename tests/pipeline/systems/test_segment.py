@@ -1,4 +1,4 @@
-from beatforge.pipeline.steps.networks import build_network
+from beatforge.pipeline.systems.networks import build_network
 
 
 def test_the_1d_network_has_the_papers_layers(paper):

@@ -9,7 +9,7 @@ from beatforge.pipeline.config.models import Rewrite
 from beatforge.pipeline.data.records import load_record
 from beatforge.pipeline.data.rewriting import plans, synthesis
 from beatforge.pipeline.launch.loading import load_params
-from beatforge.pipeline.steps.networks import build_network
+from beatforge.pipeline.systems.networks import build_network
 from beatforge.runners.beat_rows import WIDTH
 from beatforge.runners.labels import class_indices
 from beatforge.runners.sequence import MARGIN

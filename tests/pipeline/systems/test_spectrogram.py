@@ -1,7 +1,7 @@
 import torch
 from torch import nn
 
-from beatforge.pipeline.steps.networks import build_network
+from beatforge.pipeline.systems.networks import build_network
 
 # Kurniawan et al. 2023, Table 2, from its second layer.
 TABLE_2 = [

@@ -15,10 +15,9 @@ from beatforge import InputError
 from beatforge.pipeline.config.fields import fingerprint
 from beatforge.pipeline.config.studies import Study
 from beatforge.pipeline.launch.tuning import tuned
-from beatforge.pipeline.steps.runs import run_sets
 from beatforge.pipeline.steps.search_study import search_study
-from beatforge.pipeline.training.attempt import Attempt
-from beatforge.pipeline.training.watching import DivergedError
+from beatforge.pipeline.steps.search_trial import run_sets
+from beatforge.pipeline.training.attempt import Attempt, DivergedError
 
 TINY = {
     "training.epochs": 3,
@@ -56,7 +55,7 @@ def tried(monkeypatch):
         arguments[-1]([{"epoch": 1, "val/f1": f1}])
         return [{"seed": 0, "val/f1": f1, "macs": 1000 * threshold}]
 
-    monkeypatch.setattr("beatforge.pipeline.steps.variant.score_variant", score)
+    monkeypatch.setattr("beatforge.pipeline.steps.search_trial.score_variant", score)
     return thresholds
 
 

@@ -6,8 +6,8 @@ import torch
 
 from beatforge.pipeline.config.catalogue import layout_of
 from beatforge.pipeline.config.sets import training_sets
-from beatforge.pipeline.steps.learning import fit_network
 from beatforge.pipeline.steps.train import train
+from beatforge.pipeline.systems.networks import fit_network
 from beatforge.pipeline.training.attempt import Attempt
 from beatforge.pipeline.training.examples import FreshIndices, Remembered
 from beatforge.pipeline.training.learner import Learner

@@ -1,9 +1,13 @@
 """What the entries under `models` in params.yaml share. Each system adds its own keys."""
 
+import importlib.util
+import sys
+from pathlib import Path
 from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import ConfigDict, Field, PositiveFloat, model_validator
 
+from beatforge.errors import InputError
 from beatforge.pipeline.config.fields import (
     Count,
     DecibelRange,
@@ -18,9 +22,24 @@ from beatforge.pipeline.config.fields import (
     Share,
     optional,
 )
+from beatforge.runners.cycles import FORMS
 from beatforge.runners.labels import AAMI_CLASSES, NOT_A_BEAT
 
 SHIPPED = "shipped"  # in place of a file or a model: the package's own model of the same recipe
+
+
+def module_file(name: str, key: str = "") -> Path:
+    """The file of `module:Class`, which is installed or lies in the working folder."""
+    module = name.partition(":")[0]
+    if (here := str(Path.cwd())) not in sys.path:
+        sys.path.append(here)
+    try:
+        spec = importlib.util.find_spec(module)
+    except ImportError:
+        spec = None
+    if not spec or not spec.origin:
+        raise InputError(f"{key}no module {module!r} is installed, or lies in {here}")
+    return Path(spec.origin)
 
 
 class Network(Section):
@@ -70,14 +89,20 @@ class Gates(Section):
 
 
 class Model(Section):
-    role: ClassVar[str] = "detector"
+    role: ClassVar[str] = "detector"  # its place in a release
+    default_task: ClassVar[str] = "beatforge.pipeline.tasks.detection:Detection"
     public: ClassVar[tuple[str, ...]] = ("mitdb", "svdb", "ludb")  # that it can learn from
-    untrained: ClassVar[tuple[str, ...]] = ("gates", "detector")  # keys that training never reads
+    untrained: ClassVar[tuple[str, ...]] = (
+        "gates",
+        "detector",
+        "task",
+    )  # training never reads these
     recipe: str
     databases: Annotated[dict[RecordName, PositiveFloat], Field(min_length=1)]
     exclude: tuple[str, ...] = ()
     detector: Name | None = None
     gates: Gates
+    task: Annotated[str, Field(pattern=r"^\w+(\.\w+)*:\w+$")] | None = optional(None)
     tuned_by: Name | None = optional(None)
     repeat: Seed = optional(0)  # is added to the seed. A repeat only measures the noise of seeds
 
@@ -142,6 +167,24 @@ class NeuralModel(Model):
         return self.training.threads + self.training.loader_workers
 
 
+class CycleModel(NeuralModel):
+    """It labels each sample of a cycle. `held_out` splits the cycles in place of the patients."""
+
+    role: ClassVar[str] = "cycle_labeller"
+    default_task: ClassVar[str] = "beatforge.pipeline.tasks.cycles:CycleLabels"
+
+    shrinkage: Literal["soft", "hard"] = optional("soft")
+    held_out: Fraction | None = None
+
+    @property
+    def by_patient(self) -> bool:
+        return not self.held_out
+
+    @property
+    def classes(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(FORMS[self.network.model_dump()["classes"]]))
+
+
 class Balancing(Section):
     method: Literal["none", "undersample", "time_shift", "weighted"]
     per_class: Count | None = None
@@ -172,6 +215,7 @@ class NonBeats(Section):
 
 class ClassifierModel(NeuralModel):
     role: ClassVar[str] = "classifier"
+    default_task: ClassVar[str] = "beatforge.pipeline.tasks.beat_classes:BeatClasses"
     detector: Name
     balancing: Balancing
     by_beat: ByBeat | None = None

@@ -1,17 +1,34 @@
 """The full-integer LiteRT build, written with LiteRT's own schema."""
 
+from bisect import bisect_left
+from importlib.util import find_spec
 from typing import Any
 
 import flatbuffers
 import numpy as np
 from ai_edge_litert import schema_py_generated as schema
+from ai_edge_litert.interpreter import Interpreter
 
+from beatforge.analysis.stream.spotter import WINDOW
+from beatforge.analysis.stream.watches import HISTORY
 from beatforge.pipeline.export.integer_graph import Graph, Step, Tensor, lower
+from beatforge.runners import sequence, timing
 
 PRIME = 97  # no layer is this wide, so its multiples show which axes follow the length
 SIGNED = 128  # ONNX Runtime's activations are unsigned, and LiteRT's are not
 TYPES = {np.dtype(np.int8): schema.TensorType.INT8, np.dtype(np.int32): schema.TensorType.INT32}
 VERSIONS = {"CONV_2D": 3, "ADD": 2, "CONCATENATION": 2, "GATHER": 2}  # the first with int8
+
+LENGTHS = {  # of the input, until it is resized
+    "detector": WINDOW,
+    "delineator": 1,
+    "ventricular": HISTORY,
+    "timing": 2 * timing.MARGIN + 1,
+    **dict.fromkeys(("classifier", "rhythm", "strip"), 2 * sequence.MARGIN + 1),
+}
+
+ARENAS = range(4000, 2_000_000, 100)  # bytes
+OPERATORS = {code: name for name, code in vars(schema.BuiltinOperator).items() if name.isupper()}
 
 
 def to_litert(int8_onnx: bytes, length: int) -> bytes:
@@ -134,3 +151,31 @@ def _signature(shape: tuple[int, ...]) -> list[int]:
 
 def _quantization(scales: Any, zero: int) -> Any:
     return schema.QuantizationParametersT(scale=list(scales), zeroPoint=[zero] * len(scales))
+
+
+def describe_litert(flatbuffer: bytes) -> dict[str, Any]:
+    """The arena is left out unless tflite-micro is installed, which has wheels for few systems."""
+    model = Interpreter(model_content=flatbuffer)
+    codes = schema.ModelT.InitFromPackedBuf(flatbuffer).operatorCodes
+    facts: dict[str, Any] = {"operators": sorted(OPERATORS[each.builtinCode] for each in codes)}
+    for tensor in (*model.get_input_details(), *model.get_output_details()):
+        scale, zero = tensor["quantization"]
+        facts[tensor["name"]] = {"shape": tensor["shape"].tolist(), "scale": scale, "zero": zero}
+    if find_spec("tflite_micro"):
+        fits = bisect_left(ARENAS, True, key=lambda size: _starts(flatbuffer, size))
+        facts["micro_arena_bytes"] = ARENAS[fits] if fits < len(ARENAS) else None
+    return facts
+
+
+def start_micro(flatbuffer: bytes, arena_bytes: int) -> Any:
+    from tflite_micro import runtime
+
+    return runtime.Interpreter.from_bytes(flatbuffer, [], arena_bytes)
+
+
+def _starts(flatbuffer: bytes, arena_bytes: int) -> bool:
+    try:
+        start_micro(flatbuffer, arena_bytes)
+    except RuntimeError:
+        return False
+    return True

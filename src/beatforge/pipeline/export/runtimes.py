@@ -1,10 +1,11 @@
 """Other runtimes behind the same plain function as ONNX Runtime."""
 
 import sys
+from collections.abc import Callable
 
 import numpy as np
 
-from beatforge.runners.runtime import Network
+from beatforge.runners.runtime import Network, load_network
 
 
 def load_openvino(onnx: bytes) -> Network:
@@ -34,3 +35,12 @@ def load_litert(flatbuffer: bytes) -> Network:
         return (interpreter.get_tensor(taken["index"]).astype(np.float32) - zero) * scale
 
     return run
+
+
+# The build that each runtime takes, and how it is loaded.
+RUNTIMES: dict[str, tuple[str, Callable[[bytes], Network]]] = {
+    "float": ("float", load_network),
+    "int8": ("int8", load_network),
+    "openvino": ("int8", load_openvino),
+    "litert": ("litert", load_litert),
+}

@@ -10,7 +10,7 @@ from beatforge.pipeline.config.params import Params
 from beatforge.pipeline.config.problems import explained
 from beatforge.pipeline.launch.loading import all_jobs
 from beatforge.pipeline.launch.task import WORK
-from beatforge.pipeline.steps.outside import outside_files
+from beatforge.pipeline.systems import outside_files
 
 PASSED = WORK / "checked"
 
@@ -42,7 +42,7 @@ def check_networks(params: Params) -> None:
     """Let each network check its own arguments."""
     for key, job in all_jobs(params):
         if isinstance(job.model, NeuralModel):
-            from beatforge.pipeline.steps.networks import check_network  # torch is slow to import
+            from beatforge.pipeline.systems.networks import check_network
 
             with explained(f"{key}.network"):
                 check_network(job.model)

@@ -10,7 +10,7 @@ from rich.text import Text
 from beatforge.pipeline.launch.plan import Plan
 from beatforge.pipeline.launch.stamps import Stamps
 from beatforge.pipeline.launch.status import Status
-from beatforge.pipeline.results.headline import headline_scores
+from beatforge.pipeline.tasks import headline_scores
 
 PLAIN_EVERY_S = 60  # between lines of progress where there is no terminal to redraw
 
@@ -78,7 +78,7 @@ def show_results(plan: Plan, stamps: Stamps) -> None:
     roles = plan.params.release.roles
     current = [task for task in plan.of_rule("evaluate_model", "report") if not stamps.reason(task)]
     shipped = {task.subject: task.outputs[0] for task in current if task.subject in roles.values()}
-    if headlines := headline_scores(shipped, roles):
+    if headlines := headline_scores(plan.params, shipped):
         print("Test scores" + (", simulated:" if plan.params.data.simulated else ":"))
     for name, scores in headlines.items():
         print(f"  {name:12}", "   ".join(f"{key} {value:.2f}" for key, value in scores.items()))

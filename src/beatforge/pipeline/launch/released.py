@@ -9,7 +9,7 @@ from beatforge.pipeline.config.params import Params
 from beatforge.pipeline.data.receipts import RECEIPT
 from beatforge.pipeline.launch.task import DATA
 from beatforge.pipeline.launch.tuning import tuned
-from beatforge.pipeline.steps.outside import outside_files
+from beatforge.pipeline.systems import outside_files
 
 
 def released_training_name(params: Params, model: str) -> str:

@@ -4,12 +4,16 @@ import re
 from typing import Any
 
 import pandas as pd
-from jinja2 import ChainableUndefined, Environment, PackageLoader
+from jinja2 import ChainableUndefined, Environment, FileSystemLoader
+
+from beatforge.pipeline.config.places import PACKAGE
+
+PIPELINE = PACKAGE / "pipeline"
 
 
 def render(template: str, facts: dict[str, Any]) -> str:
     templates = Environment(
-        loader=PackageLoader(__package__),
+        loader=FileSystemLoader([PIPELINE / "results" / "templates", PIPELINE / "systems"]),
         undefined=ChainableUndefined,  # a model that params.yaml lacks leaves its cells empty
         trim_blocks=True,
         lstrip_blocks=True,

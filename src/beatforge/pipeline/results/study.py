@@ -19,7 +19,7 @@ from beatforge.pipeline.results.figures.trials import (
     plot_study,
 )
 from beatforge.pipeline.results.tables import write_table
-from beatforge.pipeline.training.watching import COMPUTE
+from beatforge.pipeline.training.attempt import COMPUTE
 
 SCORES = ("f1", "precision", "recall", "accuracy")
 COLUMNS = [f"{stage}/{score}" for stage in ("train", "val") for score in SCORES]

@@ -12,18 +12,22 @@ from beatforge.pipeline.config.job import Job
 from beatforge.pipeline.config.models import NeuralModel
 from beatforge.pipeline.config.sets import Prepared, training_sets
 from beatforge.pipeline.export.manifest import describe_file, describe_release, write_release
-from beatforge.pipeline.steps.preparing import data_with
-from beatforge.pipeline.steps.roles import role_part
-from beatforge.pipeline.steps.trained import CURVES, WEIGHTS
+from beatforge.pipeline.steps import data_with
 from beatforge.pipeline.systems import part
+from beatforge.pipeline.tasks import Validation, task_of
+from beatforge.pipeline.training.attempt import CURVES, WEIGHTS
 
 log = logging.getLogger(__name__)
 
 
 def export(job: Job, sets: list[Prepared], data: Path, training: Path, out: Path) -> None:
-    wanted = [*training_sets(job), *role_part(job.model.role, "sets").validation_sets(job)]
-    with data_with(wanted, sets, data) as folder:
+    with data_with(export_sets(job), sets, data) as folder:
         _export(job, folder, training, out)
+
+
+def export_sets(job: Job) -> list[Prepared]:
+    """The training sets, which calibrate int8, and the validation sets, for the gates."""
+    return [*training_sets(job), *task_of(job.model).validation_sets(job)]
 
 
 def _export(job: Job, data: Path, training: Path, out: Path) -> None:
@@ -46,10 +50,10 @@ def _export(job: Job, data: Path, training: Path, out: Path) -> None:
     }
     manifest = describe_release({job.model.role: job.name}, {job.name: entry}, job.data)
     release = Release(out, manifest, files)
-    validation = role_part(job.model.role, "validation").Validation(job, data)
-    if hasattr(validation, "calibration"):
+    validation = task_of(job.model).validation(job, data)
+    if validation.calibrate:
         entry["calibration"] = {}  # for the runner that is measured
-        entry["calibration"] = validation.calibration(release.runner(job.model.role))
+        entry["calibration"] = validation.calibrate(release.runner(job.model.role))
     entry |= _check_gates(job, validation, release)
     write_release(out, manifest, files)
 
@@ -60,8 +64,7 @@ def _export_network(
     import torch
     from safetensors.torch import load_file
 
-    from beatforge.pipeline.steps.networks import build_network
-    from beatforge.pipeline.steps.quantizing import calibration_inputs, onnx_builds
+    from beatforge.pipeline.systems.networks import build_network, calibration_inputs, onnx_builds
 
     torch.set_num_threads(1)
     network = build_network(model).eval()
@@ -77,15 +80,15 @@ def _export_network(
     return entry, {entry["builds"][build]["file"]: content for build, content in builds.items()}
 
 
-def _check_gates(job: Job, validation: Any, release: Release) -> dict[str, Any]:
+def _check_gates(job: Job, validation: Validation, release: Release) -> dict[str, Any]:
     """Score each build on the validation records, clean and with validation noise."""
     builds = ("float", "int8") if release.files else ("float",)
     f1 = {build: validation.score(release.runner(job.model.role, build)) for build in builds}
     log.info("validation F1: %s", f1)
     gates, shipped = job.model.gates, f1[builds[-1]]
-    ungated = getattr(validation, "ungated", ())
     for name, value in shipped.items():
-        if (loss := f1["float"][name] - value) > gates.max_int8_loss and name not in ungated:
+        loss = f1["float"][name] - value
+        if loss > gates.max_int8_loss and name not in validation.ungated:
             raise InputError(
                 f"{job.name}: int8 loses {loss:.3f} points of F1 on {name} validation records; "
                 f"models.{job.name}.gates.max_int8_loss allows {gates.max_int8_loss:g}"

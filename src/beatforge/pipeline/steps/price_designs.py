@@ -11,13 +11,11 @@ from beatforge.pipeline.config.budgets import Budget
 from beatforge.pipeline.config.job import Job
 from beatforge.pipeline.config.models import NeuralModel
 from beatforge.pipeline.config.studies import Grid
-from beatforge.pipeline.export.firmware.costs import Footprint, library_cost
+from beatforge.pipeline.export.firmware.costs import Footprint, footprint, library_cost
+from beatforge.pipeline.export.firmware.designs import Design, smallest
 from beatforge.pipeline.export.integer_graph import UnsupportedError
 from beatforge.pipeline.progress import track
-from beatforge.pipeline.steps.designs import Design, smallest
-from beatforge.pipeline.steps.footprints import footprint
-from beatforge.pipeline.steps.networks import blank_input, build_network
-from beatforge.pipeline.steps.quantizing import onnx_builds
+from beatforge.pipeline.systems.networks import blank_input, build_network, onnx_builds
 
 
 def price_designs(

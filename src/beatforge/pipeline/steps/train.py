@@ -10,13 +10,11 @@ from beatforge.io.atomic import write_atomically, write_json
 from beatforge.pipeline.config.job import Job
 from beatforge.pipeline.config.models import NeuralModel
 from beatforge.pipeline.config.sets import Prepared, training_sets
-from beatforge.pipeline.results.figures.curves import plot_curves
 from beatforge.pipeline.results.live import log_curves
 from beatforge.pipeline.results.tables import write_table
-from beatforge.pipeline.steps.preparing import data_with
-from beatforge.pipeline.steps.trained import CURVES, WEIGHTS, WEIGHTS_FORMAT
+from beatforge.pipeline.steps import data_with
 from beatforge.pipeline.systems import part
-from beatforge.pipeline.training.attempt import Attempt
+from beatforge.pipeline.training.attempt import CURVES, WEIGHTS, WEIGHTS_FORMAT, Attempt
 
 
 def train(
@@ -39,7 +37,6 @@ def train(
         curves = part(job.model.recipe, "recipe").fit(job, data)
     log_curves(out, curves, job.data.simulated)
     write_table(out / CURVES, curves, decimals=5)
-    plot_curves(out / "curves.png", curves, job)
     write_json(state / "settings.json", to_jsonable_python(job))
     shutil.rmtree(checkpoints, ignore_errors=True)
     checkpoints.parent.mkdir(parents=True, exist_ok=True)
@@ -49,7 +46,7 @@ def train(
 def _train_network(job: Job, data: Path, state: Path, out: Path, accelerator: str) -> pd.DataFrame:
     from safetensors.torch import save  # torch is slow to import
 
-    from beatforge.pipeline.steps.learning import fit_network
+    from beatforge.pipeline.systems.networks import fit_network
 
     def watch(rows: list[dict[str, float]]) -> None:
         log_curves(out, pd.DataFrame(rows), job.data.simulated)

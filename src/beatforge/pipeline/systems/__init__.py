@@ -5,7 +5,9 @@ network.py   `Network`, a plain `nn.Module`. Any other file with such a class is
 examples.py  `Examples`, the dataset
 recipe.py    `objective(model)`, the loss, and `describe(model)`, what a release says of the
              network. A system with no network has `fit`, `fitted` and `validate`, as QVAT does
-paper.py     `score(job, data, runner, evaluation, out)`, if a detector's paper has its own protocol
+paper.py     `score(job, data, runner, evaluation, out)`, if its paper has its own protocol; with
+             `lists(job)` and `sets(job)`, which that reads
+contract.md  its page of a release's contract
 """
 
 import importlib
@@ -13,9 +15,15 @@ import pkgutil
 from pathlib import Path
 from types import ModuleType
 
+from beatforge.analysis.release import load_release
 from beatforge.errors import InputError, suggest
-from beatforge.pipeline.config.models import NeuralModel
+from beatforge.pipeline.config.models import SHIPPED, Model, NeuralModel, module_file
+from beatforge.pipeline.config.places import PACKAGE, model_folder
+from beatforge.pipeline.tasks import task_files
 from beatforge.runners import SYSTEMS
+
+# Weights for `start_from: shipped` in a params.yaml that gives a wider network than is shipped.
+EARLIER = PACKAGE / "pipeline" / "earlier_weights"
 
 
 def part_name(recipe: str, name: str) -> str:
@@ -41,3 +49,45 @@ def network_module(model: NeuralModel) -> str:
             if name == known[-1] or has_part(recipe, name):
                 return part_name(recipe, "network" if name == known[-1] else name)
     raise InputError(f"name: no network {name!r}; {suggest(name, dict.fromkeys(known))}")
+
+
+def paper_of(model: Model) -> ModuleType | None:
+    return part(model.recipe, "paper") if has_part(model.recipe, "paper") else None
+
+
+def outside_files(model: Model) -> list[Path]:
+    """The files beyond params.yaml that it depends on: a task, weights, a teacher, a network."""
+    if not isinstance(model, NeuralModel):
+        return task_files(model)
+    files = task_files(model) + ([starting_weights(model)] if model.start_from else [])
+    files += [teacher_file(model)] if model.teacher and not model.teachers else []
+    return files + ([module_file(model.network.name)] if model.network.is_users else [])
+
+
+def starting_weights(model: NeuralModel) -> Path:
+    if model.start_from == SHIPPED:
+        return _shipped_weights(model)
+    if not (path := Path(str(model.start_from))).is_file():
+        raise InputError(f"start_from: there is no file {model.start_from}")
+    return path
+
+
+def teacher_file(model: NeuralModel) -> Path:
+    for name in model.teachers:
+        return model_folder(name, "export") / f"{name}.int8.onnx"
+    return _shipped_file(model.recipe, "int8")
+
+
+def _shipped_weights(model: NeuralModel) -> Path:
+    channels = model.network.model_dump().get("channels")
+    widths = "-".join(map(str, channels)) if isinstance(channels, list) else ""
+    earlier = EARLIER / f"{model.recipe}-{widths}.safetensors"
+    return earlier if earlier.exists() else _shipped_file(model.recipe, "weights")
+
+
+def _shipped_file(recipe: str, build: str) -> Path:
+    release = load_release()
+    for entry in release.manifest["models"].values():
+        if entry["recipe"] == recipe:
+            return release.folder / entry["builds"][build]["file"]
+    raise InputError(f"no model of the recipe {recipe} is shipped")

@@ -1,6 +1,16 @@
-"""What a step that can resume is told of this run of it. None of it changes the result."""
+"""What a training step is told, reports and leaves behind. It needs no torch."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+
+from beatforge.errors import InputError
+
+WEIGHTS, WEIGHTS_FORMAT = "weights.safetensors", "1"
+CURVES = "curves.csv"
+
+Watcher = Callable[[list[dict[str, float]]], None]  # gets the curves after each epoch
+
+COMPUTE = "macs"
 
 
 @dataclass(frozen=True)
@@ -9,3 +19,7 @@ class Attempt:
     released_name: str = ""  # under which releases that did not track code filed the same work
     forced: bool = False  # whether it is asked for again though nothing has changed
     accelerator: str = "auto"
+
+
+class DivergedError(InputError):
+    """Training never reached a finite validation loss."""

@@ -18,10 +18,10 @@ from torch import nn
 from beatforge.pipeline.config.job import Job
 from beatforge.pipeline.config.models import NeuralModel, Training
 from beatforge.pipeline.progress import report
+from beatforge.pipeline.training.attempt import DivergedError, Watcher
 from beatforge.pipeline.training.device import Device, claim_device
 from beatforge.pipeline.training.examples import Examples, ExamplesModule, Taught
 from beatforge.pipeline.training.learner import Learner, Objective
-from beatforge.pipeline.training.watching import DivergedError, Watcher
 from beatforge.runners.runtime import Network
 
 CHECKPOINT = "last.ckpt"

@@ -19,9 +19,9 @@ from beatforge.errors import InputError
 from beatforge.pipeline.config.job import Job
 from beatforge.pipeline.config.problems import explained
 from beatforge.pipeline.config.studies import FLOAT_F1, Grid, Range, Study
+from beatforge.pipeline.training.attempt import COMPUTE, DivergedError, Watcher
 from beatforge.pipeline.training.journal import directions, finished_trials
 from beatforge.pipeline.training.pruning import STARTUP_TRIALS, is_hopeless
-from beatforge.pipeline.training.watching import COMPUTE, DivergedError, Watcher
 
 VariantScorer = Callable[[Job, Watcher], list[dict[str, float]]]  # a row for each seed and fold
 

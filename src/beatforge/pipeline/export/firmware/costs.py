@@ -6,10 +6,28 @@ The constants were fitted to the emulator, and a test holds them to it.
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from beatforge.analysis.release import Release
+from beatforge.analysis.stream.front_end import HOP
+from beatforge.analysis.stream.spotter import AHEAD, LAG, SLACK, WINDOW
 from beatforge.pipeline.config.budgets import Cost
+from beatforge.pipeline.export.firmware.layers import BLOCK
+from beatforge.pipeline.export.firmware.programs import Program, compile_along, compile_window
+from beatforge.pipeline.export.firmware.tracks import split_at_code
+from beatforge.pipeline.export.integer_graph import lower
+from beatforge.runners.heatmap import FRAME, FS, REFRACTORY_S
 
 # All that is no network, at 360 Hz: code, filters and libm; the stream and the deepest stack.
 FLASH_BYTES, RAM_BYTES, INSTRUCTIONS_PER_S = 21_360, 12_230, 680_000
+
+REFRACTORY = REFRACTORY_S * FS
+MAX_DUE = int((HOP + SLACK) / REFRACTORY) + 1  # beats in one hop
+MOST_AHEAD = MAX_DUE + AHEAD - 1  # beats that follow the one that is being settled
+OLDEST = WINDOW - LAG - HOP - SLACK  # place of a new beat
+FIRST_FRAME = int(OLDEST - REFRACTORY) // FRAME - 3  # an earlier mark cannot displace one
+HOPS_PER_S = FS / HOP
+BEATS_PER_S = 110 / 60  # a fast heart, since most of the classifier's work goes by the beat
+# Instructions for each, at one position of a layer. They were fitted to the emulator.
+INPUT, OUTPUT, PRODUCT = 8.8, 19.5, 1.53
 
 
 class Footprint(NamedTuple):
@@ -31,3 +49,44 @@ def library_cost(models: Iterable[Footprint]) -> Cost:
         round((RAM_BYTES + shared + sum(kept)) / 1000, 2),
         round((INSTRUCTIONS_PER_S + sum(instructions)) / 1e6, 3),
     )
+
+
+def detector_program(int8_onnx: bytes) -> Program:
+    return compile_window("detector", lower(int8_onnx, WINDOW).steps, 2 * FIRST_FRAME)
+
+
+def footprint(role: str, int8_onnx: bytes) -> Footprint:
+    if role == "detector":
+        program = detector_program(int8_onnx)
+        return Footprint(*_sizes(program), 0, HOPS_PER_S * _instructions(program))
+    encoding, relating = split_at_code(int8_onnx)
+    encoder = compile_window(role, encoding)
+    along, usual = (compile_along(role, relating, 0, n) for n in (MOST_AHEAD, AHEAD))
+    codes = (MOST_AHEAD + 1) * encoding[-1].output.size
+    encoded = BEATS_PER_S + AHEAD * HOPS_PER_S
+    instructions = encoded * _instructions(encoder) + BEATS_PER_S * _instructions(usual)
+    return Footprint(*_sizes(encoder, along), along.memory + codes, instructions)
+
+
+def predicted_cost(release: Release) -> Cost:
+    """Of its library without `AF` and `VF`."""
+    return library_cost(footprint(role, release.build(role)) for role in ("detector", "classifier"))
+
+
+def arena_bytes(programs: Iterable[Program], lent: int = WINDOW) -> int:
+    """Between two runs, the arena is `lent` out for so many floats."""
+    return max(4 * lent, *(each.arena for each in programs))
+
+
+def _sizes(*programs: Program) -> tuple[int, int, int, int]:
+    layers = [layer for each in programs for layer in each.layers]
+    flash, arena = sum(each.flash for each in programs), arena_bytes(programs)
+    return flash, arena, max(each.patch for each in layers), max(each.outputs for each in layers)
+
+
+def _instructions(program: Program) -> float:
+    total = 0.0
+    for layer, positions in zip(program.layers, program.positions, strict=True):
+        products = layer.patch * (layer.outputs + -layer.outputs % BLOCK)
+        total += positions * (INPUT * layer.patch + OUTPUT * layer.outputs + PRODUCT * products)
+    return total

@@ -9,10 +9,10 @@ from beatforge.pipeline.config.job import Job
 from beatforge.pipeline.config.models import Model, NeuralModel
 from beatforge.pipeline.config.params import Params
 from beatforge.pipeline.config.sets import BeatTable, Prepared, training_sets, with_needs
-from beatforge.pipeline.steps.outside import SHIPPED_WEIGHTS, outside_files, uses_shipped
-from beatforge.pipeline.steps.roles import role_part, role_part_name
-from beatforge.pipeline.steps.runs import DESIGNS, QUANTIZING, run_sets, runs_of
-from beatforge.pipeline.systems import has_part, network_module, part_name
+from beatforge.pipeline.steps.evaluate import evaluation_lists, evaluation_sets
+from beatforge.pipeline.steps.search_trial import run_sets, runs_of
+from beatforge.pipeline.systems import has_part, network_module, outside_files, part_name
+from beatforge.pipeline.tasks import task_name, task_of
 from beatforge.runners import runner_module
 
 UNREAD_MINUTES = (20.0, 30.0)  # in place of the test noise, on which no learning may depend
@@ -34,7 +34,7 @@ def training_needs(params: Params, name: str) -> Needs:
 
 def export_needs(params: Params, name: str) -> Needs:
     def sets(job: Job) -> list[Prepared]:
-        return [*training_sets(job), *role_part(job.model.role, "sets").validation_sets(job)]
+        return [*training_sets(job), *task_of(job.model).validation_sets(job)]
 
     return _validating(_learning([params.job(name), *params.tuned_variants(name)], sets))
 
@@ -47,7 +47,6 @@ def trial_needs(params: Params, name: str) -> Needs:
 
     needs = _learning([job.changed(study.fixed), *params.trial_variants(name)], sets)
     modules = (*needs.modules, runner_module(job.model.recipe))
-    modules += (DESIGNS, QUANTIZING) if study.release else ()
     needs = replace(needs, job=replace(job, data=needs.job.data), modules=modules)
     return _validating(needs) if study.scores_records else needs
 
@@ -55,10 +54,10 @@ def trial_needs(params: Params, name: str) -> Needs:
 def evaluation_needs(params: Params, name: str) -> Needs:
     """A model is scored on the user's own records too, whether or not it learned from them."""
     job = params.job(name)
-    role, recipe = role_part(job.model.role, "sets"), job.model.recipe
-    job = replace(job, data=job.data.only(role.test_lists(job)))
-    sets = role.test_sets(job, params.evaluation)
-    modules = [role.__name__, role_part_name(job.model.role, "evaluation"), *maker_modules(sets)]
+    recipe = job.model.recipe
+    job = replace(job, data=job.data.only(evaluation_lists(job)))
+    sets = evaluation_sets(job, params.evaluation)
+    modules = [task_name(job.model).partition(":")[0], *maker_modules(sets)]
     modules += [part_name(recipe, each) for each in ("settings", "paper") if has_part(recipe, each)]
     under = list(job.model.built_on.values())
     for each in job.model.scored_behind.values():
@@ -115,7 +114,7 @@ def _validating(needs: Needs) -> Needs:
     model = needs.job.model
     modules = (
         runner_module(model.recipe),
-        *(role_part_name(model.role, n) for n in ("sets", "validation")),
+        task_name(model).partition(":")[0],
     )
     return replace(needs, modules=(*needs.modules, *modules))
 
@@ -125,5 +124,4 @@ def _parts(model: Model) -> list[str]:
     if isinstance(model, NeuralModel):
         modules.append(part_name(model.recipe, "examples"))
         modules += [] if model.network.is_users else [network_module(model)]
-        modules += [SHIPPED_WEIGHTS] if uses_shipped(model) else []
     return modules

@@ -10,6 +10,7 @@ from beatforge.pipeline.config.places import FIRMWARE, LICENCE_FILE, PACKAGE, mo
 from beatforge.pipeline.launch.code import files_in
 from beatforge.pipeline.launch.plan.graph import Graph
 from beatforge.pipeline.launch.task import DATA, RESULTS, Task
+from beatforge.pipeline.tasks import task_name
 from beatforge.runners import SYSTEMS, runner_module
 
 COMPARISONS = {  # by rule: its folder, and the roles in it
@@ -66,8 +67,15 @@ def add_comparisons(graph: Graph) -> None:
             rule=rule,
             subject="",
             outputs=(RESULTS / folder,),
-            step=f"steps.compare:{rule}",
-            arguments=(_by_model(evaluations), graph.params.data.simulated, RESULTS / folder),
+            step="steps.compare:compare",
+            arguments=(
+                task_name(graph.params.models[models[0]])
+                if models
+                else "beatforge.pipeline.tasks:Task",
+                _by_model(evaluations),
+                graph.params.data.simulated,
+                RESULTS / folder,
+            ),
             after=evaluations,
         )
         graph.add(task)

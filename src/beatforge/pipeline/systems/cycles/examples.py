@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from beatforge.pipeline.config.job import Job
-from beatforge.pipeline.systems.cycles.cycles import load_cycles
+from beatforge.pipeline.data.cycles import load_cycles
 from beatforge.pipeline.systems.cycles.settings import Settings
 from beatforge.pipeline.training import examples
 from beatforge.runners import cycles as runner

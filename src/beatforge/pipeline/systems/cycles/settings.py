@@ -5,30 +5,19 @@ from typing import Annotated, ClassVar, Literal, Self
 from pydantic import Field, model_validator
 
 from beatforge.dsp.wavelets import WAVELETS
-from beatforge.pipeline.config.fields import Fraction, Records, optional
-from beatforge.pipeline.config.models import NeuralModel, Noise
+from beatforge.pipeline.config.fields import Records, optional
+from beatforge.pipeline.config.models import CycleModel, Noise
 from beatforge.runners.cycles import FORMS
 
 
-class Settings(NeuralModel):
+class Settings(CycleModel):
     network_name: ClassVar[str] = "conv_bilstm"
-    role: ClassVar[str] = "cycle_labeller"
     public: ClassVar[tuple[str, ...]] = ("qtdb",)
     recipe: Literal["cycles"]
     records: Annotated[Records, Field(min_length=1)]
     wavelet: Literal[WAVELETS]  # type: ignore[valid-type]
-    shrinkage: Literal["soft", "hard"] = optional("soft")
     baseline: Literal["moving", "onset"] = optional("moving")
-    held_out: Fraction | None = None
     noise: Noise | None = None  # type: ignore[assignment]
-
-    @property
-    def by_patient(self) -> bool:
-        return not self.held_out
-
-    @property
-    def classes(self) -> tuple[str, ...]:
-        return tuple(dict.fromkeys(FORMS[self.network.model_dump()["classes"]]))
 
     @property
     def preparation(self) -> dict[str, str]:

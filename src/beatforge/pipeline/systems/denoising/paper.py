@@ -7,9 +7,10 @@ import numpy as np
 import pandas as pd
 
 from beatforge.dsp.filters import band_pass
+from beatforge.pipeline.config.data import Lists
 from beatforge.pipeline.config.evaluation import Evaluation
 from beatforge.pipeline.config.job import Job
-from beatforge.pipeline.config.sets import NoiseCut
+from beatforge.pipeline.config.sets import NoiseCut, Prepared
 from beatforge.pipeline.data.noise import NoiseBank
 from beatforge.pipeline.data.records import Record, load_record
 from beatforge.pipeline.results.tables import write_table
@@ -23,6 +24,15 @@ from beatforge.runners import denoising as runner
 from beatforge.scoring.rates import rates
 
 BAND_HZ = (0.5, 40)  # the usual monitoring filter
+
+
+def lists(job: Job) -> Lists:
+    """The protocol fits or scores on develop records too."""
+    return dict.fromkeys(("mitdb", *job.model.databases), ("all",))
+
+
+def sets(job: Job) -> list[Prepared]:
+    return [NoiseCut.of(job.data, split) for split in ("validation", "test")]
 
 
 def score(

@@ -3,7 +3,9 @@
 from pathlib import Path
 
 from beatforge.analysis.finding import as_finder
+from beatforge.pipeline.config.data import Lists
 from beatforge.pipeline.config.job import Job
+from beatforge.pipeline.config.sets import Prepared
 from beatforge.pipeline.data.records import load_record, load_split
 from beatforge.pipeline.systems.qvat.recipe import score_each_k
 from beatforge.pipeline.systems.qvat.settings import Settings
@@ -11,6 +13,15 @@ from beatforge.runners.qvat import Qvat
 from beatforge.scoring.detection import pooled_scores
 
 PRINTED_SE = 99.81
+
+
+def lists(job: Job) -> Lists:
+    """The protocol fits or scores on develop records too."""
+    return dict.fromkeys(("mitdb", *job.model.databases), ("all",))
+
+
+def sets(job: Job) -> list[Prepared]:
+    return []
 
 
 def score(job: Job, data: Path, *_: object) -> dict[str, float]:

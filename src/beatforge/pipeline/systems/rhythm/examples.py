@@ -17,8 +17,8 @@ from beatforge.pipeline.data.rewriting import plans
 from beatforge.pipeline.systems.rhythm import targets
 from beatforge.pipeline.systems.rhythm.settings import Settings
 from beatforge.pipeline.training.examples import Example, placed
-from beatforge.pipeline.training.foundation import runners_under
 from beatforge.pipeline.training.rewritten import RewrittenExamples
+from beatforge.pipeline.training.upstream import runners_under
 from beatforge.runners.findings import Evidence
 from beatforge.runners.labels import UNLABELLED
 from beatforge.runners.odds import SUREST

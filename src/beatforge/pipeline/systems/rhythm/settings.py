@@ -12,13 +12,14 @@ RULES = ("threshold", "shortest_beats", "timing_share", "trusted_quality", "usab
 
 class Settings(RewritingModel):
     role: ClassVar[str] = "rhythm"
+    default_task: ClassVar[str] = "beatforge.pipeline.tasks.rhythm:Rhythm"
     public: ClassVar[tuple[str, ...]] = (
         *RewritingModel.public,
         "challenge-2017",
         "ltafdb",
         "nsrdb",
     )
-    untrained: ClassVar[tuple[str, ...]] = ("gates", *RULES)
+    untrained: ClassVar[tuple[str, ...]] = ("gates", "task", *RULES)
     network_name: ClassVar[str] = "evidence_sequence"
     recipe: Literal["rhythm"]
     classifier: Name

@@ -15,7 +15,7 @@ from beatforge.pipeline.data.noise import pick, signal_power
 from beatforge.pipeline.data.records import Record
 from beatforge.pipeline.systems.strip.settings import Settings
 from beatforge.pipeline.training import examples
-from beatforge.pipeline.training.foundation import runners_under
+from beatforge.pipeline.training.upstream import runners_under
 from beatforge.runners.beat_rows import OFFSETS, TRACES
 from beatforge.runners.labels import VERDICTS
 

@@ -10,8 +10,9 @@ from beatforge.pipeline.config.models import NeuralModel
 
 class Settings(NeuralModel):
     role: ClassVar[str] = "strip"
+    default_task: ClassVar[str] = "beatforge.pipeline.tasks.verdicts:Verdicts"
     public: ClassVar[tuple[str, ...]] = ("challenge-2017", "mitdb", "ludb")
-    untrained: ClassVar[tuple[str, ...]] = ("gates",)
+    untrained: ClassVar[tuple[str, ...]] = ("gates", "task")
     network_name: ClassVar[str] = "beat_votes"
     recipe: Literal["strip"]
     detector: Name

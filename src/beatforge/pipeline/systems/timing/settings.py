@@ -8,6 +8,7 @@ from beatforge.pipeline.config.models import Model, NeuralModel
 
 class Settings(NeuralModel):
     role: ClassVar[str] = "timing"
+    default_task: ClassVar[str] = "beatforge.pipeline.tasks.timing:Timing"
     public: ClassVar[tuple[str, ...]] = ("ltafdb", "nsrdb", "mitdb", "svdb")
     untrained: ClassVar[tuple[str, ...]] = (*Model.untrained, "shortest_beats")
     network_name: ClassVar[str] = "interval_sequence"

@@ -10,6 +10,7 @@ from beatforge.pipeline.config.models import Model, NeuralModel
 
 class Settings(NeuralModel):
     role: ClassVar[str] = "ventricular"
+    default_task: ClassVar[str] = "beatforge.pipeline.tasks.ventricular:Ventricular"
     public: ClassVar[tuple[str, ...]] = ("cudb", "vfdb", *Model.public, "challenge-2017")
     untrained: ClassVar[tuple[str, ...]] = (*Model.untrained, "shortest_s")
     network_name: ClassVar[str] = "frame_sequence"

@@ -18,6 +18,7 @@ class Settings(NeuralModel):
         "rhythm",
     )
     role: ClassVar[str] = "delineator"
+    default_task: ClassVar[str] = "beatforge.pipeline.tasks.waves:Waves"
     public: ClassVar[tuple[str, ...]] = ("ludb", "qtdb")
     recipe: Literal["waves"]
     detector: Name

@@ -1,0 +1,61 @@
+"""What the C library should report, by the Python stream: in any signal, and in its self-test."""
+
+from collections.abc import Collection
+from itertools import product
+from typing import Any
+
+import numpy as np
+
+from beatforge.analysis.stream.tracker import Tracker
+from beatforge.analysis.stream.trailing_qvat import TrailingQvat
+from beatforge.analysis.stream.watches import UNUSABLE
+from beatforge.pipeline.export.firmware.running import Event
+from beatforge.pipeline.export.firmware.tables import c_array, c_defines
+from beatforge.runners.labels import ATRIAL, VENTRICULAR
+
+NAMES = {ATRIAL: "af", VENTRICULAR: "vf", UNUSABLE: "unusable"}
+ROLES = {"CLASSIFIER": ("classifier", "rhythm"), "AF": ("rhythm",), "VF": ("ventricular",)}
+
+FS, BEATS, LENGTH = 100, 10, 83
+WAVES = ((22, 2.5, 120), (38, 1.2, 1000), (41, 1.2, -200), (64, 5, 250))  # place, width and height
+WAYS = product((["CLASSIFIER"], ["AF"], []), (["VF"], []), (["NETWORK"], []))
+SWITCHED_OFF = [{part for each in way for part in each} for way in WAYS]
+
+
+def switched(models: dict[str, Any], off: Collection[str], qvat_k: float) -> dict[str, Any]:
+    """The models that are left with these switches off."""
+    gone = {role for part in off for role in ROLES.get(part, ())}
+    kept = {role: model for role, model in models.items() if role not in gone}
+    return kept | ({"detector": TrailingQvat(qvat_k)} if "NETWORK" in off else {})
+
+
+def events_of(models: dict[str, Any], signal: np.ndarray, fs: float) -> list[Event]:
+    """The beats, and then the episodes."""
+    tracker = Tracker(fs, models)
+    events = [
+        Event("beat", each.sample, each.label or "Q", round(100 * np.nan_to_num(each.confidence)))
+        for each in tracker.push(signal) + tracker.flush()
+    ]
+    return events + [
+        Event(f"{NAMES[each.kind]}_{edge}", getattr(each, edge))
+        for each in tracker.episodes
+        for edge in ("start", "end")
+    ]
+
+
+def self_test_tables(models: dict[str, Any], qvat_k: float) -> list[str]:
+    """For each setting of the switches, in the order that the library counts them."""
+    places = np.arange(LENGTH)
+    beat = np.rint(
+        sum(size * np.exp(-(((places - at) / width) ** 2) / 2) for at, width, size in WAVES)
+    )
+    totals = []
+    for off in SWITCHED_OFF:
+        events = events_of(switched(models, off, qvat_k), np.tile(beat, BEATS), FS)
+        found = [(1, each.sample, each.confidence) for each in events if each.kind == "beat"]
+        totals += np.reshape(found, (-1, 3)).sum(axis=0, dtype=int).tolist()
+    return [
+        *c_defines({"TEST_FS": FS, "TEST_BEATS": BEATS}),
+        c_array("int16_t", "test_beat", beat.astype(int)),
+        c_array("int32_t", "test_totals", totals),
+    ]

@@ -1,0 +1,126 @@
+"""The test scores of the Python stream, and how the C library agrees with it."""
+
+import logging
+import tempfile
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from beatforge.analysis.release import Release
+from beatforge.analysis.stream.tracker import live_models
+from beatforge.pipeline.data.records import Record
+from beatforge.pipeline.export.firmware import running
+from beatforge.pipeline.export.firmware.expected import events_of, switched
+from beatforge.pipeline.export.firmware.running import CORTEX_M0, CORTEX_M4, Event
+from beatforge.pipeline.progress import track
+from beatforge.scoring.classification import AAMI, set_against, summarise
+from beatforge.scoring.detection import count, pool
+
+COUNTS_PER_MV = 1000
+BEATS_ALONE = ("NETWORK", "CLASSIFIER", "VF")
+BOARDS = {  # the processor, and the switches that are off
+    "cortex_m4": (CORTEX_M4, ()),
+    "cortex_m4_no_rhythm": (CORTEX_M4, ("AF", "VF")),
+    "cortex_m4_qvat": (CORTEX_M4, BEATS_ALONE),
+    "cortex_m0": (CORTEX_M0, ()),
+    "cortex_m0_qvat": (CORTEX_M0, BEATS_ALONE),
+}
+
+log = logging.getLogger(__name__)
+
+
+def score_streams(
+    release: Release,
+    records: list[Record],
+    ventricular: list[Record],
+    library: Path,
+    qvat_k: float,
+    emulated_s: float,
+) -> dict[str, Any]:
+    """The `ventricular` records are there for their episodes, and only to be compared."""
+    models, both = live_models(release), records + ventricular
+    python = [events_of(models, _counts(r), r.fs) for r in track(both, "streaming record")]
+    scores = {"python": _scores(python, records)}
+    excerpts = [record.excerpt(0, emulated_s) for record in records]
+
+    @cache
+    def wanted(off: tuple[str, ...]) -> list[list[Event]]:
+        return [events_of(switched(models, off, qvat_k), _counts(r), r.fs) for r in excerpts]
+
+    with tempfile.TemporaryDirectory() as folder:
+        if _has(running.HOST_TOOLS, "host", scores):
+            found = _on_host(library, Path(folder), both, ())
+            scores["host"] = _scores(found, records) | _agreement(found, python)
+            found = _on_host(library, Path(folder), records, BEATS_ALONE)
+            scores["host_qvat"] = {"detection_f1": _scores(found, records)["detection_f1"]}
+        if _has(running.BOARD_TOOLS, "cortex_m4", scores):
+            has_rhythm = "rhythm" in models or "ventricular" in models
+            boards = BOARDS if has_rhythm else {n: BOARDS[n] for n in ("cortex_m4", "cortex_m0")}
+            for name, (processor, off) in track(boards.items(), "emulated build"):
+                flags = *processor, *running.without(off)
+                image = running.compile_for_board(library, Path(folder), *flags)
+                scores[name] = _on_board(image, excerpts, wanted(off))
+    return scores
+
+
+def _counts(record: Record) -> np.ndarray:
+    """As an ADC would give them."""
+    return np.rint(COUNTS_PER_MV * record.signal).clip(-(2**15) + 1, 2**15 - 1)
+
+
+def _has(tools: tuple[str, ...], name: str, scores: dict[str, Any]) -> bool:
+    if absent := running.lacking(tools):
+        scores[name] = {"skipped": f"{' and '.join(absent)} not installed"}
+        log.warning("the %s check of the C library is skipped: %s", name, scores[name]["skipped"])
+    return not absent
+
+
+def _scores(found: list[list[Event]], records: list[Record]) -> dict[str, Any]:
+    tallies, tables = [], []
+    for events, record in zip(found, records, strict=False):
+        beats = [each for each in events if each.kind == "beat"]
+        samples = np.array([beat.sample for beat in beats], np.int64)
+        labels = np.array([beat.label for beat in beats], str)
+        tallies.append(count(record, samples))
+        tables.append(set_against(AAMI, record, samples, labels, np.ones(len(beats))))
+    by_class = summarise(pd.concat(tables), AAMI)
+    classes = {f"{name}_f1": by_class[name]["f1"] for name in "SV" if name in by_class}
+    return {"detection_f1": pool(tallies).scores["f1"], **classes}
+
+
+def _agreement(found: list[list[Event]], wanted: list[list[Event]]) -> dict[str, Any]:
+    """Two events are the same if they have the very same kind, sample and label."""
+    one, other = (
+        {(i, *each[:3]) for i, own in enumerate(side) for each in own} for side in (found, wanted)
+    )
+    edges = [{each for each in side if each[1] != "beat"} for side in (one, other)]
+    return {
+        "beats": len(other) - len(edges[1]),
+        "same_as_python_percent": round(100 * len(one & other) / max(len(one), len(other), 1), 3),
+        "episode_edges": max(map(len, edges)),
+        "same_episode_edges": len(edges[0] & edges[1]),
+    }
+
+
+def _on_host(
+    library: Path, out: Path, records: list[Record], off: tuple[str, ...]
+) -> list[list[Event]]:
+    program = running.compile_for_host(library, out, *running.without(off))
+    return [running.run_on_host(program, _counts(each), each.fs) for each in records]
+
+
+def _on_board(image: Path, excerpts: list[Record], wanted: list[list[Event]]) -> dict[str, Any]:
+    runs = [running.run_on_board(image, _counts(each), each.fs) for each in excerpts]
+    pairs = list(zip(runs, excerpts, strict=True))
+    rates = [run.instructions * each.fs / len(each.signal) for run, each in pairs]
+    return _agreement([run.events for run in runs], wanted) | {
+        "flash_bytes": runs[0].flash_bytes,
+        "ram_bytes": max(run.ram_bytes for run in runs),
+        "mean_instructions_per_s": int(round(np.mean(rates), -4)),
+        "most_instructions_per_s": int(round(max(rates), -4)),
+        "slowest_call_instructions": max(run.slowest_call for run in runs),
+        "longest_wait_s": round(max(run.longest_wait / each.fs for run, each in pairs), 3),
+    }

@@ -1,0 +1,96 @@
+"""Simulated signals, and what a release makes of them."""
+
+import io
+import json
+from contextlib import suppress
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from beatforge.analysis.release import Release
+from beatforge.analysis.signals import as_signal
+from beatforge.analysis.stream.tracker import live_models
+from beatforge.analysis.table import tabulate_beats
+from beatforge.analysis.verdict import judge_strip
+from beatforge.dsp.filters import band_pass
+from beatforge.dsp.resampling import resample
+from beatforge.errors import InputError
+from beatforge.pipeline.data.simulator.heart import simulate, with_ventricular_fibrillation
+from beatforge.pipeline.data.simulator.rhythm import FIBRILLATION, SINUS
+from beatforge.pipeline.export.firmware.expected import events_of
+from beatforge.runners.points import POINTS
+from beatforge.runners.runtime import Network, load_network
+
+FS, NARROW_FS = 360, 90
+SEED = 1  # gives S and V beats
+COLUMNS = ["sample", "label", "confidence", "rhythm", "quality", *POINTS]
+
+
+def make_vectors(release: Release) -> dict[str, bytes]:
+    files: dict[str, bytes] = {}
+    for case, millivolts in _signals().items():
+        answer = _of_episodes if case == "ventricular" else _of_beats
+        signal, tensors = np.rint(1000 * millivolts), dict[str, np.ndarray]()
+        models = {
+            role: release.runner(role, load=partial(_tapped, role, tensors))
+            for role in release.manifest["roles"]
+        }
+        texts = _of_signal(release, signal) | answer(models, signal)
+        own = {name: text.encode() for name, text in texts.items()}
+        own |= {f"{name}.npy": _npy(values) for name, values in tensors.items()}
+        files |= {f"vectors/{case}/{name}": content for name, content in own.items()}
+    return files
+
+
+def _signals() -> dict[str, np.ndarray]:
+    hearts = [simulate(24, FS, np.random.default_rng(SEED), only=r) for r in ("", FIBRILLATION)]
+    parts = [each.signals[0, : round((each.beats[-1].time_s + 0.4) * FS)] for each in hearts]
+    beating, rng = np.concatenate(parts), np.random.default_rng(SEED)
+    arrest = with_ventricular_fibrillation(simulate(32, FS, rng, only=SINUS), FS, 8, 24, rng)
+    bursts = np.sin(np.arange(len(beating)) * 0.7 / FS).clip(0) ** 2
+    noise = 1.3 * bursts * band_pass(rng.standard_normal(len(beating)), FS, 2, 18)
+    return {"beats": beating, "noisy": noise - beating, "ventricular": arrest.signals[0]}
+
+
+def _of_signal(release: Release, signal: np.ndarray) -> dict[str, str]:
+    texts = {
+        f"signal_{fs}hz.txt": "".join(f"{each + 0:.9g}\n" for each in values)
+        for fs, values in ((FS, signal), (NARROW_FS, resample(signal, FS, NARROW_FS)))
+    }
+    with suppress(InputError):  # not every recipe can stream
+        events = events_of(live_models(release), signal, FS)
+        texts["events.csv"] = pd.DataFrame(events).to_csv(index=False)
+    return texts
+
+
+def _of_beats(models: dict[str, Any], samples: np.ndarray) -> dict[str, str]:
+    signal = as_signal(samples, FS)
+    verdict, (beats, _) = judge_strip(models, signal), tabulate_beats(models, signal)
+    return {
+        "beats.csv": beats[COLUMNS].round(4).to_csv(index=False),
+        "summary.json": json.dumps({"verdict": verdict}) + "\n",
+    }
+
+
+def _of_episodes(models: dict[str, Any], signal: np.ndarray) -> dict[str, str]:
+    episodes = models["ventricular"](signal, FS).tolist() if "ventricular" in models else None
+    return {"summary.json": json.dumps({"episodes": episodes}) + "\n"}
+
+
+def _tapped(role: str, tensors: dict[str, np.ndarray], onnx: bytes) -> Network:
+    """Keeps what the network was first given, and gave."""
+
+    def run(batch: np.ndarray) -> np.ndarray:
+        output = load_network(onnx)(batch)
+        tensors.setdefault(f"{role}.input", batch.copy())
+        tensors.setdefault(f"{role}.output", output.copy())
+        return output
+
+    return run
+
+
+def _npy(values: np.ndarray) -> bytes:
+    np.save(file := io.BytesIO(), values)
+    return file.getvalue()

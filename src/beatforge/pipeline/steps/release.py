@@ -1,0 +1,62 @@
+"""The `release` rule."""
+
+from pathlib import Path
+from typing import Any
+
+from beatforge.analysis.release import Release
+from beatforge.errors import InputError
+from beatforge.pipeline.config.params import Params
+from beatforge.pipeline.export.firmware.source import LIBRARY, generate_library
+from beatforge.pipeline.export.manifest import describe_file, join_exports, write_release
+from beatforge.pipeline.export.vectors import make_vectors
+from beatforge.pipeline.results.documents import describe
+from beatforge.pipeline.results.tables import read_scores
+from beatforge.pipeline.training.attempt import WEIGHTS
+
+
+def assemble(
+    params: Params,
+    small: str | None,
+    exports: list[Path],
+    evaluations: dict[str, Path],
+    trainings: dict[str, Path],
+    litert: Path,
+    firmware: Path,
+    out: Path,
+) -> None:
+    """Join the exports, and add their edge builds, scores and documents.
+
+    `small` names an entry of `releases`, if it is not the main one.
+    """
+    roles = (params.releases[small] if small else params.release).roles
+    release = join_exports(roles, params.data, exports)
+    if small:
+        release.manifest.update(name=small, budget=params.releases[small].budget.limits)
+    models, files = release.manifest["models"], release.files
+    for name, folder in evaluations.items():
+        models[name]["scores"] = read_scores(folder)
+    for name, folder in trainings.items():
+        if models[name]["builds"]:  # to fine-tune from
+            files[file := f"{name}.safetensors"] = (folder / WEIGHTS).read_bytes()
+            models[name]["builds"]["weights"] = describe_file(file, files[file])
+    for name, entry in read_scores(litert).items():
+        models[name]["build_scores"] = entry["scores"]
+        if build := entry.get("build"):
+            models[name]["builds"]["litert"] = build
+            files[build["file"]] = (litert / build["file"]).read_bytes()
+    library = read_scores(firmware)
+    if "files" in library["firmware"]:
+        files |= _checked_library(release, library["firmware"], firmware)
+    release.manifest.update(library, params=params.model_dump(mode="json"))
+    documents = describe(release.manifest) | make_vectors(release)
+    listed = [describe_file(*each) for each in documents.items()]
+    write_release(out, release.manifest | {"documents": listed}, files | documents)
+
+
+def _checked_library(release: Release, built: dict[str, Any], folder: Path) -> dict[str, bytes]:
+    """Generate the C library again, and check that it is the one that was scored."""
+    generated = generate_library(release, built.get("qvat_k"))
+    files = {f"{LIBRARY}/{name}": content for name, content in generated.items()}
+    if [describe_file(*each) for each in files.items()] != built["files"]:
+        raise InputError(f"the C library is not the one that {folder} scored; build that again")
+    return files

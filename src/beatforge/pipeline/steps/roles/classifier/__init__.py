@@ -1,1 +1,0 @@
-"""Models that label a detector's beats."""

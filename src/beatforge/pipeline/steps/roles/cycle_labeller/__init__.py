@@ -1,1 +1,0 @@
-"""Models that label each sample of reference cycles, as the ConvBiLSTM does."""

@@ -1,1 +1,0 @@
-"""Models that mark the waves of a detector's beats."""

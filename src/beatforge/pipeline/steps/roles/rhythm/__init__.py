@@ -1,1 +1,0 @@
-"""Models that give each beat its rhythm, its quality and its final label."""

@@ -1,1 +1,0 @@
-"""Models that read the intervals between beats."""

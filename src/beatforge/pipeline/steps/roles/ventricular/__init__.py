@@ -1,1 +1,0 @@
-"""Models that find ventricular fibrillation and flutter."""

@@ -1,0 +1,123 @@
+"""What is predicted and how it is scored, whatever the system: one module and one class a task.
+
+Planning a run imports them, so they import no torch or Optuna, and figures only where they draw.
+"""
+
+import importlib
+import json
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any, ClassVar, NamedTuple
+
+from beatforge.analysis.release import Release
+from beatforge.errors import InputError
+from beatforge.pipeline.config.data import Data, Lists
+from beatforge.pipeline.config.evaluation import Evaluation
+from beatforge.pipeline.config.job import Job
+from beatforge.pipeline.config.models import Model, module_file
+from beatforge.pipeline.config.params import Params
+from beatforge.pipeline.config.sets import Prepared
+from beatforge.pipeline.results.tables import METRICS
+
+Scores = dict[str, float]
+
+
+class Validation(NamedTuple):
+    """How gates and studies judge a model's runner on the validation records."""
+
+    score: Callable[[Any], Scores]  # F1 in percent by set; `min_f1` applies to the set `clean`
+    calibrate: Callable[[Any], Scores] | None = None  # fits the runner's calibration
+    ungated: tuple[str, ...] = ()  # sets to which `max_int8_loss` does not apply
+
+
+class Task:
+    """A subclass needs only `validation` and `evaluate`."""
+
+    comparison: ClassVar[str | None] = None  # the folder under results/ that compares its models
+    # Dotted keys of metrics.json. The first that a model has is its headline F1.
+    main_scores: ClassVar[tuple[str, ...]] = ("test.f1",)
+    shipped_scores: ClassVar[dict[str, str]] = {}  # further headlines of a released model
+
+    def validation_sets(self, job: Job) -> Sequence[Prepared]:
+        """The prepared sets that `validation` reads."""
+        return []
+
+    def validation(self, job: Job, data: Path) -> Validation:
+        """Load the validation records, and return how a runner is scored on them."""
+        raise NotImplementedError
+
+    def test_lists(self, job: Job) -> Lists:
+        """The splits of each database that `evaluate` reads."""
+        return dict.fromkeys(job.model.databases, ("test",))
+
+    def test_sets(self, job: Job, settings: Evaluation) -> Sequence[Prepared]:
+        """The prepared sets that `evaluate` reads."""
+        return []
+
+    def evaluate(
+        self,
+        job: Job,
+        settings: Evaluation,
+        data: Path,
+        release: Release,
+        finder: Release,
+        out: Path,
+    ) -> dict[str, Any]:
+        """Return the test scores by set, and write any tables and figures to `out`.
+
+        `release` is the model's export, and `finder` that of the detector which gives it beats.
+        """
+        raise NotImplementedError
+
+    def runtime_scores(
+        self, models: dict[str, Any], lists: Data, start_s: float, data: Path
+    ) -> Scores:
+        """A few test scores of a release whose `models` all run in one runtime."""
+        return {}
+
+    def compare(self, evaluations: dict[str, Path], simulated: bool, out: Path) -> None:
+        """Write tables and figures that set several models' evaluations side by side."""
+
+    def headline(self, metrics: dict[str, Any], shipped: bool) -> Scores:
+        """The main F1, and a few more scores if the model is in the release."""
+        main = next((key for key in self.main_scores if _at(metrics, key) is not None), "")
+        keys = {"f1": main, **(self.shipped_scores if shipped else {})}
+        return {n: value for n, key in keys.items() if (value := _at(metrics, key)) is not None}
+
+
+def task_name(model: Model) -> str:
+    """The model's task as `module:Class`."""
+    return model.task or model.default_task
+
+
+def task_of(model: Model) -> Task:
+    return load_task(task_name(model))
+
+
+def load_task(name: str) -> Task:
+    source, (module, member) = module_file(name, "task: "), name.split(":")
+    found = getattr(importlib.import_module(module), member, None)
+    if not (isinstance(found, type) and issubclass(found, Task)):
+        raise InputError(f"task: {source} has no Task called {member}")
+    return found()
+
+
+def task_files(model: Model) -> list[Path]:
+    """The module of the task that the user named, if any."""
+    return [module_file(model.task, "task: ")] if model.task else []
+
+
+def headline_scores(params: Params, evaluations: dict[str, Path]) -> dict[str, Scores]:
+    """The headline of each model that has been scored."""
+    shipped = params.release.roles.values()
+    return {
+        name: task_of(params.models[name]).headline(json.loads(path.read_bytes()), name in shipped)
+        for name, folder in evaluations.items()
+        if (path := folder / METRICS).exists()
+    }
+
+
+def _at(metrics: Any, dotted: str) -> Any:
+    for key in dotted.split("."):
+        metrics = (metrics or {}).get(key)
+    return metrics

@@ -1,0 +1,189 @@
+"""Each beat's rhythm, quality and final label, scored end to end behind the earlier models."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, ClassVar
+
+import numpy as np
+import pandas as pd
+
+from beatforge.analysis.classification import Classifier
+from beatforge.analysis.release import Release
+from beatforge.analysis.review import hear
+from beatforge.analysis.stream.tracker import LONGEST_WAIT_S, Beat, Tracker
+from beatforge.analysis.table import texts_of
+from beatforge.pipeline.config.data import Data, Lists
+from beatforge.pipeline.config.evaluation import Evaluation
+from beatforge.pipeline.config.job import Job
+from beatforge.pipeline.config.sets import Prepared
+from beatforge.pipeline.data.noisy import noisy_records
+from beatforge.pipeline.data.records import Record, load_records
+from beatforge.pipeline.progress import track
+from beatforge.pipeline.tasks import Scores, Task, Validation
+from beatforge.pipeline.tasks.beat_classes import (
+    BeatClasses,
+    class_f1s,
+    fit_temperature,
+    validation_beats,
+)
+from beatforge.pipeline.tasks.conditions import held_out_records, stress_test
+from beatforge.pipeline.tasks.episodes import (
+    Analysed,
+    atrial_tally,
+    fibrillation_s,
+    pooled_f1,
+    report_tallies,
+    without_waves,
+)
+from beatforge.pipeline.training.upstream import runners_under
+from beatforge.runners.labels import AAMI_CLASSES, FIBRILLATION
+from beatforge.scoring import episodes
+from beatforge.scoring.classification import AAMI, Scheme, summarise
+from beatforge.scoring.rates import rates
+
+BXB = Scheme(AAMI_CLASSES | {"N": "NLRB", "S": "AaJSnej"}, AAMI.judged_classes)
+BXB_START_S = 300
+AROUND_S = 30  # of an episode
+
+
+class Rhythm(Task):
+    main_scores = ("fibrillation.mitdb.f1",)
+    shipped_scores: ClassVar = {"s_f1": "classes.mitdb.S.f1", "v_f1": "classes.mitdb.V.f1"}
+
+    def validation_sets(self, job: Job) -> list[Prepared]:
+        return BeatClasses().validation_sets(job)
+
+    def validation(self, job: Job, data: Path) -> Validation:
+        """F1 of S and V, clean and noisy; and of fibrillation, in Holter and handheld leads."""
+        sets, upstream = validation_beats(job, data), runners_under(job.model)
+        handheld = load_records(data, job.lists("validation", "strips"))
+
+        def score(model: Any) -> Scores:
+            models, scores = upstream | {"rhythm": model}, {}
+            for name, beats in sets.items():
+                analysed = [Analysed.of(models, record) for record in beats.records]
+                scores[name] = _classes(analysed, AAMI, 0)["mean_f1"]
+                tallies = [each.atrial() for each in analysed if any(each.record.episodes.names)]
+                if name == "clean" and any(each.episodes for each in tallies):
+                    scores["fibrillation"] = pooled_f1(tallies)
+            if handheld:
+                scores["handheld"] = strip_fibrillation([Analysed.of(models, r) for r in handheld])[
+                    "f1"
+                ]
+            return scores
+
+        def calibrate(model: Any) -> Scores:
+            def logits(signal: np.ndarray, fs: float, positions: np.ndarray) -> np.ndarray:
+                return model(hear(upstream, signal, fs, positions)).findings.classes
+
+            classify = Classifier(logits, list(AAMI_CLASSES))
+            return {"temperature": fit_temperature(classify, sets["clean"])}
+
+        return Validation(score, calibrate)
+
+    def test_lists(self, job: Job) -> Lists:
+        lists: Lists = dict.fromkeys(("svdb", "challenge-2017", *job.data.own), ("test",))
+        return lists | {"mitdb": ("test", "test_paced")}
+
+    def test_sets(self, job: Job, settings: Evaluation) -> list[Prepared]:
+        return [stress_test(job.data, settings.detection)]
+
+    def evaluate(
+        self,
+        job: Job,
+        settings: Evaluation,
+        data: Path,
+        release: Release,
+        finder: Release,
+        out: Path,
+    ) -> dict[str, Any]:
+        models = runners_under(job.model) | {"rhythm": release.runner("rhythm")}
+
+        def analysed(database: str, split: str = "test") -> list[Analysed]:
+            records = held_out_records(data, job.data, database, split)
+            return [Analysed.of(models, each) for each in track(records, database)]
+
+        sets = {name: analysed(name) for name in ("mitdb", "svdb", *job.data.own)}
+        mitdb, sets["mitdb_paced"] = sets["mitdb"], analysed("mitdb", "test_paced")
+        stress, records = stress_test(job.data, settings.detection), [each.record for each in mitdb]
+        for kind, snr_db in track(
+            [each for each in stress.levels if each[0] == "em"], "noise level"
+        ):
+            noisy = noisy_records(data, stress, records, (kind, snr_db))
+            sets[f"stress_{kind}_{snr_db:g}dB"] = [Analysed.of(models, each) for each in noisy]
+
+        marked = {n: [a for a in each if any(a.record.episodes.names)] for n, each in sets.items()}
+        tallies = {name: {a.record.name: a.atrial() for a in each} for name, each in marked.items()}
+        streamed = {each.name: _stream(models, each) for each in track(records, "streaming record")}
+        tallies["mitdb_stream"] = {name: tally for name, (tally, _) in streamed.items()}
+        fibrillation = report_tallies(tallies, out)
+        if waits_s := [each for _, waits in streamed.values() for each in waits]:
+            fibrillation["mitdb_stream"] |= {
+                f"{name}_wait_s": round(float(measure(waits_s)), 1)
+                for name, measure in (("median", np.median), ("longest", np.max))
+            }
+
+        for name in settings.classification.also_without:
+            sets[f"mitdb_without_{name}"] = [each for each in mitdb if each.record.name != name]
+        classes = {name: _classes(each, AAMI, 0) for name, each in sets.items() if each}
+        if all(len(each.signal) > BXB_START_S * each.fs for each in records):
+            classes["mitdb_as_bxb"] = _classes(mitdb, BXB, BXB_START_S)
+        classes["mitdb"] |= _around_fibrillation(mitdb)
+        return {
+            "fibrillation": fibrillation,
+            "classes": classes,
+            "handheld": _handheld(analysed("challenge-2017")),
+        }
+
+    def runtime_scores(
+        self, models: dict[str, Any], lists: Data, start_s: float, data: Path
+    ) -> Scores:
+        chain = without_waves(models)
+        analysed = [Analysed.of(chain, each) for each in held_out_records(data, lists, "mitdb")]
+        classes = class_f1s("mitdb", [each.outcomes() for each in analysed])
+        return {"mitdb_fibrillation_f1": pooled_f1(each.atrial() for each in analysed), **classes}
+
+
+def strip_fibrillation(analysed: list[Analysed]) -> dict[str, float]:
+    """A strip counts as called fibrillation if most of its beats are."""
+    rhythms = [texts_of(each.beats, "rhythm") for each in analysed]
+    called = np.array([2 * (each == FIBRILLATION).sum() > len(each) for each in rhythms])
+    wanted = np.array([each.record.verdict == "af" for each in analysed])
+    return rates(sum(called & wanted), sum(called & ~wanted), sum(~called & wanted))
+
+
+def _classes(analysed: list[Analysed], scheme: Scheme, start_s: float) -> dict[str, Any]:
+    return summarise(pd.concat(each.outcomes(scheme, start_s) for each in analysed), scheme)
+
+
+def _around_fibrillation(analysed: list[Analysed]) -> dict[str, float]:
+    """The share of the N beats in and around fibrillation that are called N."""
+    tables = []
+    for each in analysed:
+        for start, end in _widened(each.record):
+            unscored = np.array([[-1, start], [end, np.inf]])
+            tables.append(each._replace(record=replace(each.record, unscored=unscored)).outcomes())
+    if not tables:
+        return {}
+    return {"n_around_fibrillation": summarise(pd.concat(tables), AAMI)["N"]["se"]}
+
+
+def _widened(record: Record) -> np.ndarray:
+    reach = AROUND_S * record.fs
+    return episodes.merged(record.episodes.spans(FIBRILLATION) + np.array([-reach, reach]))
+
+
+def _stream(models: dict[str, Any], record: Record) -> tuple[episodes.Tally, list[float]]:
+    """By the rhythm that each beat had when it was reported; and the wait for each onset."""
+    tracker = Tracker(record.fs, models)
+    beats = pd.DataFrame(tracker.push(record.signal) + tracker.flush(), columns=Beat._fields)
+    beats = beats.assign(time_s=beats["sample"] / record.fs, rr_ms=0.0)
+    flagged_s = np.append(beats["time_s"][beats["rhythm"] == FIBRILLATION], np.inf)
+    starts_s, ends_s = episodes.merged(record.episodes.spans(FIBRILLATION) / record.fs).T
+    first_s = flagged_s[np.searchsorted(flagged_s, starts_s)]
+    waits_s = (first_s - starts_s + LONGEST_WAIT_S)[first_s < ends_s]
+    return atrial_tally(record, fibrillation_s(beats)), waits_s.tolist()
+
+
+def _handheld(analysed: list[Analysed]) -> dict[str, Any]:
+    return {"fibrillation": strip_fibrillation(analysed)} if analysed else {}

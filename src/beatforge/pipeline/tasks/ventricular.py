@@ -1,0 +1,109 @@
+"""Episodes of ventricular fibrillation and flutter, scored by duration."""
+
+from pathlib import Path
+from typing import Any
+
+from beatforge.analysis.release import Release
+from beatforge.analysis.stretches import NOISE
+from beatforge.pipeline.config.data import Data, Lists
+from beatforge.pipeline.config.evaluation import Evaluation
+from beatforge.pipeline.config.job import Job
+from beatforge.pipeline.config.sets import NoiseCut, NoisySet, Prepared
+from beatforge.pipeline.data.noisy import noisy_records
+from beatforge.pipeline.data.records import load_records, load_split
+from beatforge.pipeline.progress import track
+from beatforge.pipeline.tasks import Scores, Task, Validation
+from beatforge.pipeline.tasks.conditions import held_out_records, stress_test
+from beatforge.pipeline.tasks.episodes import (
+    Analysed,
+    pooled_f1,
+    report_tallies,
+    ventricular_tally,
+    without_waves,
+)
+from beatforge.scoring import episodes
+
+GATE_SNR_DB = 0
+
+WITH_EPISODES = ("cudb", "vfdb")
+
+
+class Ventricular(Task):
+    main_scores = ("cudb_and_vfdb.f1", "challenge-2017.f1", "mitdb.f1")
+
+    def validation_sets(self, job: Job) -> list[NoisySet]:
+        """Noise over ordinary beats, which is the likeliest false alarm."""
+        records = {n: each for n, each in job.lists("validation").items() if n in ("mitdb", "svdb")}
+        noise = NoiseCut.of(job.data, "validation")
+        noisy = NoisySet(
+            title="stress_validation",
+            noise=noise,
+            records=records,
+            mixing="stress",
+            snr_db=(GATE_SNR_DB,),
+        )
+        return [noisy] if records else []
+
+    def validation(self, job: Job, data: Path) -> Validation:
+        sets = {"clean": (clean := load_split(data, job, "validation"))}
+        for noisy in self.validation_sets(job):
+            twins = [record for record in clean if record.database in noisy.records]
+            sets["noisy"] = [*clean, *noisy_records(data, noisy, twins)]
+
+        def score(model: Any) -> Scores:
+            return {
+                name: pooled_f1(ventricular_tally(r, model(r.signal, r.fs) / r.fs) for r in records)
+                for name, records in sets.items()
+            }
+
+        return Validation(score)
+
+    def test_lists(self, job: Job) -> Lists:
+        return dict.fromkeys(("cudb", "vfdb", "mitdb", "svdb", "challenge-2017"), ("test",))
+
+    def test_sets(self, job: Job, settings: Evaluation) -> list[Prepared]:
+        return [stress_test(job.data, settings.detection)]
+
+    def evaluate(
+        self,
+        job: Job,
+        settings: Evaluation,
+        data: Path,
+        release: Release,
+        finder: Release,
+        out: Path,
+    ) -> dict[str, Any]:
+        models = {
+            "detector": finder.runner("detector"),
+            "ventricular": release.runner("ventricular"),
+        }
+        records = {name: load_records(data, {name: each}) for name, each in job.data.lists.items()}
+        stress = stress_test(job.data, settings.detection)
+        noisy = {
+            f"stress_{kind}_{snr_db:g}dB": noisy_records(
+                data, stress, records["mitdb"], (kind, snr_db)
+            )
+            for kind, snr_db in stress.levels
+            if snr_db <= 0
+        }
+        analysed = {
+            name: [Analysed.of(models, record) for record in each]
+            for name, each in track({**records, **noisy}.items(), "set")
+        }
+        both = [each for name in WITH_EPISODES for each in analysed.get(name, ())]
+        tallies = {
+            n: {a.record.name: a.ventricular() for a in each} for n, each in analysed.items()
+        }
+        metrics = report_tallies(tallies, out)
+        if both:
+            as_noise = episodes.pool(each.ventricular(NOISE) for each in both).scores["se"]
+            pooled = episodes.pool(each.ventricular() for each in both).scores
+            metrics = {"cudb_and_vfdb": pooled | {"listed_as_noise_percent": as_noise}} | metrics
+        return metrics
+
+    def runtime_scores(
+        self, models: dict[str, Any], lists: Data, start_s: float, data: Path
+    ) -> Scores:
+        chain, records = without_waves(models), held_out_records(data, lists, "cudb")
+        tallies = [Analysed.of(chain, each).ventricular() for each in records]
+        return {"cudb_f1": pooled_f1(tallies)} if tallies else {}

@@ -1,0 +1,191 @@
+"""Marking the waves of a detector's beats, scored boundary by boundary."""
+
+import logging
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any, ClassVar
+
+import numpy as np
+import pandas as pd
+
+from beatforge.analysis.delineation import Delineator, find_waves
+from beatforge.analysis.release import Release
+from beatforge.analysis.table import as_marker
+from beatforge.pipeline.config.data import Data, Lists
+from beatforge.pipeline.config.evaluation import DetectionEvaluation, Evaluation
+from beatforge.pipeline.config.job import Job
+from beatforge.pipeline.config.sets import NoiseCut, NoisySet
+from beatforge.pipeline.data.noisy import clean_leads, noisy_leads
+from beatforge.pipeline.data.waves import MarkedLead, load_leads
+from beatforge.pipeline.progress import track
+from beatforge.pipeline.results.tables import write_table
+from beatforge.pipeline.tasks import Scores, Task, Validation
+from beatforge.pipeline.tasks.conditions import Condition
+from beatforge.pipeline.tasks.cycles import CycleLabels
+from beatforge.pipeline.training.upstream import runners_before
+from beatforge.scoring.delineation import agreements, pool, pooled_scores
+from beatforge.scoring.tolerances import TOLERANCES_MS
+
+GATE_SNR_DB = 12
+
+LEAD_II, ALL_LEADS = "ludb_ii", "ludb"
+SHOWN = {"worst": 0, "second worst": 0.03, "lower quartile": 0.25, "median": 0.5}
+
+log = logging.getLogger(__name__)
+
+
+class Waves(Task):
+    comparison = "delineation"
+    main_scores = ("ludb_ii.f1",)
+    shipped_scores: ClassVar = {"f1_all_leads": "ludb.f1"}
+
+    def validation_sets(self, job: Job) -> list[NoisySet]:
+        own = set(job.data.own) & set(job.model.databases)
+        database = min(own or job.model.databases)  # else ludb, if the model has it
+        records = {database: job.lists("validation")[database]}
+        noise = NoiseCut.of(job.data, "validation")
+        return [
+            NoisySet(
+                title="waves_validation",
+                noise=noise,
+                records=records,
+                mixing="waves",
+                snr_db=(GATE_SNR_DB,),
+            )
+        ]
+
+    def validation(self, job: Job, data: Path) -> Validation:
+        (noisy,) = self.validation_sets(job)
+        clean = clean_leads(data, noisy)
+        sets = {"clean": clean, "noisy": noisy_leads(data, noisy, clean)}
+        return Validation(lambda model: {name: _f1(model, leads) for name, leads in sets.items()})
+
+    def test_lists(self, job: Job) -> Lists:
+        return dict.fromkeys(("ludb", "qtdb", *job.data.own_for("delineator")), ("test",))
+
+    def test_sets(self, job: Job, settings: Evaluation) -> list[NoisySet]:
+        return noisy_lead_ii(job.data, settings.detection)
+
+    def evaluate(
+        self,
+        job: Job,
+        settings: Evaluation,
+        data: Path,
+        release: Release,
+        finder: Release,
+        out: Path,
+    ) -> dict[str, Any]:
+        from beatforge.pipeline.results.figures.strips import plot_strips
+
+        models = runners_before(job.model) | {"detector": finder.runner("detector")}
+        mark, in_floats = (
+            as_marker(models | {"delineator": release.runner("delineator", build)})
+            for build in ("int8", "float")
+        )
+        metrics: dict[str, Any] = {}
+        pooled, per_record, strips = [], [], []
+        conditions = held_out_leads(data, job.data, settings.detection)
+        for condition, leads in track(conditions, "set"):
+            if not leads:
+                continue
+            found = [(lead, mark(lead.signal, lead.fs)) for lead in leads]
+            each = [agreements(*pair) for pair in found]
+            scores = pool(each)
+            log.info("%s: %s", condition.name, scores)
+            pooled += _boundary_rows(scores, condition.labels)
+            metrics[condition.name] = {"f1": scores["f1"]} if condition.noise else scores
+            if condition.noise:
+                continue
+            metrics[condition.name] |= _p_waves_in_fibrillation(found)
+            if leads[0].complete:
+                metrics[f"{condition.name}_float"] = {"f1": pooled_scores(in_floats, leads)["f1"]}
+            if condition.group != LEAD_II:
+                for lead, one in zip(leads, each, strict=True):
+                    names = {"set": condition.group, "record": lead.name, "lead": lead.lead}
+                    per_record.append(names | _record_row(pool([one])))
+            if condition.group != ALL_LEADS:
+                strips += _strips_to_show(found, each)
+        write_table(out / "pooled.csv", pd.DataFrame(pooled))
+        write_table(out / "records.csv", pd.DataFrame(per_record), decimals=1)
+        plot_strips(out / "strips.png", strips, job)
+        return metrics
+
+    def runtime_scores(
+        self, models: dict[str, Any], lists: Data, start_s: float, data: Path
+    ) -> Scores:
+        leads = [
+            lead for n in lists.records("ludb", "test") for lead in load_leads(data, "ludb", n)
+        ]
+        return {"ludb_f1": pooled_scores(as_marker(models), leads)["f1"]} if leads else {}
+
+    def compare(self, evaluations: dict[str, Path], simulated: bool, out: Path) -> None:
+        CycleLabels().compare(evaluations, simulated, out)  # the two tasks share the folder
+
+
+def noisy_lead_ii(data: Data, settings: DetectionEvaluation) -> list[NoisySet]:
+    noisy = NoisySet(
+        title="waves_test",
+        noise=NoiseCut.of(data, "test"),
+        records={"ludb": data.records("ludb", "test")},
+        mixing="waves",
+        lead="ii",
+        kinds=settings.noise_kinds,
+        snr_db=settings.snr_db,
+    )
+    return [noisy] if noisy.records["ludb"] else []
+
+
+def _f1(delineator: Delineator, leads: list[MarkedLead]) -> float:
+    """At the marked beats. Where unmarked ones leave F1 unknown, sensitivity stands for it."""
+    found = (find_waves(delineator, lead.signal, lead.fs, lead.beats) for lead in leads)
+    scores = pool(map(agreements, leads, found))
+    return scores["f1"] if "f1" in scores else min(each["se"] for each in scores.values())
+
+
+def held_out_leads(
+    folder: Path, data: Data, settings: DetectionEvaluation
+) -> Iterator[tuple[Condition, list[MarkedLead]]]:
+    """Every set that delineators are scored on."""
+    ludb = [lead for n in data.records("ludb", "test") for lead in load_leads(folder, "ludb", n)]
+    second = [lead for lead in ludb if lead.lead == "ii"]
+    yield Condition(LEAD_II), second
+    yield Condition(ALL_LEADS), ludb
+    for name in ("qtdb", *data.own_for("delineator")):
+        yield Condition(name), [load_leads(folder, name, n)[0] for n in data.records(name, "test")]
+    for noisy in noisy_lead_ii(data, settings):
+        for level in noisy.levels:
+            yield Condition(LEAD_II, *level), noisy_leads(folder, noisy, second, level)
+
+
+def _boundary_rows(scores: dict[str, Any], labels: dict[str, Any]) -> list[dict[str, Any]]:
+    return [
+        labels | {"boundary": point} | scores[point] for point in TOLERANCES_MS if point in scores
+    ]
+
+
+def _record_row(scores: dict[str, Any]) -> dict[str, float | None]:
+    means = {f"{point}_mean_ms": scores.get(point, {}).get("mean_ms") for point in TOLERANCES_MS}
+    return {"f1": scores.get("f1")} | means
+
+
+def _p_waves_in_fibrillation(found: list[tuple[MarkedLead, np.ndarray]]) -> dict[str, Any]:
+    onsets = [points[:, 0] for lead, points in found if lead.rhythm == "AFIB"]
+    reported = ~np.isnan(np.concatenate([[], *onsets]))
+    if not len(reported):
+        return {}
+    share = {"beats": len(reported), "percent": round(100 * float(reported.mean()), 3)}
+    return {"p_in_fibrillation": share}
+
+
+def _strips_to_show(
+    found: list[tuple[MarkedLead, np.ndarray]], each: list[dict[str, Any]]
+) -> list[tuple[str, MarkedLead, np.ndarray]]:
+    """Ranked by the share of marks that are missed or extra."""
+    wrong = [
+        sum(a.wanted - a.tp + (a.fp or 0) for a in one.values())
+        / sum(a.wanted for a in one.values())
+        for one in each
+    ]
+    order = np.argsort(np.negative(wrong), kind="stable")
+    shown = {name: found[order[round(rank * (len(order) - 1))]] for name, rank in SHOWN.items()}
+    return [(name, lead, points) for name, (lead, points) in shown.items()]
