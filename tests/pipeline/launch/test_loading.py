@@ -265,7 +265,7 @@ def test_released_checkpoints_and_studies_are_looked_for_under_their_names(
     params = load_params(root / "tests/released/params-1.yaml")
     names = [released_training_name(params, name) for name in ("detector", "classifier", "qvat")]
     assert names == ["70e903c179cc", "39153c67f232", "85713b2afa28"]
-    assert fingerprint(params.studies["autoencoder_depth"].essence) == "e55f9cc7f6bf"
+    assert fingerprint(params.studies["autoencoder_depth"].trial_settings) == "e55f9cc7f6bf"
 
 
 def test_an_override_by_dvc_changes_the_named_entry_and_no_other(root, tmp_path):

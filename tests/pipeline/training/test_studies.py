@@ -35,7 +35,7 @@ def search(demo, data, tmp_path):
     def run(model="bilstm", work="work", attempt=None, **settings):
         folders = tmp_path / work, None, tmp_path / "study", tmp_path / "journal.log"
         job, study = demo.job(model), Study(model=model, **settings)
-        attempt = attempt or Attempt(fingerprint(study.essence))
+        attempt = attempt or Attempt(fingerprint(study.trial_settings))
         search_study(job, study, run_sets(job, study), data, *folders, attempt)
         return pd.read_csv(tmp_path / "study/trials.csv")
 
@@ -150,7 +150,7 @@ def test_a_journal_of_format_1_is_continued(search, tried, tmp_path):
         "fixed": {},
         "folds": None,
     }
-    assert Study(**stored).essence.model_dump(mode="json") == stored
+    assert Study(**stored).trial_settings.model_dump(mode="json") == stored
     (tmp_path / "work").mkdir()
     old = optuna.create_study(
         storage=storage(tmp_path / "work/journal.log"), study_name="old-1", direction="maximize"

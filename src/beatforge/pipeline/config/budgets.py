@@ -40,7 +40,7 @@ class Budget(Section):
         return [name for name, limit in self.limits.items() if getattr(cost, name) > limit]
 
 
-class Room(NamedTuple):
+class SharedBudget(NamedTuple):
     """What a study under a budget is told."""
 
     budget: Budget

@@ -92,7 +92,7 @@ class Study(Section):
         return self.trials or 0
 
     @property
-    def essence(self) -> "Study":
+    def trial_settings(self) -> "Study":
         """Without the settings that can change while the study stays the same one."""
         free = ("trials", "parallel", "tolerance")
         return self.model_copy(update={key: Study.model_fields[key].default for key in free})

@@ -17,7 +17,7 @@ def released_training_name(params: Params, model: str) -> str:
 
 
 def released_study_name(params: Params, study: str) -> str:
-    return fingerprint(params.studies[study].essence, _name(params.studied_job(study)))
+    return fingerprint(params.studies[study].trial_settings, _name(params.studied_job(study)))
 
 
 def tuning_fingerprints(params: Params) -> dict[str, str]:

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from beatforge.io.atomic import write_atomically
-from beatforge.pipeline.config.budgets import Room
+from beatforge.pipeline.config.budgets import SharedBudget
 from beatforge.pipeline.config.job import Job
 from beatforge.pipeline.config.sets import Prepared
 from beatforge.pipeline.config.studies import Study
@@ -20,14 +20,14 @@ def search_study(
     sets: list[Prepared],
     data: Path,
     work: Path,
-    room: Room | None,
+    budget: SharedBudget | None,
     out: Path,
     journal: Path,
     attempt: Attempt,
 ) -> None:
     """First runs any trial that the journal lacks, as all do when this rule alone is forced."""
     for index in range(settings.count):
-        search_trial(job, settings, sets, data, work, room, index, attempt)
-    study, (grid, prices) = open_study(work, attempt, settings), grid_of(job, settings, room)
+        search_trial(job, settings, sets, data, work, budget, index, attempt)
+    study, (grid, prices) = open_study(work, attempt, settings), grid_of(job, settings, budget)
     write_study(out, job, settings, *collect(study, settings, grid), prices)
     write_atomically(journal, (work / JOURNAL).read_bytes())

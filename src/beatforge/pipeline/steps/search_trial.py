@@ -7,7 +7,7 @@ from statistics import fmean
 from typing import Any
 
 from beatforge.io.atomic import write_atomically
-from beatforge.pipeline.config.budgets import Prices, Room
+from beatforge.pipeline.config.budgets import Prices, SharedBudget
 from beatforge.pipeline.config.fields import fingerprint
 from beatforge.pipeline.config.job import Job
 from beatforge.pipeline.config.models import NeuralModel
@@ -26,7 +26,7 @@ def search_trial(
     sets: list[Prepared],
     data: Path,
     work: Path,
-    room: Room | None,
+    budget: SharedBudget | None,
     index: int,
     attempt: Attempt,
 ) -> None:
@@ -39,19 +39,19 @@ def search_trial(
 
         return score_variant(variant, settings, sets, data, state, attempt.accelerator, watch)
 
-    grid, _ = grid_of(job, settings, room)
+    grid, _ = grid_of(job, settings, budget)
     run_trial(open_study(work, attempt, settings), job, settings, grid, index, score)
     shutil.rmtree(state.parent, ignore_errors=True)
     write_atomically(work / f"trial-{index}.done", "")
 
 
-def grid_of(job: Job, settings: Study, room: Room | None) -> tuple[Grid, Prices | None]:
+def grid_of(job: Job, settings: Study, budget: SharedBudget | None) -> tuple[Grid, Prices | None]:
     """Under a budget, only the designs that fit it, and the prices of all."""
-    if not room:
+    if not budget:
         return settings.grid, None
     from beatforge.pipeline.export.firmware.designs import priced
 
-    prices = priced(room, job.model.role, settings.share)
+    prices = priced(budget, job.model.role, settings.share)
     return [own for own, cost in prices.designs if not prices.limits.exceeded_by(cost)], prices
 
 

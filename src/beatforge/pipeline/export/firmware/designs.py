@@ -4,7 +4,7 @@ import json
 from itertools import product
 from typing import Any, NamedTuple
 
-from beatforge.pipeline.config.budgets import Budget, Cost, Prices, Room
+from beatforge.pipeline.config.budgets import Budget, Cost, Prices, SharedBudget
 from beatforge.pipeline.config.studies import read_winner
 from beatforge.pipeline.export.firmware.costs import Footprint, library_cost
 
@@ -26,25 +26,25 @@ def smallest(designs: Designs, budget: Budget) -> dict[str, Design]:
     return dict(zip(designs, min(product(*designs.values()), key=tightness), strict=True))
 
 
-def priced(room: Room, role: str, share: float) -> Prices:
+def priced(shared: SharedBudget, role: str, share: float) -> Prices:
     """Beside a design stands an earlier study's winner, or a later one's smallest design.
 
     The study may fill `share` of what the budget leaves above its own smallest.
     """
     designs = {
         name: [Design(settings, Footprint(*sizes)) for settings, sizes in each]
-        for name, each in json.loads(room.designs.read_bytes()).items()
+        for name, each in json.loads(shared.designs.read_bytes()).items()
     }
-    for name, study in room.earlier.items():
+    for name, study in shared.earlier.items():
         winner = read_winner(study)
         designs[name] = [each for each in designs[name] if each.settings == winner]
-    least = smallest(designs, room.budget)
+    least = smallest(designs, shared.budget)
 
     def cost(design: Design) -> Cost:
         return library_cost(each.footprint for each in (least | {role: design}).values())
 
     floor = cost(least[role])._asdict()
-    limits = room.budget.limits.items()
+    limits = shared.budget.limits.items()
     own = Budget(**{n: round(floor[n] + share * (limit - floor[n]), 3) for n, limit in limits})
     costs = [(each.settings, cost(each)) for each in designs[role]]
     return Prices(own, sorted(costs, key=lambda each: -sum(own.shares(each[1]))))

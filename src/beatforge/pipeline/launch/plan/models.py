@@ -3,7 +3,7 @@
 from dataclasses import replace
 from functools import partial
 
-from beatforge.pipeline.config.budgets import Room
+from beatforge.pipeline.config.budgets import SharedBudget
 from beatforge.pipeline.config.evaluation import FirmwareEvaluation
 from beatforge.pipeline.config.models import Model
 from beatforge.pipeline.config.places import model_folder
@@ -26,18 +26,20 @@ from beatforge.pipeline.launch.tuning import STUDIES
 def add_study(graph: Graph, name: str) -> None:
     study, needs = graph.params.studies[name], trial_needs(graph.params, name)
     work, journal = WORK / "studies" / name, RESULTS / "journals" / f"{name}.log"
-    room, before = _add_room(graph, name) if study.release else (None, ())
+    budget, before = _add_budget(graph, name) if study.release else (None, ())
     trials: list[Task] = []
     for index in range(study.count):
         # The first trial waits for none, so it can stand for the study, however long that grows.
-        settings = study.essence.model_copy(update={"parallel": study.parallel} if index else {})
+        settings = study.trial_settings.model_copy(
+            update={"parallel": study.parallel} if index else {}
+        )
         latest = study.informing(index)[-study.parallel :]  # which wait for the rest
         trial = Task(
             rule="search_trial",
             subject=f"{name} {index}",
             outputs=(work / f"trial-{index}.done",),
             step="steps.search_trial:search_trial",
-            arguments=(needs.job, settings, needs.sets, DATA, work, room, index),
+            arguments=(needs.job, settings, needs.sets, DATA, work, budget, index),
             kind=Kind.SCRATCH,
             after=(*before, *(trials[each] for each in latest)),
             unread=tuple(k for k in Model.untrained if k in needs.job.model.untrained),
@@ -52,7 +54,7 @@ def add_study(graph: Graph, name: str) -> None:
         subject=name,
         outputs=(STUDIES / name,),
         step="steps.search_study:search_study",
-        arguments=(needs.job, study, needs.sets, DATA, work, room, STUDIES / name, journal),
+        arguments=(needs.job, study, needs.sets, DATA, work, budget, STUDIES / name, journal),
         kind=Kind.RESULT,
         extras=(journal,),
         after=(*trials[0].after, *trials),
@@ -61,7 +63,7 @@ def add_study(graph: Graph, name: str) -> None:
     graph.add(collecting)
 
 
-def _add_room(graph: Graph, name: str) -> tuple[Room, tuple[Task, ...]]:
+def _add_budget(graph: Graph, name: str) -> tuple[SharedBudget, tuple[Task, ...]]:
     """A study under a budget waits for the prices, and for the studies that share it earlier."""
     params, release = graph.params, str(graph.params.studies[name].release)
     studies, small = params.studies_under(release), params.releases[release]
@@ -85,7 +87,7 @@ def _add_room(graph: Graph, name: str) -> tuple[Room, tuple[Task, ...]]:
         if STUDIES / each not in graph.tasks:
             add_study(graph, each)
     before = graph.add(pricing), *(graph.tasks[each] for each in earlier.values())
-    return Room(small.budget, out, earlier), before
+    return SharedBudget(small.budget, out, earlier), before
 
 
 def add_training(graph: Graph, name: str) -> None:
