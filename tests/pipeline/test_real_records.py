@@ -4,6 +4,7 @@ import pandas as pd
 import pytest
 
 import beatforge
+from beatforge.analysis.finding import as_finder
 from beatforge.analysis.release import load_release
 from beatforge.analysis.table import as_marker
 from beatforge.pipeline.config.sets import with_needs
@@ -14,12 +15,13 @@ from beatforge.pipeline.launch.loading import load_params
 from beatforge.pipeline.steps.add_noise import add_noise
 from beatforge.pipeline.tasks.conditions import stress_test
 from beatforge.pipeline.tasks.episodes import atrial_tally, fibrillation_s
+from beatforge.runners.qvat import Qvat
 from beatforge.scoring import delineation
 from beatforge.scoring.detection import pooled_scores, tally
 from beatforge.scoring.matching import compare
 
 
-@pytest.mark.parametrize("model", ["detector", "bilstm", "qvat", "qvat_search_back"])
+@pytest.mark.parametrize("model", ["detector", "bilstm", "qvat"])
 @pytest.mark.parametrize("name", ["100", "105", "228"])
 def test_counts_on_one_record(root, real_data, model, name):
     folder = root / "results/models" / model
@@ -29,6 +31,15 @@ def test_counts_on_one_record(root, real_data, model, name):
     result = tally(lambda signal, fs: beatforge.detect(signal, fs, folder / "export"), record)
     # Processors round differently, which may tip a beat at the threshold.
     assert (result.tp, result.fp, result.fn) == pytest.approx((row.tp, row.fp, row.fn), abs=2)
+
+
+@pytest.mark.parametrize(
+    ("name", "counts"), [("100", (2272, 0, 1)), ("105", (2556, 39, 16)), ("228", (2035, 13, 18))]
+)
+def test_qvats_search_back_counts_as_in_the_run_of_the_extras(real_data, name, counts):
+    record = load_record(real_data("mitdb", name), "mitdb", name)
+    result = tally(as_finder(Qvat(0.4, search_back=True)), record)
+    assert (result.tp, result.fp, result.fn) == pytest.approx(counts, abs=2)
 
 
 def test_the_shipped_detectors_headline_figures(root, real_data):

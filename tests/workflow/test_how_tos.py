@@ -119,3 +119,11 @@ def test_the_study_in_the_docs_is_planned_as_a_job_for_each_trial(
     (study, *_), (command, *_) = how_to("studies.md")
     write_params(studies=study)
     assert re.search(r"search_trial +20", sh(*command, "--", "--dry-run", cwd=tmp_path))
+
+
+def test_the_model_like_another_in_the_docs_differs_only_as_written(how_to, write_params):
+    (snippet,), _ = how_to("settings.md")
+    models = write_params(models=snippet).models
+    expected = models["detector"].model_dump() | {"exclude": ()}
+    expected["noise"]["snr_db"] = (-10, 6)
+    assert models["noisier_detector"].model_dump() == expected

@@ -15,6 +15,7 @@ from beatforge import InputError
 from beatforge.pipeline.config.fields import fingerprint
 from beatforge.pipeline.config.studies import Study
 from beatforge.pipeline.launch.tuning import tuned
+from beatforge.pipeline.steps.plot_study import plot_study
 from beatforge.pipeline.steps.search_study import search_study
 from beatforge.pipeline.steps.search_trial import run_sets
 from beatforge.pipeline.training.attempt import Attempt, DivergedError
@@ -167,6 +168,17 @@ def test_a_journal_of_format_1_is_continued(search, tried, tmp_path):
         100,
     ]
     assert tried == [0.6, 0.7]
+
+
+@pytest.mark.parametrize("thresholds", [[0.5, 0.7, 0.99, 0.6], [0.5], [0.99]])
+def test_the_plots_are_drawn_apart_from_the_tables_alone(search, tried, tmp_path, thresholds):
+    space, folder = {"threshold": thresholds}, tmp_path / "study"
+    search(space=space)
+    written = {path.name for path in folder.iterdir()}
+    assert written == {"trials.csv", "runs.csv", "importance.csv", "winner.json"}
+    shutil.rmtree(tmp_path / "work")
+    plot_study(Study(model="bilstm", space=space), True, folder)
+    assert {path.stem for path in folder.glob("*.png")} == {"trials", "pareto", "importance"}
 
 
 def test_the_journal_opens_in_optuna_dashboard(search, tmp_path):

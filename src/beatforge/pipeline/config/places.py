@@ -5,6 +5,7 @@ from pathlib import Path
 PACKAGE = Path(__file__).parents[2]
 _BUNDLED = PACKAGE / "pipeline" / "bundled"
 WORKFLOW_ROOT = _BUNDLED if _BUNDLED.exists() else PACKAGE.parents[1]
+PRESETS = WORKFLOW_ROOT / "workflow" / "presets"
 FIRMWARE = WORKFLOW_ROOT / "firmware"
 LICENCE_FILE = WORKFLOW_ROOT / "LICENSE"
 

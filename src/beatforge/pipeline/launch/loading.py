@@ -8,12 +8,11 @@ from ruamel.yaml import YAML, YAMLError
 from beatforge.errors import InputError, suggest
 from beatforge.pipeline.config.job import Job
 from beatforge.pipeline.config.params import FORMAT, Params
-from beatforge.pipeline.config.places import WORKFLOW_ROOT
+from beatforge.pipeline.config.places import PRESETS, WORKFLOW_ROOT
 from beatforge.pipeline.config.problems import explained
 from beatforge.pipeline.systems import part
 from beatforge.runners import SYSTEMS
 
-PRESETS = WORKFLOW_ROOT / "workflow" / "presets"
 SHARES = ("databases", "kinds")  # tables that mean something only as a whole
 # In each section of named entries, the key that names the model on which an entry builds.
 BUILDS_ON = {"models": "like", "studies": "model", "releases": "detector"}

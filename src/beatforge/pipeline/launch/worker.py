@@ -15,10 +15,9 @@ from beatforge.pipeline.launch.loading import parse_params
 from beatforge.pipeline.launch.plan import Plan
 from beatforge.pipeline.launch.stamps import FORCED, Stamps, reason_path, stamp_path, write_stamp
 from beatforge.pipeline.launch.status import Status, StatusHandler
-from beatforge.pipeline.launch.task import RESULTS, SETTINGS, Kind, Task
+from beatforge.pipeline.launch.task import SETTINGS, Kind, Task
 from beatforge.pipeline.launch.tuning import tuned
 from beatforge.pipeline.launch.watchdog import end_with_launcher
-from beatforge.pipeline.results.machine import note_processor
 from beatforge.pipeline.training.attempt import Attempt
 
 log = logging.getLogger("beatforge")
@@ -60,8 +59,6 @@ def main(log_file: str, output: str, *_: str) -> int:
     status = Status(str(task), log_file)
     status.save()
     _send_messages(status)
-    if task.rule == "train_model":
-        note_processor(RESULTS / "timings")
     try:
         execute(task, params.accelerator)
     except InputError as error:

@@ -1,47 +1,64 @@
-"""All that the results page says, read from the files that the other rules wrote."""
+"""The values that the results page and the extras show, read from results/."""
 
 import json
+from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
+from ruamel.yaml import YAML
 
 from beatforge.analysis.release import MANIFEST
 from beatforge.pipeline.config.budgets import Cost
 from beatforge.pipeline.config.params import Params
+from beatforge.pipeline.config.places import PRESETS
 from beatforge.pipeline.config.studies import WINNER, Study
-from beatforge.pipeline.results.machine import PROCESSORS
-from beatforge.pipeline.results.tables import read_scores
+from beatforge.pipeline.results.tables import read_scores, read_trials
 
-STEPS = ("train", "export", "evaluate")
-WORST = 3
+WORST = 3  # records that a model card names
 
 
-def gather(params: Params, results: Path, benchmarks: list[Path]) -> dict[str, Any]:
-    models = {name: results / "models" / name for name in params.models}
-    noted = results / "timings" / PROCESSORS
+def report_facts(params: Params, results: Path, benchmarks: list[Path]) -> dict[str, Any]:
+    """The variables of the template results.md."""
+    evaluations = {name: results / "models" / name / "evaluation" for name in params.models}
+    roles, own = params.release.roles, [name for name, each in params.data.own.items() if each.test]
+    return _facts(params, results, params.models, params.studies) | {
+        "roles": roles,
+        "release": _read(results / "release" / MANIFEST),
+        "tables": {
+            name: {path.stem: pd.read_csv(path) for path in folder.glob("*.csv")}
+            for name, folder in evaluations.items()
+        },
+        "worst": {role: _worst(role, evaluations[n] / "records.csv") for role, n in roles.items()},
+        "own": {name: read_scores(results / "own" / name) for name in own},
+        "bench": {path.stem: _read(path) for path in benchmarks},
+    }
+
+
+def extras_facts(params: Params, results: Path) -> dict[str, Any]:
+    """The variables of the template extras.md."""
+    budget, extras = (YAML(typ="safe").load(PRESETS / f"{n}.yaml") for n in ("budget", "extras"))
+    models = [name for name in params.models if name in extras["models"]]
+    studies = [name for name in params.studies if name in budget["studies"] | extras["studies"]]
+    return _facts(params, results, models, studies) | {"added_releases": extras["releases"]}
+
+
+def _facts(
+    params: Params, results: Path, models: Collection[str], studies: Collection[str]
+) -> dict[str, Any]:
+    """What both pages show. `scores` has every evaluated model, for comparisons with `models`."""
+    folders = {name: results / "models" / name for name in params.models}
     return {
         "params": params,
-        "roles": params.release.roles,
-        "release": _read(results / "release" / MANIFEST),
         "small": {name: _small(results / f"release-{name}") for name in params.releases},
-        "entries": {n: _read(f / "export" / MANIFEST)["models"][n] for n, f in models.items()},
-        "scores": {name: read_scores(folder / "evaluation") for name, folder in models.items()},
-        "tables": {
-            name: {path.stem: pd.read_csv(path) for path in folder.glob("evaluation/*.csv")}
-            for name, folder in models.items()
+        "entries": {n: _read(folders[n] / "export" / MANIFEST)["models"][n] for n in models},
+        "scores": {
+            name: read_scores(folder / "evaluation")
+            for name, folder in folders.items()
+            if name in models or (folder / "evaluation").exists()
         },
-        "worst": {
-            role: _worst(role, models[name] / "evaluation" / "records.csv")
-            for role, name in params.release.roles.items()
-        },
-        "studies": {n: _study(s, results / "studies" / n) for n, s in params.studies.items()},
-        "own": {
-            n: read_scores(results / "own" / n) for n, own in params.data.own.items() if own.test
-        },
-        "bench": {path.stem: _read(path) for path in benchmarks},
-        "costs": _costs(params, results / "timings"),
-        "processors": noted.read_text().splitlines() if noted.exists() else [],
+        "studies": {n: _study(params.studies[n], results / "studies" / n) for n in studies},
+        "costs": _costs(params, results / "timings" / "jobs.csv"),
     }
 
 
@@ -82,10 +99,9 @@ def _worst(role: str, path: Path) -> list[str]:
 
 
 def _study(settings: Study, folder: Path) -> dict[str, Any]:
+    """Its trials, its winner, the plots worth showing, and how its seeds differ."""
     keys = list(settings.space)
-    trials = pd.read_csv(
-        folder / "trials.csv", dtype=dict.fromkeys(keys, str), na_values=[""], keep_default_na=False
-    )
+    trials = read_trials(folder, keys)
     scores = [name for name in trials if name.endswith("/f1") or name.startswith("val/f1_")]
     scores = [name for name in scores if not name.startswith("train")]
     costs = Cost._fields if settings.release else ("macs",)
@@ -116,35 +132,33 @@ def _study(settings: Study, folder: Path) -> dict[str, Any]:
 
 
 def _costs(params: Params, timings: Path) -> dict[str, Any]:
-    """Minutes summed over jobs, and the peak memory of the largest, from Snakemake's benchmarks."""
+    """The minutes summed over groups of jobs, and the peak memory of each group's largest."""
+    if not timings.exists():
+        return {}
+    jobs = pd.read_csv(timings, dtype={"subject": str})
 
-    def cost(jobs: list[str]) -> dict[str, float]:
-        paths = [path for job in jobs if (path := timings / f"{job}.tsv").exists()]
-        rows = [pd.read_csv(path, sep="\t", na_values="-").iloc[0] for path in paths]
-        table = pd.DataFrame(rows, columns=["s", "max_rss"], dtype=float)
-        return {"minutes": table["s"].sum() / 60, "gb": table["max_rss"].max() / 1000}
+    def of_rules(*rules: str) -> pd.Series:
+        return jobs["rule"].isin(rules)
 
-    def steps_of(names: Any) -> list[str]:
-        return [f"{step}_{name}" for name in names for step in STEPS]
+    def of_models(*names: str) -> pd.Series:
+        steps = of_rules("train_model", "export_model", "evaluate_model")
+        return steps & jobs["subject"].isin(names)
 
-    studies = [f"search_{name}" for name in params.studies]
-    studies += [f"trials/{n}_{i}" for n, s in params.studies.items() for i in range(s.count)]
-    sets = [f"data/{path.stem}" for path in timings.glob("data/*.tsv")]
-    studies += [f"price_designs_{name}" for name in params.releases]
-    edge, small = ["build_litert", "build_firmware"], [f"build_small_{n}" for n in params.releases]
-    small_models = {name for each in params.releases.values() for name in each.roles.values()}
+    def cost(chosen: pd.Series) -> dict[str, float]:
+        rows = jobs[chosen]
+        return {"minutes": rows["seconds"].sum() / 60, "gb": rows["peak_mb"].max() / 1000}
+
+    small = [name for each in params.releases.values() for name in each.roles.values()]
+    groups = {
+        "The shipped models: train, export and evaluate": of_models(*params.release.roles.values()),
+        "Their edge builds, with the checks": of_rules("build_litert", "build_firmware"),
+        "Noisy sets and tables of beats": of_rules("add_noise", "segment_beats", "balance_classes"),
+        "The studies": of_rules("price_designs", "search_trial", "search_study", "plot_study"),
+        "The small releases": of_models(*small) | of_rules("build_small"),
+        "All jobs": jobs["rule"].notna(),
+    }
     return {
-        "training": {name: cost([f"train_{name}"]) for name in params.models},
-        "groups": {
-            "The shipped models: train, export and evaluate": cost(
-                steps_of(params.release.roles.values())
-            ),
-            "Their edge builds, with the checks": cost(edge),
-            "Noisy sets and tables of beats": cost(sets),
-            "The studies": cost(studies),
-            "The small releases, without their studies": cost(steps_of(small_models) + small),
-            "Everything in `params.yaml`": cost(
-                steps_of(params.models) + sets + studies + edge + small
-            ),
-        },
+        "training": {n: cost(of_rules("train_model") & of_models(n)) for n in params.models},
+        "groups": {title: cost(chosen) for title, chosen in groups.items()},
+        "processors": sorted(jobs.loc[of_rules("train_model"), "processor"].dropna().unique()),
     }

@@ -1,4 +1,4 @@
-"""What a study leaves: its tables, its plots and its winner."""
+"""Writing a study's tables and its winner."""
 
 import warnings
 from pathlib import Path
@@ -12,12 +12,6 @@ from beatforge.io.atomic import write_json
 from beatforge.pipeline.config.budgets import Prices
 from beatforge.pipeline.config.job import Job
 from beatforge.pipeline.config.studies import WINNER, WINNER_FORMAT, Study
-from beatforge.pipeline.results.figures.trials import (
-    plot_budget,
-    plot_importance,
-    plot_pareto,
-    plot_study,
-)
 from beatforge.pipeline.results.tables import write_table
 from beatforge.pipeline.training.attempt import COMPUTE
 
@@ -56,18 +50,17 @@ def write_study(
         for run in each.user_attrs.get("runs", ())
     ]
     write_table(out / "runs.csv", pd.DataFrame(runs or {"trial": []}))
-    plot_study(out / "trials.png", table, keys, job)
-    plot_pareto(out / "pareto.png", complete[[COMPUTE, objective]], front.index, job)
-    plot_importance(out / "importance.png", _importance([trials[i] for i in complete.index]), job)
+    importance = _importance([trials[index] for index in complete.index]).items()
+    write_table(out / "importance.csv", pd.DataFrame(importance, columns=["setting", "importance"]))
 
     near_best = front.index[front[objective] >= front[objective].max() - settings.tolerance]
-    winner = {"trial": int(near_best[0]), "settings": values[near_best[0]]} if len(front) else {}
-    write_json(out / WINNER, {"format": WINNER_FORMAT, "simulated": job.data.simulated, **winner})
+    winner: dict[str, Any] = {"format": WINNER_FORMAT, "simulated": job.data.simulated}
+    if len(front):
+        winner |= {"trial": int(near_best[0]), "settings": values[near_best[0]]}
     if prices:
-        designs = _designs(prices)
-        write_table(out / "designs.csv", designs)
-        trial = near_best[:1]
-        plot_budget(out / "budget.png", table, objective, trial, designs, prices.limits, job)
+        winner["limits"] = prices.limits.limits
+        write_table(out / "designs.csv", _designs(prices))
+    write_json(out / WINNER, winner)
 
 
 def _designs(prices: Prices) -> pd.DataFrame:
@@ -84,7 +77,7 @@ def _short(value: Any) -> str:
 
 
 def _importance(trials: list[FrozenTrial]) -> dict[str, float]:
-    """By PED-ANOVA: how far the better half of the trials departs from the rest in each key."""
+    """Each key's PED-ANOVA importance: how far the better half of the trials differs in it."""
     if len({each.values[0] for each in trials}) < 2:
         return {}
     study = optuna.create_study(direction="maximize")

@@ -1,4 +1,4 @@
-"""Tables of counts and scores."""
+"""Writing and reading tables and metrics files."""
 
 import json
 from pathlib import Path
@@ -23,3 +23,9 @@ def write_metrics(folder: Path, scores: dict[str, Any], simulated: bool) -> None
 def read_scores(folder: Path) -> dict[str, Any]:
     metrics = json.loads((folder / METRICS).read_bytes())
     return {name: scores for name, scores in metrics.items() if isinstance(scores, dict)}
+
+
+def read_trials(study: Path, keys: list[str]) -> pd.DataFrame:
+    """A study's trials.csv, with the settings under `keys` as text."""
+    as_text = dict.fromkeys(keys, str)
+    return pd.read_csv(study / "trials.csv", dtype=as_text, na_values=[""], keep_default_na=False)

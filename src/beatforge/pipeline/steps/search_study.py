@@ -1,4 +1,4 @@
-"""The `search_study` rule: a study's tables, plots and winner."""
+"""The `search_study` rule: a study's tables and winner."""
 
 from pathlib import Path
 
