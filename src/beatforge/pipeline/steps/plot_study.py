@@ -10,7 +10,7 @@ from beatforge.pipeline.config.budgets import Cost
 from beatforge.pipeline.config.studies import WINNER, Study
 from beatforge.pipeline.results.figures import new_figure, save_figure
 from beatforge.pipeline.results.tables import read_trials
-from beatforge.pipeline.training.watching import COMPUTE
+from beatforge.pipeline.training.attempt import COMPUTE
 
 LONGEST_NAME = 24  # characters in the label of a trial; beyond it, trials go by number
 
