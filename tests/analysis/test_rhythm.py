@@ -10,7 +10,7 @@ import wfdb
 from rules_of_thumb import RULES_OF_THUMB, trusting
 
 import beatforge
-from beatforge.io.annotations import as_annotations
+from beatforge.io.outputs import as_annotations
 from beatforge.pipeline.data.simulator.heart import simulate
 
 pytestmark = pytest.mark.usefixtures("plain_rhythm_models")

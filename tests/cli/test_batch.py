@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from beatforge.io.folders import recordings_in
-from beatforge.io.overview import overview_path, write_overview
+from beatforge.io.outputs import overview_path, write_overview
 from beatforge.report.batch import attempt_in_parallel
 
 

@@ -162,3 +162,31 @@ def test_a_row_of_dashes_under_the_names_is_no_sample(ecg, path, dashes):
     recording = beatforge.read(path)
     assert recording.lead == "ecg"
     np.testing.assert_allclose(recording.signal, mv, atol=1e-6)
+
+
+@pytest.mark.parametrize("rows", [50, 400, 20_000])
+@pytest.mark.parametrize(
+    ("name", "encoding"),
+    [
+        *(("Größe [µV]", each) for each in ("cp1252", "utf-8-sig", "utf-16-be", "utf-32")),
+        *(("ECG (μV)", each) for each in ("utf-8", "utf-16", "utf-16-le")),
+    ],
+)
+def test_a_name_and_its_unit_survive_each_encoding(ecg, path, name, encoding, rows):
+    counts = np.rint(200 * np.resize(ecg(3, FS)[0], rows))
+    path.write_bytes("\r\n".join([name, *(f"{each:.0f}" for each in counts)]).encode(encoding))
+    recording = beatforge.read(path, name, FS)
+    assert (recording.unit, recording.signal.tolist()) == ("uV", counts.tolist())
+
+
+@pytest.mark.parametrize("padding", range(12))
+def test_a_character_may_straddle_the_bytes_that_show_the_encoding(path, padding):
+    path.write_text("ecg" + " " * padding + "\n" + "\u22120.5\n1.25\n" * 9000, "utf-8")
+    assert beatforge.read(path, fs=FS).signal.tolist() == [-0.5, 1.25] * 9000
+
+
+def test_a_serial_log_may_begin_with_line_noise(ecg, path):
+    counts = np.rint(512 + 200 * ecg(10, FS)[0])
+    noise = bytes(range(0x80, 0x100)) + b"\0\x03\r\n"
+    path.write_bytes(noise + b"".join(b"%d\r\n" % each for each in counts))
+    assert beatforge.read(path, fs=FS).signal.tolist() == counts.tolist()

@@ -14,8 +14,7 @@ from beatforge.cli.options import TIMES, LeadOption, ReleaseOption, seconds
 from beatforge.cli.terminal import complain, progress_bar, say
 from beatforge.errors import InputError
 from beatforge.io.folders import recordings_in
-from beatforge.io.outputs import output_stems
-from beatforge.io.overview import overview_path, write_overview
+from beatforge.io.outputs import output_stems, overview_path, write_overview
 from beatforge.report.batch import Analyse, Outcome, attempt, attempt_in_parallel
 from beatforge.report.files import Part, analyze_file
 

@@ -23,7 +23,7 @@ def check_growth(unpacked: int, packed: int) -> None:
 
 
 def check_zip(path: Path) -> None:
-    """A member is never read beyond the size that it claims."""
+    """Refuse a zip that grows too much or declares entities. zipfile enforces the stated sizes."""
     with ZipFile(path) as archive:
         check_growth(sum(each.file_size for each in archive.infolist()), path.stat().st_size)
         for name in (name for name in archive.namelist() if name.endswith((".xml", ".rels"))):
@@ -58,7 +58,7 @@ def check_xml(file: IO[bytes]) -> None:
 
 
 def _parser() -> expat.XMLParserType:
-    """It follows no outside reference unless it is given a handler for them."""
+    """Return a parser that refuses entities. Expat follows no outside reference by default."""
 
     def refuse(*_: object) -> NoReturn:
         raise InputError("it is XML that declares entities, which are never expanded")

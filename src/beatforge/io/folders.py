@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from beatforge.errors import InputError
-from beatforge.io import kinds, outputs, overview
+from beatforge.io import kinds, outputs
 
 TEXTS = (".csv", ".tsv", ".txt", ".dat", ".log", ".xml", ".json")
 PACKED = (".zip", ".gz", ".bz2", ".xz")
@@ -16,7 +16,7 @@ HEADER_BYTES = 1 << 20
 
 
 def recordings_in(paths: list[Path]) -> tuple[list[Path], list[Path]]:
-    """The files that are named or lie under a named folder, and the others in those folders."""
+    """Return the recordings among `paths` and in their folders, and the files that are skipped."""
     found, skipped = list[Path](), list[Path]()
     for path in paths:
         if kinds.record_path(path) or not path.is_dir():
@@ -33,7 +33,7 @@ def recordings_in(paths: list[Path]) -> tuple[list[Path], list[Path]]:
 
 
 def _folders_under(top: Path) -> Iterator[list[Path]]:
-    """The files of each, in order, without hidden ones."""
+    """Yield the sorted files of each folder under `top`, without hidden ones."""
 
     def refuse(error: OSError) -> None:
         raise error
@@ -44,7 +44,7 @@ def _folders_under(top: Path) -> Iterator[list[Path]]:
 
 
 def _parts_of(file: Path) -> set[Path]:
-    """The files that `file` stands for, or was written with."""
+    """Return the files that belong to `file`, and so are no recordings of their own."""
     if file.suffix == ".hea":  # each line after the first names a signal file or a segment
         lines = _start(file, HEADER_BYTES).replace(b"\0", b"").decode(errors="replace").splitlines()
         names = [line.split()[0] for line in lines if line.strip() and line.strip()[0] != "#"][1:]
@@ -53,7 +53,7 @@ def _parts_of(file: Path) -> set[Path]:
         return {file.with_name(f"{stem[1]}.json")}
     if (stem := re.fullmatch(r"(.+)\.summary\.json", file.name)) is not None:
         return {file.with_name(f"{stem[1]}{suffix}") for suffix in outputs.SUFFIXES}
-    return {file} if overview.is_overview(file) else set()
+    return {file} if outputs.is_overview(file) else set()
 
 
 def _is_recording(file: Path) -> bool:

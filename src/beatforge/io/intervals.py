@@ -16,7 +16,7 @@ GUESSED = "looks like a list of RR intervals; if it is an ECG, give its rate wit
 
 
 class IntervalsError(InputError):
-    """To `read` a refusal, but it holds all that `beatforge analyze` needs to go on."""
+    """Raised by `read` for a list of RR intervals. It carries them, for `beatforge analyze`."""
 
     def __init__(self, rr_ms: np.ndarray, is_named: bool, start: datetime | None) -> None:
         super().__init__(NAMED if is_named else f"it gives no sampling rate, and {GUESSED}")
@@ -30,7 +30,7 @@ class IntervalsError(InputError):
 
 
 def in_milliseconds(values: np.ndarray) -> np.ndarray | None:
-    """From ms or s, which no heart can confuse. None if they are neither."""
+    """Return intervals given in ms or s as ms, or None if their median fits neither."""
     known = values[np.isfinite(values)]
     for scale in (1, 1000) if len(known) else ():
         if USUAL_MS[0] <= scale * np.median(known) <= USUAL_MS[1]:
@@ -39,7 +39,7 @@ def in_milliseconds(values: np.ndarray) -> np.ndarray | None:
 
 
 def could_be_intervals(rr_ms: np.ndarray) -> bool:
-    """Counts of an ADC have the same range, but their spikes are several samples wide."""
+    """Whether the values are likely RR intervals, and not ADC counts with wide QRS spikes."""
     rr_ms = rr_ms[np.isfinite(rr_ms)]
     if len(rr_ms) < FEWEST or rr_ms.min() <= 0 or not np.ptp(rr_ms):
         return False

@@ -52,7 +52,7 @@ def by_signature(start: bytes) -> str | None:
 
 
 def kind_of(path: Path) -> str:
-    """The module in `formats` that reads it."""
+    """Return the name of the module in `formats` that reads the file."""
     if record_path(path):
         return "wfdb_record"
     if not path.is_file():

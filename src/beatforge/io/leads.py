@@ -13,7 +13,7 @@ from beatforge.limits import check_channels, check_length, check_rate
 Lead = str | int | None  # a name, an index, ALL, or the default
 ALL = "all"
 MILLIVOLTS = {"v": 1e3, "mv": 1, "uv": 1e-3, "µv": 1e-3, "μv": 1e-3, "nv": 1e-6}
-JUDGED = 200_000  # samples that show what a channel is
+INSPECTED = 200_000  # samples that show what a channel is
 LEVELS = 8  # a channel with fewer values is a pin, a flag or a loose wire
 SPIKY = 6  # kurtosis of the slope: 3 for noise, under 5 for breathing or a pulse
 
@@ -91,7 +91,7 @@ def _asked_for(channels: Sequence[Channel], names: list[str], lead: Lead) -> int
 
 
 def _likely(channels: Sequence[Channel], shown: list[str]) -> tuple[list[int], list[int]]:
-    """Those that are named as an ECG, the likeliest first, and the others that may hold one."""
+    """Return the indices of channels named as an ECG, likeliest first, and of other candidates."""
     names = [each.name for each in channels]
     unknown = [index for index, name in enumerate(names) if not OTHER.search(name)]
     named = [index for index, name in enumerate(names) if ECG.search(name)]
@@ -105,15 +105,18 @@ def _likely(channels: Sequence[Channel], shown: list[str]) -> tuple[list[int], l
 
 
 def _first_alive(channels: list[Channel], named: int, fs: float | None) -> tuple[int, np.ndarray]:
-    """After the first, `named` ones, a channel counts for most if it has the spikes of an ECG."""
+    """Return the index and signal of the best live channel.
+
+    The first `named` channels are preferred, as is any other with QRS-like spikes.
+    """
     best, place, kept = -1.0, 0, np.empty(0)
     for index, channel in enumerate(channels):
         signal = _load(channel, fs)
-        merit = min(2 * _share_alive(signal), 1)
-        merit *= 2 if index < named or is_spiky(signal) else 1
-        if merit > best:
-            best, place, kept = merit, index, signal
-        if merit == 2:
+        score = min(2 * _share_alive(signal), 1)
+        score *= 2 if index < named or is_spiky(signal) else 1
+        if score > best:
+            best, place, kept = score, index, signal
+        if score == 2:
             break
     return place, kept
 
@@ -121,7 +124,7 @@ def _first_alive(channels: list[Channel], named: int, fs: float | None) -> tuple
 def _together(
     named: list[tuple[str, Channel]], are_named: bool, fs: float | None, start: datetime | None
 ) -> Recording:
-    """All that have the highest rate, in the first one's unit. Pins and flags are left out."""
+    """Stack the live channels that have the highest rate, in the first one's unit."""
     rate = max(each.fs or 0 for _, each in named)
     named = [(name, each) for name, each in named if (each.fs or 0) == rate]
     first, names, signals = named[0][1], list[str](), np.empty((0, 0))
@@ -155,18 +158,18 @@ def _load(channel: Channel, fs: float | None) -> np.ndarray:
 
 
 def _share_alive(signal: np.ndarray) -> float:
-    """The share of its pieces in which it moves; 0 if it takes only a few values in all."""
+    """Return the share of 256-sample blocks that are not flat; 0 if there are few levels."""
     pieces = (
         signal[: len(signal) // 256 * 256].reshape(-1, 256) if len(signal) > 256 else signal[None]
     )
-    pieces = pieces[:: 1 + signal.size // JUDGED]
+    pieces = pieces[:: 1 + signal.size // INSPECTED]
     if len(np.unique(pieces[np.isfinite(pieces)])) < LEVELS:
         return 0
     return float(np.mean(np.fmax.reduce(pieces, axis=1) > np.fmin.reduce(pieces, axis=1)))
 
 
 def is_spiky(signal: np.ndarray) -> bool:
-    values = signal[:JUDGED][np.isfinite(signal[:JUDGED])]
+    values = signal[:INSPECTED][np.isfinite(signal[:INSPECTED])]
     if len(values) < 2 or not np.ptp(values):
         return False
     slopes = np.diff(values / np.ptp(values))

@@ -34,7 +34,10 @@ LONGEST = 60
 
 
 def shown_name(name: str, is_certain: bool = False) -> str:
-    """Its parts that are known. If it `is_certain` to name a column, any one word is known too."""
+    """Return the words of a name that are known to name signals.
+
+    If it `is_certain` to be a column's name, a name of one word is kept too.
+    """
     parts = re.findall(r"[(\[].*?[)\]]|\S+", name[:LONGEST])
     lone = len(re.sub(r"[(\[].*?[)\]]", "", name).split()) == 1
     trusted = parts[:1] if is_certain and lone and not PERSONAL.search(name) else []
@@ -44,7 +47,7 @@ def shown_name(name: str, is_certain: bool = False) -> str:
 
 
 def names_time(name: str) -> bool:
-    """Whether it says "time" and nothing that is unknown."""
+    """Whether the name has a word for time, and no unknown word."""
     return all(map(_is_known, name.split())) and any(map(TIME_WORD.fullmatch, _words(name)))
 
 
@@ -56,14 +59,14 @@ def _is_known(part: str) -> bool:
 
 
 def _is_code(word: str, part: str) -> bool:
-    """As in `x`, `A2` or `ECG100C`, but not an initial."""
+    """Whether the word is a letter of a code such as `x`, `A2` or `ECG100C`, and no initial."""
     return (
         len(word) == 1 and word.isascii() and (word.islower() or len(part) > 1) and "." not in part
     )
 
 
 def _words(text: str) -> list[str]:
-    """Whole if they are known so, as `mV` and `aVR` are, and else by their capitals."""
+    """Split into words, also at capitals unless the word is known, as `mV` and `aVR` are."""
     words = re.findall(r"[^\W\d_]+", text)
     return [
         w for word in words for w in ([word] if SIGNAL_WORD.fullmatch(word) else WORD.findall(word))

@@ -1,10 +1,16 @@
-"""The files that `beatforge analyze` writes."""
+"""The files that `beatforge analyze` writes: four for each recording, and a batch's summary.csv."""
 
+import csv
+import io
+import tempfile
+from collections import Counter
+from collections.abc import Iterator
 from itertools import count
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from beatforge.io.annotations import as_annotations
+import numpy as np
+
 from beatforge.io.atomic import write_atomically, write_json
 from beatforge.io.kinds import record_path
 
@@ -13,6 +19,16 @@ if TYPE_CHECKING:
 
 FORMAT = 1  # of the four files together; the summary states it
 SUFFIXES = (".beats.csv", ".beat", ".html", ".summary.json")
+EMPTY_ANNOTATIONS = b"\0\0"  # the end mark alone, which wfdb reads but will not write
+RHYTHM_NOTES = {  # by kind of event; where two overlap, the first holds
+    "ventricular fibrillation": "(VF",
+    "atrial fibrillation": "(AFIB",
+    "V bigeminy": "(B",
+    "V trigeminy": "(T",
+}
+OVERVIEW_FORMAT = 1  # of summary.csv
+FIRST_COLUMNS = ("file", "error", "output", "format")
+FORMULA = tuple("=+-@\t\r\n\uff1d\uff0b\uff0d\uff20")  # with their full-width twins
 
 
 def output_stems(files: list[Path], folder: Path) -> dict[Path, Path]:
@@ -36,10 +52,88 @@ def output_stems(files: list[Path], folder: Path) -> dict[Path, Path]:
 def write_outputs(
     stem: Path, beats: "pd.DataFrame", summary: dict[str, Any], report: str | None
 ) -> None:
-    """The summary goes last, so that where there is one, the rest is there too."""
+    """Write a recording's files. The summary goes last, so it marks a complete set."""
     table, annotations, page, facts = (Path(f"{stem}{suffix}") for suffix in SUFFIXES)
     write_atomically(table, beats.round(4).to_csv(index=False))
     write_atomically(annotations, as_annotations(beats, summary))
     if report is not None:
         write_atomically(page, report)
     write_json(facts, {"format": FORMAT, **summary})
+
+
+def as_annotations(beats: "pd.DataFrame", summary: dict[str, Any]) -> bytes:
+    """Return a WFDB annotation file of the beats, with a mark at each change of rhythm."""
+    import wfdb  # slow to import
+
+    symbols = beats["label"].fillna("N")  # WFDB's own detectors write N for any beat
+    marks = _rhythm_marks(summary) if beats["rhythm"].notna().all() else []
+    marks += [(at, symbol, "") for at, symbol in zip(beats["sample"], symbols, strict=True)]
+    if not marks:
+        return EMPTY_ANNOTATIONS
+    samples, symbols, notes = map(list, zip(*sorted(marks, key=lambda mark: mark[0]), strict=True))
+    with tempfile.TemporaryDirectory() as folder:  # wfdb refuses many names that files have
+        wfdb.wrann(
+            "record",
+            "beat",
+            np.array(samples),
+            symbols,
+            aux_note=notes if any(notes) else None,
+            fs=summary["fs"],
+            write_dir=folder,
+        )
+        return Path(folder, "record.beat").read_bytes()
+
+
+def _rhythm_marks(summary: dict[str, Any]) -> list[tuple[int, str, str]]:
+    """Return (sample, symbol, note) for each change of rhythm; none if it is `(N` throughout."""
+    fs, events = summary["fs"], summary["events"]
+    first = round(summary["start_s"] * fs)
+    # Times are rounded to the millisecond, so a margin keeps an episode's own beats inside.
+    margin, changes = int(np.ceil(fs / 1000)), dict[int, list[tuple[str, int]]]()
+    for each in (each for each in events if each["kind"] in RHYTHM_NOTES):
+        start, end = round(each["start_s"] * fs) - margin, round(each["end_s"] * fs) + margin + 1
+        changes.setdefault(max(start, first), []).append((each["kind"], 1))
+        changes.setdefault(end, []).append((each["kind"], -1))
+    marks, depths = [(first, "+", "(N")] if changes and first not in changes else [], Counter[str]()
+    for at in sorted(at for at in changes if at < first + summary["duration_s"] * fs):
+        for kind, step in changes[at]:
+            depths[kind] += step
+        note = next((note for kind, note in RHYTHM_NOTES.items() if depths[kind]), "(N")
+        if not marks or note != marks[-1][2]:
+            marks.append((at, "+", note))
+    return marks
+
+
+def overview_path(folder: Path) -> Path:
+    """Return the path of summary.csv, numbered if another kind of file has that name."""
+    paths = (folder / (f"summary-{n}.csv" if n > 1 else "summary.csv") for n in count(1))
+    return next(path for path in paths if not path.exists() or is_overview(path))
+
+
+def is_overview(path: Path) -> bool:
+    if not path.match("summary*.csv") or not path.is_file():
+        return False
+    with path.open("rb") as file:
+        return file.read(64).startswith(",".join(FIRST_COLUMNS).encode())
+
+
+def write_overview(path: Path, rows: list[dict[str, Any]]) -> None:
+    cells = [dict(_cells(row | {"format": OVERVIEW_FORMAT})) for row in rows]
+    text = io.StringIO()
+    writer = csv.DictWriter(
+        text, dict.fromkeys([*FIRST_COLUMNS, *(key for row in cells for key in row)])
+    )
+    writer.writeheader()
+    writer.writerows(cells)
+    write_atomically(path, text.getvalue().encode(errors="replace"))
+
+
+def _cells(values: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    """Yield flat (name, value) pairs, without lists, and with formulas escaped."""
+    for name, value in values.items():
+        if isinstance(value, dict):
+            yield from _cells(value, f"{prefix}{name}_")
+        elif isinstance(value, str):
+            yield prefix + name, f"'{value}" if value.lstrip(" ").startswith(FORMULA) else value
+        elif not isinstance(value, list):
+            yield prefix + name, round(value, 4) if isinstance(value, float) else value

@@ -38,7 +38,7 @@ def _channel(lead: Any, record: Any) -> Channel:
 
 
 def without_pulse(signal: np.ndarray, fs: float) -> np.ndarray:
-    """A rectangular pulse at either end becomes missing samples, or it would pass for a beat."""
+    """Set a calibration pulse at either end to NaN in place, or it would pass for a beat."""
     for end in (signal, signal[::-1]):
         piece = end[: round(PULSE_S[1] * fs)]
         held = np.append(piece[1:] == piece[:-1], False)

@@ -63,7 +63,7 @@ def _onsets_s(path: Path, width: int) -> np.ndarray:
 
 
 def _check_header(path: Path) -> bool:
-    """Whether it is BDF. edfio only warns when a file is shorter than its header says."""
+    """Refuse a truncated file, of which edfio only warns. Return whether it is BDF."""
     with path.open("rb") as file:
         header = file.read(HEADER)
         try:

@@ -14,7 +14,7 @@ from beatforge.io.bounds import check_growth
 from beatforge.io.formats.arrays import Variables, flatten, read_variables, texts
 from beatforge.io.leads import Channel, Lead, Recording, choose
 from beatforge.io.names import shown_name
-from beatforge.io.tables.layouts import BETWEEN_BLOCKS_S
+from beatforge.io.tables.header import BETWEEN_BLOCKS_S
 
 
 def read(path: Path, lead: Lead, fs: float | None) -> Recording:
@@ -49,7 +49,7 @@ def _load_hdf5(path: Path) -> Any:
 
 
 def _labchart_channels(variables: Variables) -> list[Channel]:
-    """All lie end to end in `data`. The other variables have a column for each block."""
+    """Cut the channels out of `data`, by the variables that have a column for each block."""
     titles = np.atleast_1d(variables.get("titles", ""))
     starts, ends, rates = (
         variables[name].reshape(len(titles), -1) for name in ("datastart", "dataend", "samplerate")

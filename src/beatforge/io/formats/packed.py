@@ -44,7 +44,7 @@ def read(path: Path, lead: Lead, fs: float | None) -> Recording:
 
 @contextmanager
 def _inside(packed: IO[bytes], path: Path) -> Iterator[tuple[IO[bytes], str]]:
-    """The content, and the suffix that it would have."""
+    """Yield the packed file, opened, and its suffix."""
     opener = OPENERS.get(packed.read(1))
     packed.seek(0)
     if opener:

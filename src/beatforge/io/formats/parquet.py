@@ -6,8 +6,7 @@ from pyarrow import parquet
 
 from beatforge.io.bounds import check_growth
 from beatforge.io.leads import Lead, Recording
-from beatforge.io.tables.columns import Table, to_recording
-from beatforge.io.tables.frames import columns_of
+from beatforge.io.tables.columns import Table, columns_of, to_recording
 from beatforge.limits import check_channels
 
 

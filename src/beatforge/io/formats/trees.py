@@ -11,8 +11,7 @@ import pandas as pd
 from beatforge.errors import InputError
 from beatforge.io.leads import ECG, Lead, Recording
 from beatforge.io.names import shown_name
-from beatforge.io.tables.columns import Column, Table, to_recording
-from beatforge.io.tables.frames import columns_of
+from beatforge.io.tables.columns import Column, Table, columns_of, to_recording
 from beatforge.io.tables.preamble import notes_of_fields
 from beatforge.limits import MIN_FS, check_channels
 
@@ -25,7 +24,7 @@ class Found(NamedTuple):
 
 
 def parse_json(text: str) -> Any:
-    """One value, or one on each line."""
+    """Parse JSON or JSON Lines."""
     with suppress(ValueError):
         return json.loads(text)
     try:
@@ -35,7 +34,7 @@ def parse_json(text: str) -> Any:
 
 
 def read_tree(tree: Any, what: str, lead: Lead, fs: float | None) -> Recording:
-    """`what` is how messages describe the file."""
+    """Read the longest lists of samples in parsed JSON. Messages call the file `what`."""
     found = list(_columns("", tree, {}))
     if not found:
         raise InputError(f"it is {what} with no list of samples; export them as CSV")
@@ -79,7 +78,7 @@ def _columns(name: str, value: Any, fields: dict[str, Any]) -> Iterator[Found]:
 
 
 def _scalars(tree: dict[str, Any], depth: int) -> dict[str, Any]:
-    """Its own plain fields, or those of its inner mappings, where a header often lies."""
+    """Return the scalar fields of `tree` (depth 0) or of its inner mappings (depth 1)."""
     if depth:
         inner = (each for each in tree.values() if isinstance(each, dict))
         return {key: value for each in inner for key, value in _scalars(each, 0).items()}

@@ -1,6 +1,5 @@
 """WFDB records."""
 
-import codecs
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -10,6 +9,7 @@ from typing import Any
 
 import numpy as np
 import wfdb
+from charset_normalizer import from_path
 
 from beatforge.errors import InputError
 from beatforge.io.kinds import record_path
@@ -68,12 +68,11 @@ def _header(record: str) -> Any:
 
 @contextmanager
 def _with_plain_header(record: Path) -> Iterator[str]:
-    """wfdb reads no UTF-16, so such a header is copied, beside links to the files that it names."""
-    content = Path(f"{record}.hea").read_bytes()
-    if not content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+    """Yield the record, or a UTF-8 copy of it if its header is UTF-16, which wfdb refuses."""
+    if (utf_16 := from_path(f"{record}.hea", cp_isolation=["utf_16"]).best()) is None:
         yield str(record)
         return
-    text = content.decode("utf-16")
+    text = str(utf_16)
     stems = {line.split()[0].partition(".")[0] for line in text.splitlines() if line.strip()}
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, f"{record.name}.hea").write_text(text, "utf-8")

@@ -1,21 +1,23 @@
-"""From a table to a recording: which column is the ECG, and which one tells the time."""
+"""From a table to a recording: which rows are samples, and which columns are leads or times."""
 
 from dataclasses import dataclass, replace
 from datetime import datetime
 from itertools import chain, compress
 
 import numpy as np
+import pandas as pd
 
 from beatforge.errors import InputError
 from beatforge.io import intervals
-from beatforge.io.leads import ALL, ECG, JUDGED, OTHER, Channel, Lead, Recording, choose
+from beatforge.io.leads import ALL, ECG, INSPECTED, OTHER, Channel, Lead, Recording, choose
+from beatforge.io.names import shown_name
 from beatforge.io.tables.preamble import stated_lead, stated_rate, stated_start, stated_unit
-from beatforge.io.tables.rows import sample_rows
-from beatforge.io.tables.stamps import from_epoch
+from beatforge.io.tables.stamps import CLOCK, as_datetime, from_epoch, seconds_of
 from beatforge.io.tables.timing import TIME, Timing, is_rising, timing_of
 from beatforge.limits import MAX_FS, MIN_FS, check_length
 
 DISAGREEMENT = 0.03
+LONGEST_FOOTER = 20  # rows
 
 
 @dataclass(frozen=True)
@@ -30,7 +32,7 @@ class Column:
 
     @property
     def sample(self) -> np.ndarray:
-        values = np.asarray(self.values[:JUDGED], np.float64)
+        values = np.asarray(self.values[:INSPECTED], np.float64)
         return values[np.isfinite(values)]
 
 
@@ -43,16 +45,14 @@ class Table:
 
 def to_recording(table: Table, lead: Lead, fs: float | None) -> Recording:
     several = len(table.columns) > 1
-    telling = [each.is_clock or (several and _tells_time(each)) for each in table.columns]
-    if not telling or all(telling):
+    is_time = [each.is_clock or (several and _is_time(each)) for each in table.columns]
+    if not is_time or all(is_time):
         raise InputError("it holds no signal")
     values = [each.values for each in table.columns]
-    rows = sample_rows(values, telling, table.empty)
+    rows = _sample_rows(values, is_time, table.empty)
     columns = [replace(each, values=each.values[rows]) for each in table.columns]
-    times, signals = (
-        list(compress(columns, telling)),
-        [c for c, t in zip(columns, telling, strict=True) if not t],
-    )
+    times = list(compress(columns, is_time))
+    signals = [each for each, timed in zip(columns, is_time, strict=True) if not timed]
     if not fs and lead in (None, ALL):
         _refuse_intervals(signals, times, table.notes)
     try:
@@ -91,7 +91,7 @@ def _start(times: list[Column]) -> datetime | None:
 
 
 def _refuse_intervals(signals: list[Column], times: list[Column], notes: list[str]) -> None:
-    """A column that is named so, beside no ECG; or bare numbers that can hardly be one."""
+    """Raise IntervalsError if the table holds RR intervals, by name or by range, and no ECG."""
     named = [each for each in signals if intervals.NAME.fullmatch(each.name)]
     unknown = [n for n in signals if not (intervals.NAME.fullmatch(n.name) or OTHER.search(n.name))]
     is_bare = len(signals) == 1 and not (signals[0].name or times or stated_rate(notes))
@@ -102,7 +102,7 @@ def _refuse_intervals(signals: list[Column], times: list[Column], notes: list[st
         raise intervals.IntervalsError(rr_ms, bool(named), _start(times) or stated_start(notes))
 
 
-def _tells_time(column: Column) -> bool:
+def _is_time(column: Column) -> bool:
     if ECG.search(column.name) and not TIME.search(column.name):
         return bool((np.diff(column.sample) > 0).sum() >= max(len(column.sample) - 1, 1))
     return is_rising(column.sample) or (
@@ -113,7 +113,10 @@ def _tells_time(column: Column) -> bool:
 def _timing(
     times: list[Column], stated: float | None, given: bool
 ) -> tuple[float, np.ndarray | None]:
-    """The rate, and the place of each row if a column tells it. The user's own rate always wins."""
+    """Return the rate in Hz, and each row's sample index if a column gives times.
+
+    A rate `given` by the user is never checked against them.
+    """
     timings: list[Timing] = []
     problems = []
     for column in sorted(times, key=lambda column: column.is_clock):  # a clock is the coarsest
@@ -136,3 +139,71 @@ def _timing(
     if rate := stated or measured:
         return rate, places
     raise problems[0] if problems else InputError("it gives no sampling rate; give it with --fs")
+
+
+def _sample_rows(
+    columns: list[np.ndarray], are_times: list[bool], empty: np.ndarray | None
+) -> np.ndarray | slice:
+    """Return the index of the rows that are samples, missing ones included.
+
+    `empty` marks the blank rows of a text, and is None for arrays.
+    """
+    if empty is None:
+        return slice(None)
+    times = [each for each, is_time in zip(columns, are_times, strict=True) if is_time]
+    signals = [each for each, is_time in zip(columns, are_times, strict=True) if not is_time]
+    end = _end(times, signals)
+    if not empty[:end].any():
+        return slice(end)
+    filled = np.flatnonzero(~empty[:end])
+    lost = np.diff(filled) - 1  # empty rows after each filled one
+    if times:
+        steps = np.diff(times[0][filled])
+        usual = np.nanmean(steps[lost == 0]) if (lost == 0).any() else np.nanmedian(steps)
+        lost *= steps > (1 + lost / 2) * usual
+    elif _is_regular(np.flatnonzero(lost)):
+        lost = (lost - lost[lost > 0].min()).clip(0)
+    lost = np.append(lost, 0)
+    return np.repeat(filled - np.cumsum(lost + 1) + lost + 1, lost + 1) + np.arange(sum(lost + 1))
+
+
+def _is_regular(places: np.ndarray) -> bool:
+    """Whether blank rows come at even steps, and so are layout."""
+    return len(places) > 2 and np.mean(np.diff(places) == np.median(np.diff(places))) > 0.9
+
+
+def _end(times: list[np.ndarray], signals: list[np.ndarray]) -> int:
+    """Return the number of rows before any footer or row of totals."""
+    known = np.any([np.isfinite(each) for each in signals], axis=0)
+    end = len(known) - int(known[::-1].argmax())
+    for each in times[:1]:
+        stamped = np.flatnonzero(np.isfinite(each[:end]))
+        end = stamped[-1] + 1 if len(stamped) and end - stamped[-1] <= LONGEST_FOOTER else end
+    if any(_ends_in_its_sum(each[:end]) for each in signals):
+        return _end([each[: end - 1] for each in times], [each[: end - 1] for each in signals])
+    return int(end)
+
+
+def _ends_in_its_sum(values: np.ndarray) -> bool:
+    body = values[:-1][np.isfinite(values[:-1])]
+    if not len(body) or body.min() <= values[-1] <= body.max():
+        return False
+    return bool(np.isclose(values[-1], body.sum(), rtol=1e-3))
+
+
+def columns_of(frame: pd.DataFrame, is_certain: bool) -> list[Column]:
+    """Return the frame's columns of numbers and times. `is_certain` is as for `shown_name`."""
+    columns = []
+    for key, values in frame.items():
+        name, first = str(key), next(iter(values.dropna()[:1]), None)
+        if values.dtype.kind in "mM":
+            start = first.floor("us").to_pydatetime() if isinstance(first, pd.Timestamp) else None
+            seconds = (values - first).dt.total_seconds().to_numpy()
+            columns.append(Column("time [s]", seconds, start=start))
+        elif isinstance(first, str) and CLOCK.search(first):
+            seconds = seconds_of(values.astype("string")).to_numpy(float, na_value=float("nan"))
+            columns.append(Column(name, seconds, is_clock=True, start=as_datetime(first)))
+        elif values.dtype.kind in "iuf":
+            numbers = values.to_numpy(float, na_value=float("nan"))
+            columns.append(Column(name, numbers, shown_name(name, is_certain)))
+    return columns

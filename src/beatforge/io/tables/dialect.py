@@ -46,7 +46,7 @@ def kind(cell: str) -> str:
 
 
 def sniff(lines: list[str], names: list[str]) -> Dialect:
-    """`lines` are rows of samples. `names` is the line above them, split at its commas."""
+    """Infer the dialect from rows of samples. `names` is the line above, split at its commas."""
     separator = _separator(lines)
     rows = [split(line, separator) for line in lines]
     if separator == "," and _commas_are_decimal(rows, len(names)):
@@ -68,7 +68,7 @@ def _separator(lines: list[str]) -> str:
 
 
 def _commas_are_decimal(rows: list[list[str]], names: int) -> bool:
-    """Whether `57,992` is one value. A fraction has no sign, and no likeness to the one before."""
+    """Whether `57,992` is one value: fractions have no sign, and vary at random between rows."""
     rows = [row for row in rows if row and NUMBER.fullmatch(row[0])]
     pairs = [row for row in rows if len(row) > 1]
     plain = [r for r in pairs if all(re.fullmatch(r"[-+]?\d+([eE][-+]?\d+)?", c) for c in r)]
@@ -90,7 +90,7 @@ def _commas_are_decimal(rows: list[list[str]], names: int) -> bool:
 
 
 def _marks(numbers: list[str]) -> tuple[str, str | None]:
-    """The decimal mark, and the one that groups thousands."""
+    """Return the decimal mark and the thousands separator."""
     for mark, other in ((",", "."), (".", ",")):
         if any(mark in number and number.rfind(other) > number.rfind(mark) for number in numbers):
             return other, mark

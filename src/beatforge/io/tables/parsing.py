@@ -14,10 +14,16 @@ from beatforge.errors import InputError
 from beatforge.io.names import shown_name
 from beatforge.io.tables.columns import Column, Table
 from beatforge.io.tables.dialect import MISSING, Dialect, kind, sniff, split
-from beatforge.io.tables.header import Header, find_header, numbers_the_columns
-from beatforge.io.tables.layouts import BETWEEN_BLOCKS_S, is_count_row, joined_blocks
+from beatforge.io.tables.header import (
+    BETWEEN_BLOCKS_S,
+    Header,
+    find_header,
+    is_count_row,
+    joined_blocks,
+    numbers_the_columns,
+)
 from beatforge.io.tables.preamble import notes_of_fields, stated_rate
-from beatforge.io.tables.stamps import STAMP, as_datetime, glued, seconds_of
+from beatforge.io.tables.stamps import STAMP, as_datetime, seconds_of, without_spaces
 from beatforge.limits import MAX_SAMPLES, MIN_FS, check_channels
 
 BLOCK = 1 << 22  # characters
@@ -28,7 +34,7 @@ SAME = {"\u2212": "-", "\u2013": "-", "\xa0": "", "\u202f": "", "\ufeff": "", "\
 
 
 def parse_table(text: TextIO, sidecar: dict[str, Any]) -> Table:
-    """`sidecar` holds the fields that BIDS keeps beside a table."""
+    """Parse a text table. `sidecar` holds the fields that BIDS keeps beside it."""
     blocks = _blocks(text)
     lines = next(blocks, "").split("\n")
     if any(len(_words(line)) > max(len(lines), MIN_FS) for line in lines[:LONGEST_PREAMBLE]):
@@ -69,7 +75,7 @@ def _blocks(text: TextIO) -> Iterator[str]:
         for odd, plain in SAME.items():
             block = block.replace(odd, plain)
         if any(STAMP.search(line) and " " in line for line in block[-2000:].split("\n")):
-            block = glued(block)
+            block = without_spaces(block)
         # This is how pandas writes a missing value that is alone in its row.
         yield re.sub(r'^""$', "nan", block, flags=re.MULTILINE) if '""' in block else block
 
@@ -102,7 +108,7 @@ def _transposed(lines: list[str]) -> list[str]:
 
 
 def _kinds(rows: list[list[str]]) -> list[str]:
-    """What each column mostly holds. A column that few rows reach is no column."""
+    """Return the commonest kind of cell in each column, without nearly empty last columns."""
     columns = [Counter(map(kind, cells)) for cells in zip_longest(*rows, fillvalue="")]
     while len(columns) > 1 and columns[-1]["missing"] > 0.98 * len(rows):
         columns.pop()
@@ -116,7 +122,7 @@ def _kinds(rows: list[list[str]]) -> list[str]:
 
 
 def _filled(lines: list[str], width: int) -> list[int]:
-    """Above the samples, a row of dashes is a rule, or says that the columns have no units."""
+    """Return the indices of the lines that hold more than separators and dashes."""
     blank = " \t,;|" + "-" * (width > 1)
     return [index for index, line in enumerate(lines) if line.strip(blank)]
 
@@ -154,7 +160,7 @@ def _first_row(lines: list[str], kinds: list[str], dialect: Dialect) -> int:
 def _columns(
     blocks: Iterator[str], header: Header, kinds: list[str], dialect: Dialect
 ) -> tuple[list[Column], np.ndarray]:
-    """With the rows that are empty."""
+    """Return the columns of numbers and times, and a mask of the blank rows."""
     parts: dict[int, list[np.ndarray]] = {
         i: [] for i, k in enumerate(kinds) if k in ("number", "clock")
     }
@@ -180,7 +186,7 @@ def _columns(
 
 
 def _cells(block: str, width: int, dialect: Dialect) -> pd.DataFrame:
-    separator = " " if dialect.separator == " " else dialect.separator
+    separator = dialect.separator
     if width == 1:
         block = re.sub(r",+$", "", block, flags=re.MULTILINE) if ",\n" in block + "\n" else block
     return pd.read_csv(

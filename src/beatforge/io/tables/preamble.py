@@ -44,7 +44,7 @@ RATE_FIELD = re.compile(
 
 
 def notes_of_fields(fields: dict[str, Any]) -> list[str]:
-    """Named values, as the lines of a preamble would give those that matter."""
+    """Return the fields for rate, start and unit, written as lines of a preamble."""
     notes = [f"fs {value}" for key, value in fields.items() if RATE_FIELD.fullmatch(key)]
     if "isi" in fields:  # BIOPAC's
         notes.append(f"{fields['isi']} {fields.get('isi_units', '')}/sample")

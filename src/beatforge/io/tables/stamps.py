@@ -21,18 +21,18 @@ UNAMBIGUOUS = re.compile(r"^\W*(\d{4}[-/.]\d\d?[-/.]\d\d?|(\d\d?\W+)?[a-z]{3}.*\
 EPOCH_S = (1e9, 4e9)
 
 
-def glued(text: str) -> str:
-    """With no space or comma inside a stamp, where it could pass for a separator."""
+def without_spaces(text: str) -> str:
+    """Replace spaces and commas inside timestamps, where they could pass for separators."""
 
-    def glue(found: re.Match[str]) -> str:
+    def join(found: re.Match[str]) -> str:
         date = re.sub(r"[, ]+", "_", found["date"] or "")
         return date + found["clock"] + found["rest"].replace(" ", "_")
 
-    return STAMP.sub(glue, text)
+    return STAMP.sub(join, text)
 
 
 def seconds_of(cells: pd.Series) -> pd.Series:
-    """The times of day, on one clock even where summer time begins."""
+    """Return times of day in seconds, less their UTC offsets, so summer time makes no jump."""
     parts = cells.str.replace(",", ".").str.extract(CLOCK).astype(float)
     seconds = 3600 * parts[0].fillna(0) + 60 * parts[1] + parts[2]
     if re.search(ZONE, next(iter(cells.dropna()[:1]), "")):
@@ -42,7 +42,7 @@ def seconds_of(cells: pd.Series) -> pd.Series:
 
 
 def as_datetime(stamp: str) -> datetime | None:
-    """None unless it has a time, and a date in which day and month cannot be confused."""
+    """Parse a timestamp. Return None if it has no time, or day and month could be confused."""
     text = stamp.replace("_", " ").strip("\0 '\"[]")
     if not (UNAMBIGUOUS.match(text) and CLOCK.search(text)):
         return None
@@ -53,7 +53,7 @@ def as_datetime(stamp: str) -> datetime | None:
 
 
 def from_epoch(value: float) -> datetime | None:
-    """A Unix time in seconds, or in thousandths of them down to nanoseconds."""
+    """Return the date of a Unix time in s, ms, µs or ns, or None if it is none."""
     for seconds in (value / 1000**power for power in range(4)):
         if EPOCH_S[0] < seconds < EPOCH_S[1]:
             return datetime.fromtimestamp(seconds, UTC)

@@ -36,7 +36,7 @@ class Timing:
 
 
 def is_rising(values: np.ndarray) -> bool:
-    """True of times and counters, even those that wrap, and of no ECG."""
+    """Whether the values rise as times or counters do, even ones that wrap."""
     steps = np.diff(values[np.isfinite(values)])
     rises, falls = (steps > 0).sum(), (steps < 0).sum()
     wraps = falls <= rises / 8 and rises > len(steps) / 2
@@ -62,21 +62,24 @@ def timing_of(name: str, values: np.ndarray, is_clock: bool, stated_fs: float | 
 
 
 def _filled(times: np.ndarray, known: np.ndarray) -> np.ndarray:
-    """A time for every row, also before the first that has one and after the last."""
+    """Interpolate a time for every row, and extrapolate at both ends."""
     rows, at = np.arange(len(known)), np.flatnonzero(known)
     step = (times[-1] - times[0]) / (at[-1] - at[0])
     return np.interp(rows, at, times) + step * (rows - rows.clip(at[0], at[-1]))
 
 
 def _unwrapped(seconds: np.ndarray) -> np.ndarray:
-    """A clock starts again at midnight, at noon, or on the hour if it shows only minutes."""
+    """Undo a clock's restarts: at midnight, at noon, or on the hour if it shows only minutes."""
     period = HOUR_S if seconds.max() < HOUR_S else HALF_DAY_S
     turns = np.rint(-np.diff(seconds, prepend=seconds[0]) / period).clip(0)
     return seconds + period * np.cumsum(turns)
 
 
 def _places(times: np.ndarray) -> tuple[np.ndarray, float]:
-    """Rows are one sample apart, however stamps jitter, unless time stays ahead after a jump."""
+    """Return each row's sample index, and the fitted time step.
+
+    Rows are one sample apart however their stamps jitter, unless time stays ahead after a jump.
+    """
     steps = np.diff(times)
     rises = np.sort(steps[steps > 0])
     # The step that a random moment falls in: stamps that come in bursts have many short ones.
@@ -119,7 +122,7 @@ def _unit_s(name: str, step: float, first: float, stated_fs: float | None) -> fl
 
 
 def _check_even(errors_s: np.ndarray, fs: float) -> None:
-    """One rate must fit each ten seconds, or every interval there would be wrong."""
+    """Refuse times that one rate does not fit in each ten seconds, as intervals would be wrong."""
     size = min(round(10 * fs), len(errors_s) // 4)
     pieces = errors_s[: len(errors_s) // size * size].reshape(-1, size)
     drift_s = np.abs(np.diff(np.median(pieces, axis=1))).max()
