@@ -186,5 +186,5 @@ def test_a_name_and_birth_date_reach_no_output(sh, ecg, tmp_path):
     (tmp_path / "b.csv").write_text("Rate,250 Hz\nTest Person\n" + rows("{}", ecg(12, 250)[0]))
     printed = sh("beatforge", "analyze", "a.csv", "b.csv", "--out", "out", cwd=tmp_path).encode()
     outputs = [path.read_bytes() for path in (tmp_path / "out").iterdir()]
-    assert len(outputs) == 9
+    assert len(outputs) == 2 * 4 + 1  # four files for each recording, and summary.csv
     assert not any(b"Person" in each or b"Jan 2" in each for each in [printed, *outputs])

@@ -83,6 +83,13 @@ def test_the_shipped_classifiers_counts_on_one_record(root, real_data, name):
     right = pd.Series(truth[truth == labels[got]]).value_counts()
     assert right.tolist() == pytest.approx(committed["tp"][right.index].tolist(), abs=5)
 
+    # `analyze` gives the rhythm model's revision of these labels, so it may get more of them right.
+    table = beatforge.analyze(record.signal, record.fs).beats
+    wanted, got = compare(record, table["sample"].to_numpy()).pairs.T
+    truth, labels = record.labels[wanted], table["label"].to_numpy()[got]
+    for label, count in committed["tp"].items():
+        assert ((truth == label) & (labels == label)).sum() >= count - 5
+
 
 @pytest.mark.parametrize("name", ["202", "219"])
 def test_analyze_finds_the_fibrillation_that_was_scored(root, real_data, name):

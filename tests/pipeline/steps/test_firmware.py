@@ -22,9 +22,12 @@ from beatforge.pipeline.export.integer_graph import Step, Tensor
 SANITIZERS = ("-O1", "-fsanitize=address,undefined", "-fno-sanitize-recover=all")
 BUDGETS = {  # flash, RAM, and instructions for each second and in one call
     "cortex_m4": (190_000, 48_000, 5e6, 5e5),
+    # With no FPU, the routines for floats add 7 KB of flash, and make the slowest call 17 times as
+    # long. They run for each beat, so a fast heart has FAST_HEART_M0 instructions for each second.
     "cortex_m0": (200_000, 48_000, 15e6, 4e6),
     "cortex_m4_qvat": (16_000, 16_000, 1e6, 5e5),
 }
+FAST_HEART_M0 = 18e6
 
 
 def in_python(signal, fs, off=()):
@@ -55,7 +58,9 @@ def test_it_gives_the_events_of_the_python_stream(built, ecg, fs):
 def test_it_reports_both_fibrillations_unless_they_are_switched_off(built, episodes_ecg):
     found = running.run_on_host(built[0], episodes_ecg, 250)
     both = found, in_python(episodes_ecg, 250, built[1])
-    if built[1]:  # QVAT marks ventricular fibrillation at random, so rounding decides where
+    # Ventricular fibrillation has no beats, and its waves are all near QVAT's threshold. So there
+    # the rounding of C and of NumPy decides which of them it marks.
+    if built[1]:
         both = ([each for each in own if not 110 < each.sample / 250 < 130] for own in both)
     assert differing(*both) <= 1
     edges = {each.kind: each.sample / 250 for each in found if each.kind[:2] in ("af", "vf")}
@@ -129,18 +134,20 @@ def test_an_emulated_board_keeps_to_its_budget_and_gives_the_hosts_events(
     board, library, real_data, require, tmp_path
 ):
     require(*running.BOARD_TOOLS)
-    record = load_record(real_data("mitdb", "119"), "mitdb", "119").excerpt(0, 60)
-    counts, (processor, off) = np.rint(1000 * record.signal), BOARDS[board]
+    (processor, off), (flash, ram, instructions, slowest) = BOARDS[board], BUDGETS[board]
     image = running.compile_for_board(library, tmp_path, *processor, *running.without(off))
-    run = running.run_on_board(image, counts, record.fs)
-    flash, ram, instructions, slowest = BUDGETS[board]
-    assert differing(run.events, in_python(counts, record.fs, off)) <= 1
-    assert len(run.events) == pytest.approx(len(record.beats), abs=3)
-    assert run.flash_bytes <= flash
-    assert run.ram_bytes <= ram
-    assert run.instructions / 60 <= instructions
-    assert run.slowest_call <= slowest
-    assert run.longest_wait <= 2.5 * record.fs
+    at_106_bpm = FAST_HEART_M0 if board == "cortex_m0" else instructions
+    for name, allowed in (("119", instructions), ("208", at_106_bpm)):
+        record = load_record(real_data("mitdb", name), "mitdb", name).excerpt(0, 60)
+        counts = np.rint(1000 * record.signal)
+        run = running.run_on_board(image, counts, record.fs)
+        assert differing(run.events, in_python(counts, record.fs, off)) <= 1
+        assert len(run.events) == pytest.approx(len(record.beats), abs=3)
+        assert run.flash_bytes <= flash
+        assert run.ram_bytes <= ram
+        assert run.instructions / 60 <= allowed
+        assert run.slowest_call <= slowest
+        assert run.longest_wait <= 2.5 * record.fs
 
 
 @pytest.mark.system
