@@ -8,7 +8,7 @@ import openecg
 import sleepecg
 from wfdb.processing import xqrs_detect
 
-from beatforge.analysis.finding import Finder
+from beatforge.analysis.detection import Finder
 from beatforge.pipeline.tasks.conditions import held_out_conditions
 from beatforge.scoring.detection import pooled_scores
 

@@ -353,17 +353,17 @@ def rhythm(net, rows, raw, rr, classes, timed, early, irregular):
 
 def labelled(settings, sample, revised, fibrillation, quality_logit):
     afib = sustain(fibrillation > logit(settings["threshold"]), settings["shortest_beats"])
-    chances, quality = np.exp(revised), sigmoid(quality_logit)
-    chances[afib, N] += chances[afib, S]
-    chances[afib, S] = 0
-    doubted = (quality < settings["trusted_quality"]) & (chances.argmax(1) != N)
+    probabilities, quality = np.exp(revised), sigmoid(quality_logit)
+    probabilities[afib, N] += probabilities[afib, S]
+    probabilities[afib, S] = 0
+    doubted = (quality < settings["trusted_quality"]) & (probabilities.argmax(1) != N)
     kept = np.ones(len(sample), bool)
     for a, b in runs(quality < settings["usable_quality"]):
         kept[a:b] = b - a < 4
     return {
         "sample": sample[kept],
-        "label": np.array(list("NSVFQ"))[np.where(doubted, Q, chances.argmax(1))][kept],
-        "confidence": np.where(doubted, 1 - quality, chances.max(1))[kept],
+        "label": np.array(list("NSVFQ"))[np.where(doubted, Q, probabilities.argmax(1))][kept],
+        "confidence": np.where(doubted, 1 - quality, probabilities.max(1))[kept],
         "rhythm": np.where(afib, "AFIB", "N")[kept],
         "quality": quality[kept],
     }

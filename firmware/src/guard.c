@@ -59,8 +59,8 @@ static int is_outlier(const guard *g, number step) {
     int similar = 0;
     if (octave(step) <= g->largest + OVER_RANGE) return 0;
     for (int age = 0; age <= 2 * LOOK; age++)
-        similar += g->steps[(g->head - age) & 15].exponent + OVER_COMPANY >= step.exponent;
-    return similar < COMPANY;
+        similar += g->steps[(g->head - age) & 15].exponent + OVER_CLUSTER >= step.exponent;
+    return similar < CLUSTER;
 }
 
 /* Takes a sample, or none for a missing one. Returns the step that came LOOK samples ago. */

@@ -39,7 +39,7 @@ static int fits_the_rhythm(const mark *marks, int count, int index) {
         intervals[i] = likely[at + 1] - likely[at];
     }
     float gap = (likely[known - after] - likely[before - 1]) / median(intervals, COUNT(intervals));
-    float share = clip((gap - CROWDED_ROOM) / (AMPLE_ROOM - CROWDED_ROOM), 0, 1);
+    float share = clip((gap - CROWDED_GAP) / (AMPLE_GAP - CROWDED_GAP), 0, 1);
     return marks[index].strength > CROWDED_THRESHOLD + share * (THRESHOLD - CROWDED_THRESHOLD);
 }
 

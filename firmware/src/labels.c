@@ -26,7 +26,7 @@ SMALL static void decide_label(state *s) {
     float logits[CLASS_COUNT + 2], *p = s->classes; /* log-probabilities, then probabilities */
     read_logits(&s->engine, &rhythm_along, logits);
     float own = logits[CLASS_COUNT], quality = logits[CLASS_COUNT + 1];
-    float fibrillation = own + TIMING_SHARE * (clip(s->irregular, -SUREST, SUREST) - own);
+    float fibrillation = own + TIMING_SHARE * (clip(s->irregular, -MAX_LOGIT, MAX_LOGIT) - own);
     uint64_t sample = sample_at(s, s->positions[s->index]);
     settle(s);
     if (quality >= USABLE_QUALITY) trust(s, sample);
@@ -35,8 +35,8 @@ SMALL static void decide_label(state *s) {
         close_episode(s, &s->atrial, BF_AF_START);
         return;
     }
-    debounce(s, &s->atrial, BF_AF_START, ATRIAL_BEATS, fibrillation > AF_THRESHOLD, sample);
-    for (int c = 0; c < CLASS_COUNT; c++) p[c] = larger(p[c], -SUREST) + logits[c];
+    debounce(s, &s->atrial, BF_AF_START, RHYTHM_BEATS, fibrillation > AF_THRESHOLD, sample);
+    for (int c = 0; c < CLASS_COUNT; c++) p[c] = larger(p[c], -MAX_LOGIT) + logits[c];
     log_softmax(p, CLASS_COUNT, RHYTHM_TEMPERATURE);
     for (int c = 0; c < CLASS_COUNT; c++) p[c] = expf(p[c]);
     if (s->atrial.on) p[CLASS_N] += p[CLASS_S], p[CLASS_S] = 0;

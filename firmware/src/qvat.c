@@ -15,7 +15,7 @@ static void find_variances(float *variances, const float *prepared) {
  * since a threshold needs the variances before it. */
 static void apply_threshold(float *variances, int start, int end) {
     for (int i = end - 1, high = end, low = end; i >= start; i--) {
-        int first = most(i + 1 - QVAT_TRAIL, 0);
+        int first = most(i + 1 - QVAT_PAST, 0);
         if (high > i) high = first + highest(variances + first, i + 1 - first);
         if (low > i) low = first + lowest(variances + first, i + 1 - first);
         if (variances[first] > variances[high]) high = first;

@@ -78,11 +78,11 @@ static float *add_against(float *out, const float *wave, const float *usual) {
     return out;
 }
 
-HELPER float as_input(float logit) { return clip(logit, -SUREST, SUREST) / SUREST; }
+HELPER float as_input(float logit) { return clip(logit, -MAX_LOGIT, MAX_LOGIT) / MAX_LOGIT; }
 
 /* Completes a row that begins with the beat's summary. */
 SMALL static void describe_rhythm(float *row, state *s, int index) {
-    float conducted[KEPT_BEATS], sinus[KEPT_BEATS], wave[P_LENGTH], *out = row + SKETCHED;
+    float conducted[KEPT_BEATS], sinus[KEPT_BEATS], wave[P_LENGTH], *out = row + MORPHOLOGY;
     const float *log_rr = USUAL(s).log_rr;
     mean_beat near, usual;
     int count = index + 1;

@@ -87,8 +87,8 @@ SMALL int bf_init(bf_stream *stream, double fs, bf_on_event on_event, void *cont
     int64_t ratio = RATIO * s->front.step;
     int waited = s->front.reach + LOOK;
     s->ratio = (float)(int32_t)(ratio >> 8) / (float)(ONE >> 8);
-    s->lag = least(LAG, ROOM - 1 - (int)((waited + SPREAD) * ONE / ratio));
-    s->spread = (int)((ROOM - s->lag) * ratio / ONE) - waited - 2;
+    s->lag = least(LAG, LAG_BUDGET - 1 - (int)((waited + SPREAD) * ONE / ratio));
+    s->spread = (int)((LAG_BUDGET - s->lag) * ratio / ONE) - waited - 2;
     s->pieces = count_pieces();
     move_window(s, -DELAY - WINDOW);
 #if BF_WITH_CLASSIFIER

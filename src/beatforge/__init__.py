@@ -4,29 +4,16 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from beatforge.analysis.detection import detect
-    from beatforge.analysis.stream.interface import Stream
-    from beatforge.errors import InputError
-    from beatforge.io.recording import read
-    from beatforge.report.showing import analyze, analyze_rr
+    from beatforge.api import InputError, Result, Stream, analyze, analyze_rr, detect, read
 
-__all__ = ["InputError", "Stream", "analyze", "analyze_rr", "detect", "read"]
-
-# Imported on first use, or every step of the pipeline would depend on all of them.
-_HOMES = {
-    "InputError": "errors",
-    "Stream": "analysis.stream.interface",
-    "analyze": "report.showing",
-    "analyze_rr": "report.showing",
-    "detect": "analysis.detection",
-    "read": "io.recording",
-}
+__all__ = ["InputError", "Result", "Stream", "analyze", "analyze_rr", "detect", "read"]
 
 
 def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
+    """Import the API on first use, so that importing one module does not load the others."""
+    if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(importlib.import_module(f"{__name__}.{_HOMES[name]}"), name)
+    return getattr(importlib.import_module(f"{__name__}.api"), name)
 
 
 def __dir__() -> list[str]:

@@ -7,7 +7,7 @@ import pytest
 
 import beatforge
 from beatforge.analysis.blocks import cut_blocks, joined_beats
-from beatforge.runners.points import POINTS
+from beatforge.runners.labels import POINTS
 
 FS = 250
 

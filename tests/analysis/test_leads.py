@@ -3,8 +3,10 @@ import pandas as pd
 import pytest
 
 import beatforge
-from beatforge.analysis.wild import without_wild_samples
+from beatforge.analysis.labelling import Inference, decide, fuse
+from beatforge.analysis.outliers import without_outliers
 from beatforge.pipeline.data.simulator.heart import simulate
+from beatforge.runners.probabilities import Predictions
 
 FS = 360
 
@@ -57,7 +59,7 @@ def test_leads_in_rows_are_refused(pair):
 
 @pytest.mark.parametrize("value", [8388607, -1e5, 1e30])
 @pytest.mark.parametrize("place", [0, 1, 5000, -1])
-def test_a_wild_sample_costs_no_beat(ecg, place, value):
+def test_an_outlier_costs_no_beat(ecg, place, value):
     signal, _ = ecg()
     before = beatforge.detect(signal, FS)
     signal[place] = value
@@ -68,9 +70,9 @@ def test_a_wild_sample_costs_no_beat(ecg, place, value):
 @pytest.mark.parametrize("fs", [100, 360, 2000])
 @pytest.mark.parametrize("duration_s", [1, 3, 60])
 @pytest.mark.parametrize("usual", ["N", "/"])
-def test_no_sample_of_an_ecg_is_wild(ecg, fs, duration_s, usual):
+def test_no_sample_of_an_ecg_is_an_outlier(ecg, fs, duration_s, usual):
     signal = ecg(60, fs, usual=usual)[0][: duration_s * fs]
-    assert without_wild_samples(signal, fs) is signal
+    assert without_outliers(signal, fs) is signal
 
 
 @pytest.mark.parametrize("times", [7, 10])
@@ -85,7 +87,17 @@ def test_a_result_prints_as_one_line(ecg):
     assert repr(beatforge.analyze(signal, FS)).startswith(f"<Result of 30 s: {len(beats)} beats, ")
 
 
-def test_leads_that_steady_the_marks_in_their_own_way_speak_of_the_same_beats(pair, monkeypatch):
+def test_marks_are_aligned_once_for_all_leads(pair, monkeypatch):
     wanted = beatforge.analyze(pair[0], FS).beats["sample"]
-    monkeypatch.setattr("beatforge.analysis.finding.lined_up", lambda signal, fs, beats: beats + 3)
-    assert beatforge.analyze(pair[0], FS).beats["sample"].equals(wanted)
+    monkeypatch.setattr("beatforge.analysis.detection.aligned", lambda signal, fs, beats: beats + 3)
+    assert beatforge.analyze(pair[0], FS).beats["sample"].equals(wanted + 3)
+
+
+def test_fusion_keeps_a_class_that_each_lead_ranks_second():
+    def lead(probabilities):
+        predictions = Predictions(np.log([probabilities]), np.zeros((1, 1)), np.array([3.0]))
+        return Inference(np.array([100]), [], [], predictions)
+
+    leads = [lead([0.55, 0.01, 0.42, 0.01, 0.01]), lead([0.01, 0.55, 0.42, 0.01, 0.01])]
+    labels = decide(fuse(leads, np.array([100]), np.ones((2, 1))), np.array(["N"]))
+    assert (labels.label.item(), labels.confidence.item()) == ("V", pytest.approx(0.42))

@@ -178,9 +178,8 @@ def test_bad_intervals_are_refused_by_name(rr_ms, message):
         beatforge.analyze_rr(rr_ms)
 
 
-def test_beats_of_middling_quality_are_not_ectopic_in_a_normal_strip_nor_usable_in_a_noisy_one(
-    ecg, monkeypatch
-):
+@pytest.mark.parametrize("verdict", ["normal", "af", "noisy"])
+def test_the_verdict_changes_no_beat(ecg, monkeypatch, verdict):
     def middling(rows):
         logits = trusting(rows)
         logits[..., -1] = 0
@@ -192,9 +191,28 @@ def test_beats_of_middling_quality_are_not_ectopic_in_a_normal_strip_nor_usable_
     other = beatforge.analyze(signal, FS)
     assert other.summary["usable_s"] == 20
     assert "S" in set(other.beats["label"])
-    monkeypatch.setitem(RULES_OF_THUMB, "strip", lambda rows: "normal")
-    labels = beatforge.analyze(signal, FS).beats["label"]
-    assert labels.tolist() == ["N" if each == "N" else "Q" for each in other.beats["label"]]
-    monkeypatch.setitem(RULES_OF_THUMB, "strip", lambda rows: "noisy")
-    with pytest.warns(UserWarning, match="no beats"):
-        assert beatforge.analyze(signal, FS).summary["usable_s"] == 0
+    monkeypatch.setitem(RULES_OF_THUMB, "strip", lambda rows: verdict)
+    result = beatforge.analyze(signal, FS)
+    assert result.beats.equals(other.beats)
+    assert result.summary == other.summary | {"verdict": verdict}
+
+
+@pytest.mark.parametrize("leads", [1, 2])
+def test_the_rhythm_network_runs_once_for_each_lead(ecg, monkeypatch, leads):
+    calls = []
+
+    def counted(rows):
+        calls.append(rows.shape)
+        return trusting(rows)
+
+    rhythm = replace(RULES_OF_THUMB["rhythm"], network=counted)
+    monkeypatch.setitem(RULES_OF_THUMB, "rhythm", rhythm)
+    assert beatforge.analyze(np.tile(ecg(20, FS)[0], (leads, 1)).T, FS).summary["verdict"]
+    assert len(calls) == leads
+
+
+def test_noise_in_one_lead_does_not_hide_ventricular_fibrillation_in_another(episodes_ecg):
+    other = episodes_ecg.copy()
+    other[105 * FS : 135 * FS] = np.random.default_rng(0).normal(0, 0.5, 30 * FS)
+    events = beatforge.analyze(np.column_stack([other, episodes_ecg]), FS).summary["events"]
+    assert spans(events, VENTRICULAR) == pytest.approx([110, 130], abs=1.5)

@@ -4,9 +4,9 @@ import pandas as pd
 import pytest
 
 import beatforge
-from beatforge.analysis.finding import as_finder
+from beatforge.analysis.chain import as_marker
+from beatforge.analysis.detection import as_finder
 from beatforge.analysis.release import load_release
-from beatforge.analysis.table import as_marker
 from beatforge.pipeline.config.sets import with_needs
 from beatforge.pipeline.data.noisy import noisy_records
 from beatforge.pipeline.data.records import load_record
@@ -117,7 +117,7 @@ def test_ludb_beat_types_follow_from_the_diagnoses(real_data):
 def test_the_shipped_delineators_headline_figure(root, real_data):
     names = load_params(root / "params.yaml").data.records("ludb", "test")
     folder, release = real_data("ludb", *names), load_release()
-    mark = as_marker(release.runners())
+    mark = as_marker(release.models())
     scores = delineation.pooled_scores(mark, [load_leads(folder, "ludb", n)[1] for n in names])
     committed = release.manifest["models"]["delineator"]["scores"]["ludb_ii"]
     assert scores["qrs_on"]["marks"] == committed["qrs_on"]["marks"]

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import beatforge
-from beatforge.analysis.finding import as_finder
+from beatforge.analysis.detection import as_finder
 from beatforge.pipeline.data.simulator.mirror import simulate_noise
 from beatforge.runners.heatmap import HeatmapDetector
 
@@ -141,9 +141,9 @@ def test_a_doubtful_mark_stays_only_where_it_fills_a_gap(frame, kept):
 @pytest.mark.parametrize(("strongest", "kept"), [(0.9, False), (0.99, True)])
 def test_marks_between_two_silences_are_beats_only_if_one_is_sure(strongest, kept):
     times_s = np.r_[0:10, 18:21, 29:39]
-    chances = np.r_[[0.999] * 10, 0.8, strongest, 0.8, [0.999] * 10]
+    probabilities = np.r_[[0.999] * 10, 0.8, strongest, 0.8, [0.999] * 10]
     are_beats = HeatmapDetector(None, 0.3).are_beats(
-        times_s * 90.0, np.log(chances / (1 - chances))
+        times_s * 90.0, np.log(probabilities / (1 - probabilities))
     )
     assert are_beats.tolist() == [True] * 10 + [kept] * 3 + [True] * 10
 

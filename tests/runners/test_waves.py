@@ -9,7 +9,7 @@ import beatforge
 from beatforge.analysis.delineation import find_waves
 from beatforge.analysis.release import load_release
 from beatforge.pipeline.data.simulator.heart import simulate
-from beatforge.runners.points import POINTS
+from beatforge.runners.labels import POINTS
 
 FS = 360
 
@@ -82,7 +82,7 @@ def test_a_doubtful_p_wave_is_dropped_only_before_an_unconducted_beat(ecg):
 
     def doubtful(windows):
         logits = shipped.network(windows)
-        logits[..., len(POINTS)] = 2  # a chance of 88%
+        logits[..., len(POINTS)] = 2  # a probability of 88%
         return logits
 
     mark, flags = replace(shipped, network=doubtful), np.arange(len(beats)) % 2 == 1
@@ -113,5 +113,5 @@ def test_gain_polarity_and_offset_move_no_wave(ecg, exponent, sign, offset, seed
 def test_any_estimates_become_whole_waves_in_order(marks, seed):
     beats = np.unique(np.array(marks) // 20 * 20)
     lags = np.array([-70, -55, -40, -15, 15, 50, 80, 110])
-    wild = beats[:, None] + lags + np.random.default_rng(seed).normal(0, 25, (len(beats), 8))
-    assert_whole_and_in_order(find_waves(lambda *_: wild, np.zeros(3600), FS, beats), 3600)
+    scattered = beats[:, None] + lags + np.random.default_rng(seed).normal(0, 25, (len(beats), 8))
+    assert_whole_and_in_order(find_waves(lambda *_: scattered, np.zeros(3600), FS, beats), 3600)

@@ -63,7 +63,7 @@ def write(path, signal):
         case ".edf":
             lead = edfio.EdfSignal(signal, FS, label="ECG", physical_dimension="mV")
             edfio.Edf([lead], annotations=[]).write(path)
-            # Marked as discontinuous, so that the reader has to look for gaps.
+            # Beats as discontinuous, so that the reader has to look for gaps.
             path.write_bytes(path.read_bytes().replace(b"EDF+C", b"EDF+D", 1))
         case ".hea":
             storage = {"fmt": ["16"], "write_dir": str(path.parent)}

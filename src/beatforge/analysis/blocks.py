@@ -13,7 +13,7 @@ MARGIN_S = 300  # that a block sees of each neighbour
 
 
 def cut_blocks(length: int, fs: float) -> list[slice]:
-    """Of equal size, with their margins. A recording that is not long is one."""
+    """Slices of equal size, with their margins. A short recording is one block."""
     check_rate(fs)
     check_length(length, fs)
     count, margin = max(math.ceil(length / fs / BLOCK_S), 1), round(MARGIN_S * fs)
@@ -22,7 +22,7 @@ def cut_blocks(length: int, fs: float) -> list[slice]:
 
 
 def own_spans(blocks: list[slice], beats: Sequence[np.ndarray]) -> list[tuple[int, int]]:
-    """The samples that each block speaks for, given the beats that each has found.
+    """The start and end of the part that is kept of each block, given the beats of each.
 
     Two blocks may mark one beat a little apart, so they meet halfway between two beats.
     """

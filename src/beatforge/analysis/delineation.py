@@ -1,14 +1,45 @@
 """From a delineator's estimates to waves that are whole, in order and apart."""
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
-from beatforge.runners.points import POINTS, QRS, P, T
+from beatforge.analysis.signals import Signal
+from beatforge.analysis.stretches import Stretch, overlap, unbroken_pieces
+from beatforge.runners.labels import POINTS, QRS, P, T
+from beatforge.runners.waves import WaveDelineator
 
 Delineator = Callable[[np.ndarray, float, np.ndarray], np.ndarray]  # (signal, fs, beats) to points
 
 NUDGE_S = 0.04  # a boundary gives way by this much; a wave that needs more is hidden in another
+UNCONDUCTED = ["V", "F", "Q"]  # labels of beats that a P wave seldom leads
+
+
+def mark_waves(
+    delineator: WaveDelineator,
+    lead: Signal,
+    beats: np.ndarray,
+    labels: np.ndarray,
+    stretches: list[Stretch],
+) -> np.ndarray:
+    """A row of `POINTS` for each beat of a lead, without the waves that reach into `stretches`."""
+    points = np.full((len(beats), len(POINTS)), np.nan)
+    for piece in unbroken_pieces(lead.samples, lead.fs, beats, stretches):
+        run = partial(delineator, unconducted=np.isin(labels[piece.rows], UNCONDUCTED))
+        points[piece.rows] = piece.first + find_waves(run, piece.signal, lead.fs, piece.beats)
+    for wave in (P, QRS, T):
+        broken = overlap(stretches, points[:, wave.start], points[:, wave.stop - 1]) > 0
+        points[broken, wave] = np.nan
+    return points
+
+
+def in_order(points: np.ndarray) -> np.ndarray:
+    """Blank each wave that reaches into the next beat's, as where the lead or the block changes."""
+    for wave in (T, QRS):
+        late = points[:-1, wave.stop - 1] >= np.fmin.reduce(points[1:], axis=1)
+        points[:-1][late, wave] = np.nan
+    return points
 
 
 def find_waves(

@@ -1,44 +1,198 @@
-"""`beatforge.detect`."""
+"""Finding the beats of one lead with any detector, or of several with their fused heat maps."""
 
-import os
-import warnings
+from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.lib.stride_tricks import sliding_window_view
 
-from beatforge.analysis.blocks import cut_blocks, joined_beats
-from beatforge.analysis.doubts import NO_BEATS_FOUND
-from beatforge.analysis.finding import find_beats
-from beatforge.analysis.release import load_release
-from beatforge.analysis.signals import as_column, as_signal
+from beatforge.analysis.signals import Signal, as_signal
+from beatforge.analysis.stretches import overlap
+from beatforge.dsp.filters import TINY, moving_mean
+from beatforge.dsp.peaks import (
+    ALIKE,
+    cosines,
+    local_maxima,
+    median,
+    on_one_wave,
+    snap_to_extremum,
+    strongest,
+)
+from beatforge.dsp.resampling import resample
+from beatforge.dsp.windows import around, span
+from beatforge.errors import InputError
+from beatforge.runners import heatmap
+from beatforge.runners.heatmap import FRAME, FS, HeatmapDetector
+from beatforge.runners.probabilities import logit, sigmoid
+
+Detector = Callable[[np.ndarray, float], np.ndarray]  # (signal, fs) to sorted positions
+Finder = Callable[[np.ndarray, float], np.ndarray]  # (signal, fs) to sorted sample indices
+
+PROBES_S = np.linspace(-0.05, 0.05, 5)  # around a beat; it is real only if the signal moves there
+
+# Aligning marks.
+FINEST_HZ = 250
+REACH_S, FURTHEST_S, SLOPE_S = 0.1, 0.024, 0.02
+WANDER_S = 0.005  # a standard deviation; marks on a sharp wave have far less
+FEWEST, PROBES = 5, 64  # beats
+
+# Fusing leads.
+LOGITS = (-5, 8)  # so that no lead can overrule all the others
+NEUTRAL = -2  # the logit of a lead that cannot tell
+CONFIDENCE_FRAMES = 128  # 5.7 s
+NEARLY = 0.9  # of the best lead's weight, for an earlier one to be the main lead
+STANDS = 0.5  # of the best weight at a beat, for the main lead to keep it
+LIKENESS_WEIGHT, USUAL_LIKENESS, LEAST_LIKENESS = 5, 0.55, 0.35  # a V beat is unlike, and a beat
+REACH, SHIFT = 6, 3  # samples each way: of a complex, and that a mark may be off by
+FEWEST_SHARED = 4  # beats that are clear in two leads, to say how far apart those peak
 
 
-def detect(signal: ArrayLike, fs: float, release: str | os.PathLike | None = None) -> np.ndarray:
-    """Find the heartbeats in one lead of an ECG.
+class Detections(NamedTuple):
+    samples: np.ndarray
+    weights: np.ndarray  # leads by beats; 1 for the best lead at each
+    main: int  # the lead that marks are placed on, wherever it is good enough
 
-    Parameters
-    ----------
-    signal
-        The samples, in any unit and either polarity. NaN marks a gap.
-    fs
-        The sampling rate in Hz, whole or not.
-    release
-        A release folder. By default, the one that ships with the package.
 
-    Returns
-    -------
-    numpy.ndarray
-        Sorted int64 indices into `signal`, each at the largest deflection of a QRS complex.
+def detect_leads(detector: Detector, leads: list[Signal]) -> Detections:
+    """The beats of one lead or of several, and how far each lead counts at each."""
+    if len(leads) == 1:
+        beats = find_beats(detector, leads[0])
+        return Detections(beats, np.ones((1, len(beats))), 0)
+    if not isinstance(detector, HeatmapDetector):
+        raise InputError("the detector of this release cannot join leads; pass one at a time")
+    return _find_jointly(detector, leads)
 
-    Raises
-    ------
-    InputError
-        If the signal is not one lead, is shorter than a second, is beyond the limits of rate and
-        length or holds infinite values, or if the release is damaged.
+
+def find_beats(detector: Detector, signal: Signal) -> np.ndarray:
+    """Run `detector`, drop what it marks in gaps and on flat lines, and steady the rest."""
+    positions = np.rint(detector(signal.samples, signal.fs)).astype(np.int64)
+    return aligned(signal.samples, signal.fs, where_alive(signal, positions))
+
+
+def where_alive(signal: Signal, positions: np.ndarray) -> np.ndarray:
+    """Those of `positions` that lie in the signal, outside its gaps and flat lines."""
+    beats = positions[(positions >= 0) & (positions < len(signal.samples))]
+    offsets = np.rint(PROBES_S * signal.fs).astype(np.int64)
+    real = np.diff(around(signal.samples, offsets, beats), axis=0).any(axis=0)
+    dead = overlap(signal.dead, beats + offsets[0], beats + offsets[-1])
+    return beats[real & (dead < offsets[-1])]
+
+
+def as_finder(detector: Detector) -> Finder:
+    """`detector` as `beatforge.detect` would run it."""
+    return lambda signal, fs: find_beats(detector, as_signal(signal, fs))
+
+
+def aligned(signal: np.ndarray, fs: float, beats: np.ndarray) -> np.ndarray:
+    """Move the marks of the usual shape to where they match it best, if they wander.
+
+    On a slow wave they do, and that would pass for heart-rate variability.
     """
-    column, detector = as_column(signal), load_release(release).runner("detector")
-    blocks = cut_blocks(len(column), fs)
-    found = [each.start + find_beats(detector, as_signal(column[each], fs)) for each in blocks]
-    if not len(beats := joined_beats(blocks, found)):
-        warnings.warn(NO_BEATS_FOUND, stacklevel=2)
-    return beats
+    probes = beats[:: 1 + len(beats) // PROBES]
+    if len(probes) < FEWEST:
+        return beats
+    step = max(int(fs // FINEST_HZ), 1)
+    reach, furthest, lag = (round(each * fs / step) for each in (REACH_S, FURTHEST_S, SLOPE_S / 2))
+    lag = max(lag, 1)
+
+    def slopes(marks: np.ndarray) -> np.ndarray:
+        """The slopes around each mark, at each shift."""
+        rows = around(signal, marks, step * span(reach + furthest + lag))
+        return sliding_window_view(rows[:, 2 * lag :] - rows[:, : -2 * lag], 2 * reach + 1, axis=1)
+
+    usual = median(slopes(probes)[:, furthest], axis=0)
+
+    def shifts(marks: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The best shift of each mark, and whether it has the usual shape there."""
+        windows = slopes(marks)
+        best = np.einsum("msw,w->ms", windows, usual).argmax(axis=1)
+        return step * (best - furthest), cosines(
+            windows[np.arange(len(marks)), best], usual
+        ) > ALIKE
+
+    moves, alike = shifts(probes)
+    if alike.mean() < 0.5 or moves[alike].std() < WANDER_S * fs:
+        return beats
+    moves, alike = shifts(beats)
+    return (beats + moves * alike).clip(0, len(signal) - 1)
+
+
+class _HeatMap(NamedTuple):
+    prepared: np.ndarray
+    logits: np.ndarray
+    offsets: np.ndarray
+    confidence: np.ndarray
+
+
+def _find_jointly(detector: HeatmapDetector, leads: list[Signal]) -> Detections:
+    """Pick the peaks of the sum of the leads' heat maps, each weighted by its confidence."""
+    maps = [_heat_map(detector, lead) for lead in leads]
+    best = np.max([lead.confidence for lead in maps], axis=0) + TINY
+    logits = np.full_like(best, NEUTRAL)
+    for lead in maps:
+        logits += lead.confidence / best * (lead.logits - NEUTRAL)
+    frames = local_maxima(logits, logit(detector.threshold) - LIKENESS_WEIGHT / 2)
+    weights = np.array([lead.confidence[frames] for lead in maps]) / best[frames]
+    totals = weights[:, logits[frames] > 0].sum(axis=1)
+    main = int((totals >= NEARLY * totals.max()).argmax())
+    positions = _place(maps, frames, weights, main)
+    strengths = logits[frames] + _likeness_logits(maps, positions, weights, logits[frames])
+    kept = np.flatnonzero(strengths > logit(detector.threshold))
+    kept = kept[strongest(positions[kept], strengths[kept], heatmap.REFRACTORY_S * FS)]
+    kept = kept[detector.are_beats(positions[kept], strengths[kept])]
+    positions, weights = positions[kept], weights[:, kept]
+    own = leading(weights, main) == main
+    positions[own] = on_one_wave(maps[main].prepared, positions[own])
+    samples = np.rint(positions * (leads[0].fs / FS)).astype(np.int64)
+    return Detections(aligned(leads[main].samples, leads[0].fs, samples), weights, main)
+
+
+def leading(weights: np.ndarray, main: int) -> np.ndarray:
+    """The lead to go by at each beat. Changing it seldom keeps the intervals steady."""
+    stands = weights[main] >= STANDS * weights.max(axis=0)
+    return np.where(stands, main, weights.argmax(axis=0))
+
+
+def _heat_map(detector: HeatmapDetector, signal: Signal) -> _HeatMap:
+    prepared = heatmap.upright(heatmap.prepare(resample(signal.samples, signal.fs, FS)))
+    logits, offsets = detector.heat_map(prepared)
+    logits, alive = logits.clip(*LOGITS), np.ones(len(logits), np.float32)
+    for start, end, _ in signal.dead:
+        alive[round(start * FS / FRAME / signal.fs) : round(end * FS / FRAME / signal.fs)] = 0
+    # A clean lead is hot at its beats and cold between them. A noisy one is often lukewarm.
+    probabilities = alive * sigmoid(logits)
+    hot, warm = (moving_mean(each, CONFIDENCE_FRAMES) for each in (probabilities**4, probabilities))
+    return _HeatMap(prepared, logits, offsets, alive * hot / (warm + 0.01))
+
+
+def _likeness_logits(
+    maps: list[_HeatMap], positions: np.ndarray, weights: np.ndarray, logits: np.ndarray
+) -> np.ndarray:
+    """A logit for how like the usual complex each mark is, which noise seldom is in all leads."""
+    alike, places = np.zeros((len(positions), 2 * SHIFT + 1)), np.rint(positions).astype(np.int64)
+    for lead, weight in zip(maps, weights, strict=True):
+        slopes = np.diff(around(lead.prepared, places, span(REACH + SHIFT)))
+        if (models := (logits > logit(heatmap.SURE)) & (weight > STANDS)).sum() < FEWEST_SHARED:
+            alike += weight[:, None] * USUAL_LIKENESS
+            continue
+        usual = np.median(slopes[models, SHIFT:-SHIFT], axis=0)
+        own = sliding_window_view(slopes, len(usual), axis=1)
+        alike += weight[:, None] * 2 * (own @ usual) / (np.vecdot(own, own) + usual @ usual + TINY)
+    likeness = alike.max(axis=1) / (weights.sum(axis=0) + TINY)
+    return LIKENESS_WEIGHT * (likeness.clip(LEAST_LIKENESS) - USUAL_LIKENESS)
+
+
+def _place(maps: list[_HeatMap], frames: np.ndarray, weights: np.ndarray, main: int) -> np.ndarray:
+    """The position of each beat in the main lead, or in another less that lead's usual lag."""
+    positions, clear = np.empty(weights.shape), np.empty(weights.shape, bool)
+    for index, lead in enumerate(maps):
+        own = np.rint(snap_to_extremum(lead.logits - LOGITS[0], frames, 1)).astype(np.int64)
+        own = own.clip(0, len(lead.logits) - 1)
+        near = heatmap.frame_centres(own) + lead.offsets[own]
+        positions[index] = snap_to_extremum(lead.prepared, near, radius=1)
+        clear[index] = lead.logits[own] > 0
+    for index in set(range(len(maps))) - {main}:
+        both = clear[index] & clear[main] & (weights[[index, main]] >= STANDS).all(axis=0)
+        if both.sum() >= FEWEST_SHARED:
+            positions[index] -= np.median((positions[index] - positions[main])[both])
+    return positions[leading(weights * np.where(clear, 1, 0.1), main), np.arange(len(frames))]

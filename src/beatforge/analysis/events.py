@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from beatforge.analysis.beats import linked_runs, texts_of
 from beatforge.analysis.stretches import PAUSE_S
-from beatforge.analysis.table import linked_runs, texts_of
 from beatforge.dsp.windows import runs
-from beatforge.runners.labels import ATRIAL, FIBRILLATION
+from beatforge.rhythms import PREDICTED, RHYTHMS, is_sinus
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -18,7 +18,6 @@ SLOW_BPM, FAST_BPM = 60, 100
 NEIGHBOURS = 4  # each way
 EPISODE_BEATS = 8
 ECTOPIC = ("S", "V")
-PATTERNS = {"V bigeminy": 2, "V trigeminy": 3}  # beats from one V to the next
 PATTERN_BEATS = 3  # V beats, at least
 
 
@@ -47,21 +46,22 @@ def local_rate_bpm(rr_ms: np.ndarray) -> np.ndarray:
 
 
 def event_of(kind: str, start_s: float, end_s: float, beats: int) -> Event:
-    """From its first beat to its last, unless it has none."""
+    """An event with its mean heart rate, if it has two beats or more."""
     rate = round(60 * (beats - 1) / (end_s - start_s), 1) if beats > 1 else None
     return Event(kind, round(start_s, 3), round(end_s, 3), beats, rate)
 
 
 def find_events(beats: "pd.DataFrame") -> list[Event]:
-    """None reaches across a missing interval."""
+    """The events that have beats. None reaches across a missing interval."""
     time_s, rr_ms = beats["time_s"].tolist(), beats["rr_ms"].to_numpy()
     labels, rate = texts_of(beats, "label"), np.rint(local_rate_bpm(rr_ms))
+    rhythms = texts_of(beats, "rhythm")
     found = {  # rows of first and last beat
         "pause": np.flatnonzero(rr_ms > 1000 * PAUSE_S)[:, None] - [1, 0],
         "bradycardia": runs(rate < SLOW_BPM, EPISODE_BEATS - 1) - 1,
         "tachycardia": runs(rate > FAST_BPM, EPISODE_BEATS - 1) - 1,
-        ATRIAL: linked_runs(texts_of(beats, "rhythm") == FIBRILLATION, rr_ms),
-        **{kind: _pattern(labels == "V", rr_ms, period) for kind, period in PATTERNS.items()},
+        **{each.kind: linked_runs(rhythms == each.name, rr_ms) for each in PREDICTED},
+        **{r.kind: _pattern(labels == "V", rr_ms, r.v_period) for r in RHYTHMS if r.v_period},
     }
     for label in ECTOPIC:
         linked = linked_runs(labels == label, rr_ms)
@@ -81,7 +81,7 @@ def _pattern(flags: np.ndarray, rr_ms: np.ndarray, period: int) -> np.ndarray:
 
 
 def normal_intervals_ms(beats: "pd.DataFrame") -> np.ndarray:
-    """The intervals between two N beats, outside fibrillation and pauses. The rest are NaN."""
+    """The intervals between two N beats, in sinus rhythm and outside pauses. The rest are NaN."""
     rr_ms = beats["rr_ms"].to_numpy()
-    normal = (texts_of(beats, "label") == "N") & (texts_of(beats, "rhythm") != FIBRILLATION)
+    normal = (texts_of(beats, "label") == "N") & is_sinus(texts_of(beats, "rhythm"))
     return np.where(normal & np.roll(normal, 1) & (rr_ms <= 1000 * PAUSE_S), rr_ms, np.nan)

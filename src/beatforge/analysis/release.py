@@ -3,13 +3,13 @@
 import hashlib
 import json
 import os
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Collection
+from dataclasses import dataclass, fields
 from functools import cache
 from pathlib import Path
 from typing import Any
 
-from beatforge.analysis.runner import make_runner
+from beatforge.analysis.models import Models, make_runner
 from beatforge.errors import InputError
 from beatforge.runners import SYSTEMS
 from beatforge.runners.runtime import Network, load_network
@@ -17,6 +17,7 @@ from beatforge.runners.runtime import Network, load_network
 FORMAT = 1
 MANIFEST = "manifest.json"
 SHIPPED = Path(__file__).parents[1] / "pretrained"
+ROLES = tuple(field.name for field in fields(Models))
 BUILT_ON = {"rhythm": {"classifier", "timing"}, "strip": {"classifier", "timing", "rhythm"}}
 
 
@@ -26,11 +27,11 @@ class Release:
     manifest: dict[str, Any]
     files: dict[str, bytes]  # by name, as they were when their hashes were checked
 
-    def runners(self) -> dict[str, Any]:
-        """By role. Any may be absent but the detector, and then so is what is built on it."""
-        roles = {"detector", *self.manifest["roles"]}
-        ready = sorted(role for role in roles if BUILT_ON.get(role, set()) <= roles)
-        return {role: self.runner(role) for role in ready}
+    def models(self, roles: Collection[str] = ROLES) -> Models:
+        """The detector, and those of `roles` that it has with all that they are built on."""
+        present = {"detector", *self.manifest["roles"]} & {"detector", *roles}
+        ready = sorted(role for role in present if BUILT_ON.get(role, set()) <= present)
+        return Models(**{role: self.runner(role) for role in ready})
 
     def runner(
         self, role: str, build: str = "int8", load: Callable[[bytes], Network] = load_network
@@ -62,7 +63,7 @@ def load_release(folder: str | os.PathLike | None = None) -> Release:
 
 @cache
 def _shipped() -> tuple[dict[str, Any], dict[str, bytes]]:
-    """Read once: checking its hashes takes as long as finding the beats of ten minutes."""
+    """The shipped release, read once: checking its hashes is slow beside a short analysis."""
     return _read(SHIPPED)
 
 
@@ -84,7 +85,7 @@ def _read(path: Path) -> tuple[dict[str, Any], dict[str, bytes]]:
 
 
 def _listed_hashes(manifest: dict[str, Any]) -> dict[str, str]:
-    """Looks up, too, every key that running the release will need."""
+    """The hash of each listed file. Raises KeyError for any absent key that running needs."""
     models, _ = manifest["models"], manifest["simulated"]
     for role, name in manifest["roles"].items():
         needed = {

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from beatforge.analysis.outliers import without_outliers
 from beatforge.analysis.stretches import Stretch, dead_stretches
-from beatforge.analysis.wild import without_wild_samples
 from beatforge.errors import InputError
-from beatforge.limits import MAX_DAYS, MIN_DURATION_S, check_length, check_rate
+from beatforge.limits import MAX_DAYS, MIN_DURATION_S, check_channels, check_length, check_rate
 
 INFINITE = "the signal holds infinite values; mark missing samples with NaN"
 SHORTEST_USUAL_MS = 20
@@ -36,8 +36,8 @@ def as_signal(values: ArrayLike, fs: float) -> Signal:
             f"give at least {MIN_DURATION_S} s, and check the sampling rate"
         )
     size = _peak_to_peak(samples)
-    if (tamed := without_wild_samples(samples, fs, size)) is not samples:
-        samples, size = tamed, math.nan
+    if (cleaned := without_outliers(samples, fs, size)) is not samples:
+        samples, size = cleaned, math.nan
     if not math.isfinite(size) and np.isinf(samples).any():
         raise InputError(INFINITE)
     dead = dead_stretches(samples, fs, has_nan=math.isnan(size))
@@ -104,3 +104,28 @@ def _bridge(samples: np.ndarray, dead: list[Stretch]) -> np.ndarray:
         before, after = start - 1 if start else end, end if end < len(samples) else start - 1
         bridged[start:end] = np.linspace(bridged[before], bridged[after], end - start + 2)[1:-1]
     return bridged
+
+
+@dataclass(frozen=True)
+class Leads:
+    """The caller's own arrays. Only a block at a time is checked, and perhaps copied."""
+
+    columns: list[np.ndarray]
+    fs: float
+
+    @classmethod
+    def of(cls, values: ArrayLike, fs: float) -> "Leads":
+        """From one lead, or from (samples, leads)."""
+        try:
+            array = np.asanyarray(values)
+        except ValueError:  # `as_vector` names the cause
+            array = np.empty(0)
+        if array.ndim < 2 or array.size in (0, max(array.shape)):
+            return cls([as_column(values)], fs)
+        if array.ndim > 2 or array.shape[0] < array.shape[1]:
+            raise InputError(f"the signal has shape {array.shape}; pass (samples, leads)")
+        check_channels(array.shape[1])
+        return cls(list(array.T), fs)
+
+    def signals(self, block: slice) -> list[Signal]:
+        return [as_signal(each[block], self.fs) for each in self.columns]

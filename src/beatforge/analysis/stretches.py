@@ -1,11 +1,13 @@
 """The stretches of a recording that hold no usable beat, and why."""
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from beatforge.dsp.resampling import resample
 from beatforge.dsp.windows import around, runs, span
+from beatforge.rhythms import VF
 
 MISSING, FLAT, SATURATED, NOISE, NO_BEATS = "missing", "flat", "saturated", "noise", "no beats"
 FLAT_S = 2  # no living signal holds one value for so long
@@ -16,15 +18,26 @@ NOISY_BEATS = 4  # in a row, before they count as an unusable stretch
 FS = 90
 RESTLESS = 0.7  # of the slope of a QRS complex; a true pause is calmer
 CLEAR_S = 0.4  # of a beat, so that its own waves are not counted
+LOST_S = 0.05  # a longer gap could hide a beat
+MARGIN_S = 1.5  # of a piece, beyond its first and last beat
 
 
 class Stretch(NamedTuple):
     start: int
     end: int  # exclusive
-    reason: str  # one of the above, or VENTRICULAR, which the summary lists as an event
+    reason: str  # one of the above, or VF.kind, which the summary lists as an event
 
     def after(self, samples: int) -> "Stretch":
         return self._replace(start=samples + self.start, end=samples + self.end)
+
+
+class Piece(NamedTuple):
+    """An unbroken part of a lead."""
+
+    signal: np.ndarray
+    beats: np.ndarray  # indices into `signal`
+    first: int  # its first sample in the lead
+    rows: slice  # its beats among the lead's
 
 
 def overlap(stretches: list[Stretch], starts: np.ndarray, ends: np.ndarray) -> np.ndarray:
@@ -49,7 +62,7 @@ def with_more(stretches: list[Stretch], spans: np.ndarray, reason: str) -> list[
 
 
 def dead_stretches(samples: np.ndarray, fs: float, has_nan: bool) -> list[Stretch]:
-    """Where samples are missing, or stay at one value."""
+    """The stretches where samples are missing, or stay at one value."""
     gaps = runs(np.isnan(samples)).tolist() if has_nan else []
     found = [Stretch(start, end, MISSING) for start, end in gaps]
     coarse = samples[:: int(SATURATED_S * fs / PROBES)]
@@ -101,9 +114,49 @@ def unusable_stretches(
 
 
 def _with_islands(bad: np.ndarray, marks_s: np.ndarray) -> np.ndarray:
-    """A few marks with noise or nothing on both sides are noise too."""
+    """`bad`, and each short run of intervals with bad ones on both sides."""
     joined = bad.copy()
     for first, last in runs(~bad) if bad.any() else ():
         enclosed = first > 0 and last < len(bad)
         joined[first:last] = enclosed and marks_s[last] - marks_s[first] < PAUSE_S
     return joined
+
+
+def intersection(stretches: list[Stretch], others: list[Stretch]) -> list[Stretch]:
+    """The parts of `stretches` that lie in `others` too. Both are in order and apart."""
+    starts, ends = [each.start for each in others], [each.end for each in others]
+    firsts = np.searchsorted(ends, [each.start for each in stretches], "right")
+    lasts = np.searchsorted(starts, [each.end for each in stretches])
+    return [
+        Stretch(
+            max(each.start, other.start),
+            min(each.end, other.end),
+            other.reason if other.reason == VF.kind else each.reason,  # noise cannot hide it
+        )
+        for each, first, last in zip(stretches, firsts, lasts, strict=True)
+        for other in others[first:last]
+    ]
+
+
+def outside(stretches: list[Stretch], beats: np.ndarray, fs: float) -> np.ndarray:
+    """Whether each beat lies clear of `stretches`."""
+    slack = round(LOST_S * fs)
+    return overlap(stretches, beats - slack, beats + slack) < slack
+
+
+def unbroken_pieces(
+    samples: np.ndarray, fs: float, beats: np.ndarray, stretches: list[Stretch]
+) -> list[Piece]:
+    """Cut a signal at `stretches`, since a model would take a gap for a pause."""
+    after_gap = overlap(stretches, np.roll(beats, 1), beats) > round(LOST_S * fs)
+    starts = sorted({0, *np.flatnonzero(after_gap).tolist(), len(beats)})
+    margin, pieces = round(MARGIN_S * fs), []
+    for start, end in pairwise(starts):
+        # A piece ends halfway to the next, so that their waves cannot overlap.
+        first = max(beats[start] - margin, (beats[start - 1] + beats[start]) // 2 if start else 0)
+        last = beats[end - 1] + margin
+        last = min(last, (beats[end - 1] + beats[end]) // 2) if end < len(beats) else last
+        pieces.append(
+            Piece(samples[first:last], beats[start:end] - first, first, slice(start, end))
+        )
+    return pieces

@@ -1,11 +1,12 @@
-"""The summary of one recording. docs/summary.md defines each figure."""
+"""The summary of one recording, with its warnings. docs/summary.md defines each figure."""
 
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from beatforge.analysis.beats import texts_of
 from beatforge.analysis.events import (
     ECTOPIC,
     Event,
@@ -14,15 +15,26 @@ from beatforge.analysis.events import (
     local_rate_bpm,
     normal_intervals_ms,
 )
+from beatforge.analysis.signals import Signal
 from beatforge.analysis.stretches import Stretch
-from beatforge.analysis.table import texts_of
 from beatforge.analysis.variability import variability
-from beatforge.runners.labels import AAMI_CLASSES, FIBRILLATION, VENTRICULAR
+from beatforge.rhythms import AF, DETECTED, VF
+from beatforge.runners.labels import AAMI_CLASSES
 
 if TYPE_CHECKING:
     import pandas as pd
 
 INTERVALS = ("pr_ms", "qrs_ms", "qt_ms", "qtc_ms")
+
+NO_BEATS_FOUND = "no beats found; the signal is flat, is noise, or is not an ECG"
+NOT_HUMAN = (
+    "the signal beats about {:.0f} times a minute, far outside the human range that the models "
+    "know; if it is a human's, check the sampling rate"
+)
+HUMAN_BPM, FASTEST_BPM = (18, 330), 1200
+PIECE_S, PIECES = 4, 8
+SPIKY = 4  # kurtosis of the slope: 1.5 for a sine, 3 for noise
+DOMINANT = 8  # times the power at any human rate
 
 
 def summarise(
@@ -30,11 +42,11 @@ def summarise(
 ) -> dict[str, Any]:
     """Plain values that JSON can hold. A figure that there is nothing to measure for is None."""
     rr_ms, labels = beats["rr_ms"].to_numpy(), texts_of(beats, "label")
-    unusable = [each for each in stretches if each.reason != VENTRICULAR]
+    unusable = [each for each in stretches if each.reason != VF.kind]
     ventricular = [
         event_of(reason, start / fs, end / fs, 0)
         for start, end, reason in stretches
-        if reason == VENTRICULAR
+        if reason == VF.kind
     ]
     events = sorted(find_events(beats) + ventricular, key=lambda each: each.start_s)
     kinds = Counter(event.kind for event in events)
@@ -67,7 +79,7 @@ def summarise(
 
 
 def heart_rates_bpm(rr_ms: np.ndarray, local_bpm: np.ndarray) -> dict[str, float | None]:
-    """The local rate ignores pauses and the mean does not, so the mean may be the lowest."""
+    """The mean, lowest and highest rate. Only the mean counts pauses, so it may be the lowest."""
     mean = _of_known(lambda known: 60_000 / known.mean(), rr_ms)
     rates = np.append(local_bpm, mean or np.nan)
     return {
@@ -78,14 +90,63 @@ def heart_rates_bpm(rr_ms: np.ndarray, local_bpm: np.ndarray) -> dict[str, float
 
 
 def _af_burden_percent(beats: "pd.DataFrame", ventricular: list[Event]) -> float | None:
-    """The moments before the first beat and after the last are left out: they have no rhythm."""
+    """The share in AF of the time that has a rhythm, which runs from the first beat to the last."""
     rhythms, rr_s = texts_of(beats, "rhythm"), np.nan_to_num(beats["rr_ms"].to_numpy()) / 1000
     if not (judged_s := rr_s[rhythms != ""].sum()):
         return None
     judged_s += sum(each.end_s - each.start_s for each in ventricular)
-    return float(100 * rr_s[rhythms == FIBRILLATION].sum() / judged_s)
+    return float(100 * rr_s[rhythms == AF.name].sum() / judged_s)
 
 
 def _of_known(measure: Callable[[np.ndarray], Any], values: np.ndarray) -> float | None:
     known = values[~np.isnan(values)]
     return float(measure(known)) if len(known) else None
+
+
+def in_brief(summary: dict[str, Any]) -> str:
+    """A summary in one line."""
+    rate, lost_s = summary["heart_rate_bpm"], summary["duration_s"] - summary["usable_s"]
+    facts = [
+        f"{summary['beat_count']} beats",
+        *(f"{count} {name}" for name, count in summary["beats_by_label"].items() if count),
+        *([f"{rate:.0f} bpm"] if rate else []),
+        *([f"{lost_s:.0f} s unusable"] if lost_s >= 1 else []),
+        *_rhythms_in_brief(summary),
+    ]
+    return ", ".join(facts)
+
+
+def _rhythms_in_brief(summary: dict[str, Any]) -> Iterator[str]:
+    for rhythm in DETECTED:
+        if episodes := [each for each in summary["events"] if each["kind"] == rhythm.kind]:
+            length_s = sum(each["end_s"] - each["start_s"] for each in episodes)
+            burden = f", burden {summary['af_burden_percent']:.1f}%" if rhythm == AF else ""
+            yield f"{rhythm.wording} ({length_s:.0f} s{burden})"
+    if summary["verdict"]:
+        yield f"the model's verdict: {summary['verdict']}"
+
+
+def warnings_about(racing: float | None, summary: dict[str, Any]) -> list[str]:
+    rate_bpm = racing or summary["heart_rate_bpm"]
+    if rate_bpm and not HUMAN_BPM[0] <= rate_bpm <= HUMAN_BPM[1]:
+        return [NOT_HUMAN.format(rate_bpm)]
+    return [] if summary["beat_count"] or summary["events"] else [NO_BEATS_FOUND]
+
+
+def racing_bpm(signal: Signal) -> float | None:
+    """The rate of spikes that come too fast for the detector, as a mouse's do."""
+    size = min(round(PIECE_S * signal.fs), len(signal.samples))
+    pieces = signal.samples[: len(signal.samples) // size * size].reshape(-1, size)
+    slopes = np.diff(pieces[:: 1 + len(pieces) // PIECES].astype(np.float64))
+    energy = slopes[slopes.any(axis=1)] ** 2
+    energy /= energy.mean(axis=1, keepdims=True)
+    if not len(energy) or np.median((energy**2).mean(axis=1)) < SPIKY:
+        return None
+    sizes = np.sqrt(energy) - np.sqrt(energy).mean(axis=1, keepdims=True)
+    powers = np.median(np.abs(np.fft.rfft(sizes * np.hanning(size - 1))) ** 2, axis=0)
+    bpm = 60 * np.fft.rfftfreq(size - 1, 1 / signal.fs)
+    human = powers[(bpm > 2 * HUMAN_BPM[0]) & (bpm < 0.9 * HUMAN_BPM[1])].max()
+    racing = np.where((bpm > HUMAN_BPM[1]) & (bpm <= FASTEST_BPM), powers, 0)
+    if racing.max() <= DOMINANT * human:
+        return None
+    return float(bpm[(racing > racing.max() / 2).argmax()])  # and not a harmonic

@@ -9,7 +9,7 @@ from typing import Annotated
 from typer import Argument, Exit, Option
 
 from beatforge.analysis.release import load_release
-from beatforge.analysis.wording import in_brief
+from beatforge.analysis.summary import in_brief
 from beatforge.cli.options import TIMES, LeadOption, ReleaseOption, seconds
 from beatforge.cli.terminal import complain, progress_bar, say
 from beatforge.errors import InputError

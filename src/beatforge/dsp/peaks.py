@@ -66,10 +66,10 @@ def median(rows: np.ndarray, axis: int) -> np.ndarray:
     return (ordered.take((count - 1) // 2, axis) + ordered.take(count // 2, axis)) / 2
 
 
-def cosines(shapes: np.ndarray, usual: np.ndarray) -> np.ndarray:
-    """How alike each of `shapes`, along their last axis, is to the `usual` one."""
-    sizes = np.sqrt(np.einsum("...w,...w", shapes, shapes))
-    return np.einsum("...w,w", shapes, usual) / (sizes * np.sqrt(usual @ usual) + TINY)
+def cosines(windows: np.ndarray, usual: np.ndarray) -> np.ndarray:
+    """How alike each of `windows`, along their last axis, is to the `usual` one."""
+    sizes = np.sqrt(np.einsum("...w,...w", windows, windows))
+    return np.einsum("...w,w", windows, usual) / (sizes * np.sqrt(usual @ usual) + TINY)
 
 
 def on_one_wave(signal: np.ndarray, positions: np.ndarray) -> np.ndarray:

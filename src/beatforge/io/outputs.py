@@ -13,6 +13,7 @@ import numpy as np
 
 from beatforge.io.atomic import write_atomically, write_json
 from beatforge.io.kinds import record_path
+from beatforge.rhythms import RHYTHMS
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -20,12 +21,7 @@ if TYPE_CHECKING:
 FORMAT = 1  # of the four files together; the summary states it
 SUFFIXES = (".beats.csv", ".beat", ".html", ".summary.json")
 EMPTY_ANNOTATIONS = b"\0\0"  # the end mark alone, which wfdb reads but will not write
-RHYTHM_NOTES = {  # by kind of event; where two overlap, the first holds
-    "ventricular fibrillation": "(VF",
-    "atrial fibrillation": "(AFIB",
-    "V bigeminy": "(B",
-    "V trigeminy": "(T",
-}
+RHYTHM_NOTES = {each.kind: f"({each.name}" for each in RHYTHMS}  # of two at once, the first holds
 OVERVIEW_FORMAT = 1  # of summary.csv
 FIRST_COLUMNS = ("file", "error", "output", "format")
 FORMULA = tuple("=+-@\t\r\n\uff1d\uff0b\uff0d\uff20")  # with their full-width twins

@@ -38,7 +38,7 @@ class Live:
         self.release, self.stream = load_release(release), Stream(source.fs, release)
         self.started = datetime.now(UTC).isoformat(timespec="milliseconds")
         self.lock, self.status, self.length = threading.RLock(), RUNNING, 0
-        self.heard, self.problem = time.monotonic(), ""
+        self.last_sample_time, self.problem = time.monotonic(), ""
         self.samples = np.empty(0)
         self.beats: deque[dict[str, Any]] = deque(maxlen=64)
         self.recorder: Recorder | None = None
@@ -70,7 +70,7 @@ class Live:
             step = max(int(self.fs // SHOWN_FS), 1)
             first = -(-max(self.length - round(SHOWN_S * self.fs), 0) // step) * step
             shown = self.samples[len(self.samples) - (self.length - first) :: step]
-            silent = self.status == RUNNING and time.monotonic() - self.heard > SILENT_S
+            silent = self.status == RUNNING and time.monotonic() - self.last_sample_time > SILENT_S
             return {
                 "status": "no samples" if silent else self.status,
                 "source": self.source.name,
@@ -125,7 +125,7 @@ class Live:
             self.warn(f"warning: {self.pace.warning}")
 
     def _take(self, samples: np.ndarray) -> None:
-        self.length, self.heard = self.length + len(samples), time.monotonic()
+        self.length, self.last_sample_time = self.length + len(samples), time.monotonic()
         self.samples = np.append(self.samples, samples)[-round(KEPT_S * self.fs) :]
         try:
             if self.recorder:
@@ -138,7 +138,7 @@ class Live:
         if self.status == RUNNING and status != RUNNING:
             self._report(self.stream.flush())
         if self.status == UNPLUGGED and status == RUNNING:  # keeps the time, and marks the gap
-            for _ in range(max(round(time.monotonic() - self.heard), 1)):
+            for _ in range(max(round(time.monotonic() - self.last_sample_time), 1)):
                 self._take(np.full(round(self.fs), np.nan))
             self.stream.flush()
             self.beats.clear()

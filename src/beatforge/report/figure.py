@@ -1,15 +1,17 @@
 """A few seconds of a result, as a matplotlib figure."""
 
+from itertools import cycle
+
 import numpy as np
 import pandas as pd
 
-from beatforge.analysis.result import Result
-from beatforge.analysis.table import texts_of
-from beatforge.analysis.wild import without_wild_samples
+from beatforge.analysis.beats import texts_of
+from beatforge.analysis.outliers import without_outliers
 from beatforge.errors import InputError
 from beatforge.io.leads import Recording
+from beatforge.report.result import Result
 from beatforge.report.strips import STRIP_S
-from beatforge.runners.labels import ATRIAL, VENTRICULAR
+from beatforge.rhythms import DETECTED
 
 try:
     from matplotlib.axes import Axes
@@ -52,8 +54,8 @@ def _trace(axes: Axes, recording: Recording, index: int, start_s: float, end_s: 
     first, last = round(start_s * recording.fs), round(end_s * recording.fs)
     samples = recording.signal.reshape(len(recording.signal), -1)[first:last, index]
     times_s = (first + np.arange(len(samples))) / recording.fs
-    if end_s - start_s >= STRIP_S:  # less may hold too few beats to tell them from wild samples
-        samples = without_wild_samples(samples, recording.fs)
+    if end_s - start_s >= STRIP_S:  # less may hold too few beats to tell them from outliers
+        samples = without_outliers(samples, recording.fs)
     axes.plot(times_s, samples, color=INK, linewidth=0.8)
     axes.set_ylabel(f"Lead {index}" if recording.leads else "ECG")
 
@@ -66,7 +68,7 @@ def _waves(axes: Axes, beats: pd.DataFrame, fs: float) -> None:
 
 
 def _labels(axes: Axes, beats: pd.DataFrame) -> None:
-    """Of many beats, only those that are not N."""
+    """Write the label above each beat; of many beats, only those that are not N."""
     if len(beats) > MOST_MARKED:
         beats = beats[~np.isin(texts_of(beats, "label"), ["N", ""])][:MOST_MARKED]
     above = axes.get_xaxis_transform()
@@ -76,11 +78,11 @@ def _labels(axes: Axes, beats: pd.DataFrame) -> None:
 
 
 def _episodes(axes: Axes, result: Result, start_s: float, end_s: float) -> None:
-    """A bar along the bottom for each fibrillation and each unusable stretch."""
+    """A bar along the bottom for each episode of a rhythm and each unusable stretch."""
     events = result.summary["events"]
     kinds = {
-        f"{kind} detected by the model": (colour, [n for n in events if n["kind"] == kind])
-        for kind, colour in ((ATRIAL, LABELS["S"]), (VENTRICULAR, LABELS["V"]))
+        rhythm.wording: (colour, [n for n in events if n["kind"] == rhythm.kind])
+        for rhythm, colour in zip(DETECTED, cycle(LABELS[name] for name in "VSFQ"))
     } | {"unusable": (GREY, result.summary["unusable"])}
     for name, (colour, listed) in kinds.items():
         spans = [(each["start_s"], each["end_s"]) for each in listed]

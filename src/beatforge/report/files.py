@@ -7,22 +7,22 @@ from typing import Any
 
 import numpy as np
 
-from beatforge.analysis import result
-from beatforge.analysis.leads import Leads
+from beatforge.analysis.chain import Progress, analyze_intervals, analyze_recording
 from beatforge.analysis.release import Release
-from beatforge.analysis.signals import as_intervals
+from beatforge.analysis.signals import Leads, as_intervals
 from beatforge.errors import InputError
 from beatforge.io.intervals import IntervalsError
 from beatforge.io.leads import Lead, Recording
 from beatforge.io.outputs import write_outputs
 from beatforge.io.recording import read
+from beatforge.report.result import Result
 
 FILE_SHARE = 0.2  # of the progress, for reading and again for writing
 
 
 @dataclass(frozen=True)
 class Part:
-    """Of a recording, in seconds from its start."""
+    """A part of a recording, in seconds from its start."""
 
     start_s: float = 0
     end_s: float = math.inf
@@ -42,7 +42,7 @@ def analyze_file(
     release: Release,
     lead: Lead = None,
     fs: float | None = None,
-    show: result.Progress = lambda *_: None,
+    show: Progress = lambda *_: None,
     part: Part = WHOLE,
     report: bool = True,
 ) -> dict[str, Any]:
@@ -70,23 +70,20 @@ def analyze_file(
     return summary
 
 
-def _of_signal(
-    recording: Recording, release: Release, part: Part, show: result.Progress
-) -> result.Result:
+def _of_signal(recording: Recording, release: Release, part: Part, show: Progress) -> Result:
     def between(done: float, step: str) -> None:
         show(FILE_SHARE + done * (1 - 2 * FILE_SHARE), step)
 
     fs = recording.fs
     first, end = (round(at_s * fs) for at_s in part.within(len(recording.signal) / fs))
-    return result.analyze_release(
-        release, Leads.of(recording.signal[first:end], fs), between, first
-    )
+    leads = Leads.of(recording.signal[first:end], fs)
+    return Result(*analyze_recording(release, leads, between, first))
 
 
-def _of_intervals(listed: IntervalsError, release: Release, part: Part) -> result.Result:
+def _of_intervals(listed: IntervalsError, release: Release, part: Part) -> Result:
     times_s = np.append(0, np.cumsum(as_intervals(listed.rr_ms))) / 1000
     start_s, end_s = part.within(times_s[-1])
     first, last = np.searchsorted(times_s, start_s), np.searchsorted(times_s, end_s, "right") - 1
-    found = result.analyze_intervals(release, listed.rr_ms[first:last], float(times_s[first]))
+    found = Result(*analyze_intervals(release, listed.rr_ms[first:last], float(times_s[first])))
     found.summary["warnings"] += listed.warnings
     return found

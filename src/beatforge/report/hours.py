@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
+from beatforge.analysis.beats import texts_of
 from beatforge.analysis.events import ECTOPIC, local_rate_bpm
-from beatforge.analysis.result import Result
 from beatforge.analysis.summary import heart_rates_bpm
-from beatforge.analysis.table import texts_of
 from beatforge.report.drawing import Clock
-from beatforge.runners.labels import ATRIAL
+from beatforge.report.result import Result
+from beatforge.rhythms import AF
 
 HOUR_S = 3600
 
@@ -26,7 +26,7 @@ def hourly(result: Result, clock: Clock) -> list[dict[str, Any]]:
     rr_ms, labels = beats["rr_ms"].to_numpy(), texts_of(beats, "label")
     local_bpm, cuts = local_rate_bpm(rr_ms), np.searchsorted(beats["time_s"].to_numpy(), edges)
     lost = _spans_s(summary["unusable"])
-    fibrillating = _spans_s([each for each in summary["events"] if each["kind"] == ATRIAL])
+    fibrillating = _spans_s([each for each in summary["events"] if each["kind"] == AF.kind])
     kinds = [Counter[str]() for _ in edges[1:]]
     for event in summary["events"]:
         kinds[np.searchsorted(inner, event["start_s"], "right")][event["kind"]] += 1

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from beatforge.analysis.beats import texts_of
 from beatforge.analysis.events import local_rate_bpm
-from beatforge.analysis.result import Result
-from beatforge.analysis.table import texts_of
+from beatforge.report.result import Result
 from beatforge.report.strips import STRIP_S
 
 TRACES, LISTED = 380, 12_000  # in all, which keeps the page of any recording under 10 MB

@@ -6,13 +6,14 @@ from importlib.metadata import version
 
 from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 
-from beatforge.analysis.result import Result
 from beatforge.io.leads import Recording
 from beatforge.report import charts
 from beatforge.report.drawing import Axis, Clock, elapsed
 from beatforge.report.hours import hourly
 from beatforge.report.moments import WHOLE_S, Group, choose_moments
+from beatforge.report.result import Result
 from beatforge.report.strips import paper_for
+from beatforge.rhythms import DETECTED, RHYTHMS
 
 SHORT_LEADS, LONG_LEADS = 12, 3  # the most that are drawn
 
@@ -20,13 +21,15 @@ SHORT_LEADS, LONG_LEADS = 12, 3  # the most that are drawn
 def render_report(
     name: str, recording: Recording | None, result: Result, start: datetime | None = None
 ) -> str:
-    """Without a recording, as for intervals alone, it has no strips."""
+    """The report's HTML. Without a recording, as for intervals alone, it has no strips."""
     clock, is_short = Clock(start), result.summary["duration_s"] <= WHOLE_S
     paper = recording and paper_for(recording, result, SHORT_LEADS if is_short else LONG_LEADS)
     groups = choose_moments(result, len(paper.leads) if paper else 1)
     x = charts.time_axis(result.summary, clock)
     return _template().render(
         name=name,
+        rhythms=RHYTHMS,
+        detected=[each for each in DETECTED if each.kind in {group.title for group in groups}],
         recording=recording,
         summary=result.summary,
         clock=clock,

@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from beatforge.analysis.result import Result
-from beatforge.analysis.table import texts_of
-from beatforge.analysis.wild import without_wild_samples
+from beatforge.analysis.beats import texts_of
+from beatforge.analysis.outliers import without_outliers
 from beatforge.dsp.filters import moving_mean
 from beatforge.dsp.resampling import resample
 from beatforge.io.leads import MILLIVOLTS, Recording
 from beatforge.report.drawing import line
+from beatforge.report.result import Result
 from beatforge.runners.labels import AAMI_CLASSES
 
 # Drawings are in tenths of a millimetre. At 25 mm/s, a sample at FS is one of them wide.
@@ -100,8 +100,8 @@ def _trace(recording: Recording, start_s: float, length_s: float) -> np.ndarray:
     signal, fs, margin_s = recording.signal, recording.fs, BASELINE_WIDTH / FS / 2
     first = max(round((start_s - margin_s) * fs), 0)
     piece = signal[first : round((start_s + length_s + margin_s) * fs)]
-    if length_s >= STRIP_S:  # less may hold too few beats to tell them from wild samples
-        piece = without_wild_samples(piece, fs)
+    if length_s >= STRIP_S:  # less may hold too few beats to tell them from outliers
+        piece = without_outliers(piece, fs)
     places = (start_s - first / fs) * FS + np.arange(round(length_s * FS))
     known = np.flatnonzero(np.isfinite(piece))
     if not len(known):

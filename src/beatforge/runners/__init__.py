@@ -26,5 +26,5 @@ def runner_module(recipe: str) -> str:
 
 
 def runner_class(recipe: str) -> Callable[..., Any]:
-    """Imported on demand, so that what runs one system depends on no other."""
+    """The class of a system's runner, imported on demand."""
     return getattr(importlib.import_module(runner_module(recipe)), SYSTEMS[recipe])

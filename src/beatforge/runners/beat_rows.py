@@ -12,7 +12,7 @@ from beatforge.dsp.filters import TINY, compand, moving_mean
 from beatforge.dsp.peaks import centres_of_energy
 from beatforge.dsp.resampling import resample
 from beatforge.dsp.windows import around, in_chunks, interpolate_around
-from beatforge.runners.sequences import (
+from beatforge.runners.series import (
     CHUNK,
     distance,
     log_intervals,
@@ -35,21 +35,21 @@ SHARP_FLOOR = 0.15  # of the QRS complex
 LIMIT = 1.5  # bounds the range that int8 must cover
 
 
-class Cuts(NamedTuple):
-    """A row for each beat, before it is compared with any other."""
+class Segments(NamedTuple):
+    """The signal around each beat, a row each."""
 
     centres: np.ndarray  # in samples at FS
-    shapes: np.ndarray
+    waveforms: np.ndarray
     sharp: np.ndarray
 
 
 def describe_beats(signal: np.ndarray, fs: float, beats: np.ndarray) -> np.ndarray:
     """A row of `WIDTH` for each of one or more `beats`: three traces, then the measures."""
-    return over_cuts(describe_cuts, signal, fs, beats)
+    return over_segments(describe_segments, signal, fs, beats)
 
 
-def over_cuts(
-    function: Callable[[Cuts], np.ndarray],
+def over_segments(
+    function: Callable[[Segments], np.ndarray],
     signal: np.ndarray,
     fs: float,
     beats: np.ndarray,
@@ -67,30 +67,32 @@ def over_cuts(
     return in_chunks(of_chunk, beats * (FS / fs), CHUNK, REACH + margin)
 
 
-def cut_beats(narrow: np.ndarray, sharp: np.ndarray, positions: np.ndarray) -> Cuts:
+def cut_beats(narrow: np.ndarray, sharp: np.ndarray, positions: np.ndarray) -> Segments:
     level = narrow - moving_mean(narrow, BASELINE_WIDTH)
     centres = centres_of_energy(level, positions)
-    shapes = interpolate_around(level, centres, OFFSETS)
-    shapes -= shapes[:, PR_SEGMENT].mean(axis=1, keepdims=True)
-    return Cuts(centres, shapes, around(sharp, np.floor(centres + 0.5).astype(np.int64), OFFSETS))
+    waveforms = interpolate_around(level, centres, OFFSETS)
+    waveforms -= waveforms[:, PR_SEGMENT].mean(axis=1, keepdims=True)
+    return Segments(
+        centres, waveforms, around(sharp, np.floor(centres + 0.5).astype(np.int64), OFFSETS)
+    )
 
 
-def describe_cuts(cuts: Cuts) -> np.ndarray:
-    centres, shapes, sharp = cuts
+def describe_segments(segments: Segments) -> np.ndarray:
+    centres, waveforms, sharp = segments
     log_rr = log_intervals(centres / FS)
-    weights = _typicality(shapes[:, QRS], log_rr)
-    usual = weighted_mean(shapes, weights, NEIGHBOURS)
+    weights = _typicality(waveforms[:, QRS], log_rr)
+    usual = weighted_mean(waveforms, weights, NEIGHBOURS)
     size = np.ptp(usual[:, QRS], axis=1, keepdims=True) + TINY
     upright = np.where(usual[:, QRS].max(axis=1, keepdims=True) < size / 2, -1 / size, 1 / size)
-    shapes, usual = shapes * upright, usual * upright
+    waveforms, usual = waveforms * upright, usual * upright
 
     rows = np.empty((len(centres), WIDTH), np.float32)
     traces = rows[:, :-MEASURES].reshape(len(rows), TRACES, -1)
-    traces[:, 0], traces[:, 1] = shapes, shapes - usual
+    traces[:, 0], traces[:, 1] = waveforms, waveforms - usual
     floor = sharp.mean(axis=1, keepdims=True) / SHARP_FLOOR
     level = np.hypot(size, floor)
     traces[:, 2] = sharp / level * (size / level)  # fades where hum or muscle would drown a spike
-    measures = _likeness(shapes, usual, weights) + _timing(log_rr, weights)
+    measures = _likeness(waveforms, usual, weights) + _timing(log_rr, weights)
     rows[:, -MEASURES:] = np.transpose(measures)
     return compand(rows, LIMIT)
 
@@ -118,11 +120,11 @@ def _typicality(complexes: np.ndarray, log_rr: np.ndarray) -> np.ndarray:
     return weights
 
 
-def _likeness(shapes: np.ndarray, usual: np.ndarray, weights: np.ndarray) -> list[np.ndarray]:
+def _likeness(waveforms: np.ndarray, usual: np.ndarray, weights: np.ndarray) -> list[np.ndarray]:
     """For the QRS complex and the P wave: how near each is to the usual one, and to the last."""
     measures = []
     for part in (QRS, P_WAVE):
-        own, model = np.diff(shapes[:, part]), np.diff(usual[:, part])
+        own, model = np.diff(waveforms[:, part]), np.diff(usual[:, part])
         apart = distance(own, model)
         scatter = weighted_mean(apart, weights, NEIGHBOURS) + 1e-3
         norms = [distance(each, 0) + 1e-3 for each in (own, model)]

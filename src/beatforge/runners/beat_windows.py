@@ -16,7 +16,7 @@ BATCH = 64
 
 
 def prepare(signal: np.ndarray, fs: float) -> np.ndarray:
-    """The papers use millivolts. Scaling by the RMS serves recordings in any unit."""
+    """The signal at `FS`, scaled by its RMS so that any unit serves. The papers use mV."""
     return normalise(resample(signal, fs, FS), BASELINE_WIDTH, LEVEL_WIDTH).clip(-LIMIT, LIMIT)
 
 

@@ -8,7 +8,7 @@ from beatforge.dsp.filters import normalise
 from beatforge.dsp.peaks import local_maxima, median, on_one_wave, snap_to_extremum, strongest
 from beatforge.dsp.resampling import resample
 from beatforge.dsp.windows import around, in_chunks, span
-from beatforge.runners.odds import logit
+from beatforge.runners.probabilities import logit
 from beatforge.runners.runtime import Network
 
 FS = 90  # both mains frequencies lie above half this rate, so resampling removes hum
@@ -18,7 +18,7 @@ BASELINE_WIDTH = 32
 LEVEL_WIDTH = 1024  # 11 s: long enough that a pause is not amplified into beats
 LIMIT = 10  # times the RMS; bounds the range that int8 must cover
 REFRACTORY_S = 0.19
-ROOM = (1.05, 1.6)  # usual intervals between a mark's neighbours, from crowded to a gap
+GAPS = (1.05, 1.6)  # usual intervals between a mark's neighbours, from crowded to a gap
 NEIGHBOURS = 8
 SILENCE_S = 5  # about half of `LEVEL_WIDTH`: so far from any beat, faint noise is amplified
 CHANCE, BARELY, SURE = 0.55, 0.65, 0.95
@@ -32,7 +32,7 @@ def prepare(resampled: np.ndarray) -> np.ndarray:
 
 
 def upright(prepared: np.ndarray) -> np.ndarray:
-    """With the larger peaks up, a lead and its inverse give the network the same input."""
+    """The signal with its larger peaks up, so that a lead and its inverse give one input."""
     return -prepared if np.dot(prepared * prepared, prepared) < 0 else prepared
 
 
@@ -68,11 +68,11 @@ class HeatmapDetector:
         return positions[kept], logits[frames[kept]]
 
     def are_beats(self, positions: np.ndarray, logits: np.ndarray) -> np.ndarray:
-        noise = _is_mere_noise(logits) | _is_stranded(positions, logits)
+        noise = _is_mere_noise(logits) | _is_isolated(positions, logits)
         return self._fits_the_rhythm(positions, logits) & ~noise
 
     def _fits_the_rhythm(self, positions: np.ndarray, logits: np.ndarray) -> np.ndarray:
-        """A doubtful mark is a beat more often where it fills a gap than where it splits one."""
+        """Whether each mark passes its threshold, which is lower in a gap of the rhythm."""
         needed = logit(self.crowded_threshold or self.threshold), logit(self.threshold)
         fits, likely = logits > needed[0], positions[logits > 0]
         if len(likely) < 3:
@@ -81,23 +81,23 @@ class HeatmapDetector:
         first, last = np.searchsorted(likely, doubtful), np.searchsorted(likely, doubtful, "right")
         bounded = np.concatenate([[-np.inf], likely, [np.inf]])  # there is room at either end
         usual = median(around(np.diff(likely), first - 1, span(NEIGHBOURS)), axis=1)
-        room = (bounded[last + 1] - bounded[first]) / usual
-        fits[~fits] = logits[~fits] > np.interp(room, ROOM, needed)
+        gap = (bounded[last + 1] - bounded[first]) / usual
+        fits[~fits] = logits[~fits] > np.interp(gap, GAPS, needed)
         return fits
 
 
 def _is_mere_noise(logits: np.ndarray) -> np.ndarray:
-    """Noise alone gives a run of marks that are all barely likely; a heart gives some sure ones."""
-    company = around(logits, span(NEIGHBOURS), np.arange(len(logits))).mean(axis=0)
+    """Whether each mark lies in a run of barely likely ones. A heart gives some sure ones."""
+    nearby = around(logits, span(NEIGHBOURS), np.arange(len(logits))).mean(axis=0)
     sure = logits >= logit(SURE)
-    # Sure marks lend their company to the noise beside them, so plain noise reaches up to them.
+    # Sure marks raise the mean of the noise beside them, so clear noise extends up to them.
     spell = np.cumsum(sure)
-    plain = _share_a_group(spell, (company < logit(CHANCE)) & ~sure)
-    return ((company < logit(BARELY)) | plain) & ~sure
+    plain = _share_a_group(spell, (nearby < logit(CHANCE)) & ~sure)
+    return ((nearby < logit(BARELY)) | plain) & ~sure
 
 
-def _is_stranded(positions: np.ndarray, logits: np.ndarray) -> np.ndarray:
-    """The marks after a silence, up to the next one, are noise unless one of them is sure."""
+def _is_isolated(positions: np.ndarray, logits: np.ndarray) -> np.ndarray:
+    """Whether each mark lies in a group that follows a silence and holds no sure mark."""
     group = np.cumsum(np.diff(positions, prepend=positions[:1]) > SILENCE_S * FS)
     return (group > 0) & ~_share_a_group(group, logits >= logit(SURE))
 

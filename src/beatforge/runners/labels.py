@@ -1,4 +1,4 @@
-"""The classes of beats, rhythms and strips."""
+"""The classes of beats and of strips, and the points that are marked on a beat's waves."""
 
 import numpy as np
 
@@ -7,11 +7,13 @@ AAMI_CLASSES = {"N": "NLRBej", "S": "AaJSn", "V": "VrE", "F": "F", "Q": "/fQ"}
 N, S, V, F, Q = range(len(AAMI_CLASSES))
 NOT_A_BEAT = "non_qrs"
 
-SINUS, FIBRILLATION = "N", "AFIB"  # as WFDB names rhythms. The first stands for any other too
-ATRIAL, VENTRICULAR = "atrial fibrillation", "ventricular fibrillation"  # kinds of episode
 VERDICTS = ("normal", "af", "other", "noisy")
 
 UNLABELLED = -1
+
+POINTS = ("p_on", "p_peak", "p_off", "qrs_on", "qrs_off", "t_on", "t_peak", "t_off")
+P, QRS, T = slice(0, 3), slice(3, 5), slice(5, 8)  # among the points
+OPTIONAL_WAVES = (P, T)
 
 
 def class_indices(symbols: np.ndarray, classes: dict[str, str]) -> np.ndarray:

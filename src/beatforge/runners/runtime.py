@@ -11,7 +11,7 @@ Network = Callable[[np.ndarray], np.ndarray]
 
 
 def quiet_onnxruntime() -> ModuleType:
-    """Imported late, as it is slow, and with its telemetry off: a health tool sends nothing."""
+    """Import ONNX Runtime, which is slow, with its telemetry off."""
     os.environ["ORT_DISABLE_TELEMETRY"] = "1"  # read as it loads, before any call can stop it
     import onnxruntime
 

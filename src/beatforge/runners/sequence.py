@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from beatforge.runners.beat_rows import Cuts, describe_cuts, over_cuts
+from beatforge.runners.beat_rows import Segments, describe_segments, over_segments
 from beatforge.runners.runtime import Network
-from beatforge.runners.sequences import along_beats
+from beatforge.runners.series import along_beats
 
 MARGIN = 32  # in beats
 
@@ -16,7 +16,7 @@ class SequenceClassifier:
     network: Network
 
     def __call__(self, signal: np.ndarray, fs: float, beats: np.ndarray) -> np.ndarray:
-        return over_cuts(self._run, signal, fs, beats, MARGIN)
+        return over_segments(self._run, signal, fs, beats, MARGIN)
 
-    def _run(self, cuts: Cuts) -> np.ndarray:
-        return along_beats(self.network, describe_cuts(cuts), MARGIN)
+    def _run(self, segments: Segments) -> np.ndarray:
+        return along_beats(self.network, describe_segments(segments), MARGIN)

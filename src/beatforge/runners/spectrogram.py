@@ -14,7 +14,7 @@ RANGE_DB = (-30, 40)
 
 
 def images(prepared: np.ndarray, centres: np.ndarray, size: tuple[int, int]) -> np.ndarray:
-    """(beats, height, width, 3) pictures, from a signal that `segment.prepare` has made."""
+    """(beats, height, width, 3) pictures, from a signal that `beat_windows.prepare` has made."""
     return draw(stft_db(around(prepared, centres, OFFSETS), WINDOW, HOP), RANGE_DB, size)
 
 

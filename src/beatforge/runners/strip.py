@@ -5,29 +5,20 @@ from dataclasses import dataclass
 import numpy as np
 
 from beatforge.runners import beat_rows
-from beatforge.runners.findings import Findings
 from beatforge.runners.labels import AAMI_CLASSES, VERDICTS, N, S
-from beatforge.runners.odds import as_input
+from beatforge.runners.probabilities import Predictions, as_input
 from beatforge.runners.runtime import Network
-from beatforge.runners.sequences import along_beats
+from beatforge.runners.series import along_beats
 
 WIDTH = beat_rows.WIDTH + len(AAMI_CLASSES) + 4
 MARGIN = 16  # beats
 
 
-def describe_strip(
-    signal: np.ndarray,
-    fs: float,
-    beats: np.ndarray,
-    timing: Findings,
-    rhythm: Findings,
-    quality: np.ndarray,
-) -> np.ndarray:
-    """The classifier's row for each beat, and then what the other models made of it."""
+def describe_strip(rows: np.ndarray, timing: Predictions, rhythm: Predictions) -> np.ndarray:
+    """The classifier's input `rows`, followed by the other models' predictions for each beat."""
     early = timing.classes[:, S] - timing.classes[:, N]
-    heard = [early, timing.fibrillation, rhythm.classes, rhythm.fibrillation, quality]
-    rows = beat_rows.describe_beats(signal, fs, beats)
-    return np.hstack([rows, as_input(np.column_stack(heard))], dtype=np.float32)
+    logits = [early, timing.fibrillation, rhythm.classes, rhythm.fibrillation, rhythm.quality]
+    return np.hstack([rows, as_input(np.column_stack(logits))], dtype=np.float32)
 
 
 @dataclass(frozen=True)

@@ -5,11 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from beatforge.dsp.filters import compand
-from beatforge.dsp.windows import sustained
-from beatforge.runners.findings import Findings
-from beatforge.runners.odds import log_softmax, logit
+from beatforge.runners.probabilities import Predictions, log_softmax
 from beatforge.runners.runtime import Network
-from beatforge.runners.sequences import along_beats, log_intervals, nearby_mean, shifted
+from beatforge.runners.series import along_beats, log_intervals, nearby_mean, shifted
 
 CLASSES = "NSV"  # the first three of AAMI's; timing says nothing of the others
 WIDTH = 8
@@ -28,6 +26,10 @@ def describe_intervals(times_s: np.ndarray, ventricular: np.ndarray | None) -> n
     return np.transpose(columns).clip(-LIMIT, LIMIT).astype(np.float32, order="C")
 
 
+def as_predictions(logits: np.ndarray) -> Predictions:
+    return Predictions.unrated(log_softmax(logits[:, :-1]), logits[:, -1:])
+
+
 @dataclass(frozen=True)
 class TimingModel:
     """Runs a network that gives each beat the logits of `CLASSES`, and then of fibrillation."""
@@ -36,9 +38,6 @@ class TimingModel:
     threshold: float
     shortest_beats: int
 
-    def __call__(self, times_s: np.ndarray, ventricular: np.ndarray | None = None) -> Findings:
-        logits = along_beats(self.network, describe_intervals(times_s, ventricular), MARGIN)
-        return Findings(log_softmax(logits[:, :-1]), logits[:, -1])
-
-    def in_fibrillation(self, found: Findings) -> np.ndarray:
-        return sustained(found.fibrillation > logit(self.threshold), self.shortest_beats)
+    def __call__(self, times_s: np.ndarray, ventricular: np.ndarray | None = None) -> Predictions:
+        rows = describe_intervals(times_s, ventricular)
+        return as_predictions(along_beats(self.network, rows, MARGIN))

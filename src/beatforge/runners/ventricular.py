@@ -7,7 +7,7 @@ import numpy as np
 from beatforge.dsp.filters import moving_mean, normalise
 from beatforge.dsp.resampling import resample
 from beatforge.dsp.windows import in_chunks, runs, sustained
-from beatforge.runners.odds import logit
+from beatforge.runners.probabilities import logit
 from beatforge.runners.runtime import Network
 
 FS = 90  # the detector's, so that a stream needs one front end

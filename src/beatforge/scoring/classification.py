@@ -8,11 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from beatforge.analysis.classification import Classifier
+from beatforge.analysis.models import Classifier
 from beatforge.runners.labels import AAMI_CLASSES, NOT_A_BEAT, class_indices
-from beatforge.scoring.matching import compare
-from beatforge.scoring.rates import rates
-from beatforge.scoring.reference import RecordedBeats, ReferenceBeats
+from beatforge.scoring.matching import RecordedBeats, ReferenceBeats, compare, rates
 
 MISSED, EXTRA = "missed", "extra"
 OTHER = "other"  # a beat of a type that the model has no class for, which is never penalised

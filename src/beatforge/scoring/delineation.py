@@ -6,12 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from beatforge.analysis.table import Marker
-from beatforge.runners.points import POINTS
-from beatforge.scoring.matching import match
-from beatforge.scoring.rates import rates
-from beatforge.scoring.reference import RecordedWaves, ReferenceWaves
-from beatforge.scoring.tolerances import TOLERANCE_S, TOLERANCES_MS
+from beatforge.analysis.chain import Marker
+from beatforge.runners.labels import POINTS
+from beatforge.scoring.matching import (
+    TOLERANCE_S,
+    TOLERANCES_MS,
+    RecordedWaves,
+    ReferenceWaves,
+    match,
+    rates,
+)
 
 
 @dataclass(frozen=True)

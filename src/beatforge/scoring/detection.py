@@ -5,10 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from beatforge.analysis.finding import Finder
-from beatforge.scoring.matching import compare
-from beatforge.scoring.rates import rates
-from beatforge.scoring.reference import RecordedBeats, ReferenceBeats
+from beatforge.analysis.detection import Finder
+from beatforge.scoring.matching import RecordedBeats, ReferenceBeats, compare, rates
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from beatforge.scoring.rates import rates
+from beatforge.scoring.matching import rates
 
 DAY_S = 86_400
 

@@ -1,11 +1,48 @@
-"""Beat-by-beat comparison with a reference, by the rules of ANSI/AAMI EC57."""
+"""Matching marks with a reference by the rules of ANSI/AAMI EC57, and the rates that follow."""
 
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 
-from beatforge.scoring.reference import ReferenceBeats
-from beatforge.scoring.tolerances import TOLERANCE_S
+TOLERANCE_S = 0.15  # for a beat, inclusive
+TOLERANCES_MS = {"p_on": 50, "p_off": 50, "qrs_on": 40, "qrs_off": 40, "t_on": 50, "t_off": 100}
+
+
+class ReferenceBeats(Protocol):
+    @property
+    def name(self) -> str: ...
+    @property
+    def fs(self) -> float: ...
+    @property
+    def beats(self) -> np.ndarray: ...  # in samples
+    @property
+    def labels(self) -> np.ndarray: ...  # AAMI classes
+    @property
+    def beat_types(self) -> np.ndarray: ...  # WFDB symbols; empty where not known
+    @property
+    def rhythms(self) -> np.ndarray: ...
+    def is_scored(self, samples: np.ndarray) -> np.ndarray: ...
+
+
+class ReferenceWaves(Protocol):
+    @property
+    def fs(self) -> float: ...
+    @property
+    def marks(self) -> np.ndarray: ...  # the onset, peak and end of each wave
+    @property
+    def complete(self) -> bool: ...  # whether every wave is marked
+    def boundary(self, point: str) -> np.ndarray: ...
+
+
+class RecordedBeats(ReferenceBeats, Protocol):
+    @property
+    def signal(self) -> np.ndarray: ...
+
+
+class RecordedWaves(ReferenceWaves, Protocol):
+    @property
+    def signal(self) -> np.ndarray: ...
 
 
 def match(reference: np.ndarray, found: np.ndarray, tolerance: float) -> np.ndarray:
@@ -51,3 +88,11 @@ def compare(record: ReferenceBeats, found: np.ndarray, start_s: float = 0) -> Co
         np.setdiff1d(np.flatnonzero(wanted), pairs[:, 0]),
         np.setdiff1d(np.flatnonzero(got), pairs[:, 1]),
     )
+
+
+def rates(tp: float, fp: float, fn: float) -> dict[str, float]:
+    """Sensitivity, positive predictivity and F1, in percent; 0 where there is nothing to count."""
+    shares = {"se": (tp, tp + fn), "ppv": (tp, tp + fp), "f1": (2 * tp, 2 * tp + fp + fn)}
+    return {
+        name: round(100 * float(part / max(whole, 1)), 3) for name, (part, whole) in shares.items()
+    }

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from beatforge.analysis.leads import Leads
+from beatforge.analysis.chain import analyze_recording
 from beatforge.analysis.release import Release
-from beatforge.analysis.result import analyze_release
+from beatforge.analysis.signals import Leads
 from beatforge.errors import InputError
 from beatforge.io.leads import Lead
 from beatforge.io.recording import read
@@ -22,7 +22,7 @@ from beatforge.scoring.classification import (
     confusion,
     set_against,
 )
-from beatforge.scoring.rates import rates
+from beatforge.scoring.matching import rates
 
 FORMAT = 1
 
@@ -33,7 +33,7 @@ def marks_of_release(release: Release, lead: Lead) -> Marks:
     def marks(record: Path, _: Annotations) -> tuple[np.ndarray, np.ndarray]:
         recording = read(record, lead)
         try:
-            beats = analyze_release(release, Leads.of(recording.signal, recording.fs)).beats
+            beats = analyze_recording(release, Leads.of(recording.signal, recording.fs))[0]
         except InputError as error:
             raise InputError(f"{record}: {error}") from None
         return beats["time_s"].to_numpy(), beats["label"].to_numpy(str, na_value="N")

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from beatforge.runners.labels import VERDICTS
-from beatforge.scoring.rates import rates
+from beatforge.scoring.matching import rates
 
 
 def confusion(truths: Sequence[str], verdicts: Sequence[str]) -> pd.DataFrame:

@@ -16,7 +16,7 @@ from beatforge.errors import InputError
 from beatforge.io.atomic import write_atomically
 from beatforge.pipeline.export.firmware.running import parse_events
 from beatforge.pipeline.export.vectors import make_vectors
-from beatforge.runners.points import POINTS
+from beatforge.runners.labels import POINTS
 
 # Runs a script with every import of beatforge refused.
 ALONE = (

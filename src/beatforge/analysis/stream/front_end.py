@@ -3,15 +3,26 @@
 soxr would do for Python, but a microcontroller must be able to compute the very same values.
 """
 
+import math
+from collections import deque
 from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from beatforge.analysis.stream.guard import Guard
 from beatforge.dsp.windows import around, span
 from beatforge.runners.beat_rows import FS, WIDE_FS, sharpness
 
+# The guard.
+LOOK = 6  # steps each way
+CLUSTER = 6  # this many large steps together are a signal; four outliers make only five
+OVER_RANGE, OVER_CLUSTER = 3, 6  # octaves
+HOPS = 8  # that say how large the signal is
+STILL_HOPS = 3  # 2.1 s; no living signal holds one value for so long
+NOTHING = -9999  # the octave of 0
+LARGEST = float(np.finfo(np.float32).max)
+
+# The resampler.
 HOP = 64  # samples at FS
 RATIO = WIDE_FS // FS
 DELAY = 20  # samples at FS: half the low-pass filter
@@ -32,8 +43,50 @@ LAGS = np.arange(LOBES * STEPS + 1) / STEPS
 KERNEL = np.sinc(LAGS) * np.kaiser(2 * len(LAGS) - 1, 7)[-len(LAGS) :]
 
 
+class Guard:
+    """Drops the steps from one sample to the next that no heart can make.
+
+    An outlier is two such steps, and a jump of the offset is one. Sizes are in octaves, which C can
+    compare in integers whatever the unit.
+    """
+
+    def __init__(self) -> None:
+        self.steps, self.held = np.zeros(LOOK), math.nan
+        self.ranges: deque[int] = deque(maxlen=HOPS)
+
+    @property
+    def ready(self) -> int:
+        """How many samples can be taken."""
+        return len(self.steps) - 2 * LOOK
+
+    @property
+    def is_still(self) -> bool:
+        return list(self.ranges)[-STILL_HOPS:] == [NOTHING] * STILL_HOPS
+
+    def push(self, samples: np.ndarray) -> None:
+        """Queue samples. A missing one repeats the one before."""
+        values = np.append(self.held, samples.astype(np.float64).clip(-LARGEST, LARGEST))
+        filled = values[np.maximum.accumulate(~np.isnan(values) * np.arange(len(values)))]
+        self.steps, self.held = np.append(self.steps, np.nan_to_num(np.diff(filled))), filled[-1]
+
+    def take(self, count: int) -> np.ndarray:
+        """The samples of one hop, measured from the last one taken."""
+        sizes = _octaves(self.steps[: count + 2 * LOOK])
+        steps, self.steps = self.steps[LOOK : LOOK + count].copy(), self.steps[count:]
+        large = np.flatnonzero(sizes[LOOK:-LOOK] > max(self.ranges, default=NOTHING) + OVER_RANGE)
+        cluster = np.sort(around(sizes, large + LOOK, span(LOOK)))[:, -CLUSTER]
+        steps[large[sizes[large + LOOK] > cluster + OVER_CLUSTER]] = 0
+        values = steps.cumsum()
+        self.ranges.append(int(_octaves(values.max(initial=0) - values.min(initial=0))))
+        return values
+
+
+def _octaves(values: np.ndarray) -> np.ndarray:
+    return np.where(values == 0, NOTHING, np.frexp(values)[1])
+
+
 class Hop(NamedTuple):
-    """Each is measured from its own last sample, so that no offset can swamp the digits."""
+    """Filtered samples, measured from the last one, so that no offset can swamp the digits."""
 
     narrow: np.ndarray
     sharp: np.ndarray

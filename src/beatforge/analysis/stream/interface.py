@@ -9,9 +9,8 @@ from numpy.typing import ArrayLike
 
 from beatforge.analysis.release import load_release
 from beatforge.analysis.signals import INFINITE, as_vector
-from beatforge.analysis.stream.latch import Episode
+from beatforge.analysis.stream.episodes import UNUSABLE, Episode
 from beatforge.analysis.stream.tracker import Beat, Tracker, live_models
-from beatforge.analysis.stream.watches import UNUSABLE
 from beatforge.errors import InputError
 from beatforge.limits import check_rate
 
@@ -98,5 +97,5 @@ def _tabulate(beats: list[Beat], first: int, fs: float) -> "pd.DataFrame":
 
 @cache
 def _no_beats() -> "pd.DataFrame":
-    """Most pushes find none, and a copy is far quicker than a new table."""
+    """The empty table, which most pushes return. A copy is far quicker than a new one."""
     return _tabulate([], 0, 1)

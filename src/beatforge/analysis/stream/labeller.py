@@ -2,30 +2,27 @@
 
 from collections import deque
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
+from beatforge.analysis.models import Models
 from beatforge.runners import rhythm, sequence, timing
-from beatforge.runners.beat_rows import FS, NEIGHBOURS, Cuts, describe_cuts
-from beatforge.runners.findings import Evidence, Findings
+from beatforge.runners.beat_rows import FS, NEIGHBOURS, Segments, describe_segments
 from beatforge.runners.labels import V
-from beatforge.runners.odds import log_softmax
-from beatforge.runners.rhythm import Review
-from beatforge.runners.rhythm.features import describe_rhythm, sketch_beats
+from beatforge.runners.probabilities import Predictions, log_softmax
 from beatforge.runners.runtime import Network
 
 KEPT = NEIGHBOURS // 2  # beats that say what is usual; so few that one mean serves them all
 
 
-class Trail:
-    """A network along the beats. It sees each settled beat's row as it was at the time."""
+class CausalNetwork:
+    """Runs a network along the beats, one at a time, with each earlier row as it was then."""
 
     def __init__(self, network: Network, margin: int) -> None:
         self.network, self.margin = network, margin
         self.rows: deque[np.ndarray] = deque(maxlen=margin)
 
-    def settle(self, rows: np.ndarray) -> np.ndarray:
+    def step(self, rows: np.ndarray) -> np.ndarray:
         """The logits of the first of `rows`, as one row. The others are what follows it."""
         seen = np.zeros((2 * self.margin + len(rows), rows.shape[1]), np.float32)
         seen[self.margin - len(self.rows) : -self.margin] = [*self.rows, *rows]
@@ -34,35 +31,37 @@ class Trail:
 
 
 class Labeller:
-    def __init__(self, models: dict[str, Any]) -> None:
-        self.temperature, self.rhythm = models["classifier"].temperature, models.get("rhythm")
-        self.shapes = Trail(models["classifier"].logits.network, sequence.MARGIN)
-        if self.rhythm:
-            self.intervals = Trail(models["timing"].network, timing.MARGIN)
-            self.evidence = Trail(self.rhythm.network, rhythm.MARGIN)
-        self.cuts: Cuts | None = None
-        self.heard: deque[tuple[np.ndarray, ...]] = deque(maxlen=KEPT)
+    def __init__(self, models: Models) -> None:
+        assert models.classifier
+        assert isinstance(models.classifier.logits, sequence.SequenceClassifier)
+        self.temperature, self.model = models.classifier.temperature, models.rhythm
+        self.classifier = CausalNetwork(models.classifier.logits.network, sequence.MARGIN)
+        if models.timing and models.rhythm:
+            self.timing = CausalNetwork(models.timing.network, timing.MARGIN)
+            self.rhythm = CausalNetwork(models.rhythm.network, rhythm.MARGIN)
+        self.segments: Segments | None = None
+        self.history: deque[tuple[np.ndarray, ...]] = deque(maxlen=KEPT)
 
-    def weigh(self, new: Cuts, due: int) -> Iterator[tuple[np.ndarray, Review | None]]:
-        """For each of the first `due`: the classifier's log-probabilities, and their review.
-
-        Those beats are settled. The rest will be offered again.
-        """
-        parts = zip(self.cuts, new, strict=True) if self.cuts else zip(new)
-        known = Cuts(*(np.concatenate(each)[-KEPT:] for each in parts))
-        rows, first = describe_cuts(known), len(known.centres) - len(new.centres)
-        self.cuts = Cuts(*(each[: first + due] for each in known))
+    def predict(self, new: Segments, due: int) -> Iterator[Predictions]:
+        """The predictions for each of the first `due` beats. The rest will be offered again."""
+        parts = zip(self.segments, new, strict=True) if self.segments else zip(new)
+        known = Segments(*(np.concatenate(each)[-KEPT:] for each in parts))
+        rows, first = describe_segments(known), len(known.centres) - len(new.centres)
+        self.segments = Segments(*(each[: first + due] for each in known))
         for index in range(first, first + due):
-            shapes = log_softmax(self.shapes.settle(rows[index:]) / self.temperature)
-            yield shapes, self.rhythm and self._review(known, rows, shapes, index)
+            classes = log_softmax(self.classifier.step(rows[index:]) / self.temperature)
+            yield self._with_rhythm(known, rows, classes, index)
 
-    def _review(self, known: Cuts, rows: np.ndarray, shapes: np.ndarray, index: int) -> Review:
-        ventricular = np.full(len(rows), shapes.argmax() == V)
+    def _with_rhythm(
+        self, known: Segments, rows: np.ndarray, classes: np.ndarray, index: int
+    ) -> Predictions:
+        if not self.model:
+            return Predictions.unrated(classes, classes[:, :0])
+        ventricular = np.full(len(rows), classes.argmax() == V)
         intervals = timing.describe_intervals(known.centres / FS, ventricular)
-        logits = self.intervals.settle(intervals[[index]])
-        self.heard.append((shapes, log_softmax(logits[:, :-1]), logits[:, -1]))
-        past, *findings = (np.concatenate(a)[-index - 1 :] for a in zip(*self.heard, strict=True))
-        sketch = sketch_beats(known, rows)[: index + 1]
-        row = describe_rhythm(Evidence(sketch, past, Findings(*findings)))[-1:]
-        assert self.rhythm
-        return self.rhythm.revise(shapes, logits[:, -1], self.evidence.settle(row))
+        timed = timing.as_predictions(self.timing.step(intervals[[index]]))
+        self.history.append((classes, *timed))
+        past, *timings = (np.concatenate(a)[-index - 1 :] for a in zip(*self.history, strict=True))
+        morphology = rhythm.describe_morphology(known, rows)[: index + 1]
+        row = rhythm.describe_rhythm(rhythm.RhythmInputs(morphology, past, Predictions(*timings)))
+        return self.model.combine(classes, timed, self.rhythm.step(row[-1:]))

@@ -12,7 +12,8 @@ from beatforge.pipeline.config.job import Job
 from beatforge.pipeline.config.sets import IntervalTable
 from beatforge.pipeline.data.episodes import ATRIAL_FLUTTER
 from beatforge.pipeline.data.records import Record, load_records
-from beatforge.runners.labels import AAMI_CLASSES, FIBRILLATION, UNLABELLED, S, V, class_indices
+from beatforge.rhythms import AF
+from beatforge.runners.labels import AAMI_CLASSES, UNLABELLED, S, V, class_indices
 
 LONGEST_S = 3
 STEP = 16  # beats between the places that a window may be drawn around
@@ -57,7 +58,7 @@ class Lender:
 def fibrillation_targets(rhythms: np.ndarray) -> np.ndarray:
     """Atrial flutter counts neither way."""
     unknown = np.isin(rhythms, ("", *ATRIAL_FLUTTER))
-    return np.where(unknown, UNLABELLED, rhythms == FIBRILLATION).astype(np.int8)
+    return np.where(unknown, UNLABELLED, rhythms == AF.name).astype(np.int8)
 
 
 def tabulate_marks(record: Record) -> pd.DataFrame:

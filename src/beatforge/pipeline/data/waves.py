@@ -10,7 +10,7 @@ import wfdb
 from beatforge.pipeline.config.catalogue import layout_of
 from beatforge.pipeline.config.job import Job
 from beatforge.pipeline.data.records import CLASS_OF_SYMBOL, diagnosed
-from beatforge.runners.points import POINTS, QRS, P, T
+from beatforge.runners.labels import POINTS, QRS, P, T
 
 # A peak and its brackets, either of which may be missing. A biphasic T wave has two peaks.
 WAVE = re.compile(rf"(\(?)(p+|t+|u+|[{re.escape(''.join(CLASS_OF_SYMBOL))}])(\)?)")

@@ -9,8 +9,8 @@ import numpy as np
 from ai_edge_litert import schema_py_generated as schema
 from ai_edge_litert.interpreter import Interpreter
 
-from beatforge.analysis.stream.spotter import WINDOW
-from beatforge.analysis.stream.watches import HISTORY
+from beatforge.analysis.stream.detector import WINDOW
+from beatforge.analysis.stream.episodes import HISTORY
 from beatforge.pipeline.export.integer_graph import Graph, Step, Tensor, lower
 from beatforge.runners import sequence, timing
 

@@ -4,23 +4,21 @@ import io
 import json
 from contextlib import suppress
 from functools import partial
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from beatforge.analysis.release import Release
-from beatforge.analysis.signals import as_signal
+from beatforge.analysis.chain import analyze_lead
+from beatforge.analysis.models import Models
+from beatforge.analysis.release import ROLES, Release
 from beatforge.analysis.stream.tracker import live_models
-from beatforge.analysis.table import tabulate_beats
-from beatforge.analysis.verdict import judge_strip
 from beatforge.dsp.filters import band_pass
 from beatforge.dsp.resampling import resample
 from beatforge.errors import InputError
 from beatforge.pipeline.data.simulator.heart import simulate, with_ventricular_fibrillation
 from beatforge.pipeline.data.simulator.rhythm import FIBRILLATION, SINUS
 from beatforge.pipeline.export.firmware.expected import events_of
-from beatforge.runners.points import POINTS
+from beatforge.runners.labels import POINTS
 from beatforge.runners.runtime import Network, load_network
 
 FS, NARROW_FS = 360, 90
@@ -33,10 +31,8 @@ def make_vectors(release: Release) -> dict[str, bytes]:
     for case, millivolts in _signals().items():
         answer = _of_episodes if case == "ventricular" else _of_beats
         signal, tensors = np.rint(1000 * millivolts), dict[str, np.ndarray]()
-        models = {
-            role: release.runner(role, load=partial(_tapped, role, tensors))
-            for role in release.manifest["roles"]
-        }
+        roles = [role for role in ROLES if role in release.manifest["roles"]]
+        models = Models(**{r: release.runner(r, load=partial(_tapped, tensors, r)) for r in roles})
         texts = _of_signal(release, signal) | answer(models, signal)
         own = {name: text.encode() for name, text in texts.items()}
         own |= {f"{name}.npy": _npy(values) for name, values in tensors.items()}
@@ -65,21 +61,20 @@ def _of_signal(release: Release, signal: np.ndarray) -> dict[str, str]:
     return texts
 
 
-def _of_beats(models: dict[str, Any], samples: np.ndarray) -> dict[str, str]:
-    signal = as_signal(samples, FS)
-    verdict, (beats, _) = judge_strip(models, signal), tabulate_beats(models, signal)
+def _of_beats(models: Models, samples: np.ndarray) -> dict[str, str]:
+    beats, verdict, _ = analyze_lead(models, samples, FS)
     return {
-        "beats.csv": beats[COLUMNS].round(4).to_csv(index=False),
+        "beats.csv": beats.table(FS)[COLUMNS].round(4).to_csv(index=False),
         "summary.json": json.dumps({"verdict": verdict}) + "\n",
     }
 
 
-def _of_episodes(models: dict[str, Any], signal: np.ndarray) -> dict[str, str]:
-    episodes = models["ventricular"](signal, FS).tolist() if "ventricular" in models else None
+def _of_episodes(models: Models, signal: np.ndarray) -> dict[str, str]:
+    episodes = models.ventricular(signal, FS).tolist() if models.ventricular else None
     return {"summary.json": json.dumps({"episodes": episodes}) + "\n"}
 
 
-def _tapped(role: str, tensors: dict[str, np.ndarray], onnx: bytes) -> Network:
+def _tapped(tensors: dict[str, np.ndarray], role: str, onnx: bytes) -> Network:
     """Keeps what the network was first given, and gave."""
 
     def run(batch: np.ndarray) -> np.ndarray:

@@ -1,9 +1,10 @@
 """The `build_litert` rule: the LiteRT files, and the scores of every runtime."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from beatforge.analysis.release import Release
+from beatforge.analysis.release import ROLES, Release
 from beatforge.io.atomic import write_atomically
 from beatforge.pipeline.config.data import Data
 from beatforge.pipeline.export.integer_graph import UnsupportedError
@@ -47,7 +48,8 @@ def score_builds(release: Release, lists: Data, start_s: float, data: Path) -> d
     for runtime, (build, load) in track(RUNTIMES.items(), "runtime"):
         built = [role for role, name in roles.items() if build in entries[name]["builds"]]
         if built:
-            models = release.runners() | {role: release.runner(role, build, load) for role in built}
+            own = {role: release.runner(role, build, load) for role in built if role in ROLES}
+            models = replace(release.models(), **own)
             for role in built:
                 task = _task_of(entries[roles[role]])
                 scores[roles[role]][runtime] = task.runtime_scores(models, lists, start_s, data)

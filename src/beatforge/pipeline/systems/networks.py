@@ -14,7 +14,7 @@ from safetensors.torch import load
 from torch import Tensor, nn
 from torch.utils.flop_counter import FlopCounterMode
 
-from beatforge.analysis.runner import make_runner
+from beatforge.analysis.models import make_runner
 from beatforge.errors import InputError
 from beatforge.pipeline.config.job import Job
 from beatforge.pipeline.config.models import NeuralModel, module_file

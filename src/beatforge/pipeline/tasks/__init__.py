@@ -9,6 +9,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, ClassVar, NamedTuple
 
+from beatforge.analysis.models import Models
 from beatforge.analysis.release import Release
 from beatforge.errors import InputError
 from beatforge.pipeline.config.data import Data, Lists
@@ -69,9 +70,7 @@ class Task:
         """
         raise NotImplementedError
 
-    def runtime_scores(
-        self, models: dict[str, Any], lists: Data, start_s: float, data: Path
-    ) -> Scores:
+    def runtime_scores(self, models: Models, lists: Data, start_s: float, data: Path) -> Scores:
         """A few test scores of a release whose `models` all run in one runtime."""
         return {}
 

@@ -11,8 +11,8 @@ import pandas as pd
 from scipy.optimize import minimize_scalar
 from scipy.special import log_softmax
 
-from beatforge.analysis.classification import Classifier
-from beatforge.analysis.finding import Detector, as_finder
+from beatforge.analysis.detection import Detector, as_finder
+from beatforge.analysis.models import Classifier, Models
 from beatforge.analysis.release import Release
 from beatforge.errors import InputError
 from beatforge.pipeline.config.data import Data, Lists
@@ -135,10 +135,9 @@ class BeatClasses(Task):
             write_table(out / f"{name}.csv", pd.DataFrame(rows))
         return metrics
 
-    def runtime_scores(
-        self, models: dict[str, Any], lists: Data, start_s: float, data: Path
-    ) -> Scores:
-        find, classify, scores = as_finder(models["detector"]), models["classifier"], Scores()
+    def runtime_scores(self, models: Models, lists: Data, start_s: float, data: Path) -> Scores:
+        assert models.classifier
+        find, classify, scores = as_finder(models.detector), models.classifier, Scores()
         for database in ("mitdb", "svdb"):
             tables = [
                 classification.outcomes(classify, AAMI, each, find(each.signal, each.fs), start_s)

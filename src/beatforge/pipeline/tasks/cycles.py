@@ -17,7 +17,7 @@ from beatforge.pipeline.data.waves import load_leads
 from beatforge.pipeline.results.tables import read_scores, write_table
 from beatforge.pipeline.tasks import Task, Validation
 from beatforge.runners.cycles import PADDING, CycleLabeller
-from beatforge.scoring.rates import rates
+from beatforge.scoring.matching import rates
 
 
 class CycleLabels(Task):

@@ -6,7 +6,8 @@ from typing import Any, ClassVar
 
 import pandas as pd
 
-from beatforge.analysis.finding import Detector, as_finder
+from beatforge.analysis.detection import Detector, as_finder
+from beatforge.analysis.models import Models
 from beatforge.analysis.release import Release
 from beatforge.pipeline.config.data import Data, Lists
 from beatforge.pipeline.config.evaluation import Evaluation
@@ -102,10 +103,8 @@ class Detection(Task):
         write_table(out / "pooled.csv", pd.DataFrame(pooled))
         return metrics
 
-    def runtime_scores(
-        self, models: dict[str, Any], lists: Data, start_s: float, data: Path
-    ) -> Scores:
-        find = as_finder(models["detector"])
+    def runtime_scores(self, models: Models, lists: Data, start_s: float, data: Path) -> Scores:
+        find = as_finder(models.detector)
         return {
             f"{database}_f1": pooled_scores(find, records, start_s)["f1"]
             for database in ("mitdb", "svdb")

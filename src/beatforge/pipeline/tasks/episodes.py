@@ -1,20 +1,21 @@
 """Records analysed as a user's would be, and their episodes set against the reference."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from beatforge.analysis.intervals import tabulate_intervals
-from beatforge.analysis.signals import as_signal
+from beatforge.analysis.beats import linked_runs, texts_of
+from beatforge.analysis.chain import analyze_lead, tabulate_intervals
+from beatforge.analysis.models import Models
 from beatforge.analysis.stretches import Stretch
-from beatforge.analysis.table import linked_runs, tabulate_beats, texts_of
 from beatforge.pipeline.data.episodes import ATRIAL_FLUTTER, UNDECIDED, VENTRICULAR_RHYTHMS
 from beatforge.pipeline.data.records import Record
 from beatforge.pipeline.results.tables import write_table
-from beatforge.runners.labels import FIBRILLATION, VENTRICULAR
+from beatforge.rhythms import AF, VF
 from beatforge.scoring import classification, episodes
 from beatforge.scoring.episodes import Tally
 
@@ -27,8 +28,9 @@ class Analysed(NamedTuple):
     stretches: list[Stretch]
 
     @classmethod
-    def of(cls, models: dict[str, Any], record: Record) -> "Analysed":
-        return cls(record, *tabulate_beats(models, as_signal(record.signal, record.fs)))
+    def of(cls, models: Models, record: Record) -> "Analysed":
+        beats = analyze_lead(models, record.signal, record.fs).beats
+        return cls(record, beats.table(record.fs), beats.stretches)
 
     def spans_s(self, reason: str) -> np.ndarray:
         rows = [each[:2] for each in self.stretches if each.reason == reason]
@@ -37,7 +39,7 @@ class Analysed(NamedTuple):
     def atrial(self) -> Tally:
         return atrial_tally(self.record, fibrillation_s(self.beats))
 
-    def ventricular(self, reason: str = VENTRICULAR) -> Tally:
+    def ventricular(self, reason: str = VF.kind) -> Tally:
         """With another `reason`, how much of the fibrillation is listed as that."""
         return ventricular_tally(self.record, self.spans_s(reason))
 
@@ -51,12 +53,12 @@ class Analysed(NamedTuple):
 
 def fibrillation_s(beats: pd.DataFrame) -> np.ndarray:
     """The start and end of each episode of atrial fibrillation in a table of beats."""
-    rows = linked_runs(texts_of(beats, "rhythm") == FIBRILLATION, beats["rr_ms"].to_numpy())
+    rows = linked_runs(texts_of(beats, "rhythm") == AF.name, beats["rr_ms"].to_numpy())
     return beats["time_s"].to_numpy()[rows]
 
 
 def atrial_tally(record: Record, detected_s: np.ndarray) -> Tally:
-    return _tally(record, (FIBRILLATION,), ATRIAL_FLUTTER, detected_s)
+    return _tally(record, (AF.name,), ATRIAL_FLUTTER, detected_s)
 
 
 def ventricular_tally(record: Record, detected_s: np.ndarray) -> Tally:
@@ -92,6 +94,6 @@ def _tally(
     return episodes.tally(reference, detected_s, unscored, record.signals.shape[1] / record.fs)
 
 
-def without_waves(models: dict[str, Any]) -> dict[str, Any]:
+def without_waves(models: Models) -> Models:
     """The models less the delineator, which is slow and changes no beat's label or rhythm."""
-    return {role: each for role, each in models.items() if role != "delineator"}
+    return replace(models, delineator=None)

@@ -7,11 +7,11 @@ from typing import Any, ClassVar
 import numpy as np
 import pandas as pd
 
-from beatforge.analysis.classification import Classifier
+from beatforge.analysis.beats import texts_of
+from beatforge.analysis.labelling import rhythm_inputs
+from beatforge.analysis.models import Classifier, Models
 from beatforge.analysis.release import Release
-from beatforge.analysis.review import hear
 from beatforge.analysis.stream.tracker import LONGEST_WAIT_S, Beat, Tracker
-from beatforge.analysis.table import texts_of
 from beatforge.pipeline.config.data import Data, Lists
 from beatforge.pipeline.config.evaluation import Evaluation
 from beatforge.pipeline.config.job import Job
@@ -36,10 +36,11 @@ from beatforge.pipeline.tasks.episodes import (
     without_waves,
 )
 from beatforge.pipeline.training.upstream import runners_under
-from beatforge.runners.labels import AAMI_CLASSES, FIBRILLATION
+from beatforge.rhythms import AF
+from beatforge.runners.labels import AAMI_CLASSES
 from beatforge.scoring import episodes
 from beatforge.scoring.classification import AAMI, Scheme, summarise
-from beatforge.scoring.rates import rates
+from beatforge.scoring.matching import rates
 
 BXB = Scheme(AAMI_CLASSES | {"N": "NLRB", "S": "AaJSnej"}, AAMI.judged_classes)
 BXB_START_S = 300
@@ -59,7 +60,7 @@ class Rhythm(Task):
         handheld = load_records(data, job.lists("validation", "strips"))
 
         def score(model: Any) -> Scores:
-            models, scores = upstream | {"rhythm": model}, {}
+            models, scores = replace(upstream, rhythm=model), {}
             for name, beats in sets.items():
                 analysed = [Analysed.of(models, record) for record in beats.records]
                 scores[name] = _classes(analysed, AAMI, 0)["mean_f1"]
@@ -74,7 +75,7 @@ class Rhythm(Task):
 
         def calibrate(model: Any) -> Scores:
             def logits(signal: np.ndarray, fs: float, positions: np.ndarray) -> np.ndarray:
-                return model(hear(upstream, signal, fs, positions)).findings.classes
+                return model(rhythm_inputs(upstream, signal, fs, positions)).classes
 
             classify = Classifier(logits, list(AAMI_CLASSES))
             return {"temperature": fit_temperature(classify, sets["clean"])}
@@ -97,7 +98,7 @@ class Rhythm(Task):
         finder: Release,
         out: Path,
     ) -> dict[str, Any]:
-        models = runners_under(job.model) | {"rhythm": release.runner("rhythm")}
+        models = replace(runners_under(job.model), rhythm=release.runner("rhythm"))
 
         def analysed(database: str, split: str = "test") -> list[Analysed]:
             records = held_out_records(data, job.data, database, split)
@@ -135,9 +136,7 @@ class Rhythm(Task):
             "handheld": _handheld(analysed("challenge-2017")),
         }
 
-    def runtime_scores(
-        self, models: dict[str, Any], lists: Data, start_s: float, data: Path
-    ) -> Scores:
+    def runtime_scores(self, models: Models, lists: Data, start_s: float, data: Path) -> Scores:
         chain = without_waves(models)
         analysed = [Analysed.of(chain, each) for each in held_out_records(data, lists, "mitdb")]
         classes = class_f1s("mitdb", [each.outcomes() for each in analysed])
@@ -147,7 +146,7 @@ class Rhythm(Task):
 def strip_fibrillation(analysed: list[Analysed]) -> dict[str, float]:
     """A strip counts as called fibrillation if most of its beats are."""
     rhythms = [texts_of(each.beats, "rhythm") for each in analysed]
-    called = np.array([2 * (each == FIBRILLATION).sum() > len(each) for each in rhythms])
+    called = np.array([2 * (each == AF.name).sum() > len(each) for each in rhythms])
     wanted = np.array([each.record.verdict == "af" for each in analysed])
     return rates(sum(called & wanted), sum(called & ~wanted), sum(~called & wanted))
 
@@ -170,16 +169,16 @@ def _around_fibrillation(analysed: list[Analysed]) -> dict[str, float]:
 
 def _widened(record: Record) -> np.ndarray:
     reach = AROUND_S * record.fs
-    return episodes.merged(record.episodes.spans(FIBRILLATION) + np.array([-reach, reach]))
+    return episodes.merged(record.episodes.spans(AF.name) + np.array([-reach, reach]))
 
 
-def _stream(models: dict[str, Any], record: Record) -> tuple[episodes.Tally, list[float]]:
+def _stream(models: Models, record: Record) -> tuple[episodes.Tally, list[float]]:
     """By the rhythm that each beat had when it was reported; and the wait for each onset."""
     tracker = Tracker(record.fs, models)
     beats = pd.DataFrame(tracker.push(record.signal) + tracker.flush(), columns=Beat._fields)
     beats = beats.assign(time_s=beats["sample"] / record.fs, rr_ms=0.0)
-    flagged_s = np.append(beats["time_s"][beats["rhythm"] == FIBRILLATION], np.inf)
-    starts_s, ends_s = episodes.merged(record.episodes.spans(FIBRILLATION) / record.fs).T
+    flagged_s = np.append(beats["time_s"][beats["rhythm"] == AF.name], np.inf)
+    starts_s, ends_s = episodes.merged(record.episodes.spans(AF.name) / record.fs).T
     first_s = flagged_s[np.searchsorted(flagged_s, starts_s)]
     waits_s = (first_s - starts_s + LONGEST_WAIT_S)[first_s < ends_s]
     return atrial_tally(record, fibrillation_s(beats)), waits_s.tolist()

@@ -5,15 +5,15 @@ from typing import Any
 
 import pandas as pd
 
-from beatforge.analysis.finding import as_finder
+from beatforge.analysis.chain import as_marker
+from beatforge.analysis.detection import as_finder
 from beatforge.analysis.release import load_release
-from beatforge.analysis.table import as_marker
 from beatforge.errors import InputError
 from beatforge.pipeline.config.data import Data
 from beatforge.pipeline.data.records import load_record
 from beatforge.pipeline.data.waves import load_leads
 from beatforge.pipeline.results.tables import write_table
-from beatforge.pipeline.tasks.episodes import Analysed
+from beatforge.pipeline.tasks.episodes import Analysed, without_waves
 from beatforge.scoring import classification, delineation, detection
 from beatforge.scoring.classification import AAMI
 
@@ -22,20 +22,18 @@ def score_own_records(name: str, data: Data, folder: Path, out: Path) -> dict[st
     """Return the scores by role, and write the tables to `out`."""
     if not (names := data.records(name, "test")):
         raise InputError(f"data.own.{name}.test is empty; list the records to score")
-    release = load_release()
-    models = release.runners()
-    detector, delineator = models["detector"], models.pop("delineator")
+    models = load_release().models()
     tallies, tables = [], []
     for record in (load_record(folder, name, each) for each in names):
-        found = as_finder(detector)(record.signal, record.fs)
+        found = as_finder(models.detector)(record.signal, record.fs)
         tallies.append(detection.count(record, found))
-        tables.append(Analysed.of(models, record).outcomes())
+        tables.append(Analysed.of(without_waves(models), record).outcomes())
     scores: dict[str, Any] = {
         "detector": detection.pool(tallies).scores,
         "classifier": classification.summarise(pd.concat(tables), AAMI),
     }
     if data.own[name].waves:
-        mark = as_marker(models | {"delineator": delineator})
+        mark = as_marker(models)
         leads = (load_leads(folder, name, each)[0] for each in names)
         scores["delineator"] = delineation.pooled_scores(mark, leads)
     rows = [{"record": n} | each.scores for n, each in zip(names, tallies, strict=True)]

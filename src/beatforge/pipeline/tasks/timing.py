@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from beatforge.analysis.finding import as_finder
+from beatforge.analysis.detection import as_finder
+from beatforge.analysis.models import Models
 from beatforge.analysis.release import Release
 from beatforge.errors import InputError
 from beatforge.pipeline.config.data import Data, Lists
@@ -64,11 +65,9 @@ class Timing(Task):
                 sets[database][name] = from_intervals(timing, record, beats)
         return report_tallies(sets, out)
 
-    def runtime_scores(
-        self, models: dict[str, Any], lists: Data, start_s: float, data: Path
-    ) -> Scores:
+    def runtime_scores(self, models: Models, lists: Data, start_s: float, data: Path) -> Scores:
         marked = [(each, each.beats) for each in held_out_records(data, lists, "mitdb")]
-        return {"mitdb_fibrillation_f1": _f1(models["timing"], marked)}
+        return {"mitdb_fibrillation_f1": _f1(models.timing, marked)}
 
 
 def _f1(timing: Any, beats: list[tuple[Record, np.ndarray]]) -> float:

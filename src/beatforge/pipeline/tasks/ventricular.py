@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import Any
 
+from beatforge.analysis.models import Models
 from beatforge.analysis.release import Release
 from beatforge.analysis.stretches import NOISE
 from beatforge.pipeline.config.data import Data, Lists
@@ -73,10 +74,7 @@ class Ventricular(Task):
         finder: Release,
         out: Path,
     ) -> dict[str, Any]:
-        models = {
-            "detector": finder.runner("detector"),
-            "ventricular": release.runner("ventricular"),
-        }
+        models = Models(finder.runner("detector"), ventricular=release.runner("ventricular"))
         records = {name: load_records(data, {name: each}) for name, each in job.data.lists.items()}
         stress = stress_test(job.data, settings.detection)
         noisy = {
@@ -101,9 +99,7 @@ class Ventricular(Task):
             metrics = {"cudb_and_vfdb": pooled | {"listed_as_noise_percent": as_noise}} | metrics
         return metrics
 
-    def runtime_scores(
-        self, models: dict[str, Any], lists: Data, start_s: float, data: Path
-    ) -> Scores:
+    def runtime_scores(self, models: Models, lists: Data, start_s: float, data: Path) -> Scores:
         chain, records = without_waves(models), held_out_records(data, lists, "cudb")
         tallies = [Analysed.of(chain, each).ventricular() for each in records]
         return {"cudb_f1": pooled_f1(tallies)} if tallies else {}

@@ -1,15 +1,14 @@
 """One verdict on a short recording, scored as in the 2017 PhysioNet challenge."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from beatforge.analysis.marked import Marked
+from beatforge.analysis.chain import Analysis, analyze_lead
+from beatforge.analysis.models import Models
 from beatforge.analysis.release import Release
-from beatforge.analysis.signals import as_signal
-from beatforge.analysis.table import mark_beats
-from beatforge.analysis.verdict import heeding, judge_strip
 from beatforge.errors import InputError
 from beatforge.pipeline.config.data import Data, Lists
 from beatforge.pipeline.config.evaluation import Evaluation
@@ -30,7 +29,7 @@ class Verdicts(Task):
     def validation(self, job: Job, data: Path) -> Validation:
         records = load_records(data, job.lists("validation", "strips"))
         upstream = runners_under(job.model)
-        return Validation(lambda model: {"clean": _f1(upstream | {"strip": model}, records)})
+        return Validation(lambda model: {"clean": _f1(replace(upstream, strip=model), records)})
 
     def test_lists(self, job: Job) -> Lists:
         return {"challenge-2017": ("test",)}
@@ -46,37 +45,33 @@ class Verdicts(Task):
     ) -> dict[str, Any]:
         if not (records := load_records(data, job.data.lists)):
             raise InputError(f"{job.name}: data.splits.challenge-2017.test is empty")
-        models = runners_under(job.model) | {"strip": release.runner("strip")}
-        counts = judge_records(models, records)
+        models = replace(runners_under(job.model), strip=release.runner("strip"))
+        counts = _confusion(records, found := _analyse(models, records))
         write_table(out / "confusion.csv", counts.reset_index())
         scores = strips.summarise(counts)
-        if noisy := [each for each in records if each.verdict == "noisy"]:
-            lost = sum(s.end - s.start for each in noisy for s in _labelled(models, each).stretches)
-            length = sum(len(each.signal) for each in noisy)
+        pairs = list(zip(records, found, strict=True))
+        if noisy := [(r, a) for r, a in pairs if r.verdict == "noisy"]:
+            lost = sum(each.end - each.start for _, a in noisy for each in a.beats.stretches)
+            length = sum(len(r.signal) for r, _ in noisy)
             scores["noisy_usable_percent"] = round(100 - 100 * lost / length, 3)
-        if normal := [each for each in records if each.verdict == "normal"]:
-            without_v = sum("V" not in _labelled(models, each).labels.label for each in normal)
-            scores["normal_without_v_percent"] = round(100 * without_v / len(normal), 3)
+        if labels := [a.beats.labels.label for r, a in pairs if r.verdict == "normal"]:
+            without_v = sum("V" not in each for each in labels)
+            scores["normal_without_v_percent"] = round(100 * without_v / len(labels), 3)
         return {"challenge-2017": scores}
 
-    def runtime_scores(
-        self, models: dict[str, Any], lists: Data, start_s: float, data: Path
-    ) -> Scores:
+    def runtime_scores(self, models: Models, lists: Data, start_s: float, data: Path) -> Scores:
         records = held_out_records(data, lists, "challenge-2017")
         return {"challenge-2017_f1": _f1(without_waves(models), records)}
 
 
-def _f1(models: dict[str, Any], records: list[Record]) -> float:
-    return strips.summarise(judge_records(models, records))["f1"]
+def _f1(models: Models, records: list[Record]) -> float:
+    return strips.summarise(_confusion(records, _analyse(models, records)))["f1"]
 
 
-def judge_records(models: dict[str, Any], records: list[Record]) -> pd.DataFrame:
-    """The confusion of their verdicts. One that is too short for any counts as called noisy."""
-    found = [judge_strip(models, as_signal(r.signal, r.fs)) for r in track(records, "strip")]
-    return strips.confusion([r.verdict for r in records], [each or "noisy" for each in found])
+def _analyse(models: Models, records: list[Record]) -> list[Analysis]:
+    return [analyze_lead(models, each.signal, each.fs) for each in track(records, "strip")]
 
 
-def _labelled(models: dict[str, Any], record: Record) -> Marked:
-    """As `beatforge.analyze` does it."""
-    signal = as_signal(record.signal, record.fs)
-    return mark_beats(heeding(judge_strip(models, signal), models), signal)
+def _confusion(records: list[Record], found: list[Analysis]) -> pd.DataFrame:
+    """Counts of their verdicts. One that is too short for any counts as called noisy."""
+    return strips.confusion([r.verdict for r in records], [a.verdict or "noisy" for a in found])

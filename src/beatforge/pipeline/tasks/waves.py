@@ -2,15 +2,17 @@
 
 import logging
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
 
+from beatforge.analysis.chain import as_marker
 from beatforge.analysis.delineation import Delineator, find_waves
+from beatforge.analysis.models import Models
 from beatforge.analysis.release import Release
-from beatforge.analysis.table import as_marker
 from beatforge.pipeline.config.data import Data, Lists
 from beatforge.pipeline.config.evaluation import DetectionEvaluation, Evaluation
 from beatforge.pipeline.config.job import Job
@@ -24,7 +26,7 @@ from beatforge.pipeline.tasks.conditions import Condition
 from beatforge.pipeline.tasks.cycles import CycleLabels
 from beatforge.pipeline.training.upstream import runners_before
 from beatforge.scoring.delineation import agreements, pool, pooled_scores
-from beatforge.scoring.tolerances import TOLERANCES_MS
+from beatforge.scoring.matching import TOLERANCES_MS
 
 GATE_SNR_DB = 12
 
@@ -77,9 +79,9 @@ class Waves(Task):
     ) -> dict[str, Any]:
         from beatforge.pipeline.results.figures.strips import plot_strips
 
-        models = runners_before(job.model) | {"detector": finder.runner("detector")}
+        models = runners_before(job.model, finder.runner("detector"))
         mark, in_floats = (
-            as_marker(models | {"delineator": release.runner("delineator", build)})
+            as_marker(replace(models, delineator=release.runner("delineator", build)))
             for build in ("int8", "float")
         )
         metrics: dict[str, Any] = {}
@@ -110,9 +112,7 @@ class Waves(Task):
         plot_strips(out / "strips.png", strips, job)
         return metrics
 
-    def runtime_scores(
-        self, models: dict[str, Any], lists: Data, start_s: float, data: Path
-    ) -> Scores:
+    def runtime_scores(self, models: Models, lists: Data, start_s: float, data: Path) -> Scores:
         leads = [
             lead for n in lists.records("ludb", "test") for lead in load_leads(data, "ludb", n)
         ]

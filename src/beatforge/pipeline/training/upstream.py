@@ -1,24 +1,25 @@
 """The exported models that another learns from, and runs behind."""
 
-from typing import Any
-
+from beatforge.analysis.detection import Detector
+from beatforge.analysis.models import Models
 from beatforge.analysis.release import BUILT_ON, Release, load_release
 from beatforge.pipeline.config.models import Model
 from beatforge.pipeline.config.places import model_folder
 
 
-def runners_under(model: Model) -> dict[str, Any]:
-    """By role, in int8 as they are shipped."""
-    return {role: _export(name).runner(role) for role, name in model.built_on.items()}
+def runners_under(model: Model) -> Models:
+    """The models that it is built on, in int8 as they are shipped."""
+    return Models(**{role: _export(name).runner(role) for role, name in model.built_on.items()})
 
 
-def runners_before(model: Model) -> dict[str, Any]:
-    """Those that it is scored behind, with all that they are built on."""
+def runners_before(model: Model, detector: Detector) -> Models:
+    """`detector` and the models that it is scored behind, with all that they are built on."""
     names = dict(model.scored_behind)
     for own, name in model.scored_behind.items():
         settings = _export(name).manifest["models"][name]["params"]
         names |= {role: settings[role] for role in BUILT_ON[own]}
-    return {role: _export(name).runner(role) for role, name in names.items()}
+    runners = {role: _export(name).runner(role) for role, name in names.items()}
+    return Models(detector, **{role: each for role, each in runners.items() if role != "detector"})
 
 
 def _export(name: str) -> Release:

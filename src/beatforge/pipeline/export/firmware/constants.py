@@ -5,23 +5,30 @@ from typing import Any
 import numpy as np
 
 from beatforge.analysis import stretches
+from beatforge.analysis.models import Models
 from beatforge.analysis.stream import (
+    detector,
+    episodes,
     front_end,
-    guard,
     labeller,
-    spotter,
     tracker,
-    trailing_qvat,
-    watches,
 )
 from beatforge.dsp import filters, peaks, windows
 from beatforge.pipeline.export.firmware.costs import FIRST_FRAME, MAX_DUE, OLDEST, REFRACTORY
 from beatforge.pipeline.export.firmware.layers import OUTPUT_EFFORT
 from beatforge.pipeline.export.firmware.programs import PIECE_EFFORT
 from beatforge.pipeline.export.firmware.tables import c_array
-from beatforge.runners import beat_rows, heatmap, labels, odds, qvat, sequences, ventricular
-from beatforge.runners.odds import logit
-from beatforge.runners.rhythm import features
+from beatforge.runners import (
+    beat_rows,
+    heatmap,
+    labels,
+    probabilities,
+    qvat,
+    rhythm,
+    series,
+    ventricular,
+)
+from beatforge.runners.probabilities import logit
 
 KERNEL_BITS, LOW_PASS_BITS = 20, 28
 COMPAND_STEPS = 512  # entries for each 1
@@ -47,29 +54,31 @@ def compand_table() -> str:
 
 def parts_table() -> str:
     """The start and the length of each part of a beat."""
-    parts = (range(len(beat_rows.OFFSETS))[each] for each in features.PARTS)
+    parts = (range(len(beat_rows.OFFSETS))[each] for each in rhythm.PARTS)
     return c_array("uint8_t", "parts", [value for each in parts for value in (each[0], len(each))])
 
 
-def model_constants(models: dict[str, Any], qvat_k: float) -> dict[str, Any]:
-    detector = models["detector"]
+def model_constants(models: Models, qvat_k: float) -> dict[str, Any]:
+    finder = models.detector
+    assert isinstance(finder, heatmap.HeatmapDetector)
+    assert models.classifier
     constants = {
-        "THRESHOLD": logit(detector.threshold),
-        "CROWDED_THRESHOLD": logit(detector.crowded_threshold or detector.threshold),
+        "THRESHOLD": logit(finder.threshold),
+        "CROWDED_THRESHOLD": logit(finder.crowded_threshold or finder.threshold),
         "QVAT_K": qvat_k,
-        "CLASSIFIER_TEMPERATURE": float(models["classifier"].temperature),
+        "CLASSIFIER_TEMPERATURE": float(models.classifier.temperature),
     }
-    if rhythm := models.get("rhythm"):
+    if model := models.rhythm:
         constants |= {
-            "AF_THRESHOLD": logit(rhythm.threshold),
-            "TIMING_SHARE": float(rhythm.timing_share),
-            "TRUSTED_QUALITY": logit(np.clip(rhythm.trusted_quality, 1e-9, 1 - 1e-9)),
-            "USABLE_QUALITY": logit(np.clip(rhythm.usable_quality, 1e-9, 1 - 1e-9)),
-            "RHYTHM_TEMPERATURE": float(rhythm.temperature),
+            "AF_THRESHOLD": logit(model.threshold),
+            "TIMING_SHARE": float(model.timing_share),
+            "TRUSTED_QUALITY": logit(np.clip(model.trusted_quality, 1e-9, 1 - 1e-9)),
+            "USABLE_QUALITY": logit(np.clip(model.usable_quality, 1e-9, 1 - 1e-9)),
+            "RHYTHM_TEMPERATURE": float(model.temperature),
         }
-    if model := models.get("ventricular"):
-        hops = watches.VentricularWatch(model, []).latch.needed
-        constants |= {"VF_THRESHOLD": logit(model.threshold), "VF_HOPS": hops}
+    if vf := models.ventricular:
+        hops = episodes.VentricularWatch(vf, []).debouncer.needed
+        constants |= {"VF_THRESHOLD": logit(vf.threshold), "VF_HOPS": hops}
     return constants
 
 
@@ -79,27 +88,27 @@ def stream_constants() -> dict[str, Any]:
         {"P": beat_rows.P_WAVE, "PR": beat_rows.PR_SEGMENT, "QRS": beat_rows.QRS},
     )
     return {
-        **_named(guard, "LOOK COMPANY OVER_RANGE OVER_COMPANY STILL_HOPS NOTHING"),
+        **_named(front_end, "LOOK CLUSTER OVER_RANGE OVER_CLUSTER STILL_HOPS NOTHING"),
         **_named(front_end, "FS HOP RATIO DELAY"),
-        **_named(spotter, "WINDOW LAG SLACK EDGE KEPT_MARKS AHEAD"),
-        **_named(tracker, "ROOM SPREAD ATRIAL_BEATS"),
+        **_named(detector, "WINDOW LAG SLACK EDGE KEPT_MARKS AHEAD"),
+        **_named(tracker, "LAG_BUDGET SPREAD RHYTHM_BEATS"),
         **_named(filters, "TINY"),
         **_named(heatmap, "FRAME"),
         **_named(peaks, "ENERGY_REACH"),
         **_named(beat_rows, "MEASURES SHARP_FLOOR"),
-        **_named(features, "NEAR"),
+        **_named(rhythm, "NEAR"),
         **_named(stretches, "NOISY_BEATS"),
-        **_named(odds, "SUREST"),
+        **_named(probabilities, "MAX_LOGIT"),
         "OUTPUT_EFFORT": OUTPUT_EFFORT,
         "PIECE_EFFORT": PIECE_EFFORT,
-        "GUARD_HOPS": guard.HOPS,
+        "GUARD_HOPS": front_end.HOPS,
         "KERNEL_LOBES": front_end.LOBES,
         "KERNEL_STEPS": front_end.STEPS,
         "LOW_PASS_BITS": LOW_PASS_BITS,
         "MAX_DUE": MAX_DUE,
         "FIRST_FRAME": FIRST_FRAME,
-        "SHARP_KEPT": spotter.WINDOW - OLDEST + peaks.ENERGY_REACH - beat_rows.OFFSETS[0] + 1,
-        "MAX_MARKS_AHEAD": int((spotter.LAG + hop + spotter.SLACK) / REFRACTORY) + 1,
+        "SHARP_KEPT": detector.WINDOW - OLDEST + peaks.ENERGY_REACH - beat_rows.OFFSETS[0] + 1,
+        "MAX_MARKS_AHEAD": int((detector.LAG + hop + detector.SLACK) / REFRACTORY) + 1,
         "LEVEL_HOPS": heatmap.LEVEL_WIDTH // hop,
         "LONG_SILENCE_HOPS": stretches.LONGEST_PAUSE_S * heatmap.FS // hop + 1,
         "CLEAR": stretches.CLEAR_S * heatmap.FS,
@@ -108,10 +117,10 @@ def stream_constants() -> dict[str, Any]:
         "REFRACTORY": REFRACTORY,
         "RHYTHM_REACH": heatmap.NEIGHBOURS,
         "SILENCE": float(heatmap.SILENCE_S * heatmap.FS),
-        "CROWDED_ROOM": heatmap.ROOM[0],
-        "AMPLE_ROOM": heatmap.ROOM[1],
+        "CROWDED_GAP": heatmap.GAPS[0],
+        "AMPLE_GAP": heatmap.GAPS[1],
         **{name: logit(value) for name, value in _named(heatmap, "CHANCE BARELY SURE").items()},
-        **{f"QVAT_{n}": value for n, value in _named(trailing_qvat, "WIDTH TRAIL FAINT").items()},
+        **{f"QVAT_{n}": value for n, value in _named(detector, "WIDTH PAST FAINT").items()},
         "QVAT_REFRACTORY": qvat.REFRACTORY_S * heatmap.FS,
         "QVAT_FLOOR": qvat.FLOOR,
         "CLASSIFIER_BASELINE": beat_rows.BASELINE_WIDTH,
@@ -120,8 +129,8 @@ def stream_constants() -> dict[str, Any]:
         "SHAPE_LOBES": windows.LOBES,
         **{f"{name}_START": part.start for name, part in parts.items()},
         **{f"{name}_END": part.stop for name, part in parts.items()},
-        "SHORTEST_RR": sequences.RR_RANGE_S[0],
-        "LONGEST_RR": sequences.RR_RANGE_S[1],
+        "SHORTEST_RR": series.RR_RANGE_S[0],
+        "LONGEST_RR": series.RR_RANGE_S[1],
         "COMPAND_STEPS": COMPAND_STEPS,
         "COMPAND_TOP": round(beat_rows.LIMIT * 2**29),
         "ROW": beat_rows.WIDTH,
@@ -131,10 +140,10 @@ def stream_constants() -> dict[str, Any]:
         "CLASSES": '"' + "".join(labels.AAMI_CLASSES) + '"',
         "CLASS_COUNT": len(labels.AAMI_CLASSES),
         **{f"CLASS_{name}": value for name, value in _named(labels, "N S V").items()},
-        "SKETCHED": features.SKETCH - 1 - features.P_SAMPLES,
-        "FAINT_WAVE": features.FAINT,
-        "VF_HISTORY": watches.HISTORY,
-        "VF_EVERY": watches.EVERY,
+        "MORPHOLOGY": rhythm.MORPHOLOGY - 1 - rhythm.P_SAMPLES,
+        "FAINT_WAVE": rhythm.FAINT,
+        "VF_HISTORY": episodes.HISTORY,
+        "VF_EVERY": episodes.EVERY,
         "VF_FRAME": ventricular.FRAME,
         "VF_FRAMES": ventricular.SMOOTHING,
         "VF_BASELINE": ventricular.BASELINE_WIDTH,

@@ -7,8 +7,8 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from beatforge.analysis.release import Release
+from beatforge.analysis.stream.detector import AHEAD, LAG, SLACK, WINDOW
 from beatforge.analysis.stream.front_end import HOP
-from beatforge.analysis.stream.spotter import AHEAD, LAG, SLACK, WINDOW
 from beatforge.pipeline.config.budgets import Cost
 from beatforge.pipeline.export.firmware.layers import BLOCK
 from beatforge.pipeline.export.firmware.programs import Program, compile_along, compile_window

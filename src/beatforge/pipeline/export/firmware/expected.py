@@ -1,19 +1,20 @@
 """What the C library should report, by the Python stream: in any signal, and in its self-test."""
 
 from collections.abc import Collection
+from dataclasses import replace
 from itertools import product
-from typing import Any
 
 import numpy as np
 
+from beatforge.analysis.models import Models
+from beatforge.analysis.stream.episodes import UNUSABLE
 from beatforge.analysis.stream.tracker import Tracker
-from beatforge.analysis.stream.trailing_qvat import TrailingQvat
-from beatforge.analysis.stream.watches import UNUSABLE
 from beatforge.pipeline.export.firmware.running import Event
 from beatforge.pipeline.export.firmware.tables import c_array, c_defines
-from beatforge.runners.labels import ATRIAL, VENTRICULAR
+from beatforge.rhythms import AF, VF
+from beatforge.runners.qvat import Qvat
 
-NAMES = {ATRIAL: "af", VENTRICULAR: "vf", UNUSABLE: "unusable"}
+NAMES = {AF.kind: "af", VF.kind: "vf", UNUSABLE: "unusable"}
 ROLES = {"CLASSIFIER": ("classifier", "rhythm"), "AF": ("rhythm",), "VF": ("ventricular",)}
 
 FS, BEATS, LENGTH = 100, 10, 83
@@ -22,14 +23,14 @@ WAYS = product((["CLASSIFIER"], ["AF"], []), (["VF"], []), (["NETWORK"], []))
 SWITCHED_OFF = [{part for each in way for part in each} for way in WAYS]
 
 
-def switched(models: dict[str, Any], off: Collection[str], qvat_k: float) -> dict[str, Any]:
+def switched(models: Models, off: Collection[str], qvat_k: float) -> Models:
     """The models that are left with these switches off."""
     gone = {role for part in off for role in ROLES.get(part, ())}
-    kept = {role: model for role, model in models.items() if role not in gone}
-    return kept | ({"detector": TrailingQvat(qvat_k)} if "NETWORK" in off else {})
+    detector = Qvat(qvat_k) if "NETWORK" in off else models.detector
+    return replace(models, detector=detector, **dict.fromkeys(gone, None))
 
 
-def events_of(models: dict[str, Any], signal: np.ndarray, fs: float) -> list[Event]:
+def events_of(models: Models, signal: np.ndarray, fs: float) -> list[Event]:
     """The beats, and then the episodes."""
     tracker = Tracker(fs, models)
     events = [
@@ -43,7 +44,7 @@ def events_of(models: dict[str, Any], signal: np.ndarray, fs: float) -> list[Eve
     ]
 
 
-def self_test_tables(models: dict[str, Any], qvat_k: float) -> list[str]:
+def self_test_tables(models: Models, qvat_k: float) -> list[str]:
     """For each setting of the switches, in the order that the library counts them."""
     places = np.arange(LENGTH)
     beat = np.rint(

@@ -4,8 +4,9 @@ import re
 from pathlib import Path
 
 from beatforge.analysis.release import Release
-from beatforge.analysis.stream import spotter, watches
-from beatforge.analysis.stream.tracker import live_models
+from beatforge.analysis.stream.detector import WINDOW
+from beatforge.analysis.stream.episodes import HISTORY
+from beatforge.analysis.stream.tracker import LIVE_ROLES, live_models
 from beatforge.pipeline.config.places import FIRMWARE
 from beatforge.pipeline.export.firmware import constants
 from beatforge.pipeline.export.firmware.costs import MOST_AHEAD, arena_bytes, detector_program
@@ -28,15 +29,15 @@ def generate_library(release: Release, k: float | None = None) -> dict[str, byte
     if recipes != ["heatmap", "sequence"]:
         raise UnsupportedError("it needs a heatmap detector and a sequence classifier")
     models, k = live_models(release), k or qvat_k(release)
-    switched = _programs({role: release.build(role) for role in models})
+    switched = _programs({r: release.build(r) for r in LIVE_ROLES if getattr(models, r)})
     programs = [each for group in switched.values() for each in group]
     layers = [layer for each in programs for layer in each.layers]
-    arena = arena_bytes(programs, watches.HISTORY if "ventricular" in models else spotter.WINDOW)
+    arena = arena_bytes(programs, HISTORY if models.ventricular else WINDOW)
     sizes = {
         "BF_ARENA_BYTES": arena + -arena % 4,
         "BF_CODE_BYTES": switched["CLASSIFIER"][0].layers[-1].step.output.size,
         **{f"BF_{n}_BYTES": sum(p.memory for p in switched[n]) for n in ("CLASSIFIER", "AF")},
-        "BF_HAS_VF": int("ventricular" in models),
+        "BF_HAS_VF": int(bool(models.ventricular)),
     }
     limits = {
         "PATCH": max(each.patch for each in layers),
@@ -72,7 +73,7 @@ def _programs(onnx: dict[str, bytes]) -> dict[str, list[Program]]:
     switched: dict[str, list[Program]] = {"NETWORK": [], "CLASSIFIER": [], "AF": [], "VF": []}
     switched["NETWORK"].append(detector_program(onnx["detector"]))
     if "ventricular" in onnx:
-        steps = lower(onnx["ventricular"], watches.HISTORY).steps
+        steps = lower(onnx["ventricular"], HISTORY).steps
         unread = steps[-1].output.size - SMOOTHING
         switched["VF"].append(compile_window("ventricular", steps, unread))
     along, memory = [("CLASSIFIER", "classifier", MOST_AHEAD)], 0

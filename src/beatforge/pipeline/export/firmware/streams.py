@@ -57,7 +57,7 @@ def score_streams(
             found = _on_host(library, Path(folder), records, BEATS_ALONE)
             scores["host_qvat"] = {"detection_f1": _scores(found, records)["detection_f1"]}
         if _has(running.BOARD_TOOLS, "cortex_m4", scores):
-            has_rhythm = "rhythm" in models or "ventricular" in models
+            has_rhythm = bool(models.rhythm or models.ventricular)
             boards = BOARDS if has_rhythm else {n: BOARDS[n] for n in ("cortex_m4", "cortex_m0")}
             for name, (processor, off) in track(boards.items(), "emulated build"):
                 flags = *processor, *running.without(off)

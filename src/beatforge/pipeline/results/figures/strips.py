@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from beatforge.pipeline.config.job import Job
 from beatforge.pipeline.data.waves import MarkedLead
 from beatforge.pipeline.results.figures import save_figure
-from beatforge.runners.points import QRS, P, T
+from beatforge.runners.labels import QRS, P, T
 
 WAVE_COLOURS = {"p": "tab:green", "qrs": "tab:red", "t": "tab:blue"}
 STRIP_S = 6

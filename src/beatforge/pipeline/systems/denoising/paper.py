@@ -21,7 +21,7 @@ from beatforge.pipeline.systems.denoising.pairs import (
 )
 from beatforge.pipeline.systems.denoising.settings import Settings
 from beatforge.runners import denoising as runner
-from beatforge.scoring.rates import rates
+from beatforge.scoring.matching import rates
 
 BAND_HZ = (0.5, 40)  # the usual monitoring filter
 

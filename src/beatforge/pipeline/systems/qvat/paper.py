@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from beatforge.analysis.finding import as_finder
+from beatforge.analysis.detection import as_finder
 from beatforge.pipeline.config.data import Lists
 from beatforge.pipeline.config.job import Job
 from beatforge.pipeline.config.sets import Prepared

@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from beatforge.analysis.finding import as_finder
+from beatforge.analysis.detection import as_finder
 from beatforge.pipeline.config.job import Job
 from beatforge.pipeline.data.records import Record, load_split
 from beatforge.pipeline.systems.qvat.settings import Settings

@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 from numpy.random import Generator
 
-from beatforge.analysis.finding import as_finder
-from beatforge.analysis.review import hear
+from beatforge.analysis.detection import as_finder
+from beatforge.analysis.labelling import rhythm_inputs
 from beatforge.pipeline.config.job import Job
 from beatforge.pipeline.data.augmentation import Strip, log_uniform
 from beatforge.pipeline.data.intervals import load_lenders
@@ -19,10 +19,9 @@ from beatforge.pipeline.systems.rhythm.settings import Settings
 from beatforge.pipeline.training.examples import Example, placed
 from beatforge.pipeline.training.rewritten import RewrittenExamples
 from beatforge.pipeline.training.upstream import runners_under
-from beatforge.runners.findings import Evidence
 from beatforge.runners.labels import UNLABELLED
-from beatforge.runners.odds import SUREST
-from beatforge.runners.rhythm.features import HEARD, P_SAMPLES, WIDTH, describe_rhythm
+from beatforge.runners.probabilities import MAX_LOGIT
+from beatforge.runners.rhythm import MODEL_COLUMNS, P_SAMPLES, WIDTH, RhythmInputs, describe_rhythm
 
 BEATS = 128
 # Beats from elsewhere in the record, repeated, stand for the rest of a long recording.
@@ -38,7 +37,7 @@ class Examples(RewrittenExamples):
     def __init__(self, data: Path, job: Job, split: str) -> None:
         super().__init__(data, job, split)
         self.models = runners_under(job.model)
-        self.find = as_finder(self.models["detector"])
+        self.find = as_finder(self.models.detector)
         self.handheld = {
             name: load_records(data, {name: groups})
             for name, groups in job.lists(split, "strips").items()
@@ -63,8 +62,8 @@ class Examples(RewrittenExamples):
         found = self.find(record.signal, fs)
         if len(found) < FEWEST:
             return None
-        heard = self._hear(record.signal, fs, found, self._doubt(rng))
-        return _describe([heard]) | targets.of_verdict(record.verdict, len(found))
+        inputs = self._inputs(record.signal, fs, found, self._doubt(rng))
+        return _describe([inputs]) | targets.of_verdict(record.verdict, len(found))
 
     def _holter(self, database: str, rng: Generator) -> Example | None:
         index, time_s, _ = self.any_beat(rng)
@@ -75,21 +74,22 @@ class Examples(RewrittenExamples):
             plan = plan.followed_by(self.as_recorded(index, far_s, FAR_BEATS, rng))
         strip, quality = self._record(index, plan, rng)
 
-        # The two parts are heard apart, since the step between them is no event of the heart.
+        # The two parts are classified apart, since the step between them is no event of the heart.
         split = strip.beats[own - 1 : own + 1].mean() if own < len(plan) else np.inf
         found, doubt = self.find(strip.signal, strip.fs), self._doubt(rng)
         near, far = np.split(found, [np.searchsorted(found, split)])
         if len(near) < FEWEST:
             return None
-        parts = [self._hear(strip.signal, strip.fs, near, doubt)]
+        parts = [self._inputs(strip.signal, strip.fs, near, doubt)]
         if len(far):
-            parts += [self._hear(strip.signal, strip.fs, far, doubt)] * rng.integers(*FAR_REPEATS)
+            parts += [self._inputs(strip.signal, strip.fs, far, doubt)] * rng.integers(*FAR_REPEATS)
         return _describe(parts) | targets.of_plan(plan, quality, strip, near)
 
     def _plan(self, index: int, time_s: float, database: str, rng: Generator) -> plans.Plan:
         plan = self.as_recorded(index, time_s, BEATS, rng)
         if (plan.fibrillation == UNLABELLED).all():
-            plan.fibrillation = targets.of_unmarked(plan, self.models["timing"])
+            assert self.models.timing
+            plan.fibrillation = targets.of_unmarked(plan, self.models.timing)
         steady = plans.can_rewrite(plan)
         if (lenders := self.lenders.get(database)) and steady and not plan.fibrillation.any():
             plans.borrow(plan, lenders[rng.integers(len(lenders))].window(len(plan), rng), rng)
@@ -109,23 +109,25 @@ class Examples(RewrittenExamples):
         """An offset for each feature of shape, or the network would know its few patients again."""
         offsets = self.model.jitter * rng.normal(0, 0.3, WIDTH)
         offsets[:P_SAMPLES] += self.model.jitter * rng.normal(0, 0.5)
-        return np.where(np.arange(WIDTH) < WIDTH - HEARD, offsets, 0)
+        return np.where(np.arange(WIDTH) < WIDTH - MODEL_COLUMNS, offsets, 0)
 
     def _doubt(self, rng: Generator) -> Blur:
-        """Makes the classifier's logits worse. It has seen these patients before."""
+        """A function that blurs the classifier's logits, since it has seen these patients."""
         if self.varied and rng.random() < self.model.doubt:
             factor, offsets = rng.uniform(0.3, 1), rng.normal(0, 1, len(self.model.classes))
             return lambda logits: factor * logits + offsets
         return np.asarray
 
-    def _hear(self, signal: np.ndarray, fs: float, beats: np.ndarray, doubt: Blur) -> Evidence:
+    def _inputs(
+        self, signal: np.ndarray, fs: float, beats: np.ndarray, doubt: Blur
+    ) -> RhythmInputs:
         first = max(beats[0] - round(2 * fs), 0)
         signal = signal[first : beats[-1] + round(2 * fs)]
-        return hear(self.models, signal, fs, beats - first, doubt)
+        return rhythm_inputs(self.models, signal, fs, beats - first, doubt)
 
 
-def _describe(parts: list[Evidence]) -> Example:
+def _describe(parts: list[RhythmInputs]) -> Example:
     """The first part's rows, with a memory of all."""
-    shapes = parts[0].shapes
-    rows = describe_rhythm(Evidence.joined(parts))[: len(shapes)]
-    return {"input": rows, "prior": shapes.clip(-SUREST)}
+    classes = parts[0].classes
+    rows = describe_rhythm(RhythmInputs.joined(parts))[: len(classes)]
+    return {"input": rows, "prior": classes.clip(-MAX_LOGIT)}

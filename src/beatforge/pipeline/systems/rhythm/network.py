@@ -1,8 +1,7 @@
 """Our rhythm model: dilated convolutions along the evidence for each beat."""
 
 from beatforge.pipeline.training.beat_networks import MeasureNetwork
-from beatforge.runners.rhythm import OUTPUTS
-from beatforge.runners.rhythm.features import WIDTH
+from beatforge.runners.rhythm import OUTPUTS, WIDTH
 
 
 class Network(MeasureNetwork):

@@ -7,7 +7,7 @@ from torch import Tensor
 from beatforge.pipeline.systems.rhythm.settings import RULES, Settings
 from beatforge.pipeline.training import classifying
 from beatforge.pipeline.training.learner import Batch, Objective, Step
-from beatforge.runners.rhythm import OUTPUTS, features
+from beatforge.runners.rhythm import OUTPUTS, WIDTH
 
 QUALITY_WEIGHT = 0.5
 
@@ -27,7 +27,7 @@ def objective(model: Settings) -> Objective:
 def describe(model: Settings) -> dict[str, Any]:
     return {
         "settings": model.model_dump(include=set(RULES)),
-        "input": {"shape": ["batch", "beats", features.WIDTH]},
+        "input": {"shape": ["batch", "beats", WIDTH]},
         "output": {"shape": ["batch", "beats", len(OUTPUTS)]},
         "labels": list(OUTPUTS),
     }

@@ -2,17 +2,18 @@
 
 import numpy as np
 
+from beatforge.analysis.labelling import sustained_rhythms
 from beatforge.dsp.filters import moving_mean, moving_rms
 from beatforge.pipeline.data.augmentation import Strip
 from beatforge.pipeline.data.noise import signal_power
 from beatforge.pipeline.data.rewriting.plans import Plan
 from beatforge.pipeline.training.examples import Example
+from beatforge.rhythms import AF
 from beatforge.runners.labels import UNLABELLED, N, S, V
-from beatforge.runners.odds import sigmoid
-from beatforge.runners.sequences import nearby_mean
+from beatforge.runners.probabilities import sigmoid
+from beatforge.runners.series import nearby_mean
 from beatforge.runners.timing import TimingModel
-from beatforge.scoring.matching import match
-from beatforge.scoring.tolerances import TOLERANCE_S
+from beatforge.scoring.matching import TOLERANCE_S, match
 
 HALF_QUALITY_DB, QUALITY_STEP_DB = 4, 3
 ECTOPIC_SHARE = 0.1
@@ -48,7 +49,8 @@ def of_unmarked(plan: Plan, timing: TimingModel) -> np.ndarray:
 
     As a rule they mark no S beats in it, so an irregular stretch with many is ectopy.
     """
-    irregular = timing.in_fibrillation(timing(np.cumsum(plan.rr_s), plan.target == V))
+    predictions = timing(np.cumsum(plan.rr_s), plan.target == V)
+    irregular = sustained_rhythms(timing, predictions) == AF.name
     ectopic = nearby_mean(1.0 * (plan.target == S), 64)
     if len(plan) < 64:  # too few to tell
         return np.where(irregular & (ectopic < ECTOPIC_SHARE), UNLABELLED, 0)

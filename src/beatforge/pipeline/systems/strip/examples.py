@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 from numpy.random import Generator
 
-from beatforge.analysis.finding import as_finder
-from beatforge.analysis.verdict import FEWEST_BEATS, strip_rows
+from beatforge.analysis.detection import as_finder
+from beatforge.analysis.labelling import FEWEST_BEATS, strip_rows
 from beatforge.pipeline.config.job import Job
 from beatforge.pipeline.data.augmentation import log_uniform
 from beatforge.pipeline.data.intervals import fibrillation_targets
@@ -32,7 +32,7 @@ class Examples(examples.RecordExamples):
     def __init__(self, data: Path, job: Job, split: str) -> None:
         super().__init__(data, job, split)
         self.varied, self.models = split == "train", runners_under(job.model)
-        self.find = as_finder(self.models["detector"])
+        self.find = as_finder(self.models.detector)
         self.bounds = {name: self._bounds(records) for name, records in self.sources.items()}
         self.kept: dict[tuple[int, int], np.ndarray | None] = {}
 

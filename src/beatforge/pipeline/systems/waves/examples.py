@@ -16,21 +16,20 @@ from beatforge.pipeline.systems.waves.settings import Settings
 from beatforge.pipeline.systems.waves.variations import MarkedStrip
 from beatforge.pipeline.training import examples
 from beatforge.runners import waves as runner
-from beatforge.runners.points import OPTIONAL_WAVES
-from beatforge.runners.waves import features
+from beatforge.runners.labels import OPTIONAL_WAVES
 
 BEATS = 2  # of each strip; more would be much the same beat
 REACH_S = 6
 SHORT_SHARE, SHORT_REACH_S = 0.15, (0.1, 2)
 FIBRILLATION_SHARE, JUNCTIONAL_SHARE, BLEND_SHARE = 0.1, 0.06, 0.4
 NARROW_SHARE = 0.3
-SIGNED = slice(features.TRACES - 1)  # all traces but the rhythm
+SIGNED = slice(runner.TRACES - 1)  # all traces but the rhythm
 
 
 class Examples(examples.Examples):
     """Only training strips are varied and given noise. Validation strips are as recorded."""
 
-    fs = features.FS
+    fs = runner.FS
     model: Settings
 
     def __init__(self, data: Path, job: Job, split: str) -> None:
@@ -48,7 +47,7 @@ class Examples(examples.Examples):
         else:
             strip = variations.reshaped(strip, 0, 0, rng)
         found = strip.beats + rng.normal(0, 0.008 * self.fs, len(strip.beats))
-        centres, windows = features.describe_waves(strip.signal.astype(np.float32), found)
+        centres, windows = runner.describe_waves(strip.signal.astype(np.float32), found)
         chosen = np.resize(rng.permutation(strip.marked), BEATS)
         frames = (strip.points[chosen] - centres[chosen, None] - runner.FRAMES[0]) / runner.FRAME
         there = np.transpose([~np.isnan(frames[:, wave]).all(axis=1) for wave in OPTIONAL_WAVES])

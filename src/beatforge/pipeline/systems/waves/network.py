@@ -7,9 +7,8 @@ from pydantic import Field, PositiveInt, validate_call
 from torch import Tensor, nn
 
 from beatforge.pipeline.training.layers import Upsample, convolution
-from beatforge.runners.points import OPTIONAL_WAVES, POINTS
-from beatforge.runners.waves import FRAME, FRAMES
-from beatforge.runners.waves.features import TRACES
+from beatforge.runners.labels import OPTIONAL_WAVES, POINTS
+from beatforge.runners.waves import FRAME, FRAMES, TRACES
 
 OUTPUTS = len(POINTS) + len(OPTIONAL_WAVES)
 

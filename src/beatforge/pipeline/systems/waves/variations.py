@@ -12,7 +12,7 @@ from numpy.random import Generator
 from beatforge.dsp.resampling import resample
 from beatforge.pipeline.data.augmentation import log_uniform
 from beatforge.pipeline.data.waves import MarkedLead
-from beatforge.runners.points import QRS, P, T
+from beatforge.runners.labels import QRS, P, T
 from beatforge.runners.qvat import Qvat
 
 OVERSAMPLING = 4  # so that linear interpolation is accurate

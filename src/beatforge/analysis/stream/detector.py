@@ -1,14 +1,26 @@
-"""A detector for a stream: it looks at the last few seconds again after each hop."""
+"""The detectors of a stream, which run on the last few seconds again after each hop."""
 
 import math
 from collections import deque
-from typing import Any
+from dataclasses import dataclass
 
 import numpy as np
 
+from beatforge.analysis.detection import Detector
 from beatforge.analysis.stream.front_end import HOP
 from beatforge.dsp.filters import TINY, moving_mean
-from beatforge.runners.heatmap import BASELINE_WIDTH, FS, LEVEL_WIDTH, LIMIT, REFRACTORY_S
+from beatforge.dsp.peaks import region_maxima, strongest
+from beatforge.dsp.windows import around
+from beatforge.runners import qvat
+from beatforge.runners.heatmap import (
+    BASELINE_WIDTH,
+    FS,
+    LEVEL_WIDTH,
+    LIMIT,
+    REFRACTORY_S,
+    HeatmapDetector,
+)
+from beatforge.runners.qvat import Qvat
 
 # In samples at FS.
 WINDOW = 384
@@ -18,15 +30,20 @@ EDGE = 6  # nearer an end than this, a mark is made by the end itself
 KEPT_MARKS = 16
 AHEAD = 1  # beats that are too young to settle, and are seen; more are dear, and gain nothing
 
+WIDTH, PAST = round(qvat.VARIANCE_S * FS), round(qvat.THRESHOLD_S * FS)
+FAINT = 1e-3  # a smaller variance is rounding error on a flat line
 
-class Spotter:
-    def __init__(self, detector: Any, lag: int) -> None:
-        self.detector, self.lag = detector, lag
+
+class StreamDetector:
+    def __init__(self, detector: Detector, lag: int) -> None:
+        assert isinstance(detector, HeatmapDetector | Qvat)
+        self.detector = TrailingQvat(detector.k) if isinstance(detector, Qvat) else detector
+        self.lag = lag
         self.marks = np.empty((2, 0))  # the positions and strengths of the latest settled ones
         self.energies: deque[float] = deque(maxlen=LEVEL_WIDTH // HOP)
         self.cubes: deque[float] = deque(maxlen=LEVEL_WIDTH // HOP)
 
-    def spot(self, narrow: np.ndarray, end: int, last: float) -> np.ndarray:
+    def find(self, narrow: np.ndarray, end: int, last: float) -> np.ndarray:
         """The beats that have not been reported, with those that are still too young.
 
         `narrow` ends at the position `end`, and the signal at `last`.
@@ -50,3 +67,25 @@ class Spotter:
         prepared = (centred / level).clip(-LIMIT, LIMIT).astype(np.float32)
         self.cubes.append((prepared[-HOP:] ** 3).sum())
         return -prepared if sum(self.cubes) < 0 else prepared
+
+
+@dataclass(frozen=True)
+class TrailingQvat:
+    """QVAT with a threshold from the second before each sample.
+
+    It takes the input of our own detector, which is already limited to about 3 to 43 Hz.
+    """
+
+    k: float
+
+    def marks(self, prepared: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        places = np.arange(len(prepared))
+        variance = around(prepared, places, np.arange(WIDTH) - WIDTH // 2).var(axis=1)
+        past = around(variance, places, -np.arange(PAST))
+        threshold = past.min(axis=1) + self.k * np.ptp(past, axis=1)
+        peaks = region_maxima(np.abs(prepared), variance > threshold + FAINT)
+        peaks = peaks[strongest(peaks, variance[peaks], qvat.REFRACTORY_S * FS)]
+        return peaks, variance[peaks]
+
+    def are_beats(self, _: np.ndarray, variances: np.ndarray) -> np.ndarray:
+        return variances > qvat.FLOOR * variances.mean()

@@ -1,41 +1,42 @@
-"""All that is known of the beats of a recording, and the table that it makes."""
+"""The beats of a recording, as arrays and as the table that a user gets."""
 
 from typing import TYPE_CHECKING, NamedTuple, Self
 
 import numpy as np
 
-from beatforge.analysis.delineation import wave_intervals_ms
-from beatforge.analysis.review import Labels
+from beatforge.analysis.delineation import in_order, wave_intervals_ms
+from beatforge.analysis.labelling import Labels
 from beatforge.analysis.stretches import Stretch, overlap
-from beatforge.runners.points import POINTS, QRS, T
+from beatforge.dsp.windows import runs
+from beatforge.runners.labels import POINTS
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
-class Marked(NamedTuple):
+class Beats(NamedTuple):
     samples: np.ndarray  # of the usable beats
     labels: Labels
     points: np.ndarray  # a row of POINTS for each
     stretches: list[Stretch]  # with no usable beat
 
     def after(self, first: int) -> Self:
-        """With its samples counted on from `first`."""
+        """The same beats, with their samples counted on from `first`."""
         stretches = [each.after(first) for each in self.stretches]
         return self._replace(
             samples=self.samples + first, points=self.points + first, stretches=stretches
         )
 
-    def within(self, start: int, end: int) -> "Marked":
+    def within(self, start: int, end: int) -> "Beats":
         rows = slice(*np.searchsorted(self.samples, [start, end]))
         cut = (Stretch(max(a, start), min(b, end), reason) for a, b, reason in self.stretches)
-        labels = Labels(*(each[rows] for each in self.labels))
+        labels = self.labels.take(rows)
         stretches = [each for each in cut if each.start < each.end]
-        return Marked(self.samples[rows], labels, self.points[rows], stretches)
+        return Beats(self.samples[rows], labels, self.points[rows], stretches)
 
     @classmethod
     def joined(cls, parts: list[Self]) -> Self:
-        """Of parts that follow each other. A stretch that two share becomes one."""
+        """Join parts that follow each other. A stretch that two share becomes one."""
         samples, labels, points, each = zip(*parts, strict=True)
         stretches: list[Stretch] = []
         for own in each:
@@ -49,14 +50,6 @@ class Marked(NamedTuple):
         lost = overlap(self.stretches, np.roll(self.samples, 1), self.samples) > 0
         rr_ms = np.where(lost, np.nan, np.diff(self.samples, prepend=np.nan) * 1000 / fs)
         return as_table(self.samples, fs, rr_ms, self.labels, self.points)
-
-
-def in_order(points: np.ndarray) -> np.ndarray:
-    """Where the lead or the block changes, a T wave may reach into the next beat's waves."""
-    for wave in (T, QRS):
-        late = points[:-1, wave.stop - 1] >= np.fmin.reduce(points[1:], axis=1)
-        points[:-1][late, wave] = np.nan
-    return points
 
 
 def as_table(
@@ -79,3 +72,13 @@ def as_table(
         "quality": labels.quality,
     }
     return pd.DataFrame(columns, copy=False)
+
+
+def texts_of(beats: "pd.DataFrame", column: str) -> np.ndarray:
+    """A column of strings, with "" where it is missing."""
+    return beats[column].to_numpy(str, na_value="")
+
+
+def linked_runs(flags: np.ndarray, rr_ms: np.ndarray) -> np.ndarray:
+    """The first and last of each two or more flagged beats in a row, with no interval missing."""
+    return runs(flags[1:] & flags[:-1] & ~np.isnan(rr_ms[1:]))

@@ -1,59 +1,54 @@
-"""`beatforge.analyze` and `analyze_rr`, whose result can show itself."""
+"""The public interface, which `import beatforge` gives."""
 
 import os
 import warnings
-from dataclasses import dataclass
-from pathlib import Path
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from beatforge.analysis import result
-from beatforge.analysis.leads import Leads
+from beatforge.analysis.blocks import cut_blocks, joined_beats
+from beatforge.analysis.chain import analyze_intervals, analyze_recording
+from beatforge.analysis.detection import find_beats
 from beatforge.analysis.release import load_release
-from beatforge.analysis.signals import as_vector
-from beatforge.io.atomic import write_atomically
-from beatforge.io.leads import Recording
+from beatforge.analysis.signals import Leads, as_column, as_signal
+from beatforge.analysis.stream.interface import Stream
+from beatforge.analysis.summary import NO_BEATS_FOUND
+from beatforge.errors import InputError
+from beatforge.io.recording import read
+from beatforge.report.result import Result
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
-PLOT_S = 10
+__all__ = ["InputError", "Result", "Stream", "analyze", "analyze_rr", "detect", "read"]
 
 
-@dataclass(frozen=True, repr=False)
-class Result(result.Result):
-    _leads: Leads | None = None  # the caller's own samples, and no copy
+def detect(signal: ArrayLike, fs: float, release: str | os.PathLike | None = None) -> np.ndarray:
+    """Find the heartbeats in one lead of an ECG.
 
-    def plot(self, start_s: float = 0, end_s: float | None = None) -> "Figure":
-        """Each lead with its labels and waves; without a signal, the intervals.
+    Parameters
+    ----------
+    signal
+        The samples, in any unit and either polarity. NaN marks a gap.
+    fs
+        The sampling rate in Hz, whole or not.
+    release
+        A release folder. By default, the one that ships with the package.
 
-        It needs the extra `plot`. `end_s` is by default 10 s after `start_s`.
+    Returns
+    -------
+    numpy.ndarray
+        Sorted int64 indices into `signal`, each at the largest deflection of a QRS complex.
 
-        Raises
-        ------
-        InputError
-            If none of the recording lies between the two.
-        """
-        from beatforge.report.figure import draw
-
-        return draw(self, self._recording(), start_s, start_s + PLOT_S if end_s is None else end_s)
-
-    def to_html(self, path: str | os.PathLike) -> None:
-        """Write the report: one file that opens offline."""
-        from beatforge.report.page import render_report  # slow to import
-
-        write_atomically(Path(path), render_report(Path(path).stem, self._recording(), self))
-
-    def _recording(self) -> Recording | None:
-        if not self._leads:
-            return None
-        signals = [as_vector(each) for each in self._leads.columns]
-        if len(signals) == 1:
-            return Recording(signals[0], self._leads.fs, "0", "")
-        names = tuple(map(str, range(len(signals))))
-        return Recording(np.transpose(signals), self._leads.fs, ", ".join(names), "", leads=names)
+    Raises
+    ------
+    InputError
+        If the signal is not one lead, is shorter than a second, is beyond the limits of rate and
+        length or holds infinite values, or if the release is damaged.
+    """
+    column, detector = as_column(signal), load_release(release).runner("detector")
+    blocks = cut_blocks(len(column), fs)
+    found = [each.start + find_beats(detector, as_signal(column[each], fs)) for each in blocks]
+    if not len(beats := joined_beats(blocks, found)):
+        warnings.warn(NO_BEATS_FOUND, stacklevel=2)
+    return beats
 
 
 def analyze(signal: ArrayLike, fs: float, release: str | os.PathLike | None = None) -> Result:
@@ -84,10 +79,10 @@ def analyze(signal: ArrayLike, fs: float, release: str | os.PathLike | None = No
         As for `detect`.
     """
     loaded, leads = load_release(release), Leads.of(signal, fs)
-    found = result.analyze_release(loaded, leads)
-    for warning in found.summary["warnings"]:
+    beats, summary = analyze_recording(loaded, leads)
+    for warning in summary["warnings"]:
         warnings.warn(warning, stacklevel=2)
-    return Result(found.beats, found.summary, leads)
+    return Result(beats, summary, leads)
 
 
 def analyze_rr(rr_ms: ArrayLike, release: str | os.PathLike | None = None) -> Result:
@@ -112,5 +107,4 @@ def analyze_rr(rr_ms: ArrayLike, release: str | os.PathLike | None = None) -> Re
     InputError
         If there is no interval, if one is not finite or not above 0, or if they look like seconds.
     """
-    found = result.analyze_intervals(load_release(release), rr_ms)
-    return Result(found.beats, found.summary)
+    return Result(*analyze_intervals(load_release(release), rr_ms))

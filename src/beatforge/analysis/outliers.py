@@ -1,4 +1,4 @@
-"""Samples that no heart can have made, such as an ADC gives as it powers up."""
+"""Outliers: samples that no heart can have made, such as an ADC gives as it powers up."""
 
 import warnings
 
@@ -6,15 +6,15 @@ import numpy as np
 
 from beatforge.dsp.windows import around, span
 
-WILD = 12  # times the usual range. The models' sense of scale survives several times as much
+OUTLIER = 12  # times the usual range. The models' sense of scale survives several times as much
 PIECE_S = 2.5  # holds a beat at any rate
 PIECES = (4, 64)  # the fewest and the most that say what is usual
 WIDEST = 4  # samples
 BLOCK = 1 << 20
 
 
-def without_wild_samples(samples: np.ndarray, fs: float, extent: float = np.nan) -> np.ndarray:
-    """With NaN in their place; the array itself if there is none. `extent` is its range."""
+def without_outliers(samples: np.ndarray, fs: float, extent: float = np.nan) -> np.ndarray:
+    """A copy with NaN for each outlier, or `samples` itself if none. `extent` is their range."""
     size = min(round(PIECE_S * fs), len(samples) // PIECES[0])
     if size < 2 * WIDEST:
         return samples
@@ -23,20 +23,21 @@ def without_wild_samples(samples: np.ndarray, fs: float, extent: float = np.nan)
         ranges = _range(pieces[:: 1 + len(pieces) // PIECES[1]])
         known = np.sort(ranges[~np.isnan(ranges)])
         usual = known[(len(known) - 1) * 3 // 4] if len(known) else 0
-        if not 0 < WILD * usual < (_range(samples) if np.isnan(extent) else extent):
+        if not 0 < OUTLIER * usual < (_range(samples) if np.isnan(extent) else extent):
             return samples
-        wild = [
-            _wild_in(samples, start, WILD * usual, size) for start in range(0, len(samples), BLOCK)
+        outliers = [
+            _outliers_in(samples, start, OUTLIER * usual, size)
+            for start in range(0, len(samples), BLOCK)
         ]
-    if not len(places := np.concatenate(wild)):
+    if not len(places := np.concatenate(outliers)):
         return samples
     samples = samples.copy()
     samples[places] = np.nan
     return samples
 
 
-def _wild_in(samples: np.ndarray, start: int, limit: float, size: int) -> np.ndarray:
-    """Those of one block that jump, and lie far outside the rest of their surroundings."""
+def _outliers_in(samples: np.ndarray, start: int, limit: float, size: int) -> np.ndarray:
+    """The indices in one block of samples that jump, and lie far outside their surroundings."""
     first = max(start - 1, 0)
     steps = np.abs(np.diff(samples[first : start + BLOCK + 1]))
     jumps = first + np.flatnonzero(steps > limit)
@@ -48,7 +49,7 @@ def _wild_in(samples: np.ndarray, start: int, limit: float, size: int) -> np.nda
     low, middle, high = np.nanquantile(
         around(samples, centres, span(size)), shares, axis=1, method="nearest"
     ).reshape(3, -1)
-    far = np.abs(samples[suspects] - middle) > np.maximum(limit, WILD * (high - low))
+    far = np.abs(samples[suspects] - middle) > np.maximum(limit, OUTLIER * (high - low))
     return suspects[far & np.isfinite(samples[suspects])]
 
 

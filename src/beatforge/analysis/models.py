@@ -1,0 +1,69 @@
+"""The models that an analysis runs."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from beatforge.analysis.detection import Detector
+from beatforge.runners import runner_class
+from beatforge.runners.probabilities import log_softmax
+from beatforge.runners.rhythm import RhythmModel
+from beatforge.runners.runtime import Network
+from beatforge.runners.strip import StripModel
+from beatforge.runners.timing import TimingModel
+from beatforge.runners.ventricular import VentricularModel
+from beatforge.runners.waves import WaveDelineator
+
+Scorer = Callable[[np.ndarray, float, np.ndarray], np.ndarray]  # (signal, fs, beats) to logits
+
+
+@dataclass(frozen=True)
+class Classifier:
+    logits: Scorer
+    classes: list[str]
+    temperature: float = 1  # divides the logits, so that the confidence is calibrated
+
+    def __call__(
+        self, signal: np.ndarray, fs: float, beats: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """The label of each beat, and the probability that it is right."""
+        if not len(beats):
+            return np.empty(0, str), np.empty(0)
+        return likeliest(self.log_probabilities(signal, fs, beats), self.classes)
+
+    def log_probabilities(self, signal: np.ndarray, fs: float, beats: np.ndarray) -> np.ndarray:
+        """A row for each of one or more beats, with a column for each class."""
+        return log_softmax(self.logits(signal, fs, beats).astype(np.float64) / self.temperature)
+
+
+@dataclass(frozen=True)
+class Models:
+    """A runner for each role. What an absent one would give is missing from the analysis."""
+
+    detector: Detector
+    classifier: Classifier | None = None
+    timing: TimingModel | None = None
+    rhythm: RhythmModel | None = None
+    strip: StripModel | None = None
+    ventricular: VentricularModel | None = None
+    delineator: WaveDelineator | None = None
+
+
+def likeliest(
+    log_probabilities: np.ndarray, classes: Iterable[str]
+) -> tuple[np.ndarray, np.ndarray]:
+    """The label of each row, and its probability."""
+    return np.array(list(classes))[log_probabilities.argmax(axis=1)], np.exp(
+        log_probabilities.max(axis=1)
+    )
+
+
+def make_runner(role: str, model: dict[str, Any], *networks: Network) -> Any:
+    """The runner of a model's entry in a manifest, around its network if it has one."""
+    make = partial(runner_class(model["recipe"]), *networks, **model["settings"])
+    if role == "classifier":
+        return Classifier(make(), model["labels"], **model["calibration"])
+    return make(**model.get("calibration", {}))
