@@ -123,7 +123,11 @@ def _unusable(inferred: list[Inference], main: int, noise: np.ndarray) -> list[S
         shared = intersection(with_more([], noise, NOISE), lead.stretches)
         spans = np.array([each[:2] for each in shared if each.reason == VF.kind])
         stretches = with_more(stretches, spans, VF.kind)
-    return with_more(stretches, noise, NOISE)
+    joined: list[Stretch] = []
+    for each in with_more(stretches, noise, NOISE):  # another lead's stretches may cut an episode
+        goes_on = joined and each.reason == VF.kind and joined[-1][1:] == (each.start, VF.kind)
+        joined.append(each._replace(start=joined.pop().start) if goes_on else each)
+    return joined
 
 
 def analyze_lead(models: Models, signal: np.ndarray, fs: float) -> Analysis:
