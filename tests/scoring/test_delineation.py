@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from beatforge.pipeline.data.waves import MarkedLead
+from beatforge.pipeline.data.waves import AnnotatedLead
 from beatforge.scoring.delineation import agreements, pool
 
 BEAT = np.array([[-200, -150, -100], [-40, 0, 50], [150, 250, 350]], float)
@@ -12,7 +12,9 @@ BEAT = np.array([[-200, -150, -100], [-40, 0, 50], [150, 250, 350]], float)
 @pytest.fixture
 def lead():
     marks = np.concatenate([BEAT + at for at in (1000, 2000, 3000, 4000)])
-    return MarkedLead("ludb", "1", "ii", 1000, np.zeros(6000), np.tile(["p", "qrs", "t"], 4), marks)
+    return AnnotatedLead(
+        "ludb", "1", "ii", 1000, np.zeros(6000), np.tile(["p", "qrs", "t"], 4), marks
+    )
 
 
 def test_each_boundary_has_its_own_tolerance(lead):

@@ -5,9 +5,9 @@ import pytest
 import torch
 
 import beatforge
-from beatforge.pipeline.config.models import Rewrite
+from beatforge.pipeline.config.models import SyntheticRhythm
+from beatforge.pipeline.data import synthesis
 from beatforge.pipeline.data.records import load_record
-from beatforge.pipeline.data.rewriting import plans, synthesis
 from beatforge.pipeline.launch.loading import load_params
 from beatforge.pipeline.systems.networks import build_network
 from beatforge.runners.beat_rows import WIDTH
@@ -28,13 +28,13 @@ def plan(source, demo):
         np.arange(1, 97),
     )
     rr_s = synthesis.intervals_s(source)[chosen]
-    return plans.Plan(
-        chosen, target[chosen], rr_s, np.flatnonzero(target == plans.V), np.zeros(len(chosen))
+    return synthesis.Plan(
+        chosen, target[chosen], rr_s, np.flatnonzero(target == synthesis.V), np.zeros(len(chosen))
     )
 
 
 def test_params_may_name_every_rewrite():
-    assert set(typing.get_args(Rewrite)) == set(plans.REWRITES)
+    assert set(typing.get_args(SyntheticRhythm)) == set(synthesis.GENERATORS)
 
 
 def test_an_unchanged_plan_gives_the_record_back(source, plan):
@@ -43,10 +43,10 @@ def test_an_unchanged_plan_gives_the_record_back(source, plan):
     assert np.ptp(strip.signal[strip.beats[0] : strip.beats[-1]] - original) < 1e-3
 
 
-@pytest.mark.parametrize("name", plans.REWRITES)
-def test_a_rewritten_strip_has_its_beats_where_the_plan_says(source, plan, name):
+@pytest.mark.parametrize("name", synthesis.GENERATORS)
+def test_a_synthetic_strip_has_its_beats_where_the_plan_says(source, plan, name):
     rng = np.random.default_rng(1)
-    plans.REWRITES[name](plan, rng)
+    synthesis.GENERATORS[name](plan, rng)
     strip = synthesis.render(source, plan, np.eye(2), rng)
     found = beatforge.detect(strip.signal, strip.fs)
     assert len(match(strip.beats, found, 0.15 * strip.fs)) >= 0.95 * max(len(found), len(plan))
@@ -55,10 +55,10 @@ def test_a_rewritten_strip_has_its_beats_where_the_plan_says(source, plan, name)
 @pytest.mark.parametrize("seed", range(5))
 def test_atrial_beats_come_early_and_fibrillation_has_none(plan, seed):
     rng = np.random.default_rng(seed)
-    plans.atrial_ectopy(plan, rng)
-    assert np.median(plan.rr_s[plan.target == plans.S]) < 0.9 * plan.cycle_s
-    plans.fibrillation(plan, rng)
-    assert plans.S not in plan.target[plan.rippled]
+    synthesis.atrial_ectopy(plan, rng)
+    assert np.median(plan.rr_s[plan.target == synthesis.S]) < 0.9 * plan.cycle_s
+    synthesis.fibrillation(plan, rng)
+    assert synthesis.S not in plan.target[plan.rippled]
 
 
 def test_our_classifier_is_small_and_looks_no_further_than_its_runners_margin(root):

@@ -9,7 +9,7 @@ from beatforge.pipeline.config.sets import training_sets
 from beatforge.pipeline.steps.train import train
 from beatforge.pipeline.systems.networks import fit_network
 from beatforge.pipeline.training.attempt import Attempt
-from beatforge.pipeline.training.examples import FreshIndices, Remembered
+from beatforge.pipeline.training.examples import Cached, EpochSampler
 from beatforge.pipeline.training.learner import Learner
 
 RELEASED_F1 = [82.67148, 86.11714]
@@ -61,7 +61,7 @@ def test_each_example_is_made_once_and_echoed():
             made.append(index)
             return index
 
-    indices, examples = FreshIndices(5000, echoes=3), Remembered(Counted())
+    indices, examples = EpochSampler(5000, echoes=3), Cached(Counted())
     indices.set_epoch(1)
     assert sorted(examples[index] for index in indices) == sorted(3 * made)
     assert made == list(range(5000, 10000))

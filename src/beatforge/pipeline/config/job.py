@@ -13,7 +13,7 @@ from beatforge.pipeline.config.models import Model
 
 @dataclass(frozen=True)
 class Job:
-    """The plan cuts `data` down to what a step reads, so that it depends on no more."""
+    """One model's settings. The plan cuts `data` down to the records that a step reads."""
 
     name: str
     seed: int
@@ -68,7 +68,7 @@ class Job:
                 held = [name for name in develop if patient_of(name) in patients[fold::count]]
                 rest = [name for name in develop if name not in held]
                 section = sections["own" if database in self.data.own else "splits"]
-                dealt = {"train": tuple(rest), "validation": tuple(held)}
-                section[database] = section[database].model_copy(update=dealt)
+                lists = {"train": tuple(rest), "validation": tuple(held)}
+                section[database] = section[database].model_copy(update=lists)
             jobs.append(replace(self, data=self.data.model_copy(update=sections)))
         return jobs

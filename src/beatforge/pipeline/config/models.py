@@ -140,8 +140,8 @@ class Model(Section):
 
 
 class NeuralModel(Model):
-    can_be_taught: ClassVar[bool] = False
-    network_name: ClassVar[str]  # what params.yaml calls the system's network.py
+    takes_teacher: ClassVar[bool] = False
+    network_name: ClassVar[str]  # what params.yaml calls the system's `Network`
     network: Network
     training: Training
     noise: Noise
@@ -153,12 +153,12 @@ class NeuralModel(Model):
         return (self.teacher.model,) if self.teacher and self.teacher.model != SHIPPED else ()
 
     @property
-    def taught_share(self) -> float:
+    def teacher_share(self) -> float:
         return self.teacher.share if self.teacher else 0
 
     @model_validator(mode="after")
     def _teachable(self) -> Self:
-        if self.teacher and not self.can_be_taught:
+        if self.teacher and not self.takes_teacher:
             raise ValueError(f"teacher: the recipe {self.recipe} cannot learn from one")
         return self
 
@@ -239,7 +239,7 @@ class ClassifierModel(NeuralModel):
         return [name for name in self.classes if name != NOT_A_BEAT]
 
 
-Rewrite = Literal[
+SyntheticRhythm = Literal[
     "atrial_ectopy",
     "supraventricular_run",
     "ventricular_run",
@@ -251,15 +251,15 @@ Rewrite = Literal[
 ]
 
 
-class Rewriting(Section):
+class Synthesis(Section):
     share: Share
-    kinds: Annotated[dict[Rewrite, PositiveFloat], Field(min_length=1)]
+    kinds: Annotated[dict[SyntheticRhythm, PositiveFloat], Field(min_length=1)]
 
 
-class RewritingModel(ClassifierModel):
-    """It gives the AAMI classes, and learns from strips of real and rewritten rhythms."""
+class SynthesisModel(ClassifierModel):
+    """It gives the AAMI classes, and learns from strips of recorded and synthetic rhythms."""
 
-    rewriting: Rewriting
+    rewriting: Synthesis
     by_beat: None = None
 
     @property

@@ -29,7 +29,7 @@ class Strip:
 
 
 def vary_device(strip: Strip, rng: Generator) -> Strip:
-    """Now and then, the narrow band of a wearable's analogue front end."""
+    """At random, narrow the band as a wearable's analogue front end does."""
     signal = strip.signal
     if rng.random() < 0.3:
         for _ in range(rng.integers(1, 3)):

@@ -1,9 +1,9 @@
-"""Evening out the classes of a table of beats."""
+"""Evening out the classes of a table of beats, and splitting it by beat as the papers do."""
 
 import numpy as np
 import pandas as pd
 
-from beatforge.pipeline.config.models import Balancing
+from beatforge.pipeline.config.models import Balancing, ByBeat
 
 
 def balance(beats: pd.DataFrame, settings: Balancing, rng: np.random.Generator) -> pd.DataFrame:
@@ -28,3 +28,12 @@ def _shifted(
 ) -> pd.DataFrame:
     copies = rows.iloc[np.arange(count) % len(rows)]
     return copies.assign(time_s=copies["time_s"] + rng.uniform(-shift_s, shift_s, count))
+
+
+def split_by_beat(table: pd.DataFrame, shares: ByBeat, rng: np.random.Generator) -> pd.DataFrame:
+    """Shuffle, and divide each class between the splits, so every patient is in each."""
+    shuffled = table.sample(frac=1, random_state=rng, ignore_index=True)
+    classes = shuffled.groupby("label")["label"]
+    place = classes.cumcount() / classes.transform("size")
+    before = [place < shares.test, place < shares.test + shares.validation]
+    return shuffled.assign(split=np.select(before, ["test", "validation"], "train"))

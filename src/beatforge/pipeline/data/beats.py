@@ -15,7 +15,7 @@ from beatforge.pipeline.data.noisy import noisy_records
 from beatforge.pipeline.data.records import Record, load_records
 
 TABLE = "beats.csv"
-UNDEALT = "all"  # the split of beats that are to be balanced before they are split
+UNSPLIT = "all"  # the split of beats that are to be balanced before they are split
 
 
 @dataclass(frozen=True)
@@ -37,12 +37,12 @@ def write_beats(folder: Path, table: pd.DataFrame) -> None:
 
 
 def with_targets(table: pd.DataFrame, classes: Iterable[str]) -> pd.DataFrame:
-    """With the index of each beat's class."""
+    """Add the column `target`, the index of each beat's class."""
     return table.assign(target=table["label"].map({name: i for i, name in enumerate(classes)}))
 
 
 def table_records(data: Path, beats: BeatTable, split: str) -> dict[tuple[str, str, bool], Record]:
-    """By database, name, and whether it is a noisy copy."""
+    """The records of a split, keyed by database, name and whether it is a noisy copy."""
     clean = load_records(data, beats.records[split])
     noisy = noisy_records(data, beats.noisy[split], clean) if beats.noisy else ()
     return {
@@ -55,7 +55,7 @@ def table_records(data: Path, beats: BeatTable, split: str) -> dict[tuple[str, s
 def load_beats(data: Path, job: Job, split: str) -> Beats:
     """One split, as it is after balancing."""
     balanced = BalancedBeats.of(job)
-    records = table_records(data, balanced.table, UNDEALT if balanced.table.by_beat else split)
+    records = table_records(data, balanced.table, UNSPLIT if balanced.table.by_beat else split)
     if split == "train" and set(job.data.own) & set(job.model.databases):
         require_classes(job, {symbol for each in records.values() for symbol in each.beat_types})
     table = with_targets(read_table(balanced.folder(data)), balanced.table.classes)
@@ -68,7 +68,7 @@ def load_beats(data: Path, job: Job, split: str) -> Beats:
 
 
 def require_classes(job: Job, symbols: Iterable[str]) -> None:
-    """A classifier would unlearn a class that it never meets."""
+    """Refuse training records that lack a class, which a classifier would then unlearn."""
     classes = job.model.classes if isinstance(job.model, ClassifierModel) else {}
     if absent := [name for name, own in classes.items() if own and not set(own) & set(symbols)]:
         raise InputError(

@@ -9,7 +9,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from beatforge.errors import InputError
 from beatforge.pipeline.config.job import Job
 from beatforge.pipeline.config.models import CycleModel
-from beatforge.pipeline.data.waves import MarkedLead, load_leads
+from beatforge.pipeline.data.waves import AnnotatedLead, load_leads
 from beatforge.runners.cycles import FORMS, LENGTH
 
 AUTOMATIC = "pu0"  # made by the program ecgpuwave from signal 0
@@ -35,8 +35,8 @@ class Cycles:
         ]
 
 
-def complete_cycles(lead: MarkedLead) -> Cycles:
-    """Those that have every mark, in order, and that fit the network's input."""
+def complete_cycles(lead: AnnotatedLead) -> Cycles:
+    """The cycles that have every mark, in order, and fit the network's input."""
     if len(lead.kinds) < 4:
         return Cycles(lead.name, lead.signal, np.empty((0, len(EDGES)), np.int64))
     starts = (sliding_window_view(lead.kinds, 4) == ["p", "qrs", "t", "p"]).all(axis=1)
@@ -46,7 +46,7 @@ def complete_cycles(lead: MarkedLead) -> Cycles:
 
 
 def load_cycles(data: Path, job: Job, split: str) -> list[Cycles]:
-    """One split. By beat, the paper holds out one part, which is both validation and test."""
+    """The cycles of one split. By beat, the paper's held-out part is both validation and test."""
     model, rng = job.model, np.random.default_rng(job.seed)
     assert isinstance(model, CycleModel)
     records = []

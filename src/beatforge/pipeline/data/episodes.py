@@ -18,7 +18,7 @@ class Episodes(NamedTuple):
 
     @classmethod
     def of(cls, marks: wfdb.Annotation, length: int, first: str = "") -> "Episodes":
-        """Each lasts until the next mark. From `[` to `]` is VF, whatever is marked inside."""
+        """Read the rhythm marks. Each lasts until the next; from `[` to `]` is always VF."""
         changes = [
             (at, note[1:].rstrip("\0"))
             for at, note in zip(marks.sample.tolist(), marks.aux_note, strict=True)

@@ -36,7 +36,7 @@ class Intervals(NamedTuple):
         )
 
 
-class Lender:
+class IntervalSampler:
     """Draws windows from one record."""
 
     def __init__(self, intervals: Intervals) -> None:
@@ -56,7 +56,7 @@ class Lender:
 
 
 def fibrillation_targets(rhythms: np.ndarray) -> np.ndarray:
-    """Atrial flutter counts neither way."""
+    """1 in atrial fibrillation, UNLABELLED in flutter or an unknown rhythm, and else 0."""
     unknown = np.isin(rhythms, ("", *ATRIAL_FLUTTER))
     return np.where(unknown, UNLABELLED, rhythms == AF.name).astype(np.int8)
 
@@ -70,11 +70,11 @@ def table_path(data: Path, table: IntervalTable, record: str) -> Path:
     return table.folder(data) / f"{record}.csv"
 
 
-def load_lenders(data: Path, job: Job, split: str, database: str) -> list[Lender]:
+def load_samplers(data: Path, job: Job, split: str, database: str) -> list[IntervalSampler]:
     names, prepared = job.records(database, split), IntervalTable.of(job).get(database)
     if prepared:
         paths = (table_path(data, prepared, name) for name in names)
         tables = (pd.read_csv(path, keep_default_na=False) for path in paths)
     else:
         tables = (tabulate_marks(each) for each in load_records(data, {database: tuple(names)}))
-    return [Lender(Intervals.of(table)) for table in tables]
+    return [IntervalSampler(Intervals.of(table)) for table in tables]

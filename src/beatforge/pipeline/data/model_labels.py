@@ -23,19 +23,19 @@ LEAST_SCORED = 0.5  # of a strip that is of use
 
 
 def marked_records(records: Iterable[Record]) -> list[Record]:
-    """Those with marks of their own as they are, and the strips that can be given some."""
+    """The records with beat marks, and the strips that can be given model-labelled ones."""
     marked = (with_model_labels(each) if each.verdict else each for each in records)
     return [each for each in marked if each]
 
 
 def with_model_labels(record: Record) -> Record | None:
-    """None for a strip in which too little is certain."""
+    """The strip with model-labelled beats; None if too little of it is certain."""
     if record.verdict == "noisy":
         return None
-    beats, doubtful = _alike_complexes(record.signal, record.fs)
+    beats, uncertain = _alike_complexes(record.signal, record.fs)
     if len(beats) < 6:
         return None
-    scored = _certain(record, beats, doubtful)
+    scored = _certain(record, beats, uncertain)
     if scored.mean() < LEAST_SCORED:
         return None
     symbols, unknown = np.full(len(beats), "N"), np.full(len(beats), "")
@@ -64,7 +64,7 @@ def _alike_complexes(signal: np.ndarray, fs: float) -> tuple[np.ndarray, np.ndar
     return beats, peaks[lags > len(offsets) // 2]
 
 
-def _certain(record: Record, beats: np.ndarray, doubtful: np.ndarray) -> np.ndarray:
+def _certain(record: Record, beats: np.ndarray, uncertain: np.ndarray) -> np.ndarray:
     scored, usual = np.zeros(len(record.signal), bool), np.median(np.diff(beats))
     for start, end in pairwise(beats.tolist()):
         steps = round((end - start) / usual)
@@ -73,6 +73,6 @@ def _certain(record: Record, beats: np.ndarray, doubtful: np.ndarray) -> np.ndar
             scored[start:end] = True
             for hidden in np.linspace(start, end, steps + 1)[1:-1]:
                 scored[int(hidden - usual / 3) : int(hidden + usual / 3)] = False
-        elif steps == 1 and not ((doubtful > start) & (doubtful < end)).any():
+        elif steps == 1 and not ((uncertain > start) & (uncertain < end)).any():
             scored[start:end] = True
     return scored

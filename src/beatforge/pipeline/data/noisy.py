@@ -11,7 +11,7 @@ import wfdb
 from beatforge.pipeline.config.sets import NoisySet
 from beatforge.pipeline.data.noise import stressed_part
 from beatforge.pipeline.data.records import Record
-from beatforge.pipeline.data.waves import MarkedLead, load_leads
+from beatforge.pipeline.data.waves import AnnotatedLead, load_leads
 
 
 def noisy_path(data: Path, noisy: NoisySet, level: tuple[str, float], database: str) -> Path:
@@ -30,14 +30,14 @@ def noisy_records(
         yield part.with_signal(signal)
 
 
-def clean_leads(data: Path, noisy: NoisySet) -> list[MarkedLead]:
+def clean_leads(data: Path, noisy: NoisySet) -> list[AnnotatedLead]:
     records = (load_leads(data, db, name) for db, names in noisy.records.items() for name in names)
     return [lead for leads in records for lead in leads if noisy.lead in (None, lead.lead)]
 
 
 def noisy_leads(
-    data: Path, noisy: NoisySet, clean: list[MarkedLead], level: tuple[str, float] | None = None
-) -> list[MarkedLead]:
+    data: Path, noisy: NoisySet, clean: list[AnnotatedLead], level: tuple[str, float] | None = None
+) -> list[AnnotatedLead]:
     return [
         replace(lead, signal=signal)
         for record, leads in groupby(clean, lambda lead: (lead.database, lead.name))

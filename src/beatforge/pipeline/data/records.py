@@ -129,7 +129,7 @@ def load_records(data: Path, lists: Lists) -> list[Record]:
 
 
 def _as_record(database: str, name: str, signal: np.ndarray, verdict: str) -> Record:
-    """A strip has no marks."""
+    """A strip as a record without marks."""
     beats, texts = np.empty(0, np.int64), np.empty(0, str)
     marks = beats, texts, beats.reshape(-1, 2), texts, texts
     return Record(database, name, STRIP_FS, signal[None], ("I",), *marks, verdict=verdict)

@@ -61,7 +61,7 @@ def read_checksums(sources: list[Source]) -> dict[str, str]:
 
 
 def bring(sources: list[Source], name: str, sha256: str, folder: Path) -> None:
-    """The file gets its name only once its hash is right."""
+    """Copy a file from the first source that has it intact. Until then its name ends in .part."""
     part, faults = folder / f"{name}{PART}", []
     for source in sources:
         try:

@@ -18,7 +18,7 @@ EXPERT = "q1c"
 
 
 @dataclass(frozen=True)
-class MarkedLead:
+class AnnotatedLead:
     database: str
     name: str
     lead: str
@@ -57,7 +57,9 @@ class MarkedLead:
         return points, np.c_[~has_p & has_t, np.zeros(len(at), bool)]
 
 
-def load_leads(data: Path, database: str, name: str, annotator: str = EXPERT) -> list[MarkedLead]:
+def load_leads(
+    data: Path, database: str, name: str, annotator: str = EXPERT
+) -> list[AnnotatedLead]:
     """All leads of a record. ludb marks each lead; in qtdb, those of `annotator` serve both."""
     path = str(data / database / layout_of(database).subfolder / name)
     stored = wfdb.rdrecord(path, return_res=32)
@@ -70,12 +72,12 @@ def load_leads(data: Path, database: str, name: str, annotator: str = EXPERT) ->
     else:
         waves, rhythm = [_waves(path, annotator)] * len(signals), ""
     return [
-        MarkedLead(database, name, lead, stored.fs, signal, *each, rhythm)
+        AnnotatedLead(database, name, lead, stored.fs, signal, *each, rhythm)
         for lead, signal, each in zip(stored.sig_name, signals, waves, strict=True)
     ]
 
 
-def load_marked(data: Path, job: Job, database: str, split: str) -> list[list[MarkedLead]]:
+def load_marked(data: Path, job: Job, database: str, split: str) -> list[list[AnnotatedLead]]:
     """The expert-marked leads of one split of a database, record by record."""
     return [load_leads(data, database, name) for name in job.records(database, split)]
 

@@ -154,7 +154,7 @@ def _quantization(scales: Any, zero: int) -> Any:
 
 
 def describe_litert(flatbuffer: bytes) -> dict[str, Any]:
-    """The arena is left out unless tflite-micro is installed, which has wheels for few systems."""
+    """The file's operators and tensors; and its arena, if tflite-micro is installed."""
     model = Interpreter(model_content=flatbuffer)
     codes = schema.ModelT.InitFromPackedBuf(flatbuffer).operatorCodes
     facts: dict[str, Any] = {"operators": sorted(OPERATORS[each.builtinCode] for each in codes)}

@@ -31,7 +31,7 @@ def describe_release(roles: dict[str, str], models: dict[str, Any], data: Data) 
 
 
 def write_release(folder: Path, manifest: dict[str, Any], files: dict[str, bytes]) -> None:
-    """The manifest goes last: until then, its hashes refuse a mixture of old and new."""
+    """Write the files, and last the manifest, whose hashes refuse a mixture of old and new."""
     for name, content in files.items():
         write_atomically(folder / name, content)
     write_json(folder / MANIFEST, manifest)

@@ -74,7 +74,7 @@ def to_int8(exported: bytes, examples: np.ndarray) -> bytes:
 
 
 def _with_int8_lstm_weights(model: onnx.ModelProto) -> onnx.ModelProto:
-    """ONNX Runtime's own way rounds the LSTM's input too, in which a P wave is a few steps high."""
+    """Quantize only the LSTM's weights: in a quantized input a P wave is a few steps high."""
     graph = model.graph
     tensors = {tensor.name: tensor for tensor in graph.initializer}
     for name in [each for node in graph.node if node.op_type == "LSTM" for each in node.input[1:3]]:
@@ -89,7 +89,7 @@ def _with_int8_lstm_weights(model: onnx.ModelProto) -> onnx.ModelProto:
 
 
 def _with_short_names(model: onnx.ModelProto) -> onnx.ModelProto:
-    """The quantizer's names and notes would be a third of a small model's file."""
+    """Shorten the quantizer's names, which would be a third of a small model's file."""
     graph, names = model.graph, {"": ""}
     names |= {each.name: each.name for each in (*graph.input, *graph.output)}
 
@@ -107,7 +107,7 @@ def _with_short_names(model: onnx.ModelProto) -> onnx.ModelProto:
 
 @contextmanager
 def _quiet() -> Iterator[None]:
-    """Both libraries warn at length about features that these networks do not use."""
+    """Silence the exporters' warnings about features that these networks do not use."""
     logging.disable(logging.WARNING)
     try:
         with warnings.catch_warnings(action="ignore"):

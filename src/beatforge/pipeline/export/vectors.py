@@ -75,7 +75,7 @@ def _of_episodes(models: Models, signal: np.ndarray) -> dict[str, str]:
 
 
 def _tapped(tensors: dict[str, np.ndarray], role: str, onnx: bytes) -> Network:
-    """Keeps what the network was first given, and gave."""
+    """The network, recording its first input and output in `tensors`."""
 
     def run(batch: np.ndarray) -> np.ndarray:
         output = load_network(onnx)(batch)

@@ -20,7 +20,7 @@ from beatforge.pipeline.data.noise import (
 )
 from beatforge.pipeline.data.noisy import clean_leads, noisy_path
 from beatforge.pipeline.data.records import load_records
-from beatforge.pipeline.data.waves import EXPERT, MarkedLead
+from beatforge.pipeline.data.waves import EXPERT, AnnotatedLead
 from beatforge.pipeline.progress import track
 
 BITS = 31  # beside the sign; so many that storing a sum changes no score
@@ -87,8 +87,8 @@ def _mix_leads(noisy: NoisySet, data: Path) -> None:
 
 
 def _with_noise(
-    leads: list[MarkedLead], bank: NoiseBank, snr_db: float, kind: str
-) -> list[MarkedLead]:
+    leads: list[AnnotatedLead], bank: NoiseBank, snr_db: float, kind: str
+) -> list[AnnotatedLead]:
     """Add channel 0 of the noise. The leads are short, so each gets the next piece of it."""
     noisy, start = [], 0
     for lead in leads:

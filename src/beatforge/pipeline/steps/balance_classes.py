@@ -6,9 +6,8 @@ import numpy as np
 import pandas as pd
 
 from beatforge.pipeline.config.sets import BalancedBeats
-from beatforge.pipeline.data.balancing import balance
+from beatforge.pipeline.data.balancing import balance, split_by_beat
 from beatforge.pipeline.data.beats import read_table, with_targets, write_beats
-from beatforge.pipeline.data.dealing import deal
 from beatforge.pipeline.results.tables import write_table
 
 
@@ -16,10 +15,10 @@ def balance_classes(balanced: BalancedBeats, data: Path) -> None:
     beats, rng = balanced.table, np.random.default_rng(balanced.seed)
     before = with_targets(read_table(beats.folder(data)), beats.classes).assign(weight=1.0)
     if beats.by_beat and beats.by_beat.balance_first:
-        after = deal(balance(before, balanced.balancing, rng), beats.by_beat, rng)
+        after = split_by_beat(balance(before, balanced.balancing, rng), beats.by_beat, rng)
     else:
         if beats.by_beat:  # go on from the draws that the split took, so that none is used twice
-            deal(before, beats.by_beat, rng)
+            split_by_beat(before, beats.by_beat, rng)
         training = before["split"] == "train"
         after = pd.concat([balance(before[training], balanced.balancing, rng), before[~training]])
     write_beats(balanced.folder(data), after)
@@ -27,7 +26,7 @@ def balance_classes(balanced: BalancedBeats, data: Path) -> None:
 
 
 def _counts(before: pd.DataFrame, after: pd.DataFrame) -> pd.DataFrame:
-    """`share` is how much of its split's weight a class has, and so how often it is drawn."""
+    """Count each class before and after. `share` is its part of its split's sampling weight."""
     old, new = (table.groupby(["split", "label"])["weight"] for table in (before, after))
     counts = pd.DataFrame({"before": old.size(), "after": new.size()}).fillna(0).astype(int)
     shares = new.sum() / new.sum().groupby("split").transform("sum")

@@ -26,7 +26,7 @@ def build_small(
 
 
 def _check(release: SmallRelease, library: dict, key: str) -> None:
-    """By the emulator's worst record, or without an emulator by the prediction."""
+    """Refuse a library over its budget, by the emulator's worst record or else the prediction."""
     if "skipped" in library:
         raise InputError(f"{key}: there is no C library to hold to it, as {library['skipped']}")
     board, cost, source = library["scores"]["cortex_m4"], Cost(**library["predicted"]), "predicted"

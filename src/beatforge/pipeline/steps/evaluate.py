@@ -23,7 +23,7 @@ def evaluate(
     detector: Path,
     out: Path,
 ) -> None:
-    """`detector` is the export whose beats the model is given."""
+    """Score `export` by its task and its paper, with the beats that the export `detector` finds."""
     release, finder = map(load_release, (export, detector))
     task, paper, scores = task_of(job.model), paper_of(job.model), dict[str, Any]()
     with data_with(evaluation_sets(job, settings), sets, data) as folder:

@@ -42,7 +42,7 @@ def build_litert(
 
 
 def score_builds(release: Release, lists: Data, start_s: float, data: Path) -> dict[str, Any]:
-    """By model, runtime and measure. Each is end to end, behind its own runtime's models."""
+    """Test scores by model and runtime, each behind the other models in the same runtime."""
     roles, entries = release.manifest["roles"], release.manifest["models"]
     scores: dict[str, Any] = {name: {} for name in roles.values()}
     for runtime, (build, load) in track(RUNTIMES.items(), "runtime"):

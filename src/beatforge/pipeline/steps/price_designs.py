@@ -21,7 +21,7 @@ from beatforge.pipeline.systems.networks import blank_input, build_network, onnx
 def price_designs(
     detector: Job, classifier: Job, grids: dict[str, Grid], name: str, budget: Budget, out: Path
 ) -> None:
-    """`grids` are by model. One that no study changes has a single design."""
+    """Write the footprint of each design in `grids`, by model. One without a grid has one."""
     jobs = detector, classifier
     designs = {job.model.role: _price(job, grids.get(job.name, [{}])) for job in jobs}
     cost = library_cost(each.footprint for each in smallest(designs, budget).values())
@@ -48,7 +48,7 @@ def _price(job: Job, grid: Grid) -> list[Design]:
 
 
 def _untrained_footprint(model: NeuralModel) -> Footprint:
-    """The weights change no size, and few instructions."""
+    """The footprint with random weights, which change no size and few instructions."""
     torch.manual_seed(0)
     inputs = np.random.default_rng(0).normal(size=(3, *blank_input(model)[0].shape[1:]))
     builds = onnx_builds(build_network(model).eval(), model, inputs.astype(np.float32))

@@ -16,7 +16,7 @@ from beatforge.pipeline.config.studies import INT8_F1, Grid, Study
 from beatforge.pipeline.steps import data_with
 from beatforge.pipeline.systems import part
 from beatforge.pipeline.tasks import task_of
-from beatforge.pipeline.training.attempt import COMPUTE, Attempt, Watcher
+from beatforge.pipeline.training.attempt import COMPUTE, Attempt, EpochCallback
 from beatforge.runners import runner_class
 
 
@@ -35,9 +35,9 @@ def search_trial(
 
     state = work / str(index) / attempt.name
 
-    def score(variant: Job, watch: Watcher) -> list[dict[str, float]]:
+    def score(variant: Job, on_epoch: EpochCallback) -> list[dict[str, float]]:
 
-        return score_variant(variant, settings, sets, data, state, attempt.accelerator, watch)
+        return score_variant(variant, settings, sets, data, state, attempt.accelerator, on_epoch)
 
     grid, _ = grid_of(job, settings, budget)
     run_trial(open_study(work, attempt, settings), job, settings, grid, index, score)
@@ -46,7 +46,7 @@ def search_trial(
 
 
 def grid_of(job: Job, settings: Study, budget: SharedBudget | None) -> tuple[Grid, Prices | None]:
-    """Under a budget, only the designs that fit it, and the prices of all."""
+    """The study's grid. Under a budget: the designs that fit it, with the prices of all."""
     if not budget:
         return settings.grid, None
     from beatforge.pipeline.export.firmware.designs import priced
@@ -56,7 +56,7 @@ def grid_of(job: Job, settings: Study, budget: SharedBudget | None) -> tuple[Gri
 
 
 def runs_of(variant: Job, settings: Study) -> list[Job]:
-    """One for each seed and fold."""
+    """A job for each seed and fold."""
     seeded = [replace(variant, seed=seed) for seed in settings.seeds] or [variant]
     return [job for each in seeded for job in each.folds(settings.folds or 0) or [each]]
 
@@ -73,17 +73,17 @@ def score_variant(
     data: Path,
     work: Path,
     accelerator: str,
-    watch: Watcher,
+    on_epoch: EpochCallback,
 ) -> list[dict[str, float]]:
-    """A row of scores for each seed and fold. Only the first run is watched for pruning."""
+    """Train, and return a row of scores for each seed and fold. The first run may be pruned."""
     rows: list[dict[str, float]] = []
     for job in runs_of(variant, settings):
         with data_with(run_sets(job, settings), sets, data) as folder:
             if isinstance(job.model, NeuralModel):
                 from beatforge.pipeline.systems.networks import fit_network, scores_and_runner
 
-                state, watcher = work / fingerprint(job), None if rows else watch
-                fitted = fit_network(job, folder, state, watcher, accelerator)
+                state, callback = work / fingerprint(job), None if rows else on_epoch
+                fitted = fit_network(job, folder, state, callback, accelerator)
                 scores, runner = scores_and_runner(job.model, fitted, settings.objective == INT8_F1)
             else:
                 scores, runner = _fit_without_network(job, folder)

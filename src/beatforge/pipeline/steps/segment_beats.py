@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from beatforge.pipeline.config.sets import BeatTable, IntervalTable
+from beatforge.pipeline.data.balancing import split_by_beat
 from beatforge.pipeline.data.beats import table_records, write_beats
-from beatforge.pipeline.data.dealing import deal
 from beatforge.pipeline.data.intervals import table_path, tabulate_marks
 from beatforge.pipeline.data.records import Record, load_record
 from beatforge.pipeline.progress import track
@@ -34,14 +34,14 @@ def _label_beats(beats: BeatTable, data: Path) -> None:
         )
     )
     if beats.by_beat and not beats.by_beat.balance_first:
-        table = deal(table, beats.by_beat, np.random.default_rng(beats.seed))
+        table = split_by_beat(table, beats.by_beat, np.random.default_rng(beats.seed))
     write_beats(
         beats.folder(data), table[["database", "record", "noisy", "time_s", "split", "label"]]
     )
 
 
 def _tabulate(record: Record, beats: BeatTable) -> pd.DataFrame:
-    """Beats of a type that no class has are left out."""
+    """The time and class of each beat, without those of a type that no class has."""
     targets = class_indices(record.beat_types, beats.classes)
     samples = record.beats[targets != UNLABELLED]
     labels = np.array(list(beats.classes))[targets[targets != UNLABELLED]]

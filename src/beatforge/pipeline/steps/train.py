@@ -26,7 +26,7 @@ def train(
     checkpoints: Path,
     attempt: Attempt,
 ) -> None:
-    """Unfinished training lives under `work`, where neither Snakemake nor DVC deletes it."""
+    """Train, keeping unfinished state under `work`, where neither Snakemake nor DVC deletes it."""
     state = work / f"{job.name}-{attempt.name}"
     if (released := work / f"{job.name}-{attempt.released_name}").exists() and not state.exists():
         released.rename(state)
@@ -48,10 +48,10 @@ def _train_network(job: Job, data: Path, state: Path, out: Path, accelerator: st
 
     from beatforge.pipeline.systems.networks import fit_network
 
-    def watch(rows: list[dict[str, float]]) -> None:
+    def on_epoch(rows: list[dict[str, float]]) -> None:
         log_curves(out, pd.DataFrame(rows), job.data.simulated)
 
-    network, curves, *_ = fit_network(job, data, state, watch, accelerator)
+    network, curves, *_ = fit_network(job, data, state, on_epoch, accelerator)
     weights = {name: tensor.contiguous() for name, tensor in network.state_dict().items()}
     write_atomically(out / WEIGHTS, save(weights, {"format": WEIGHTS_FORMAT}))
     return curves

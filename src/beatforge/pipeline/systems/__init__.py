@@ -1,10 +1,10 @@
 """Each system's part of the pipeline, in a folder of its name. Its other home is in `runners`.
 
 settings.py  `Settings`, its entry in params.yaml
-network.py   `Network`, a plain `nn.Module`. Any other file with such a class is a further network
 examples.py  `Examples`, the dataset
-recipe.py    `objective(model)`, the loss, and `describe(model)`, what a release says of the
-             network. A system with no network has `fit`, `fitted` and `validate`, as QVAT does
+recipe.py    `Network`, a plain `nn.Module`; `objective(model)`, the loss; and `describe(model)`,
+             its entry in a release. A system with no network has `fit`, `fitted` and `validate`,
+             as QVAT does. Any other file with a `Network` is a further network
 paper.py     `score(job, data, runner, evaluation, out)`, if its paper has its own protocol; with
              `lists(job)` and `sets(job)`, which that reads
 contract.md  its page of a release's contract
@@ -31,7 +31,7 @@ def part_name(recipe: str, name: str) -> str:
 
 
 def part(recipe: str, name: str) -> ModuleType:
-    """Imported on demand, so that a step depends on its own system alone."""
+    """One of the system's modules, imported on demand so that a job depends on no other system."""
     return importlib.import_module(part_name(recipe, name))
 
 
@@ -44,10 +44,10 @@ def network_module(model: NeuralModel) -> str:
     """The module of a network that is not the user's: its own system's, or else another's."""
     name, known = model.network.name, []
     for recipe in (model.recipe, *SYSTEMS):
-        if has_part(recipe, "network"):
-            known.append(part(recipe, "settings").Settings.network_name)
+        if issubclass(settings := part(recipe, "settings").Settings, NeuralModel):
+            known.append(settings.network_name)
             if name == known[-1] or has_part(recipe, name):
-                return part_name(recipe, "network" if name == known[-1] else name)
+                return part_name(recipe, "recipe" if name == known[-1] else name)
     raise InputError(f"name: no network {name!r}; {suggest(name, dict.fromkeys(known))}")
 
 

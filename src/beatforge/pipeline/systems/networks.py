@@ -20,7 +20,7 @@ from beatforge.pipeline.config.job import Job
 from beatforge.pipeline.config.models import NeuralModel, module_file
 from beatforge.pipeline.export.onnx_builds import to_float, to_int8
 from beatforge.pipeline.systems import network_module, part, starting_weights, teacher_file
-from beatforge.pipeline.training.attempt import COMPUTE, Watcher
+from beatforge.pipeline.training.attempt import COMPUTE, EpochCallback
 from beatforge.pipeline.training.examples import Examples
 from beatforge.pipeline.training.fitting import Fitted, Recipe, fit
 from beatforge.runners.runtime import load_network
@@ -84,7 +84,11 @@ def check_network(model: NeuralModel) -> None:
 
 
 def fit_network(
-    job: Job, data: Path, state: Path, watch: Watcher | None = None, accelerator: str = "auto"
+    job: Job,
+    data: Path,
+    state: Path,
+    on_epoch: EpochCallback | None = None,
+    accelerator: str = "auto",
 ) -> Fitted:
     model = job.model
     assert isinstance(model, NeuralModel)
@@ -92,7 +96,7 @@ def fit_network(
     teacher = load_network(teacher_file(model).read_bytes()) if model.teacher else None
     network = partial(initial_network, model)
     recipe = Recipe(network, examples.Examples, loss.objective(model), teacher)
-    return fit(job, recipe, data, state, watch, accelerator)
+    return fit(job, recipe, data, state, on_epoch, accelerator)
 
 
 def calibration_inputs(examples: Examples) -> np.ndarray:

@@ -77,7 +77,7 @@ class BeatClasses(Task):
         )
 
     def test_lists(self, job: Job) -> Lists:
-        """Without nstdb: classifiers train on the patients of the official stress records."""
+        """The test lists but nstdb's, whose patients classifiers train on."""
         if not job.model.by_patient:
             return dict.fromkeys(job.model.databases, ("all",))
         if gives_aami(job):
@@ -227,7 +227,7 @@ def table_outcomes(classify: Classifier, beats: Beats) -> pd.DataFrame:
 def _unseen_patients(
     job: Job, settings: Evaluation, data: Path, release: Release, detector: Detector
 ) -> Iterator[tuple[Condition, pd.DataFrame]]:
-    """End to end from the detector's beats, unless the set's name says otherwise."""
+    """Outcomes by test set, at the detector's beats unless the set's name says otherwise."""
     find, scheme = as_finder(detector), scheme_of(job.model)
     classify, in_floats = (release.runner("classifier", build) for build in ("int8", "float"))
 

@@ -72,7 +72,7 @@ class CycleLabels(Task):
 
 
 def score_cycles(label: CycleLabeller, records: list[Cycles], model: CycleModel) -> dict[str, Any]:
-    """Each class against the rest, and their mean F1. Padding is no class of its own."""
+    """The rates of each class but padding against the rest, sample by sample, and their mean F1."""
     found = np.concatenate([label(each.signal, each.bounds) for each in records])
     wanted = np.concatenate([each.targets(model) for each in records])
     scores = {}

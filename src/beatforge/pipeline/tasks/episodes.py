@@ -40,7 +40,7 @@ class Analysed(NamedTuple):
         return atrial_tally(self.record, fibrillation_s(self.beats))
 
     def ventricular(self, reason: str = VF.kind) -> Tally:
-        """With another `reason`, how much of the fibrillation is listed as that."""
+        """The tally of VF against the stretches that are listed for this `reason`."""
         return ventricular_tally(self.record, self.spans_s(reason))
 
     def outcomes(
@@ -66,7 +66,7 @@ def ventricular_tally(record: Record, detected_s: np.ndarray) -> Tally:
 
 
 def from_intervals(timing: Any, record: Record, beats: np.ndarray) -> Tally:
-    """As `beatforge.analyze_rr` would do with the intervals of these `beats`."""
+    """The tally of AF that `beatforge.analyze_rr` finds in the intervals of these `beats`."""
     table, _ = tabulate_intervals(timing, np.diff(beats) * (1000 / record.fs))
     return atrial_tally(record, beats[0] / record.fs + fibrillation_s(table))
 

@@ -35,7 +35,7 @@ from beatforge.pipeline.tasks.episodes import (
     report_tallies,
     without_waves,
 )
-from beatforge.pipeline.training.upstream import runners_under
+from beatforge.pipeline.training.upstream import upstream_models
 from beatforge.rhythms import AF
 from beatforge.runners.labels import AAMI_CLASSES
 from beatforge.scoring import episodes
@@ -56,7 +56,7 @@ class Rhythm(Task):
 
     def validation(self, job: Job, data: Path) -> Validation:
         """F1 of S and V, clean and noisy; and of fibrillation, in Holter and handheld leads."""
-        sets, upstream = validation_beats(job, data), runners_under(job.model)
+        sets, upstream = validation_beats(job, data), upstream_models(job.model)
         handheld = load_records(data, job.lists("validation", "strips"))
 
         def score(model: Any) -> Scores:
@@ -98,7 +98,7 @@ class Rhythm(Task):
         finder: Release,
         out: Path,
     ) -> dict[str, Any]:
-        models = replace(runners_under(job.model), rhythm=release.runner("rhythm"))
+        models = replace(upstream_models(job.model), rhythm=release.runner("rhythm"))
 
         def analysed(database: str, split: str = "test") -> list[Analysed]:
             records = held_out_records(data, job.data, database, split)
@@ -144,7 +144,7 @@ class Rhythm(Task):
 
 
 def strip_fibrillation(analysed: list[Analysed]) -> dict[str, float]:
-    """A strip counts as called fibrillation if most of its beats are."""
+    """Rates of AF by strip. A strip is called AF if most of its beats are."""
     rhythms = [texts_of(each.beats, "rhythm") for each in analysed]
     called = np.array([2 * (each == AF.name).sum() > len(each) for each in rhythms])
     wanted = np.array([each.record.verdict == "af" for each in analysed])
@@ -173,7 +173,7 @@ def _widened(record: Record) -> np.ndarray:
 
 
 def _stream(models: Models, record: Record) -> tuple[episodes.Tally, list[float]]:
-    """By the rhythm that each beat had when it was reported; and the wait for each onset."""
+    """The stream's tally of AF, by each beat's rhythm as reported, and the wait for each onset."""
     tracker = Tracker(record.fs, models)
     beats = pd.DataFrame(tracker.push(record.signal) + tracker.flush(), columns=Beat._fields)
     beats = beats.assign(time_s=beats["sample"] / record.fs, rr_ms=0.0)

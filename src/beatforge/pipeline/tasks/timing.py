@@ -54,7 +54,7 @@ class Timing(Task):
         finder: Release,
         out: Path,
     ) -> dict[str, Any]:
-        """From the databases' own beats, but for mitdb, whose beats are the detector's."""
+        """Score the databases' own beats, and in mitdb the detector's."""
         timing, find = release.runner("timing"), as_finder(finder.runner("detector"))
         sets: dict[str, dict[str, episodes.Tally]] = {}
         for database in (*WITHOUT_SIGNALS, "mitdb"):

@@ -33,7 +33,7 @@ class Ventricular(Task):
     main_scores = ("cudb_and_vfdb.f1", "challenge-2017.f1", "mitdb.f1")
 
     def validation_sets(self, job: Job) -> list[NoisySet]:
-        """Noise over ordinary beats, which is the likeliest false alarm."""
+        """Ordinary beats in noise, which is the likeliest cause of a false alarm."""
         records = {n: each for n, each in job.lists("validation").items() if n in ("mitdb", "svdb")}
         noise = NoiseCut.of(job.data, "validation")
         noisy = NoisySet(

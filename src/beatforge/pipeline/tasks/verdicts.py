@@ -19,7 +19,7 @@ from beatforge.pipeline.results.tables import write_table
 from beatforge.pipeline.tasks import Scores, Task, Validation
 from beatforge.pipeline.tasks.conditions import held_out_records
 from beatforge.pipeline.tasks.episodes import without_waves
-from beatforge.pipeline.training.upstream import runners_under
+from beatforge.pipeline.training.upstream import upstream_models
 from beatforge.scoring import strips
 
 
@@ -28,7 +28,7 @@ class Verdicts(Task):
 
     def validation(self, job: Job, data: Path) -> Validation:
         records = load_records(data, job.lists("validation", "strips"))
-        upstream = runners_under(job.model)
+        upstream = upstream_models(job.model)
         return Validation(lambda model: {"clean": _f1(replace(upstream, strip=model), records)})
 
     def test_lists(self, job: Job) -> Lists:
@@ -45,7 +45,7 @@ class Verdicts(Task):
     ) -> dict[str, Any]:
         if not (records := load_records(data, job.data.lists)):
             raise InputError(f"{job.name}: data.splits.challenge-2017.test is empty")
-        models = replace(runners_under(job.model), strip=release.runner("strip"))
+        models = replace(upstream_models(job.model), strip=release.runner("strip"))
         counts = _confusion(records, found := _analyse(models, records))
         write_table(out / "confusion.csv", counts.reset_index())
         scores = strips.summarise(counts)

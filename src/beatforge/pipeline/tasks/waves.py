@@ -18,13 +18,13 @@ from beatforge.pipeline.config.evaluation import DetectionEvaluation, Evaluation
 from beatforge.pipeline.config.job import Job
 from beatforge.pipeline.config.sets import NoiseCut, NoisySet
 from beatforge.pipeline.data.noisy import clean_leads, noisy_leads
-from beatforge.pipeline.data.waves import MarkedLead, load_leads
+from beatforge.pipeline.data.waves import AnnotatedLead, load_leads
 from beatforge.pipeline.progress import track
 from beatforge.pipeline.results.tables import write_table
 from beatforge.pipeline.tasks import Scores, Task, Validation
 from beatforge.pipeline.tasks.conditions import Condition
 from beatforge.pipeline.tasks.cycles import CycleLabels
-from beatforge.pipeline.training.upstream import runners_before
+from beatforge.pipeline.training.upstream import scoring_models
 from beatforge.scoring.delineation import agreements, pool, pooled_scores
 from beatforge.scoring.matching import TOLERANCES_MS
 
@@ -79,7 +79,7 @@ class Waves(Task):
     ) -> dict[str, Any]:
         from beatforge.pipeline.results.figures.strips import plot_strips
 
-        models = runners_before(job.model, finder.runner("detector"))
+        models = scoring_models(job.model, finder.runner("detector"))
         mark, in_floats = (
             as_marker(replace(models, delineator=release.runner("delineator", build)))
             for build in ("int8", "float")
@@ -135,8 +135,8 @@ def noisy_lead_ii(data: Data, settings: DetectionEvaluation) -> list[NoisySet]:
     return [noisy] if noisy.records["ludb"] else []
 
 
-def _f1(delineator: Delineator, leads: list[MarkedLead]) -> float:
-    """At the marked beats. Where unmarked ones leave F1 unknown, sensitivity stands for it."""
+def _f1(delineator: Delineator, leads: list[AnnotatedLead]) -> float:
+    """F1 at the reference beats; the lowest sensitivity where unmarked beats leave F1 unknown."""
     found = (find_waves(delineator, lead.signal, lead.fs, lead.beats) for lead in leads)
     scores = pool(map(agreements, leads, found))
     return scores["f1"] if "f1" in scores else min(each["se"] for each in scores.values())
@@ -144,7 +144,7 @@ def _f1(delineator: Delineator, leads: list[MarkedLead]) -> float:
 
 def held_out_leads(
     folder: Path, data: Data, settings: DetectionEvaluation
-) -> Iterator[tuple[Condition, list[MarkedLead]]]:
+) -> Iterator[tuple[Condition, list[AnnotatedLead]]]:
     """Every set that delineators are scored on."""
     ludb = [lead for n in data.records("ludb", "test") for lead in load_leads(folder, "ludb", n)]
     second = [lead for lead in ludb if lead.lead == "ii"]
@@ -168,7 +168,7 @@ def _record_row(scores: dict[str, Any]) -> dict[str, float | None]:
     return {"f1": scores.get("f1")} | means
 
 
-def _p_waves_in_fibrillation(found: list[tuple[MarkedLead, np.ndarray]]) -> dict[str, Any]:
+def _p_waves_in_fibrillation(found: list[tuple[AnnotatedLead, np.ndarray]]) -> dict[str, Any]:
     onsets = [points[:, 0] for lead, points in found if lead.rhythm == "AFIB"]
     reported = ~np.isnan(np.concatenate([[], *onsets]))
     if not len(reported):
@@ -178,9 +178,9 @@ def _p_waves_in_fibrillation(found: list[tuple[MarkedLead, np.ndarray]]) -> dict
 
 
 def _strips_to_show(
-    found: list[tuple[MarkedLead, np.ndarray]], each: list[dict[str, Any]]
-) -> list[tuple[str, MarkedLead, np.ndarray]]:
-    """Ranked by the share of marks that are missed or extra."""
+    found: list[tuple[AnnotatedLead, np.ndarray]], each: list[dict[str, Any]]
+) -> list[tuple[str, AnnotatedLead, np.ndarray]]:
+    """The worst and some typical leads, by their share of missed and extra marks."""
     wrong = [
         sum(a.wanted - a.tp + (a.fp or 0) for a in one.values())
         / sum(a.wanted for a in one.values())

@@ -8,7 +8,7 @@ from beatforge.errors import InputError
 WEIGHTS, WEIGHTS_FORMAT = "weights.safetensors", "1"
 CURVES = "curves.csv"
 
-Watcher = Callable[[list[dict[str, float]]], None]  # gets the curves after each epoch
+EpochCallback = Callable[[list[dict[str, float]]], None]  # gets the curves after each epoch
 
 COMPUTE = "macs"
 

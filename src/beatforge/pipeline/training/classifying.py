@@ -16,7 +16,7 @@ from beatforge.pipeline.data.records import Record
 from beatforge.pipeline.training.examples import Examples
 from beatforge.pipeline.training.learner import Batch, Objective, Step
 
-SOFTNESS = 2  # a temperature, so that a teacher's second choice counts too (Hinton et al. 2015)
+TEMPERATURE = 2  # a temperature, so that a teacher's second choice counts too (Hinton et al. 2015)
 
 
 class BeatExamples(Examples):
@@ -24,7 +24,6 @@ class BeatExamples(Examples):
 
     def __init__(self, data: Path, job: Job, split: str) -> None:
         super().__init__(data, job, split)
-        self.varied = split == "train"
         beats = load_beats(data, job, split)
         self.sources = [self.as_source(record) for record in beats.records]
         databases = np.array([record.database for record in beats.records])[beats.table["record"]]
@@ -47,20 +46,22 @@ class BeatExamples(Examples):
         return rows[np.searchsorted(bounds, rng.random() * bounds[-1])]
 
 
-def class_loss(logits: Tensor, batch: Batch, taught_share: float = 0) -> Tensor:
-    """The mean over all beats, by their `weight`."""
+def class_loss(logits: Tensor, batch: Batch, teacher_share: float = 0) -> Tensor:
+    """Cross-entropy averaged by each beat's `weight`, blended with distillation from a teacher."""
     target, weight = batch["target"].long().flatten(), batch["weight"].flatten()
     rows = logits.flatten(end_dim=-2)
     losses = functional.cross_entropy(rows, target, reduction="none")
-    if "taught" in batch:
-        taught = (batch["taught"].reshape(rows.shape) / SOFTNESS).softmax(dim=1)
-        copying = functional.cross_entropy(rows / SOFTNESS, taught, reduction="none")
-        losses = losses.lerp(SOFTNESS**2 * copying, taught_share)
+    if "teacher_output" in batch:
+        teacher_output = (batch["teacher_output"].reshape(rows.shape) / TEMPERATURE).softmax(dim=1)
+        distillation = functional.cross_entropy(
+            rows / TEMPERATURE, teacher_output, reduction="none"
+        )
+        losses = losses.lerp(TEMPERATURE**2 * distillation, teacher_share)
     return (losses * weight).sum() / weight.sum().clamp(min=1)
 
 
-def chance_loss(logits: Tensor, batch: Batch, name: str) -> Tensor:
-    """The same for a yes or no, whose target and weight are `name` and `name_weight`."""
+def binary_loss(logits: Tensor, batch: Batch, name: str) -> Tensor:
+    """Weighted binary cross-entropy against the batch's `name` and `name_weight`."""
     weight = batch[f"{name}_weight"]
     total = functional.binary_cross_entropy_with_logits(
         logits, batch[name], weight, reduction="sum"
@@ -74,7 +75,7 @@ def objective(model: ClassifierModel) -> Objective:
 
     def step(logits: Tensor, batch: Batch) -> Step:
         logits, target = logits.reshape(-1, len(names)), batch["target"].long().flatten()
-        loss, known = class_loss(logits, batch, model.taught_share), batch["weight"].flatten() > 0
+        loss, known = class_loss(logits, batch, model.teacher_share), batch["weight"].flatten() > 0
         return Step(loss, logits.argmax(dim=1)[known], target[known], len(names), judged)
 
     return step

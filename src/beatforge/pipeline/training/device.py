@@ -28,7 +28,7 @@ class Device:
 
 @contextmanager
 def claim_device(accelerator: str, network: nn.Module, locks: Path) -> Iterator[Device]:
-    """Jobs that run side by side spread over the GPUs, through lock files in `locks`."""
+    """Yield the device to train on. Lock files in `locks` spread parallel jobs over the GPUs."""
     available = {
         "cuda": torch.cuda.is_available(),
         "cpu": True,

@@ -30,7 +30,7 @@ class Examples(Dataset[Example], ABC):
 
     def __init__(self, data: Path, job: Job, split: str) -> None:
         assert isinstance(job.model, NeuralModel)
-        self.job, self.model = job, job.model
+        self.job, self.model, self.augmented = job, job.model, split == "train"
         if job.model.noise:
             self.bank = NoiseBank(data, NoiseCut.of(job.data, split), self.fs)
 
@@ -39,7 +39,7 @@ class Examples(Dataset[Example], ABC):
         return {name: values.astype(np.float32) for name, values in example.items()}
 
     def artefacts(self, power: float, size: int, rng: np.random.Generator) -> np.ndarray | float:
-        """For the model's share of the examples, bursts beside a signal of this `power`."""
+        """Handling artefacts for a signal of this `power`, in the model's share of the examples."""
         share = self.model.noise.artefacts
         if share and rng.random() < share:
             return np.sqrt(8 * power) * handling(size, self.fs, rng)
@@ -62,9 +62,9 @@ class RecordExamples(Examples):
     def chosen(self, records: list[Record]) -> list[Record]:
         return records
 
-    @abstractmethod
     def as_source(self, record: Record) -> Record:
         """Do once the work that every example from `record` needs."""
+        return record
 
     def any_source(self, rng: np.random.Generator) -> Record:
         records = self.sources[pick(self.job.model.databases, rng)]
@@ -72,7 +72,7 @@ class RecordExamples(Examples):
 
 
 def placed(example: Example, length: int, rng: np.random.Generator) -> Example:
-    """Entries for each beat, anywhere among zeros, which stand for the ends of a recording."""
+    """Crop or zero-pad the rows to `length` at a random offset. Zeros are a recording's ends."""
     spare = length - len(example["input"])
     first = int(rng.integers(abs(spare) + 1))
     if spare < 0:
@@ -83,7 +83,7 @@ def placed(example: Example, length: int, rng: np.random.Generator) -> Example:
     }
 
 
-class FreshIndices(Sampler[int]):
+class EpochSampler(Sampler[int]):
     """Gives each epoch the next `count` indices, each of them `echoes` times."""
 
     def __init__(self, count: int, echoes: int) -> None:
@@ -103,18 +103,18 @@ class FreshIndices(Sampler[int]):
         return self.count * self.echoes
 
 
-class Taught(Dataset[Example]):
-    """Adds a teacher's output for each input, under the key `taught`."""
+class WithTeacher(Dataset[Example]):
+    """Adds a teacher's output for each input, under the key `teacher_output`."""
 
     def __init__(self, examples: Examples, teacher: Network) -> None:
         self.examples, self.teacher = examples, teacher
 
     def __getitem__(self, index: int) -> Example:
         example = self.examples[index]
-        return example | {"taught": self.teacher(example["input"][None])[0]}
+        return example | {"teacher_output": self.teacher(example["input"][None])[0]}
 
 
-class Remembered(Dataset[Example]):
+class Cached(Dataset[Example]):
     """Keeps the latest examples, so that an echo costs nothing to make."""
 
     def __init__(self, examples: Dataset[Example]) -> None:
@@ -132,11 +132,11 @@ class Remembered(Dataset[Example]):
 class ExamplesModule(LightningDataModule):
     def __init__(self, train: Dataset[Example], validation: Examples, settings: Training) -> None:
         super().__init__()
-        self.train, self.settings = Remembered(train) if settings.echoes > 1 else train, settings
+        self.train, self.settings = Cached(train) if settings.echoes > 1 else train, settings
         self.validation = [validation[index] for index in range(settings.validation_examples)]
 
     def train_dataloader(self) -> DataLoader[Example]:
-        indices = FreshIndices(self.settings.examples_per_epoch, self.settings.echoes)
+        indices = EpochSampler(self.settings.examples_per_epoch, self.settings.echoes)
         if self.trainer:  # on resuming, Lightning fetches a batch before it sets the epoch
             indices.set_epoch(self.trainer.global_step // self.settings.steps_per_epoch)
         workers = self.settings.loader_workers

@@ -18,9 +18,9 @@ from torch import nn
 from beatforge.pipeline.config.job import Job
 from beatforge.pipeline.config.models import NeuralModel, Training
 from beatforge.pipeline.progress import report
-from beatforge.pipeline.training.attempt import DivergedError, Watcher
+from beatforge.pipeline.training.attempt import DivergedError, EpochCallback
 from beatforge.pipeline.training.device import Device, claim_device
-from beatforge.pipeline.training.examples import Examples, ExamplesModule, Taught
+from beatforge.pipeline.training.examples import Examples, ExamplesModule, WithTeacher
 from beatforge.pipeline.training.learner import Learner, Objective
 from beatforge.runners.runtime import Network
 
@@ -52,8 +52,8 @@ class Fitted(NamedTuple):
 class History(Callback):
     """Keeps the curves and the best weights inside the checkpoint, so one file resumes a run."""
 
-    def __init__(self, keep_last: bool, watch: Watcher | None) -> None:
-        self.keep_last, self.watch = keep_last, watch
+    def __init__(self, keep_last: bool, on_epoch: EpochCallback | None) -> None:
+        self.keep_last, self.on_epoch = keep_last, on_epoch
         self.rows: list[dict[str, float]] = []
         self.best_weights: dict[str, torch.Tensor] = {}
 
@@ -77,16 +77,16 @@ class History(Callback):
             scores[MONITOR],
             scores["val/f1"],
         )
-        if self.watch:
-            self.watch(self.rows)
+        if self.on_epoch:
+            self.on_epoch(self.rows)
 
     def state_dict(self) -> dict[str, Any]:
         return {"format": CHECKPOINT_FORMAT, "rows": self.rows, "best_weights": self.best_weights}
 
     def load_state_dict(self, state_dict: dict[str, Any]) -> None:
         self.rows, self.best_weights = state_dict["rows"], state_dict["best_weights"]
-        if self.watch:
-            self.watch(self.rows)
+        if self.on_epoch:
+            self.on_epoch(self.rows)
 
 
 class Progress(Callback):
@@ -95,8 +95,8 @@ class Progress(Callback):
         report(f"epoch {trainer.current_epoch + 1} of {trainer.max_epochs}, {share:.0%}")
 
 
-class StayStopped(EarlyStopping):
-    """Lightning's own trains one more epoch when it resumes a run that had stopped."""
+class ResumableEarlyStopping(EarlyStopping):
+    """Early stopping that trains no further epoch when a stopped run is resumed."""
 
     def on_train_start(self, trainer: Trainer, _: LightningModule) -> None:
         trainer.should_stop = self.wait_count >= self.patience
@@ -107,7 +107,7 @@ def fit(
     recipe: Recipe,
     data: Path,
     state: Path,
-    watch: Watcher | None = None,
+    on_epoch: EpochCallback | None = None,
     accelerator: str = "auto",
 ) -> Fitted:
     """Train, or go on from the checkpoint in `state`."""
@@ -118,10 +118,10 @@ def fit(
     torch.utils.deterministic.fill_uninitialized_memory = False  # type: ignore[attr-defined]
     logging.getLogger("lightning.pytorch").setLevel(logging.WARNING)
     seed_everything(job.seed, verbose=False)
-    network, history = recipe.network(), History(not settings.patience, watch)
+    network, history = recipe.network(), History(not settings.patience, on_epoch)
     train, validation = (recipe.examples(data, job, split) for split in ("train", "validation"))
-    lessons = Taught(train, recipe.teacher) if recipe.teacher else train
-    examples = ExamplesModule(lessons, validation, settings)
+    dataset = WithTeacher(train, recipe.teacher) if recipe.teacher else train
+    examples = ExamplesModule(dataset, validation, settings)
     checkpoint = state / CHECKPOINT
     if checkpoint.exists():
         log.info("resuming from %s", checkpoint)
@@ -156,7 +156,7 @@ def _trainer(settings: Training, device: Device, history: History, state: Path) 
         num_sanity_val_steps=0,
         callbacks=[
             history,
-            StayStopped(MONITOR, patience=settings.patience or settings.epochs),
+            ResumableEarlyStopping(MONITOR, patience=settings.patience or settings.epochs),
             ModelCheckpoint(state, Path(CHECKPOINT).stem, enable_version_counter=False),
             Progress(),
         ],

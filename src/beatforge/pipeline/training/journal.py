@@ -16,7 +16,7 @@ JOURNAL = "journal.log"
 
 
 def open_study(work: Path, attempt: Attempt, settings: Study) -> optuna.Study:
-    """Other settings, data or code have another name, so their study stands beside the old one."""
+    """Open the study of this attempt. Other settings, data or code begin another in the journal."""
     work.mkdir(parents=True, exist_ok=True)
     optuna.logging.set_verbosity(optuna.logging.WARNING)
     storage = JournalStorage(JournalFileBackend(str(work / JOURNAL)))
@@ -35,7 +35,7 @@ def open_study(work: Path, attempt: Attempt, settings: Study) -> optuna.Study:
 
 
 def _is_of(study: Any, attempt: Attempt) -> bool:
-    """One that an earlier release began is continued by the first code that meets it."""
+    """Whether `study` is the attempt's. In format 1, only a study's own name tells."""
     if "name" in study.user_attrs:
         return study.user_attrs["name"] == attempt.name
     return study.study_name.partition("-")[0] in (attempt.name, attempt.released_name)
@@ -46,7 +46,7 @@ def directions(settings: Study) -> list[Literal["maximize", "minimize"]]:
 
 
 def finished_trials(study: optuna.Study, grid: list[dict[str, str]]) -> dict[int, FrozenTrial]:
-    """By index. Format 1 has only grids, stores no index, and calls a diverged trial pruned."""
+    """The finished trials by index. Format 1 has no index, and calls a diverged trial pruned."""
     trials = {}
     for trial in study.get_trials():
         if "index" in trial.user_attrs:

@@ -22,7 +22,7 @@ SCALING = {
 }
 
 
-class SecondExamples(BeatExamples):
+class SingleBeatExamples(BeatExamples):
     fs = beat_windows.FS
     model: PublishedClassifierModel
 
@@ -33,11 +33,11 @@ class SecondExamples(BeatExamples):
 
     def draw(self, rng: np.random.Generator) -> Example:
         index, time_s, target = self.any_beat(rng)
-        if self.varied:
+        if self.augmented:
             time_s += self.model.jitter_s * rng.uniform(-1, 1)
         centre = np.array([round(time_s * beat_windows.FS)])
         second = around(self.sources[index].signal, centre, span(MIDDLE[0]))[0]
-        if self.varied and rng.random() < self.model.noise.share:
+        if self.augmented and rng.random() < self.model.noise.share:
             power = signal_power(second, beat_windows.FS, MIDDLE)
             second = second + self.bank.draw(self.model.noise, power, len(second), rng)
         return {"input": self.as_input(second), "target": np.array(target), "weight": np.ones(())}

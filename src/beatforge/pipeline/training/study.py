@@ -19,14 +19,17 @@ from beatforge.errors import InputError
 from beatforge.pipeline.config.job import Job
 from beatforge.pipeline.config.problems import explained
 from beatforge.pipeline.config.studies import FLOAT_F1, Grid, Range, Study
-from beatforge.pipeline.training.attempt import COMPUTE, DivergedError, Watcher
+from beatforge.pipeline.training.attempt import COMPUTE, DivergedError, EpochCallback
 from beatforge.pipeline.training.journal import directions, finished_trials
-from beatforge.pipeline.training.pruning import STARTUP_TRIALS, is_hopeless
 
-VariantScorer = Callable[[Job, Watcher], list[dict[str, float]]]  # a row for each seed and fold
+VariantScorer = Callable[
+    [Job, EpochCallback], list[dict[str, float]]
+]  # a row for each seed and fold
 
 
 log = logging.getLogger(__name__)
+
+STARTUP_TRIALS = 5  # are drawn at random, and the median rule never prunes them
 
 
 def run_trial(
@@ -39,9 +42,9 @@ def run_trial(
     began = datetime.now()
     curve: dict[int, float] = {}
 
-    def watch(rows: list[dict[str, float]]) -> None:
+    def on_epoch(rows: list[dict[str, float]]) -> None:
         curve.update({int(row["epoch"]): row[FLOAT_F1] for row in rows})
-        if settings.pruning and is_hopeless(curve, informing, settings.pruning == "halving"):
+        if settings.pruning and should_prune(curve, informing, settings.pruning == "halving"):
             raise optuna.TrialPruned
 
     state, values, attributes = TrialState.FAIL, None, dict[str, Any](index=index)
@@ -52,7 +55,7 @@ def run_trial(
         attributes["outcome"] = f"invalid: {error}"
     else:
         try:
-            runs = score(variant, watch)
+            runs = score(variant, on_epoch)
             scores = pd.DataFrame(runs).drop(columns="seed").mean().to_dict()
             state, values = TrialState.COMPLETE, [scores[settings.objective], scores[COMPUTE]]
             attributes |= {"outcome": "complete", "scores": scores, "runs": runs}
@@ -119,5 +122,31 @@ def _texts(point: dict[str, Any]) -> dict[str, str]:
 
 
 def _text(value: object) -> str:
-    """Optuna stores plain choices only, and a setting may be a list."""
+    """A setting as text, since Optuna stores only plain choices and a setting may be a list."""
     return value if isinstance(value, str) else json.dumps(value)
+
+
+def should_prune(curve: dict[int, float], informing: list[FrozenTrial], halving: bool) -> bool:
+    """Whether to stop a trial, by the median at its epoch or by successive halving.
+
+    Optuna's pruners take one objective only, so the curves are replayed into a study of their own.
+    """
+    pruner = (
+        optuna.pruners.SuccessiveHalvingPruner(min_resource=1, reduction_factor=2)
+        if halving
+        else optuna.pruners.MedianPruner(STARTUP_TRIALS)
+    )
+    known = optuna.create_study(direction="maximize", pruner=pruner)
+
+    def replay(scores: dict[int, float]) -> tuple[optuna.Trial, bool]:
+        trial, pruned = known.ask(), False
+        for epoch, f1 in scores.items():
+            trial.report(f1, epoch)
+            pruned = trial.should_prune()  # which also enters it in its rung
+        return trial, pruned
+
+    for each in informing:
+        complete = each.state == TrialState.COMPLETE
+        value = each.values[0] if complete else None
+        known.tell(replay(each.intermediate_values)[0], value, each.state)
+    return replay(curve)[1]

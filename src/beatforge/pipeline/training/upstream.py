@@ -7,12 +7,12 @@ from beatforge.pipeline.config.models import Model
 from beatforge.pipeline.config.places import model_folder
 
 
-def runners_under(model: Model) -> Models:
+def upstream_models(model: Model) -> Models:
     """The models that it is built on, in int8 as they are shipped."""
     return Models(**{role: _export(name).runner(role) for role, name in model.built_on.items()})
 
 
-def runners_before(model: Model, detector: Detector) -> Models:
+def scoring_models(model: Model, detector: Detector) -> Models:
     """`detector` and the models that it is scored behind, with all that they are built on."""
     names = dict(model.scored_behind)
     for own, name in model.scored_behind.items():

@@ -46,7 +46,7 @@ def filter_tables() -> list[str]:
 
 
 def compand_table() -> str:
-    """Up to where it has passed the limit."""
+    """The companding function as a C table, up to just beyond its limit."""
     values = np.arange(0, beat_rows.LIMIT**2 + 2 * filters.KNEE, 1 / COMPAND_STEPS)
     entries = np.rint(filters.compand(values, np.inf) * 2**14).astype(int)
     return c_array("uint16_t", "companded", entries)

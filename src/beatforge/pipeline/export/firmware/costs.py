@@ -69,12 +69,12 @@ def footprint(role: str, int8_onnx: bytes) -> Footprint:
 
 
 def predicted_cost(release: Release) -> Cost:
-    """Of its library without `AF` and `VF`."""
+    """The predicted cost of the release's library without `AF` and `VF`."""
     return library_cost(footprint(role, release.build(role)) for role in ("detector", "classifier"))
 
 
 def arena_bytes(programs: Iterable[Program], lent: int = WINDOW) -> int:
-    """Between two runs, the arena is `lent` out for so many floats."""
+    """The size of the shared arena, which between runs also holds `lent` floats."""
     return max(4 * lent, *(each.arena for each in programs))
 
 

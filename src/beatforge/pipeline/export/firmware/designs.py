@@ -27,9 +27,10 @@ def smallest(designs: Designs, budget: Budget) -> dict[str, Design]:
 
 
 def priced(shared: SharedBudget, role: str, share: float) -> Prices:
-    """Beside a design stands an earlier study's winner, or a later one's smallest design.
+    """The limits of one study, and the library's cost with each of its designs.
 
-    The study may fill `share` of what the budget leaves above its own smallest.
+    The other role has an earlier study's winner, or else its smallest design. The study may fill
+    `share` of what the budget leaves above its own smallest.
     """
     designs = {
         name: [Design(settings, Footprint(*sizes)) for settings, sizes in each]

@@ -31,7 +31,7 @@ def switched(models: Models, off: Collection[str], qvat_k: float) -> Models:
 
 
 def events_of(models: Models, signal: np.ndarray, fs: float) -> list[Event]:
-    """The beats, and then the episodes."""
+    """The Python stream's events in a signal: the beats, and then the episodes."""
     tracker = Tracker(fs, models)
     events = [
         Event("beat", each.sample, each.label or "Q", round(100 * np.nan_to_num(each.confidence)))
@@ -45,7 +45,7 @@ def events_of(models: Models, signal: np.ndarray, fs: float) -> list[Event]:
 
 
 def self_test_tables(models: Models, qvat_k: float) -> list[str]:
-    """For each setting of the switches, in the order that the library counts them."""
+    """The self-test's beat, and its totals for each setting of the switches in the C order."""
     places = np.arange(LENGTH)
     beat = np.rint(
         sum(size * np.exp(-(((places - at) / width) ** 2) / 2) for at, width, size in WAVES)

@@ -48,7 +48,7 @@ class Layer:
 
     @property
     def weights(self) -> np.ndarray:
-        """In their blocks; empty for a sum."""
+        """The weights in blocks, as the C code reads them; empty for a sum."""
         if self.step.weights is None:
             return np.empty(0, int)
         flat = self.step.weights.reshape(self.outputs, -1).astype(int)
@@ -66,7 +66,7 @@ class Layer:
         return np.column_stack(words).ravel().astype(np.int16)
 
     def on_pattern(self) -> np.ndarray:
-        """What it must give in the self-test."""
+        """The layer's expected output for the self-test's pattern."""
         zero, other_zero, out_zero = (each.zero for each in self.tensors)
         places = np.arange(max(self.kernel, 2))[:, None] + np.arange(self.channels)
         taps = places * 37 % 64 + zero // 2
@@ -99,7 +99,7 @@ def layers_of(step: Step) -> list[Layer]:
 
 
 def _with_short_biases(step: Step) -> Step:
-    """An output whose bias is too long hardly depends on its weights, so they can be coarser."""
+    """Coarsen the weights of each output whose bias is too long, as they hardly matter to it."""
     unit = 1 << (np.frexp(step.biases.astype(float))[1] - BIAS_BITS).clip(0).astype(np.int64)
     weights = np.rint(step.weights / unit[:, None, None]).astype(np.int64)
     scales = step.weight_scales * unit

@@ -11,7 +11,7 @@ from beatforge.pipeline.export.firmware.tables import c_array, c_value
 from beatforge.pipeline.export.firmware.tracks import lay_tracks
 from beatforge.pipeline.export.integer_graph import Step, Tensor, UnsupportedError
 
-PIECE_EFFORT = 8000  # multiplications between two chances to return to the caller
+PIECE_EFFORT = 8000  # multiplications between two points at which it may return to the caller
 LARGEST = 2**16 - 1  # of an offset
 LAYER_BYTES, TRACK_BYTES, INPUT_BYTES = 36, 16, 16  # of the structures, on a 32-bit processor
 

@@ -69,7 +69,7 @@ def qvat_k(release: Release) -> float:
 
 
 def _programs(onnx: dict[str, bytes]) -> dict[str, list[Program]]:
-    """By the switch that they depend on."""
+    """The compiled networks, by the switch that each depends on."""
     switched: dict[str, list[Program]] = {"NETWORK": [], "CLASSIFIER": [], "AF": [], "VF": []}
     switched["NETWORK"].append(detector_program(onnx["detector"]))
     if "ventricular" in onnx:
@@ -100,7 +100,7 @@ def _tables(switched: dict[str, list[Program]]) -> list[str]:
 
 
 def _joined(path: Path, generated: dict[str, list[str]]) -> str:
-    """With its own includes in place, so that a build needs one source and one header."""
+    """The file with its own includes in place, so that a build has one source and one header."""
 
     def included(line: re.Match[str]) -> str:
         if line[1] in generated:

@@ -40,7 +40,7 @@ def score_streams(
     qvat_k: float,
     emulated_s: float,
 ) -> dict[str, Any]:
-    """The `ventricular` records are there for their episodes, and only to be compared."""
+    """Score the Python stream and each C build. `ventricular` records only test agreement."""
     models, both = live_models(release), records + ventricular
     python = [events_of(models, _counts(r), r.fs) for r in track(both, "streaming record")]
     scores = {"python": _scores(python, records)}
@@ -67,7 +67,7 @@ def score_streams(
 
 
 def _counts(record: Record) -> np.ndarray:
-    """As an ADC would give them."""
+    """The signal in 16-bit counts, as an ADC would give it."""
     return np.rint(COUNTS_PER_MV * record.signal).clip(-(2**15) + 1, 2**15 - 1)
 
 
@@ -92,7 +92,7 @@ def _scores(found: list[list[Event]], records: list[Record]) -> dict[str, Any]:
 
 
 def _agreement(found: list[list[Event]], wanted: list[list[Event]]) -> dict[str, Any]:
-    """Two events are the same if they have the very same kind, sample and label."""
+    """Count the events that have the same kind, sample and label on both sides."""
     one, other = (
         {(i, *each[:3]) for i, own in enumerate(side) for each in own} for side in (found, wanted)
     )

@@ -42,7 +42,7 @@ def split_at_code(onnx: bytes) -> tuple[list[Step], list[Step]]:
 
 
 def lay_tracks(steps: list[Step], ahead: int) -> dict[Tensor, Track]:
-    """The code's is the first."""
+    """The layout of each tensor in memory, with the code's first."""
     code = steps[0].inputs[0]
     reach, depth = {code: 0}, {code: 1}
     for step in steps:
@@ -75,7 +75,7 @@ def _taps(step: Step) -> list[int]:
 
 
 def _grid(positions: set[int]) -> range:
-    """Evenly spaced ones that cover them."""
+    """The coarsest evenly spaced range that covers `positions`."""
     if not positions:
         return range(0)
     first = min(positions)

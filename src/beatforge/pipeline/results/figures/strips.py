@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from beatforge.pipeline.config.job import Job
-from beatforge.pipeline.data.waves import MarkedLead
+from beatforge.pipeline.data.waves import AnnotatedLead
 from beatforge.pipeline.results.figures import save_figure
 from beatforge.runners.labels import QRS, P, T
 
@@ -14,7 +14,7 @@ WAVE_COLOURS = {"p": "tab:green", "qrs": "tab:red", "t": "tab:blue"}
 STRIP_S = 6
 
 
-def plot_strips(path: Path, strips: list[tuple[str, MarkedLead, np.ndarray]], job: Job) -> None:
+def plot_strips(path: Path, strips: list[tuple[str, AnnotatedLead, np.ndarray]], job: Job) -> None:
     """Named leads, with the reference's waves above the trace and the model's below it."""
     figure = Figure((11, 0.5 + 1.3 * len(strips)), layout="constrained")
     for index, (name, lead, points) in enumerate(strips):

@@ -1,4 +1,4 @@
-"""How the ConvBiLSTM learns: one cycle in, the class of each of its samples out."""
+"""The ConvBiLSTM's examples: one cycle, with the class of each sample."""
 
 from pathlib import Path
 

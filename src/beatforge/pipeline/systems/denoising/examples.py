@@ -1,4 +1,4 @@
-"""How the autoencoder + BiLSTM learns: noisy windows in, the clean signal and its R peaks out."""
+"""The autoencoder's examples: noisy windows, with the clean signal and its R peaks."""
 
 import numpy as np
 

@@ -1,13 +1,56 @@
-"""The loss, and what a release says of the network."""
+"""The stacked autoencoder and BiLSTM of Insani and Wibowo (2024).
 
-from typing import Any
+The network, its loss, and its entry in a release.
+"""
 
-from torch import Tensor
+from typing import Annotated, Any
+
+import torch
+from pydantic import Field, PositiveInt, validate_call
+from torch import Tensor, nn
 from torch.nn import functional
 
 from beatforge.pipeline.systems.denoising.settings import Settings
 from beatforge.pipeline.training.learner import Batch, Objective, Step
 from beatforge.runners import denoising as runner
+
+KERNEL = 9
+BEAT_LOGIT = -3.6  # one sample in 38 is marked; starting there keeps deep settings from collapsing
+
+
+def autoencoder(outer: int, inner: int) -> nn.Module:
+    """Two encoder layers that each halve the rate, and their mirror image."""
+    return nn.Sequential(
+        nn.Conv1d(1, outer, KERNEL, 2, KERNEL // 2),
+        nn.ReLU(),
+        nn.Conv1d(outer, inner, KERNEL, 2, KERNEL // 2),
+        nn.ReLU(),
+        nn.ConvTranspose1d(inner, outer, KERNEL, 2, KERNEL // 2, output_padding=1),
+        nn.ReLU(),
+        nn.ConvTranspose1d(outer, 1, KERNEL, 2, KERNEL // 2, output_padding=1),
+    )
+
+
+class Network(nn.Module):
+    """Maps (batch, samples) to (batch, samples, 2): a logit and the denoised signal."""
+
+    @validate_call
+    def __init__(
+        self,
+        depth: Annotated[str, Field(pattern=r"^([1-9]\d*-[1-9]\d*|none)$")],
+        units: PositiveInt,
+    ) -> None:
+        super().__init__()
+        self.denoise = (
+            nn.Identity() if depth == "none" else autoencoder(*map(int, depth.split("-")))
+        )
+        self.lstm = nn.LSTM(1, units, batch_first=True, bidirectional=True)
+        self.head = nn.Linear(2 * units, 1)
+        nn.init.constant_(self.head.bias, BEAT_LOGIT)
+
+    def forward(self, signal: Tensor) -> Tensor:
+        denoised = self.denoise(signal[:, None]).transpose(1, 2)
+        return torch.cat([self.head(self.lstm(denoised)[0]), denoised], dim=2)
 
 
 def objective(model: Settings) -> Objective:
@@ -16,9 +59,9 @@ def objective(model: Settings) -> Objective:
         marked, scored = batch["marked"], batch["scored"]
         finding = functional.binary_cross_entropy_with_logits(logits, marked, scored)
         # Without an autoencoder this is a constant, which moves no weight.
-        rebuilding = functional.mse_loss(denoised, batch["clean"])
+        reconstruction = functional.mse_loss(denoised, batch["clean"])
         found = logits.sigmoid() > model.threshold
-        loss = finding + model.reconstruction_weight * rebuilding
+        loss = finding + model.reconstruction_weight * reconstruction
         return Step(loss, found[scored > 0], marked[scored > 0])
 
     return step

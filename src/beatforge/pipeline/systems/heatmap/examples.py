@@ -1,4 +1,4 @@
-"""How our own detector learns: heavily augmented strips in, a heat map of beats out."""
+"""The detector's examples: heavily augmented strips, with a heat map of their beats."""
 
 from dataclasses import replace
 

@@ -8,7 +8,7 @@ from beatforge.pipeline.config.models import Model, NeuralModel
 
 class Settings(NeuralModel):
     network_name: ClassVar[str] = "qrs_unet"
-    can_be_taught: ClassVar[bool] = True
+    takes_teacher: ClassVar[bool] = True
     public: ClassVar[tuple[str, ...]] = (*Model.public, "challenge-2017")
     untrained: ClassVar[tuple[str, ...]] = (*Model.untrained, "crowded_threshold")
     recipe: Literal["heatmap"]

@@ -1,4 +1,4 @@
-"""Strips of other hearts, leads and faults, made from the records that there are."""
+"""The detector's augmentations: other rates, leads, beats and artefacts."""
 
 from dataclasses import replace
 
@@ -81,7 +81,7 @@ def mask_invisible(strip: Strip) -> Strip:
 
 
 def vary_heart(strip: Strip, rng: Generator) -> Strip:
-    """Now and then: tall P and T waves, uneven, wide, extra or blocked beats, and pacing."""
+    """At random, add tall P and T waves, uneven, wide, extra or blocked beats, and pacing."""
     signal, beats, time_s = strip.signal, strip.beats, strip.time_s
     beats_s = beats / strip.fs
     if not len(beats):
@@ -112,7 +112,7 @@ def vary_heart(strip: Strip, rng: Generator) -> Strip:
 
 
 def _with_wide_beats(strip: Strip, rng: Generator) -> np.ndarray:
-    """Some or all beats as smooth as a pulse wave, from which their opposed T wave tells them."""
+    """Make some or all beats as smooth as a pulse wave, but with an opposed T wave."""
     beats_s = strip.beats[rng.random(len(strip.beats)) < rng.choice([0.25, 1])] / strip.fs
     if not len(beats_s) or not strip.scored.all():
         return strip.signal
@@ -138,7 +138,7 @@ def _interpolate_beat(strip: Strip, rng: Generator) -> tuple[np.ndarray, np.ndar
 
 
 def no_ecg(time_s: np.ndarray, rng: Generator) -> np.ndarray:
-    """Nothing, or what a recorder's other channels hold: a pulse wave, or breathing."""
+    """A signal without ECG: zeros, a pulse wave or breathing."""
     if rng.random() < 0.5:
         return np.zeros(len(time_s))
     cycle_s = log_uniform(0.4, 1.4 if rng.random() < 0.85 else 5, rng)
@@ -150,7 +150,7 @@ def no_ecg(time_s: np.ndarray, rng: Generator) -> np.ndarray:
 
 
 def add_artefacts(strip: Strip, size: float, rng: Generator) -> Strip:
-    """Now and then: hiss, spikes, electrode pops, gain changes, clipping, and loss of contact.
+    """At random, add hiss, spikes, electrode pops, gain changes, clipping and loss of contact.
 
     `size` is the peak-to-peak size of a QRS complex.
     """

@@ -24,7 +24,7 @@ def fitted(model: Settings, curves: pd.DataFrame) -> dict[str, Any]:
 
 
 def validate(detector: Qvat, job: Job, data: Path) -> dict[str, float]:
-    """What a study goes by, in place of a training loop's scores."""
+    """The validation scores that a study uses in place of a training loop's."""
     found = pooled_scores(as_finder(detector), load_split(data, job, "validation"))
     return {"val/f1": found["f1"], "val/precision": found["ppv"], "val/recall": found["se"]}
 
@@ -41,6 +41,6 @@ def score_each_k(model: Settings, records: list[Record]) -> pd.DataFrame:
 
 
 def best_k(curves: pd.DataFrame) -> float:
-    """Among equals, the middle one, which is furthest from getting worse."""
+    """The `k` of the best F1; among equals, the middle one."""
     best = curves["k"][curves["train/f1"] == curves["train/f1"].max()]
     return float(best.quantile(0.5, interpolation="higher"))

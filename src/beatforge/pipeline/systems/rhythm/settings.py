@@ -5,16 +5,16 @@ from typing import ClassVar, Literal, Self
 from pydantic import model_validator
 
 from beatforge.pipeline.config.fields import Count, Fraction, Name, Share
-from beatforge.pipeline.config.models import RewritingModel
+from beatforge.pipeline.config.models import SynthesisModel
 
 RULES = ("threshold", "shortest_beats", "timing_share", "trusted_quality", "usable_quality")
 
 
-class Settings(RewritingModel):
+class Settings(SynthesisModel):
     role: ClassVar[str] = "rhythm"
     default_task: ClassVar[str] = "beatforge.pipeline.tasks.rhythm:Rhythm"
     public: ClassVar[tuple[str, ...]] = (
-        *RewritingModel.public,
+        *SynthesisModel.public,
         "challenge-2017",
         "ltafdb",
         "nsrdb",
@@ -25,7 +25,7 @@ class Settings(RewritingModel):
     classifier: Name
     timing: Name
     doubt: Share  # of the examples, in which the classifier is made worse
-    jitter: Share  # the size of the offsets that disguise a patient
+    jitter: Share  # the size of the offsets that hide who a patient is
     threshold: Fraction
     shortest_beats: Count
     timing_share: Share
@@ -38,6 +38,6 @@ class Settings(RewritingModel):
 
     @model_validator(mode="after")
     def _has_signals(self) -> Self:
-        if not set(self.databases) & set(RewritingModel.public):
-            raise ValueError(f"databases: it needs one of {', '.join(RewritingModel.public)}")
+        if not set(self.databases) & set(SynthesisModel.public):
+            raise ValueError(f"databases: it needs one of {', '.join(SynthesisModel.public)}")
         return self

@@ -1,12 +1,12 @@
-"""How the 1-D CNN learns: the samples around one beat in, its class out."""
+"""The 1-D CNN's examples: the samples around one beat, with its class."""
 
 import numpy as np
 
 from beatforge.dsp.windows import around
-from beatforge.pipeline.training.single_beats import MIDDLE, SecondExamples
+from beatforge.pipeline.training.single_beats import MIDDLE, SingleBeatExamples
 from beatforge.runners.segment import OFFSETS
 
 
-class Examples(SecondExamples):
+class Examples(SingleBeatExamples):
     def as_input(self, second: np.ndarray) -> np.ndarray:
         return around(second, MIDDLE, OFFSETS)[0]

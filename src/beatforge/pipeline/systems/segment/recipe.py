@@ -1,13 +1,44 @@
-"""The loss, and what a release says of the network."""
+"""The 1-D CNN of Desiani et al., convolving along time.
 
-from typing import Any
+The network, its loss, and its entry in a release.
+"""
+
+from itertools import pairwise
+from typing import Annotated, Any
+
+import torch
+from pydantic import Field, validate_call
+from torch import Tensor, nn
 
 from beatforge.pipeline.systems.segment.settings import Settings
-from beatforge.pipeline.training.classifying import objective
+from beatforge.pipeline.training import classifying
 from beatforge.pipeline.training.single_beats import SCALING
 from beatforge.runners.segment import OFFSETS
 
-__all__ = ["describe", "objective"]
+FILTERS = (1, 16, 32, 64)
+
+objective = classifying.objective
+
+
+class Network(nn.Module):
+    """Maps (batch, 252) to (batch, 2) logits.
+
+    The paper has no pooling, which is `pool: 1` and puts 1.5 million weights in the dense layer.
+    """
+
+    @validate_call
+    def __init__(self, pool: Annotated[int, Field(ge=1, le=len(OFFSETS))]) -> None:
+        super().__init__()
+        self.layers = nn.Sequential()
+        for inputs, outputs in pairwise(FILTERS):  # of height 1, for the channels-last kernels
+            self.layers.extend([nn.Conv2d(inputs, outputs, (1, 5), padding=(0, 2)), nn.ReLU()])
+        dense = nn.Linear(FILTERS[-1] * (len(OFFSETS) // pool), 96)
+        self.layers.extend([nn.MaxPool2d((1, pool)), nn.Flatten(), dense, nn.ReLU()])
+        self.layers.append(nn.Linear(96, 2))
+        self.to(memory_format=torch.channels_last)  # type: ignore[call-overload]
+
+    def forward(self, segments: Tensor) -> Tensor:
+        return self.layers(segments[:, None, None])
 
 
 def describe(model: Settings) -> dict[str, Any]:

@@ -1,12 +1,22 @@
-"""The loss, and what a release says of the network."""
+"""Our own classifier: an encoder for each beat, then dilated convolutions along the beats.
+
+The network, its loss, and its entry in a release.
+"""
 
 from typing import Any
 
 from beatforge.pipeline.systems.sequence.settings import Settings
-from beatforge.pipeline.training.classifying import objective
+from beatforge.pipeline.training import classifying
+from beatforge.pipeline.training.layers import ShapeNetwork
 from beatforge.runners import beat_rows
+from beatforge.runners.beat_rows import WIDTH
+from beatforge.runners.labels import AAMI_CLASSES
 
-__all__ = ["describe", "objective"]
+objective = classifying.objective
+
+
+class Network(ShapeNetwork):
+    inputs, outputs = WIDTH, len(AAMI_CLASSES)
 
 
 def describe(model: Settings) -> dict[str, Any]:

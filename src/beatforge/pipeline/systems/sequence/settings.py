@@ -2,10 +2,10 @@
 
 from typing import ClassVar, Literal
 
-from beatforge.pipeline.config.models import RewritingModel
+from beatforge.pipeline.config.models import SynthesisModel
 
 
-class Settings(RewritingModel):
+class Settings(SynthesisModel):
     network_name: ClassVar[str] = "beat_sequence"
-    can_be_taught: ClassVar[bool] = True
+    takes_teacher: ClassVar[bool] = True
     recipe: Literal["sequence"]

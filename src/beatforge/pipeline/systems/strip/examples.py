@@ -1,4 +1,4 @@
-"""How the strip model learns: from handheld strips, and from excerpts of other leads."""
+"""The strip model's examples: handheld strips, and excerpts of other leads."""
 
 from collections import Counter
 from pathlib import Path
@@ -15,7 +15,7 @@ from beatforge.pipeline.data.noise import pick, signal_power
 from beatforge.pipeline.data.records import Record
 from beatforge.pipeline.systems.strip.settings import Settings
 from beatforge.pipeline.training import examples
-from beatforge.pipeline.training.upstream import runners_under
+from beatforge.pipeline.training.upstream import upstream_models
 from beatforge.runners.beat_rows import OFFSETS, TRACES
 from beatforge.runners.labels import VERDICTS
 
@@ -31,13 +31,10 @@ class Examples(examples.RecordExamples):
 
     def __init__(self, data: Path, job: Job, split: str) -> None:
         super().__init__(data, job, split)
-        self.varied, self.models = split == "train", runners_under(job.model)
+        self.models = upstream_models(job.model)
         self.find = as_finder(self.models.detector)
         self.bounds = {name: self._bounds(records) for name, records in self.sources.items()}
         self.kept: dict[tuple[int, int], np.ndarray | None] = {}
-
-    def as_source(self, record: Record) -> Record:
-        return record
 
     def draw(self, rng: Generator) -> examples.Example:
         database, rows = pick(self.model.databases, rng), None
@@ -49,15 +46,15 @@ class Examples(examples.RecordExamples):
                 rows, allowed = self._handheld(record, index, rng), [record.verdict]
             else:
                 rows, allowed = self._excerpt(record, rng)
-        if self.varied and allowed in (["normal"], ["af"]) and rng.random() < CROPPED_SHARE:
+        if self.augmented and allowed in (["normal"], ["af"]) and rng.random() < CROPPED_SHARE:
             count = rng.integers(min(8, len(rows)), len(rows) + 1)
             rows = rows[rng.integers(len(rows) - count + 1) :][:count]
-        rows = self._disguised(rows, rng) if self.varied else rows
+        rows = self._jittered(rows, rng) if self.augmented else rows
         example = examples.placed({"input": rows, "present": np.ones(len(rows))}, BEATS, rng)
         return example | {"allowed": np.isin(VERDICTS, allowed)}
 
-    def _disguised(self, rows: np.ndarray, rng: Generator) -> np.ndarray:
-        """With a gain and offsets, or the network would learn its strips by heart."""
+    def _jittered(self, rows: np.ndarray, rng: Generator) -> np.ndarray:
+        """Apply a random gain and offsets, so that no strip is memorised."""
         size, rows, length = self.model.jitter, rows.astype(np.float32), len(OFFSETS)
         rows[:, :length] += np.interp(np.arange(length) / 8, range(9), rng.normal(0, size / 2, 9))
         rows[:, : TRACES * length] *= rng.lognormal(0, size)
@@ -66,12 +63,12 @@ class Examples(examples.RecordExamples):
 
     def _bounds(self, records: list[Record]) -> np.ndarray:
         counts = Counter(record.verdict for record in records)
-        power = self.model.balance if self.varied else 0
+        power = self.model.balance if self.augmented else 0
         return np.cumsum([counts[record.verdict] ** -power for record in records])
 
     def _handheld(self, record: Record, index: int, rng: Generator) -> np.ndarray | None:
-        """Variant 0 is the strip as recorded."""
-        key = index, int(rng.integers(self.model.variants)) if self.varied else 0
+        """The rows of one of the strip's cached variants. Variant 0 is as recorded."""
+        key = index, int(rng.integers(self.model.variants)) if self.augmented else 0
         if key not in self.kept:
             own = np.random.default_rng([self.job.seed, *key]) if key[1] else None
             self.kept[key] = self._rows(record.signal, record.fs, own)
@@ -82,7 +79,7 @@ class Examples(examples.RecordExamples):
         start_s = rng.uniform(0, max(len(record.signal) / record.fs - length_s, 0))
         part = record.excerpt(start_s, start_s + length_s)
         lead = part.signals[rng.integers(min(len(part.leads), 2))]
-        return self._rows(lead, part.fs, rng if self.varied else None), possible_verdicts(part)
+        return self._rows(lead, part.fs, rng if self.augmented else None), possible_verdicts(part)
 
     def _rows(self, signal: np.ndarray, fs: float, rng: Generator | None) -> np.ndarray | None:
         if rng:
@@ -98,7 +95,7 @@ class Examples(examples.RecordExamples):
 
 
 def possible_verdicts(record: Record) -> list[str]:
-    """As far as the marks of its beats settle it."""
+    """The verdicts that the record's beat and rhythm marks allow."""
     fibrillating = np.mean(fibrillation_targets(record.rhythms) == 1) if len(record.beats) else 0
     if fibrillating:
         return ["af"] if fibrillating > 0.8 else ["af", "other"]

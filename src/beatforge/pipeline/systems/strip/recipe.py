@@ -1,16 +1,24 @@
-"""The loss, and what a release says of the network."""
+"""Our strip model: the classifier's design, with votes for outputs.
+
+The network, its loss, and its entry in a release.
+"""
 
 from typing import Any
 
 from torch import Tensor
 
 from beatforge.pipeline.systems.strip.settings import Settings
+from beatforge.pipeline.training.layers import ShapeNetwork
 from beatforge.pipeline.training.learner import Batch, Objective, Step
 from beatforge.runners.labels import VERDICTS
 from beatforge.runners.strip import WIDTH
 
 NEVER = -1e4
 JUDGED = {name: index for index, name in enumerate(VERDICTS) if name != "noisy"}
+
+
+class Network(ShapeNetwork):
+    inputs, outputs = WIDTH, 2 * len(VERDICTS)
 
 
 def objective(model: Settings) -> Objective:

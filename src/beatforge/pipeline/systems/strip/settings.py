@@ -20,7 +20,7 @@ class Settings(NeuralModel):
     timing: Name
     rhythm: Name
     variants: Count  # of each handheld strip, which are made once and kept
-    jitter: Share  # the size of the offsets that disguise a strip
+    jitter: Share  # the size of the offsets that keep a strip from being memorised
     balance: Share  # a strip's weight is its verdict's count to the minus this
 
     @property

@@ -1,4 +1,4 @@
-"""How the timing model learns: runs of reviewed beats, as a detector or a watch would give them."""
+"""The timing model's examples: runs of intervals, as a detector or a watch would give them."""
 
 from pathlib import Path
 
@@ -7,7 +7,7 @@ from numpy.random import Generator
 
 from beatforge.pipeline.config.job import Job
 from beatforge.pipeline.data.augmentation import log_uniform
-from beatforge.pipeline.data.intervals import Intervals, load_lenders
+from beatforge.pipeline.data.intervals import Intervals, load_samplers
 from beatforge.pipeline.data.noise import pick
 from beatforge.pipeline.systems.timing.settings import Settings
 from beatforge.pipeline.training import examples
@@ -25,16 +25,17 @@ class Examples(examples.Examples):
 
     def __init__(self, data: Path, job: Job, split: str) -> None:
         super().__init__(data, job, split)
-        self.varied = split == "train"
-        self.lenders = {name: load_lenders(data, job, split, name) for name in job.model.databases}
+        self.samplers = {
+            name: load_samplers(data, job, split, name) for name in job.model.databases
+        }
 
     def draw(self, rng: Generator) -> examples.Example:
-        lenders = self.lenders[pick(self.model.databases, rng)]
+        samplers = self.samplers[pick(self.model.databases, rng)]
         count = round(log_uniform(8, BEATS, rng)) if rng.random() < SHORT_SHARE else BEATS
-        lent = lenders[rng.integers(len(lenders))].window(count, rng)
-        times_s, target, fibrillation = np.cumsum(lent.rr_s, dtype=float), *lent[1:]
-        if self.varied:
-            times_s, target, fibrillation = self._measure_again(times_s, lent, rng)
+        intervals = samplers[rng.integers(len(samplers))].window(count, rng)
+        times_s, target, fibrillation = np.cumsum(intervals.rr_s, dtype=float), *intervals[1:]
+        if self.augmented:
+            times_s, target, fibrillation = self._remeasure(times_s, intervals, rng)
         ventricular = None
         if rng.random() < MARKED_SHARE:
             missed, false = (log_uniform(*each, rng) for each in ((0.01, 0.5), (1e-4, 0.03)))
@@ -49,19 +50,19 @@ class Examples(examples.Examples):
         }
         return examples.placed(example, BEATS, rng)
 
-    def _measure_again(
-        self, times_s: np.ndarray, lent: Intervals, rng: Generator
+    def _remeasure(
+        self, times_s: np.ndarray, intervals: Intervals, rng: Generator
     ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """At another rate, off the grid of the database's samples, and now and then with faults."""
+        """Change the rate, jitter the times, and at random miss and add beats."""
         jitter_s = rng.normal(0, log_uniform(0.001, 0.012, rng), len(times_s))
         times_s = times_s * log_uniform(*STRETCH, rng) + jitter_s
         if rng.random() >= self.model.faults:
-            return times_s, lent.target, lent.fibrillation
+            return times_s, intervals.target, intervals.fibrillation
         missed, split = (rng.random(len(times_s)) < log_uniform(0.002, 0.06, rng) for _ in range(2))
         missed[0] = split[0] = False
         false_s = times_s - rng.uniform(0.25, 0.75, len(times_s)) * np.diff(times_s, prepend=0)
         kept = np.column_stack([split, ~missed])
-        pairs = (false_s, times_s), (UNLABELLED, lent.target), (lent.fibrillation,) * 2
+        pairs = (false_s, times_s), (UNLABELLED, intervals.target), (intervals.fibrillation,) * 2
         times_s, target, fibrillation = (
             np.stack(np.broadcast_arrays(*each), 1)[kept] for each in pairs
         )

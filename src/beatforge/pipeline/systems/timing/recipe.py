@@ -1,19 +1,28 @@
-"""The loss, and what a release says of the network."""
+"""Our timing model: dilated convolutions along the intervals.
+
+The network, its loss, and its entry in a release.
+"""
 
 from typing import Any
 
 from torch import Tensor
 
 from beatforge.pipeline.systems.timing.settings import Settings
-from beatforge.pipeline.training.classifying import chance_loss, class_loss
+from beatforge.pipeline.training.classifying import binary_loss, class_loss
+from beatforge.pipeline.training.layers import MeasureNetwork
 from beatforge.pipeline.training.learner import Batch, Objective, Step
 from beatforge.runners import timing as runner
+from beatforge.runners.timing import CLASSES, WIDTH
+
+
+class Network(MeasureNetwork):
+    inputs, outputs = WIDTH, len(CLASSES) + 1
 
 
 def objective(model: Settings) -> Objective:
     def step(output: Tensor, batch: Batch) -> Step:
         logits, known = output[..., -1], batch["fibrillation_weight"] > 0
-        loss = chance_loss(logits, batch, "fibrillation") + class_loss(output[..., :-1], batch)
+        loss = binary_loss(logits, batch, "fibrillation") + class_loss(output[..., :-1], batch)
         return Step(loss, logits.sigmoid()[known] > model.threshold, batch["fibrillation"][known])
 
     return step

@@ -1,4 +1,4 @@
-"""How the model of ventricular fibrillation learns. Few patients have it, so it is varied hard."""
+"""Examples of ventricular fibrillation, heavily augmented since few patients have it."""
 
 from dataclasses import replace
 
@@ -59,7 +59,7 @@ class Examples(examples.RecordExamples):
 
 
 def _places(source: Record, rng: Generator) -> np.ndarray:
-    """Where in `source` each sample of a window lies. Fast beats are the look-alike to learn."""
+    """The position in `source` of each sample of a window. Sped-up beats are hard negatives."""
     episodes, length = source.episodes.spans(*VENTRICULAR_RHYTHMS), source.signals.shape[1]
     middle, speed = rng.uniform(0, length), log_uniform(*SPEED, rng)
     if len(episodes) and rng.random() < INSIDE_SHARE:

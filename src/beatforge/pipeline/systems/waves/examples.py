@@ -1,4 +1,4 @@
-"""How our own delineator learns: windows around marked beats in, the place of each point out."""
+"""The delineator's examples: windows around annotated beats, with the place of each point."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -13,7 +13,7 @@ from beatforge.pipeline.data.noise import pick, signal_power
 from beatforge.pipeline.data.waves import load_marked
 from beatforge.pipeline.systems.waves import variations
 from beatforge.pipeline.systems.waves.settings import Settings
-from beatforge.pipeline.systems.waves.variations import MarkedStrip
+from beatforge.pipeline.systems.waves.variations import AnnotatedStrip
 from beatforge.pipeline.training import examples
 from beatforge.runners import waves as runner
 from beatforge.runners.labels import OPTIONAL_WAVES
@@ -27,57 +27,56 @@ SIGNED = slice(runner.TRACES - 1)  # all traces but the rhythm
 
 
 class Examples(examples.Examples):
-    """Only training strips are varied and given noise. Validation strips are as recorded."""
+    """Only training strips are augmented. Validation strips are as recorded."""
 
     fs = runner.FS
     model: Settings
 
     def __init__(self, data: Path, job: Job, split: str) -> None:
         super().__init__(data, job, split)
-        self.varied = split == "train"
-        self.sources: dict[str, list[list[MarkedStrip]]] = {
+        self.sources: dict[str, list[list[AnnotatedStrip]]] = {
             name: [variations.as_sources(r, self.fs) for r in load_marked(data, job, name, split)]
             for name in self.model.databases
         }
 
     def draw(self, rng: Generator) -> examples.Example:
         strip = self._any_strip(rng)
-        if self.varied:
-            strip = self._record_again(self._other_heart(strip, rng), rng)
+        if self.augmented:
+            strip = self._rerecord(self._other_heart(strip, rng), rng)
         else:
             strip = variations.reshaped(strip, 0, 0, rng)
         found = strip.beats + rng.normal(0, 0.008 * self.fs, len(strip.beats))
         centres, windows = runner.describe_waves(strip.signal.astype(np.float32), found)
         chosen = np.resize(rng.permutation(strip.marked), BEATS)
         frames = (strip.points[chosen] - centres[chosen, None] - runner.FRAMES[0]) / runner.FRAME
-        there = np.transpose([~np.isnan(frames[:, wave]).all(axis=1) for wave in OPTIONAL_WAVES])
+        present = np.transpose([~np.isnan(frames[:, wave]).all(axis=1) for wave in OPTIONAL_WAVES])
         windows = windows[chosen]
-        if self.varied:  # a wave ends where it does whichever way the lead points
+        if self.augmented:  # a wave ends where it does whichever way the lead points
             windows[rng.random(BEATS) < self.model.inverted, :, SIGNED] *= -1
         return {
             "input": windows,
             "frame": np.nan_to_num(frames),
             "marked": (frames >= 0) & (frames <= len(runner.FRAMES) - 1),
-            "there": there,
-            "known": there | strip.absent[chosen],
+            "present": present,
+            "known": present | strip.absent[chosen],
         }
 
-    def _any_strip(self, rng: Generator) -> MarkedStrip:
+    def _any_strip(self, rng: Generator) -> AnnotatedStrip:
         """Some seconds around a marked beat, often with a little of another lead."""
         records = self.sources[pick(self.model.databases, rng)]
         leads = records[rng.integers(len(records))]
         source, other = (leads[index] for index in rng.permutation(len(leads))[[0, -1]])
-        short = self.varied and rng.random() < SHORT_SHARE
+        short = self.augmented and rng.random() < SHORT_SHARE
         reach_s = rng.uniform(*SHORT_REACH_S, 2) if short else np.full(2, REACH_S)
         start, end = rng.choice(source.beats[source.marked]) + reach_s * source.fs * [-1, 1]
         strip = source.excerpt(int(start), int(end))
-        if self.varied and rng.random() < BLEND_SHARE:
+        if self.augmented and rng.random() < BLEND_SHARE:
             added = other.excerpt(int(start), int(end)).signal
             share = rng.normal(0, 0.3) * strip.signal.std() / (added.std() + 1e-9)
             strip = replace(strip, signal=strip.signal + share * added)
         return strip
 
-    def _other_heart(self, strip: MarkedStrip, rng: Generator) -> MarkedStrip:
+    def _other_heart(self, strip: AnnotatedStrip, rng: Generator) -> AnnotatedStrip:
         rhythm, strength = rng.random(), self.model.stretch
         if rhythm < FIBRILLATION_SHARE:
             strip = variations.without_p_waves(strip, 1, rng)
@@ -89,7 +88,7 @@ class Examples(examples.Examples):
         uneven = rng.uniform(0, 0.2) if rng.random() < 0.25 else 0
         return variations.reshaped(strip, strength, uneven, rng)
 
-    def _record_again(self, strip: MarkedStrip, rng: Generator) -> MarkedStrip:
+    def _rerecord(self, strip: AnnotatedStrip, rng: Generator) -> AnnotatedStrip:
         signal, size = strip.signal, len(strip.signal)
         power = signal_power(signal, self.fs, strip.beats.astype(np.int64))
         if rng.random() < self.model.noise.share:

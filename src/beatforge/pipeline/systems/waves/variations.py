@@ -11,7 +11,7 @@ from numpy.random import Generator
 
 from beatforge.dsp.resampling import resample
 from beatforge.pipeline.data.augmentation import log_uniform
-from beatforge.pipeline.data.waves import MarkedLead
+from beatforge.pipeline.data.waves import AnnotatedLead
 from beatforge.runners.labels import QRS, P, T
 from beatforge.runners.qvat import Qvat
 
@@ -24,7 +24,7 @@ FLAT_SHARE = 0.7
 
 
 @dataclass(frozen=True)
-class MarkedStrip:
+class AnnotatedStrip:
     fs: float
     signal: np.ndarray
     beats: np.ndarray  # marked or not
@@ -35,14 +35,14 @@ class MarkedStrip:
     def marked(self) -> np.ndarray:
         return np.flatnonzero(~np.isnan(self.points).all(axis=1))
 
-    def excerpt(self, start: int, end: int) -> "MarkedStrip":
+    def excerpt(self, start: int, end: int) -> "AnnotatedStrip":
         start = max(start, 0)
         inside = (self.beats >= start) & (self.beats < min(end, len(self.signal)))
         beats, points = self.beats[inside] - start, self.points[inside] - start
-        return MarkedStrip(self.fs, self.signal[start:end], beats, points, self.absent[inside])
+        return AnnotatedStrip(self.fs, self.signal[start:end], beats, points, self.absent[inside])
 
 
-def as_sources(leads: list[MarkedLead], fs: float) -> list[MarkedStrip]:
+def as_sources(leads: list[AnnotatedLead], fs: float) -> list[AnnotatedStrip]:
     """The leads of a record in the band of `fs`. QVAT finds the beats that are not marked."""
     margin, beats = round(CONTEXT_S * leads[0].fs), leads[0].beats
     start, end = max(beats[0] - margin, 0), beats[-1] + margin
@@ -60,12 +60,12 @@ def as_sources(leads: list[MarkedLead], fs: float) -> list[MarkedStrip]:
             for each in (beats, np.pad(points, rows, constant_values=np.nan))
         )
         sources.append(
-            MarkedStrip(OVERSAMPLING * fs, signal, beats, points, np.pad(absent, rows)[order])
+            AnnotatedStrip(OVERSAMPLING * fs, signal, beats, points, np.pad(absent, rows)[order])
         )
     return sources
 
 
-def without_p_waves(strip: MarkedStrip, share: float, rng: Generator) -> MarkedStrip:
+def without_p_waves(strip: AnnotatedStrip, share: float, rng: Generator) -> AnnotatedStrip:
     """Put the baseline in place of this `share` of the P waves, unmarked ones included.
 
     Often it runs from the T wave to the QRS complex. A network that knew only short patches would
@@ -87,7 +87,9 @@ def without_p_waves(strip: MarkedStrip, share: float, rng: Generator) -> MarkedS
     return replace(strip, signal=signal, points=points, absent=absent)
 
 
-def reshaped(strip: MarkedStrip, strength: float, uneven: float, rng: Generator) -> MarkedStrip:
+def reshaped(
+    strip: AnnotatedStrip, strength: float, uneven: float, rng: Generator
+) -> AnnotatedStrip:
     """Stretch and scale each part of the beats, and leave the oversampled rate.
 
     `strength` is the SD of the logarithm of the stretch; `uneven` that of the RR intervals.
@@ -121,9 +123,9 @@ def reshaped(strip: MarkedStrip, strength: float, uneven: float, rng: Generator)
         return np.interp(marks, old, new) + (marks - marks.clip(0, old[-1])) / OVERSAMPLING
 
     fs = strip.fs / OVERSAMPLING
-    return MarkedStrip(fs, signal, moved(strip.beats), moved(strip.points), strip.absent)
+    return AnnotatedStrip(fs, signal, moved(strip.beats), moved(strip.points), strip.absent)
 
 
-def _levels(strip: MarkedStrip) -> np.ndarray:
+def _levels(strip: AnnotatedStrip) -> np.ndarray:
     """The signal in the PR segment of each beat."""
     return strip.signal.take((strip.beats - 0.08 * strip.fs).astype(np.int64), mode="clip")
