@@ -351,14 +351,15 @@ def rhythm(net, rows, raw, rr, classes, timed, early, irregular):
     return revised, (1 - share) * output[:, 5] + share * irregular.clip(-8, 8), output[:, 6]
 
 
-def labelled(settings, sample, revised, fibrillation, quality_logit):
+def labelled(settings, length_s, sample, revised, fibrillation, quality_logit):
     afib = sustain(fibrillation > logit(settings["threshold"]), settings["shortest_beats"])
     probabilities, quality = np.exp(revised), sigmoid(quality_logit)
     probabilities[afib, N] += probabilities[afib, S]
     probabilities[afib, S] = 0
-    doubted = (quality < settings["trusted_quality"]) & (probabilities.argmax(1) != N)
+    least = 0.7 if 8 <= length_s <= 120 and quality.mean() < 0.55 else 0
+    doubted = (quality < max(settings["trusted_quality"], least)) & (probabilities.argmax(1) != N)
     kept = np.ones(len(sample), bool)
-    for a, b in runs(quality < settings["usable_quality"]):
+    for a, b in runs(quality < max(settings["usable_quality"], least)):
         kept[a:b] = b - a < 4
     return {
         "sample": sample[kept],
@@ -401,7 +402,7 @@ def reproduce(folder, runtime, case):
     timed, early, irregular = timing(nets["timing"], sample, classes)
     opinions = rhythm(nets["rhythm"], rows, raw, rr, classes, timed, early, irregular)
     verdict = strip(nets["strip"], rows, early, irregular, *opinions)
-    beats = labelled(nets["rhythm"].settings, sample, *opinions)
+    beats = labelled(nets["rhythm"].settings, len(x360) / FS, sample, *opinions)
     afib = beats["rhythm"] == "AFIB"
     beats |= delineator(nets["delineator"], x90, beats["sample"], beats["label"], afib, len(x360))
     x90, x360 = signals(folder / "vectors/ventricular")

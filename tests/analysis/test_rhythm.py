@@ -182,7 +182,7 @@ def test_bad_intervals_are_refused_by_name(rr_ms, message):
 def test_the_verdict_changes_no_beat(ecg, monkeypatch, verdict):
     def middling(rows):
         logits = trusting(rows)
-        logits[..., -1] = 0
+        logits[..., -1] = 0.4  # a quality of 0.6
         return logits
 
     rhythm, signal = replace(RULES_OF_THUMB["rhythm"], network=middling), ecg(20, FS)[0]
@@ -195,6 +195,20 @@ def test_the_verdict_changes_no_beat(ecg, monkeypatch, verdict):
     result = beatforge.analyze(signal, FS)
     assert result.beats.equals(other.beats)
     assert result.summary == other.summary | {"verdict": verdict}
+
+
+@pytest.mark.filterwarnings("ignore:no beats")
+@pytest.mark.parametrize(("length_s", "usable_s"), [(20, 0), (121, 121)])
+def test_beats_of_middling_quality_are_not_usable_in_a_poor_strip(
+    ecg, monkeypatch, length_s, usable_s
+):
+    def poor(rows):
+        logits = trusting(rows)
+        logits[..., -1] = 0
+        return logits
+
+    monkeypatch.setitem(RULES_OF_THUMB, "rhythm", replace(RULES_OF_THUMB["rhythm"], network=poor))
+    assert beatforge.analyze(ecg(length_s, FS)[0], FS).summary["usable_s"] == usable_s
 
 
 @pytest.mark.parametrize("leads", [1, 2])

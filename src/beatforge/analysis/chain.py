@@ -18,6 +18,7 @@ from beatforge.analysis.labelling import (
     decide,
     fuse,
     infer,
+    quality_limits,
     strip_verdict,
     sustained_rhythms,
 )
@@ -69,10 +70,7 @@ def analyze_block(
     alive = [where_alive(lead, found.samples) if leads[1:] else found.samples for lead in leads]
     inferred = [infer(models, lead, own) for lead, own in zip(leads, alive, strict=True)]
     samples, weights = _lead_weights(found, inferred)
-    labels = _label(models, fuse(inferred, samples, weights), len(samples))
-    if length < SHORTEST_S * fs:
-        labels = labels._replace(rhythm=np.full(len(samples), None))
-    poor = labels.quality < (models.rhythm.usable_quality if models.rhythm else 0)
+    labels, poor = _label(models, fuse(inferred, samples, weights), len(samples), length / fs)
     noise = np.r_[0, (samples[1:] + samples[:-1]) // 2, length][runs(poor, NOISY_BEATS)]
     stretches = _unusable(inferred, found.main, noise)
     usable = outside(stretches, samples, fs)
@@ -106,12 +104,19 @@ def _lead_weights(found: Detections, inferred: list[Inference]) -> tuple[np.ndar
     return found.samples[held], weights[:, held]
 
 
-def _label(models: Models, predictions: Predictions | None, count: int) -> Labels:
+def _label(
+    models: Models, predictions: Predictions | None, count: int, duration_s: float
+) -> tuple[Labels, np.ndarray]:
+    """The labels that these models can give, and whether each beat's quality is too low to use."""
+    unknown, none = np.full(count, None), np.zeros(count, bool)
     if not predictions or not models.classifier:
-        return Labels.blank(count)
-    if not (model := models.rhythm):
-        return decide(predictions, np.full(count, None), names=models.classifier.classes)
-    return decide(predictions, sustained_rhythms(model, predictions), model.trusted_quality)
+        return Labels.blank(count), none
+    if not models.rhythm:
+        return decide(predictions, unknown, names=models.classifier.classes), none
+    trusted, usable = quality_limits(models.rhythm, predictions, duration_s)
+    labels = decide(predictions, sustained_rhythms(models.rhythm, predictions), trusted)
+    labels = labels._replace(rhythm=unknown) if duration_s < SHORTEST_S else labels
+    return labels, labels.quality < usable
 
 
 def _unusable(inferred: list[Inference], main: int, noise: np.ndarray) -> list[Stretch]:

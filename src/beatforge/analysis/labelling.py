@@ -30,6 +30,8 @@ from beatforge.runners.timing import TimingModel
 SHORTEST_S = 8  # of a recording whose rhythm is judged
 LONGEST_S = 120  # of one that gets a verdict
 FEWEST_BEATS = 3  # of a strip that is not noisy
+POOR_STRIP = 0.55  # a mean quality; 63% of noisy validation strips lie under it, and 1.5% of others
+GOOD_QUALITY = 0.7  # nine in ten beats of a readable handheld strip have more
 
 
 class Inference(NamedTuple):
@@ -124,6 +126,15 @@ def fuse(leads: list[Inference], samples: np.ndarray, weights: np.ndarray) -> Pr
             quality[rows] = np.fmax(quality[rows], own.quality)
     odds = (rhythms + TINY) / ((1 - rhythms).clip(0) + TINY)
     return Predictions(np.log(classes + TINY).clip(max=0), np.log(odds), quality)
+
+
+def quality_limits(
+    model: RhythmModel, predictions: Predictions, duration_s: float
+) -> tuple[float, float]:
+    """The least quality of a trusted beat, and of a usable one. Both are higher in a poor strip."""
+    is_strip = SHORTEST_S <= duration_s <= LONGEST_S
+    least = GOOD_QUALITY if is_strip and sigmoid(predictions.quality).mean() < POOR_STRIP else 0
+    return max(model.trusted_quality, least), max(model.usable_quality, least)
 
 
 def sustained_rhythms(model: RhythmModel | TimingModel, predictions: Predictions) -> np.ndarray:
