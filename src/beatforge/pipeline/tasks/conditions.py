@@ -10,7 +10,7 @@ from beatforge.pipeline.config.data import Data, Lists
 from beatforge.pipeline.config.evaluation import DetectionEvaluation
 from beatforge.pipeline.config.sets import NoiseCut, NoisySet
 from beatforge.pipeline.data.noisy import noisy_records
-from beatforge.pipeline.data.records import Record, load_record
+from beatforge.pipeline.data.records import Record, load_record, load_records
 
 
 @dataclass(frozen=True)
@@ -84,4 +84,5 @@ def held_out_conditions(
 
 def held_out_records(folder: Path, data: Data, database: str, split: str = "test") -> list[Record]:
     """The records of one test list; none if it is empty."""
-    return [load_record(folder, database, name) for name in data.records(database, split)]
+    names = data.records(database, split)
+    return load_records(folder, {database: names}) if names else []
