@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 export PATH := $(abspath $(VENV))/bin:$(PATH)
 
-.PHONY: install demo test test-system lint rebuild promote benchmark
+.PHONY: install demo test test-system lint rebuild extras promote benchmark
 
 install: $(VENV)/installed
 
@@ -29,21 +29,33 @@ lint: install
 	$(VENV)/bin/snakefmt --check Snakefile workflow
 	$(VENV)/bin/lint-imports
 
-# Snakemake runs jobs side by side, which DVC cannot. Its stages then check and record them.
+# Snakemake runs jobs side by side, which DVC cannot. DVC's stages then check and record them.
 # What may be missing at the end is the checkpoints and journals, which a clone lacks.
 rebuild: install
-	$(VENV)/bin/beatforge run fetch -- --forceall
-	$(VENV)/bin/beatforge run
-	$(VENV)/bin/beatforge plan
-	$(VENV)/bin/dvc repro plan
-	$(VENV)/bin/dvc repro --allow-missing
+	$(VENV)/bin/python workflow/stopwatch.py results/timings/rebuild.csv sh -ec '\
+		beatforge run fetch -- --forceall; \
+		beatforge run; \
+		beatforge plan; \
+		dvc repro plan; \
+		dvc repro --allow-missing'
+
+# The ablations and further studies, outside the lock. They start from the results that are there.
+extras: install
+	test -d runs/budget-extras || { mkdir -p runs/budget-extras && cp -R results runs/budget-extras; }
+	$(VENV)/bin/beatforge run --preset budget --preset extras extras
+	cp runs/budget-extras/results/extras.md docs/extras.md
+
+docs/rules.svg: Snakefile $(wildcard workflow/rules/*.smk) | install
+	$(VENV)/bin/beatforge run --preset budget --dir "$$(mktemp -d)" -- --rulegraph > $@.dot
+	dot -Tsvg $@.dot > $@ && rm $@.dot
 
 promote: install
 	$(VENV)/bin/beatforge promote
+	$(VENV)/bin/dvc repro plan
 
 benchmark: install
 	$(VENV)/bin/pip install --constraint constraints.txt --editable ".[peers]"
-	$(VENV)/bin/beatforge run all prepare
+	$(VENV)/bin/beatforge run all fetch prepare
 	for name in workflow_speed detection_speed classification_speed analysis_speed device_path \
 		detection_peers delineation_peers variability_peers two_leads; \
 		do $(VENV)/bin/python benchmarks/$$name.py || exit; done

@@ -7,63 +7,73 @@ min_version("9.27")
 
 include: "workflow/rules/common.smk"
 include: "workflow/rules/data.smk"
-include: "workflow/rules/train.smk"
-include: "workflow/rules/export.smk"
-include: "workflow/rules/evaluate.smk"
-include: "workflow/rules/edge.smk"
+include: "workflow/rules/search.smk"
+include: "workflow/rules/models.smk"
 include: "workflow/rules/release.smk"
-include: "workflow/rules/small.smk"
-
-
-rule fetch:
-    input:
-        JOBS.outputs("fetch_database", "import_own"),
-
-
-rule prepare:
-    input:
-        JOBS.outputs("add_noise", "segment_beats", "balance_classes"),
-
-
-rule train:
-    input:
-        JOBS.outputs("train_model"),
-
-
-rule search:
-    input:
-        JOBS.outputs("search_study"),
-
-
-rule export:
-    input:
-        JOBS.outputs("export_model"),
-
-
-rule evaluate:
-    input:
-        JOBS.outputs("evaluate_model"),
-        JOBS.outputs("compare_detectors", "compare_classifiers", "compare_delineators"),
-
-
-rule edge:
-    input:
-        JOBS.outputs("build_litert", "build_firmware", "build_small"),
-
-
-rule shipped:
-    input:
-        expand(rules.evaluate_model.output, model=PARAMS.release.roles.values()),
-
-
-rule own:
-    input:
-        JOBS.outputs("score_shipped"),
 
 
 rule all:
+    """Everything: the releases, and the scores and report of every model and study."""
     default_target: True
     input:
-        rules.fetch.input,
-        rules.evaluate.input,
-        rules.report.output,
+        PLAN.target("all"),
+
+
+rule fetch:
+    """Every database."""
+    input:
+        PLAN.target("fetch"),
+
+
+rule prepare:
+    """The noisy sets and the tables of beats."""
+    input:
+        PLAN.target("prepare"),
+
+
+rule train:
+    """Every model, trained."""
+    input:
+        PLAN.target("train"),
+
+
+rule search:
+    """Every study."""
+    input:
+        PLAN.target("search"),
+
+
+rule export:
+    """Every model as ONNX."""
+    input:
+        PLAN.target("export"),
+
+
+rule evaluate:
+    """The test scores of every model, and their comparisons."""
+    input:
+        PLAN.target("evaluate"),
+
+
+rule edge:
+    """The LiteRT and C builds."""
+    input:
+        PLAN.target("edge"),
+
+
+rule shipped:
+    """The models under `release`, up to their scores."""
+    input:
+        PLAN.target("shipped"),
+
+
+rule own:
+    """The shipped models' scores on the user's own records."""
+    input:
+        PLAN.target("own"),
+
+
+rule extras:
+    """The tables of the ablations; see docs/extras.md."""
+    input:
+        PLAN.target("extras"),

@@ -1,5 +1,5 @@
-import importlib
 import os
+import pkgutil
 import shutil
 import subprocess
 import sys
@@ -52,8 +52,8 @@ def data(demo, mirror, tmp_path_factory):
     folder = tmp_path_factory.mktemp("data")
     for name, splits in demo.data.splits.items():
         fetch(name, splits.all, folder, str(mirror))
-    for task in Plan(demo).of_rule("add_noise", "segment_beats", "balance_classes"):
-        getattr(importlib.import_module(task.module), task.rule)(task.arguments[0], folder)
+    for task in Plan(demo).named("prepare"):
+        pkgutil.resolve_name(task.function)(task.arguments[0], folder)
     return folder
 
 

@@ -1,77 +1,100 @@
+SIMULATE = PLAN("simulate_database")
+
+
 rule simulate_database:
+    """Write simulated records in the layout of a PhysioNet database."""
     input:
-        JOBS.inputs("simulate_database"),
+        why_due=SIMULATE.why_due,
     output:
         directory("work/simulated/{database}"),
     log:
-        "work/logs/simulate_{database}.log",
-    priority: JOBS.priority("simulate_database")
+        "work/logs/simulate_database_{database}.log",
+    priority: SIMULATE.priority
     shell:
-        STEP
+        "{JOB} simulate_database {wildcards.database} > {log} 2>&1"
 
 
-# The old receipt stays while this runs, so that files that are there need no network.
+FETCH = PLAN("fetch_database")
+
+
 rule fetch_database:
+    """Fetch the records that data.splits names, and check their SHA-256 sums."""
     input:
-        JOBS.inputs("fetch_database"),
+        mirror=FETCH.input("mirror"),  # in a simulated run
+        why_due=FETCH.why_due,
     output:
         update("data/{database}/fetched.sha256"),
     log:
-        "work/logs/fetch_{database}.log",
-    priority: JOBS.priority("fetch_database")
+        "work/logs/fetch_database_{database}.log",
+    priority: FETCH.priority
     shell:
-        STEP
+        "{JOB} fetch_database {wildcards.database} > {log} 2>&1"
+
+
+IMPORT = PLAN("import_own")
 
 
 rule import_own:
+    """Copy the chosen leads and the marks of the user's own WFDB records."""
     input:
-        JOBS.inputs("import_own"),
+        why_due=IMPORT.why_due,
     output:
-        "data/{own}/fetched.sha256",
+        update("data/{own}/fetched.sha256"),
     log:
-        "work/logs/import_{own}.log",
-    priority: JOBS.priority("import_own")
+        "work/logs/import_own_{own}.log",
+    priority: IMPORT.priority
     shell:
-        STEP
+        "{JOB} import_own {wildcards.own} > {log} 2>&1"
+
+
+NOISE = PLAN("add_noise")
 
 
 rule add_noise:
+    """Cut one split's minutes out of NSTDB's noise, or add that noise to records."""
     input:
-        JOBS.inputs("add_noise"),
+        records=NOISE.input("records"),
+        sets=NOISE.input("sets"),  # the cut noise
+        why_due=NOISE.why_due,
     output:
         directory("data/noisy-sets/{name}"),
     log:
         "work/logs/add_noise_{name}.log",
-    benchmark:
-        "results/timings/data/add_noise_{name}.tsv"
-    priority: JOBS.priority("add_noise")
+    priority: NOISE.priority
     shell:
-        STEP
+        "{JOB} add_noise {wildcards.name} > {log} 2>&1"
+
+
+SEGMENT = PLAN("segment_beats")
 
 
 rule segment_beats:
+    """Tabulate the annotated beats of records, each with its split and its class."""
     input:
-        JOBS.inputs("segment_beats"),
+        records=SEGMENT.input("records"),
+        sets=SEGMENT.input("sets"),  # noisy records, for examples of what is no beat
+        why_due=SEGMENT.why_due,
     output:
         directory("data/beat-tables/{name}"),
     log:
         "work/logs/segment_beats_{name}.log",
-    benchmark:
-        "results/timings/data/segment_beats_{name}.tsv"
-    priority: JOBS.priority("segment_beats")
+    priority: SEGMENT.priority
     shell:
-        STEP
+        "{JOB} segment_beats {wildcards.name} > {log} 2>&1"
+
+
+BALANCE = PLAN("balance_classes")
 
 
 rule balance_classes:
+    """Even out the classes of the training beats."""
     input:
-        JOBS.inputs("balance_classes"),
+        sets=BALANCE.input("sets"),  # the table of beats
+        why_due=BALANCE.why_due,
     output:
         directory("data/balanced-beats/{name}"),
     log:
         "work/logs/balance_classes_{name}.log",
-    benchmark:
-        "results/timings/data/balance_classes_{name}.tsv"
-    priority: JOBS.priority("balance_classes")
+    priority: BALANCE.priority
     shell:
-        STEP
+        "{JOB} balance_classes {wildcards.name} > {log} 2>&1"

@@ -3,19 +3,21 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from beatforge.analysis.detection import Detector
 from beatforge.runners import runner_class
 from beatforge.runners.probabilities import log_softmax
-from beatforge.runners.rhythm import RhythmModel
 from beatforge.runners.runtime import Network
-from beatforge.runners.strip import StripModel
-from beatforge.runners.timing import TimingModel
-from beatforge.runners.ventricular import VentricularModel
-from beatforge.runners.waves import WaveDelineator
+
+if TYPE_CHECKING:  # so that what runs one system depends on no other
+    from beatforge.runners.rhythm import RhythmModel
+    from beatforge.runners.strip import StripModel
+    from beatforge.runners.timing import TimingModel
+    from beatforge.runners.ventricular import VentricularModel
+    from beatforge.runners.waves import WaveDelineator
 
 Scorer = Callable[[np.ndarray, float, np.ndarray], np.ndarray]  # (signal, fs, beats) to logits
 
@@ -45,11 +47,11 @@ class Models:
 
     detector: Detector
     classifier: Classifier | None = None
-    timing: TimingModel | None = None
-    rhythm: RhythmModel | None = None
-    strip: StripModel | None = None
-    ventricular: VentricularModel | None = None
-    delineator: WaveDelineator | None = None
+    timing: "TimingModel | None" = None
+    rhythm: "RhythmModel | None" = None
+    strip: "StripModel | None" = None
+    ventricular: "VentricularModel | None" = None
+    delineator: "WaveDelineator | None" = None
 
 
 def likeliest(

@@ -9,7 +9,7 @@ import typer
 from beatforge.cli.analyze import analyze
 from beatforge.cli.monitor import monitor
 from beatforge.cli.score import score
-from beatforge.cli.workflow import check, plan, promote, run
+from beatforge.cli.workflow import check, job, plan, promote, run
 from beatforge.errors import InputError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
@@ -17,6 +17,7 @@ app.command()(analyze)
 app.command()(score)
 app.command()(monitor)
 app.command(context_settings={"ignore_unknown_options": True})(run)
+app.command()(job)
 app.command()(check)
 app.command()(plan)
 app.command()(promote)

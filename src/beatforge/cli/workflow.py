@@ -10,12 +10,15 @@ from typer import Argument, Exit, Option
 
 from beatforge.analysis.release import SHIPPED
 from beatforge.errors import InputError
-from beatforge.io.atomic import write_atomically, write_json
+
+PARAMS = Path("params.yaml")
 
 
 class Preset(StrEnum):
     DEMO = "demo"
     PAPER = "paper"
+    BUDGET = "budget"
+    EXTRAS = "extras"
 
 
 def run(
@@ -24,11 +27,16 @@ def run(
         Argument(
             metavar="[TARGET]... [-- SNAKEMAKE OPTIONS]",
             help="all (the default), fetch, prepare, train, search, export, evaluate, edge, "
-            "release, report, shipped, own, or a file.",
+            "release, report, shipped, own, or a path.",
         ),
     ] = None,
-    preset: Annotated[
-        Preset | None, Option(help="demo: small and simulated. paper: the printed sizes.")
+    presets: Annotated[
+        list[Preset] | None,
+        Option(
+            "--preset",
+            help="demo: small and simulated. paper: the printed sizes. budget: search for the tiny "
+            "release. extras: ablations and further studies. Give it again to combine them.",
+        ),
     ] = None,
     folder: Annotated[
         Path | None, Option("--dir", help="Where to work; default here, or runs/PRESET.")
@@ -43,48 +51,45 @@ def run(
     _require_pipeline()
     from beatforge.pipeline.launch.start import launch
 
-    raise Exit(launch(arguments or [], preset, folder, source, raw))
+    raise Exit(launch(arguments or [], presets or [], folder, source, raw))
 
 
-def check(
-    params: Annotated[Path, Argument()] = Path("params.yaml"),
-    tuning: Annotated[
-        Path | None, Option(help="Write there what each model's study depends on.")
+def job(
+    rule: Annotated[str, Argument(help="Such as train_model.")],
+    subject: Annotated[
+        list[str] | None, Argument(help="The rule's wildcards, such as a model's name.")
     ] = None,
+    params: Annotated[Path, Option(help="A run leaves its own in work/params.json.")] = PARAMS,
 ) -> None:
+    """Run one job of the pipeline here, without Snakemake. Its inputs must be there."""
+    _require_pipeline()
+    from beatforge.pipeline.launch.worker import run_job
+
+    raise Exit(not run_job(params, rule, " ".join(subject or ())))
+
+
+def check(params: Annotated[Path, Argument()] = PARAMS) -> None:
     """Check a params file without running anything."""
     _require_pipeline()
     from beatforge.pipeline.launch import checks
     from beatforge.pipeline.launch.loading import load_params
-    from beatforge.pipeline.launch.released import tuning_fingerprints
 
     checked = load_params(params)
     with chdir(params.parent):
         checks.check(checked)
-    if tuning:
-        write_json(tuning, tuning_fingerprints(checked))
     print(f"{params} is valid")
 
 
-def plan(
-    code: Annotated[
-        str | None, Option(metavar="GROUP", help="Only hash the code of this group of steps.")
-    ] = None,
-) -> None:
-    """Tell DVC what each stage depends on, in results/plan.json and dvc.yaml."""
+def plan() -> None:
+    """Tell DVC what each of its stages depends on, in results/plan.json."""
     _require_pipeline()
-    from beatforge.pipeline.launch import stages
+    from beatforge.pipeline.launch.checks import check_once
     from beatforge.pipeline.launch.loading import load_params
     from beatforge.pipeline.launch.plan import Plan
+    from beatforge.pipeline.launch.stages import write_plan
 
-    planned = Plan(load_params(Path("params.yaml")))
-    if code:
-        stages.write_code_hash(planned, code)
-        return
-    if not stages.write_fingerprints(planned):
-        print(f"{stages.FINGERPRINTS} is left as it is until the data is fetched")
-    if (path := Path("dvc.yaml")).exists():
-        write_atomically(path, stages.with_code_stages(path.read_text(), planned))
+    check_once(params := load_params(PARAMS))
+    write_plan(Plan(params))
 
 
 def promote(

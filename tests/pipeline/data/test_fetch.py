@@ -175,11 +175,12 @@ def test_verified_data_needs_no_source_and_loses_its_leftovers(server, origin, f
     fetch("mitdb", RECORDS, folder.parent)
     server.requests.clear()
     for source in ("", str(folder / "vanished")):
-        leftovers = [folder / "tmpab12cd34", folder / "119.dat.part"]
-        for path in leftovers:
-            path.write_bytes(b"left by a killed download")
+        leftover, users = folder / "100.dat.part", [folder / "tmpdata.csv", folder / "notes.part"]
+        for path in (leftover, *users):
+            path.write_bytes(b"left by a killed download, or by the user")
         fetch("mitdb", records, folder.parent, source)
-        assert not any(path.exists() for path in leftovers)
+        assert not leftover.exists()
+        assert all(path.exists() for path in users)
     assert not server.requests
     assert list(read_receipt(folder)) == sorted(DATABASES["mitdb"].files(records))
 

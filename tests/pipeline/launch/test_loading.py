@@ -12,7 +12,7 @@ from beatforge import InputError
 from beatforge.pipeline.config.fields import fingerprint
 from beatforge.pipeline.launch.checks import check_networks
 from beatforge.pipeline.launch.loading import load_params, parse_params
-from beatforge.pipeline.launch.released import released_training_name
+from beatforge.pipeline.launch.released import training_name
 from beatforge.pipeline.systems.networks import initial_network
 
 
@@ -263,7 +263,7 @@ def test_released_checkpoints_and_studies_are_looked_for_under_their_names(
     """They are filed under these, so a new key must leave them as they are until it is set."""
     monkeypatch.chdir(tmp_path)
     params = load_params(root / "tests/released/params-1.yaml")
-    names = [released_training_name(params, name) for name in ("detector", "classifier", "qvat")]
+    names = [training_name(params, name) for name in ("detector", "classifier", "qvat")]
     assert names == ["70e903c179cc", "39153c67f232", "85713b2afa28"]
     assert fingerprint(params.studies["autoencoder_depth"].trial_settings) == "e55f9cc7f6bf"
 

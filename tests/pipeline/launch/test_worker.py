@@ -8,23 +8,22 @@ from beatforge.pipeline.launch.worker import execute
 
 RUN = """
 from pathlib import Path
-from beatforge.pipeline.launch.task import Task
+from beatforge.pipeline.launch.rule_job import RuleJob
 from beatforge.pipeline.launch.worker import execute
 
-Path("out").touch()
-execute(Task("probe", "", (Path("out"),), "systems:part", ("qvat", "settings"), modules={}))
+execute(RuleJob("probe", "", (Path("out"),), "systems.part", ("qvat", "recipe"), code={}))
 """
-MODULE = "beatforge.pipeline.systems.qvat.settings"
+MODULE = "beatforge.pipeline.systems.qvat.recipe"
 
 
 def test_a_step_that_imports_what_it_does_not_declare_fails(sh, tmp_path):
     assert MODULE in sh(sys.executable, "-c", RUN.format(()), cwd=tmp_path, code=1)
     assert not (tmp_path / "out.stamp").exists()
     sh(sys.executable, "-c", RUN.format((MODULE,)), cwd=tmp_path)
-    assert "src/beatforge/pipeline/systems/qvat/settings.py" in (tmp_path / "out.stamp").read_text()
+    assert "src/beatforge/pipeline/systems/qvat/recipe.py" in (tmp_path / "out.stamp").read_text()
 
 
-def test_a_step_refuses_a_prepared_set_that_is_no_longer_current(demo, tmp_path, monkeypatch):
+def test_a_step_refuses_a_prepared_set_that_is_not_current(demo, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    with pytest.raises(InputError, match=r"segment_beats \S+ is due again"):
-        execute(Plan(demo).of_rule("balance_classes")[0])
+    with pytest.raises(InputError, match=r"segment_beats \S+ must run first"):
+        execute(Plan(demo).named("balance_classes")[0])

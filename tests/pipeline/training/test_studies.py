@@ -14,7 +14,7 @@ from optuna.storages.journal import JournalFileBackend
 from beatforge import InputError
 from beatforge.pipeline.config.fields import fingerprint
 from beatforge.pipeline.config.studies import Study
-from beatforge.pipeline.launch.tuning import tuned
+from beatforge.pipeline.launch.rule_job import tuned
 from beatforge.pipeline.steps.plot_study import plot_study
 from beatforge.pipeline.steps.search_study import search_study
 from beatforge.pipeline.steps.search_trial import run_sets

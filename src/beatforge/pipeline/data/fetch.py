@@ -32,7 +32,6 @@ PHYSIONET_S3 = "https://physionet-open.s3.amazonaws.com/"
 SOURCE_VARIABLE = "BEATFORGE_SOURCE"
 VERSION = "fetched.version"
 FILES_AT_ONCE = 4
-LEFTOVERS = (f"*{PART}", "tmp????????")  # the second is what earlier releases left when killed
 
 log = logging.getLogger(__name__)
 
@@ -61,9 +60,8 @@ def fetch(database_name: str, records: tuple[str, ...], data: Path, source: str 
             for job in track(as_completed(jobs), "file", len(jobs)):
                 job.result()
 
-    for leftover in [path for pattern in LEFTOVERS for path in folder.rglob(pattern)]:
-        if leftover.is_file():
-            leftover.unlink()
+    for name in wanted | read_receipt(folder):
+        (folder / f"{name}{PART}").unlink(missing_ok=True)
     write_receipt(folder, wanted)
     write_atomically(folder / VERSION, database.version)
     log.info("%d files of %s verified", len(wanted), database.name)
@@ -80,7 +78,7 @@ def absolute_source(source: str) -> str:
 
 def _known_hashes(source: Source, database: Database, folder: Path) -> dict[str, str]:
     """What is known without a network. A folder is asked too, as the simulator rewrites it."""
-    noted = folder / VERSION  # earlier releases noted none, and had one version of each
+    noted = folder / VERSION  # a folder without one holds the catalogue's version
     known = (
         read_receipt(folder) if not noted.exists() or noted.read_text() == database.version else {}
     )

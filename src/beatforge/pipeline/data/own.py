@@ -12,16 +12,32 @@ from beatforge.io.leads import Recording
 from beatforge.io.recording import read
 from beatforge.limits import check_rate
 from beatforge.pipeline.config.data import OwnData
-from beatforge.pipeline.data.receipts import write_receipt
+from beatforge.pipeline.data.receipts import RECEIPT, read_receipt, write_receipt
 from beatforge.pipeline.data.waves import EXPERT
 from beatforge.pipeline.progress import track
 
 
 def import_records(name: str, own: OwnData, data: Path) -> None:
     """Only the chosen leads and the marks are copied, and so no comment about a patient."""
-    folder, seen = data / name, dict[str, str]()
-    shutil.rmtree(folder, ignore_errors=True)
-    folder.mkdir(parents=True)
+    folder, new, old = data / name, data / f".{name}.new", data / f".{name}.old"
+    made = {RECEIPT, f"{RECEIPT}.stamp", *read_receipt(folder)}
+    if others := sorted(path for path in folder.glob("*") if path.name not in made):
+        raise InputError(
+            f"data.own.{name}: its records are copied to {folder}, where {others[0].name} is not "
+            "such a copy; give the entry another name, or move your files"
+        )
+    for leftover in (new, old):
+        shutil.rmtree(leftover, ignore_errors=True)
+    new.mkdir(parents=True)
+    _copy_records(name, own, new)
+    if folder.exists():
+        folder.rename(old)
+    new.rename(folder)
+    shutil.rmtree(old, ignore_errors=True)
+
+
+def _copy_records(name: str, own: OwnData, folder: Path) -> None:
+    seen = dict[str, str]()
     for record in track(own.all, "record"):
         leads = [read(own.path(record, "hea"), lead) for lead in own.leads or (None,)]
         _write_signals(folder, record, leads)

@@ -9,7 +9,7 @@ from beatforge.pipeline.config.models import NeuralModel
 from beatforge.pipeline.config.params import Params
 from beatforge.pipeline.config.problems import explained
 from beatforge.pipeline.launch.loading import all_jobs
-from beatforge.pipeline.launch.task import WORK
+from beatforge.pipeline.launch.rule_job import WORK
 from beatforge.pipeline.systems import outside_files
 
 PASSED = WORK / "checked"

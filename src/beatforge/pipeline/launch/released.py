@@ -1,4 +1,4 @@
-"""The names under which releases that did not track code filed checkpoints and studies."""
+"""The names of unfinished checkpoints and studies that have no stamp, so that they resume."""
 
 import hashlib
 from dataclasses import replace
@@ -7,27 +7,16 @@ from beatforge.pipeline.config.fields import fingerprint
 from beatforge.pipeline.config.job import Job
 from beatforge.pipeline.config.params import Params
 from beatforge.pipeline.data.receipts import RECEIPT
-from beatforge.pipeline.launch.task import DATA
-from beatforge.pipeline.launch.tuning import tuned
+from beatforge.pipeline.launch.rule_job import DATA, tuned
 from beatforge.pipeline.systems import outside_files
 
 
-def released_training_name(params: Params, model: str) -> str:
+def training_name(params: Params, model: str) -> str:
     return _name(tuned(params.job(model)))
 
 
-def released_study_name(params: Params, study: str) -> str:
+def study_name(params: Params, study: str) -> str:
     return fingerprint(params.studies[study].trial_settings, _name(params.studied_job(study)))
-
-
-def tuning_fingerprints(params: Params) -> dict[str, str]:
-    """What each model's study depends on, which the dvc.yaml of those releases asks for."""
-    return {
-        name: fingerprint(params.studies[study], params.studied_job(study))
-        if (study := model.tuned_by)
-        else ""
-        for name, model in params.models.items()
-    }
 
 
 def _name(job: Job) -> str:

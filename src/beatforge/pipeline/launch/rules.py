@@ -1,110 +1,98 @@
-"""The plan as Snakemake sees it: the inputs and threads of each job."""
+"""The plan as the Snakefile sees it: the inputs, threads and priority of each rule's jobs."""
 
-import os
 import shutil
+import sys
 import time
 from collections.abc import Callable
-from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from snakemake.io import ancient
-from snakemake.settings.enums import RerunTrigger
 
-from beatforge.errors import InputError, suggest
 from beatforge.io.atomic import write_atomically, write_json
 from beatforge.pipeline.config.params import Params
-from beatforge.pipeline.launch.lock import lock_folder
+from beatforge.pipeline.launch.lock import end_with_launcher, has_launcher, lock_folder
 from beatforge.pipeline.launch.plan import Plan
-from beatforge.pipeline.launch.stamps import REASONS, Stamps, reason_path
-from beatforge.pipeline.launch.task import SETTINGS, Kind, Task
-from beatforge.pipeline.launch.watchdog import has_launcher
+from beatforge.pipeline.launch.rule_job import SETTINGS, Kind, RuleJob
+from beatforge.pipeline.launch.schedule import Request, Schedule
+from beatforge.pipeline.launch.stamps import Stamps
+from beatforge.pipeline.launch.worker import REASONS
+
+Inputs = Callable[[Any], list[str]]  # of a job's wildcards
 
 
-class Jobs:
-    """Snakemake goes by file times, and the plan by stamps.
+class Rules:
+    """Snakemake goes by the times of files, which git and DVC drop, and the plan by stamps.
 
-    So a job that is due gets one more input, a new file that says why, and when, so that its
-    checksum is new too. The inputs of any other job are ancient, and are left out if they would
-    have to be made first.
+    So a job that is due gets one more input, a new file that says why. The inputs of any other job
+    are ancient, and are left out if they would have to be made first.
     """
 
-    def __init__(self, params: Params, workflow: Any) -> None:
-        self.plan, self.workflow = Plan(params), workflow
-        self.tasks = {(task.rule, task.subject): task for task in self.plan.tasks.values()}
+    def __init__(self, params: Params) -> None:
+        end_with_launcher()
+        self.plan, request = Plan(params), Request.parse(sys.argv[1:])
         self.priorities = _priorities(self.plan)
-        if workflow.is_main_process:
-            self.lock = None if has_launcher() else lock_folder()
-            write_json(SETTINGS, params.model_dump(mode="json"))
-            shutil.rmtree(REASONS, ignore_errors=True)
-            REASONS.mkdir()
+        self.stamps: Stamps | None = None
+        if request.is_on_node:
+            return
+        self.lock = None if has_launcher() else lock_folder()
+        self.stamps = (schedule := Schedule(self.plan, request)).stamps
+        if not request.is_question:
+            schedule.refuse_to_delete()
+        write_json(SETTINGS, params.model_dump(mode="json"))
+        shutil.rmtree(REASONS, ignore_errors=True)
+        for job in self.plan.jobs:  # all at once, since Snakemake lists a folder only once
+            if reason := self.stamps.reason(job):  # with the time, so that its checksum is new too
+                write_atomically(REASONS / job.slug, f"{reason}\n{time.time_ns()}\n")
 
-    @cached_property
-    def stamps(self) -> Stamps:
-        """Made as the graph is built, since Snakemake reads the rules before its own options."""
-        options = self.workflow.dag_settings
-        options.rerun_triggers = {RerunTrigger.MTIME}
-        stamps = Stamps({task for task in self.tasks.values() if _is_forced(task, options)})
-        for task in self.tasks.values():  # all at once, since Snakemake lists a folder only once
-            if reason := stamps.reason(task):
-                write_atomically(reason_path(task), f"{reason}\n{time.time_ns()}\n")
-        return stamps
+    def target(self, name: str) -> list[Path]:
+        return [job.outputs[0] for job in self.plan.named(name)]
 
-    def outputs(self, *rules: str) -> list[Path]:
-        return [task.outputs[0] for task in self.plan.of_rule(*rules)]
+    def __call__(self, rule: str) -> "Rule":
+        return Rule(self, rule)
 
-    def inputs(self, rule: str) -> Callable[[Any], list[str]]:
-        def of(wildcards: Any) -> list[str]:
-            task = self._task(rule, wildcards)
-            if not self.workflow.is_main_process:  # on a node, whose job is chosen already
+
+class Rule:
+    """Functions of a job's wildcards, for the directives of one rule."""
+
+    def __init__(self, rules: Rules, name: str) -> None:
+        self.rules, self.name = rules, name
+
+    def input(self, name: str) -> Inputs:
+        def paths(wildcards: Any) -> list[str]:
+            job, stamps = self._job(wildcards), self.rules.stamps
+            if not stamps:
                 return []
-            if self.stamps.reason(task):
-                return [*(str(each.outputs[0]) for each in task.after), str(reason_path(task))]
-            return [
-                ancient(str(each.outputs[0])) for each in task.after if not self.stamps.reason(each)
-            ]
+            upstream = job.inputs.get(name, ())
+            if stamps.reason(job):
+                return [str(each.outputs[0]) for each in upstream]
+            return [ancient(str(each.outputs[0])) for each in upstream if not stamps.reason(each)]
 
-        return of
+        return paths
 
-    def threads(self, rule: str) -> Callable[[Any], int]:
-        return lambda wildcards: self._task(rule, wildcards).threads
+    def why_due(self, wildcards: Any) -> list[str]:
+        job, stamps = self._job(wildcards), self.rules.stamps
+        return [str(REASONS / job.slug)] if stamps and stamps.reason(job) else []
 
-    def priority(self, rule: str) -> Callable[[Any], int]:
-        return lambda wildcards: self.priorities[self._task(rule, wildcards)]
+    def threads(self, wildcards: Any) -> int:
+        return self._job(wildcards).threads
 
-    def _task(self, rule: str, wildcards: Any) -> Task:
-        if (subject := " ".join(wildcards)) not in (
-            known := [s for r, s in self.tasks if r == rule]
-        ):
-            raise InputError(f"params.yaml gives {rule} no {subject!r}; {suggest(subject, known)}")
-        return self.tasks[rule, subject]
+    def priority(self, wildcards: Any) -> int:
+        return self.rules.priorities[self._job(wildcards)]
 
-
-def _is_forced(task: Task, options: Any) -> bool:
-    """Asking for a checkpoint or a journal that is not there forces the job that makes it."""
-    targets, forced = (
-        {os.path.relpath(name) for name in each} for each in (options.targets, options.forcerun)
-    )
-    named = forced | targets if options.forcetargets else forced
-    return (
-        options.forceall
-        or not named.isdisjoint([task.rule, *map(str, task.outputs + task.extras)])
-        or any(str(path) in targets and not path.exists() for path in task.extras)
-    )
+    def _job(self, wildcards: Any) -> RuleJob:
+        return self.rules.plan.job(self.name, " ".join(wildcards))
 
 
-def _priorities(plan: Plan) -> dict[Task, int]:
+def _priorities(plan: Plan) -> dict[RuleJob, int]:
     """The longest chain of jobs first, so that no core idles at the end.
 
     The edge builds count as a long chain, which puts the models that ship ahead of the rest.
     Among equals, the order is that of params.yaml.
     """
-    tasks = list(plan.tasks.values())
-    lengths = dict.fromkeys(tasks, 0) | dict.fromkeys(
-        plan.of_rule("build_firmware", "build_litert"), len(tasks)
-    )
-    for task in reversed(tasks):
-        for before in task.after:
-            lengths[before] = max(lengths[before], lengths[task] + 1)
-    ranked = sorted(tasks, key=lambda task: (-lengths[task], task.kind is not Kind.RESULT))
-    return {task: len(tasks) - rank for rank, task in enumerate(ranked)}
+    lengths = dict.fromkeys(plan.jobs, 0) | dict.fromkeys(plan.named("edge"), len(plan.jobs))
+    for job in reversed(plan.jobs):
+        for before in job.upstream:
+            lengths[before] = max(lengths[before], lengths[job] + 1)
+    ranked = sorted(plan.jobs, key=lambda job: (-lengths[job], job.kind is not Kind.RESULT))
+    return {job: len(ranked) - rank for rank, job in enumerate(ranked)}

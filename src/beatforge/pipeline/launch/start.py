@@ -1,10 +1,13 @@
-"""Starting Snakemake in a folder, with checked settings."""
+"""`beatforge run`: starting Snakemake in a folder, with checked settings."""
 
 import hashlib
 import os
 import shutil
+import subprocess
 import sys
-from contextlib import chdir
+import tempfile
+from collections.abc import Sequence
+from contextlib import chdir, nullcontext, suppress
 from itertools import pairwise
 from pathlib import Path
 
@@ -13,40 +16,39 @@ from beatforge.io.atomic import write_atomically, write_json
 from beatforge.pipeline.config.params import Params
 from beatforge.pipeline.config.places import WORKFLOW_ROOT
 from beatforge.pipeline.launch.checks import check_once
-from beatforge.pipeline.launch.display import show_results
-from beatforge.pipeline.launch.engine import run_snakemake
+from beatforge.pipeline.launch.display import STATUSES, Display
 from beatforge.pipeline.launch.loading import load_params
-from beatforge.pipeline.launch.lock import lock_folder
+from beatforge.pipeline.launch.lock import launcher_environment, lock_folder
 from beatforge.pipeline.launch.plan import Plan
-from beatforge.pipeline.launch.stamps import Stamps, may_change_records
-from beatforge.pipeline.launch.task import RESULTS, SETTINGS, WORK, Kind
+from beatforge.pipeline.launch.rule_job import RESULTS, SETTINGS, WORK
+from beatforge.pipeline.launch.schedule import Request, Schedule
+from beatforge.pipeline.launch.scores import LIVE_METRICS, print_scores, record_scores
 
 SIMULATED_NOTICE = "SIMULATED.txt"
 PROFILES = WORKFLOW_ROOT / "workflow" / "profiles"
-# Snakemake's options whose answer may be piped on, and so must stand alone.
-QUESTIONS = ("--dag", "--rulegraph", "--filegraph", "--d3dag", "--list", "--summary", "--detailed")
+LOG = WORK / "logs" / "snakemake.log"
+POLL_S = 0.2
+OPTIONS = [
+    *("--snakefile", str(WORKFLOW_ROOT / "Snakefile"), "--configfile", str(SETTINGS)),
+    *("--cores", "all", "--scheduler", "greedy"),
+    *("--nolock", "--ignore-incomplete"),  # the launcher locks, and an unfinished job has no stamp
+]
+# glibc would hand each step's tensors back to the system, and page faults would then take a quarter
+# of an LSTM's training time.
+KEEP_MEMORY = {"MALLOC_MMAP_THRESHOLD_": str(32 << 20), "MALLOC_TRIM_THRESHOLD_": str(1 << 30)}
 
 
 def launch(
     arguments: list[str],
-    preset: str | None,
+    presets: Sequence[str],
     folder: Path | None,
     source: str | None,
     raw: bool = False,
 ) -> int:
     """Run the workflow with Snakemake's own `arguments`, and return its exit code."""
-    params_file = _find_params(folder or Path(), preset)
-    folder = (folder or (Path("runs", preset) if preset else Path())).absolute()
-    params = load_params(params_file, *filter(None, [preset]))
-    arguments = [
-        str(PROFILES / a)
-        if (PROFILES / a / "config.yaml").exists() and before == "--profile"
-        else a
-        for before, a in pairwise(["", *arguments])
-    ]
-    if "--allowed-rules" in arguments:  # a step's data is part of it, as when it had no rules
-        after = arguments.index("--allowed-rules") + 1
-        arguments[after:after] = ["add_noise", "segment_beats", "balance_classes"]
+    params_file = _find_params(folder or Path(), presets)
+    folder = (folder or (Path("runs", "-".join(presets)) if presets else Path())).absolute()
+    params = load_params(params_file, *presets)
     if source:
         from beatforge.pipeline.data.fetch import SOURCE_VARIABLE, absolute_source  # slow to import
 
@@ -56,41 +58,83 @@ def launch(
         check_once(params)
         _keep_simulated_apart(params, folder)
         with lock_folder():
-            return _run(Plan(params), arguments, raw)
+            plan = Plan(params)
+            return _run(plan, _spelled_out(arguments, plan), raw)
 
 
 def _run(plan: Plan, arguments: list[str], raw: bool) -> int:
-    stamps, asked = Stamps(), [plan.tasks.get(Path(each)) for each in arguments]
-    everything = [task for task in plan.tasks.values() if task.kind is not Kind.SCRATCH]
-    if all(task and not stamps.reason(task) for task in asked or everything):  # spares Snakemake
-        print("Nothing to be done.", file=sys.stderr)
-        if not asked:
-            show_results(plan, stamps)
-        return 0
+    schedule = Schedule(plan, request := Request.parse(arguments))
     write_json(SETTINGS, plan.params.model_dump(mode="json"))
+    if request.is_question:
+        return _snakemake(arguments, None)
+    is_plain = tuple(arguments) == request.targets and all(map(plan.named, request.targets))
+    if is_plain and not schedule.due:  # which spares starting Snakemake
+        print("Nothing to be done.", file=sys.stderr)
+    elif code := _make(schedule, arguments, raw):
+        return code
+    after = Schedule(plan, Request(request.targets)) if schedule.due else schedule
+    if schedule.due or not LIVE_METRICS.exists():
+        record_scores(after)
+    print_scores(after)
+    return 0
+
+
+def _make(schedule: Schedule, arguments: list[str], raw: bool) -> int:
     for kept in RESULTS.glob("journals/*.log"):
         _adopt_journal(kept, WORK / "studies" / kept.stem)
-    # Whether results that are there still hold shows only once such records have been made again.
-    unsettled = any(
-        may_change_records(task) and stamps.reason(task) for task in plan.tasks.values()
-    )
-    if unsettled and RESULTS.exists() and not {"--until", "-U"} & set(arguments):
-        only_data = [*arguments, "--until", "fetch_database", "import_own"]
-        if code := run_snakemake(plan, only_data, raw, answers=False):
+    # Whether the results that are there still hold shows only once such records are made again.
+    records = [str(job.outputs[0]) for job in schedule.due if job.may_change_records]
+    if records and any(job.stamp.exists() for job in schedule.asked):
+        if code := _snakemake(records, None if raw else Display(len(records))):
             return code
-    if not (code := run_snakemake(plan, arguments, raw)) and not any(
-        a.startswith(QUESTIONS) for a in arguments
+        schedule = Schedule(schedule.plan, schedule.request)
+    schedule.refuse_to_delete()
+    return _snakemake(arguments, None if raw else Display(len(schedule.due)))
+
+
+def _snakemake(arguments: list[str], display: Display | None) -> int:
+    """With a `display`, Snakemake's own output goes to its log."""
+    command = [sys.executable, "-P", "-m", f"{__package__}.engine", *OPTIONS, *arguments]
+    environment = KEEP_MEMORY | launcher_environment()
+    shutil.rmtree(STATUSES, ignore_errors=True)
+    if not display:
+        return subprocess.run(command, env=environment).returncode
+    LOG.parent.mkdir(parents=True, exist_ok=True)
+    with (
+        LOG.open("w") as log,
+        tempfile.TemporaryFile("w+") as printed,
+        subprocess.Popen(command, env=environment, stdout=printed, stderr=log) as process,
     ):
-        show_results(plan, Stamps())
-    return code
+        with display.live if display.console.is_terminal else nullcontext():
+            while process.returncode is None:
+                with suppress(subprocess.TimeoutExpired):
+                    process.wait(POLL_S)
+                display.update()
+        # With no job to speak for it, Snakemake does: of a target that it lacks, say.
+        if not display.show_failures() and (process.returncode or not display.seen):
+            printed.seek(0)
+            print(printed.read(), end="", flush=True)
+            print(LOG.read_text(), end="", file=sys.stderr)
+    return process.returncode
 
 
-def _find_params(folder: Path, preset: str | None) -> Path:
+def _spelled_out(arguments: list[str], plan: Plan) -> list[str]:
+    """With the path of a bundled profile for its name, and the outputs in a folder for it."""
+    spelled = []
+    for before, each in pairwise(["", *arguments]):
+        if before == "--profile" and (PROFILES / each / "config.yaml").exists():
+            spelled.append(str(PROFILES / each))
+        else:
+            spelled += [str(job.outputs[0]) for job in plan.inside(each)] or [each]
+    return spelled
+
+
+def _find_params(folder: Path, presets: Sequence[str]) -> Path:
     """The folder's params.yaml. A real run gets a copy of the default one to edit."""
     path, default = folder / "params.yaml", WORKFLOW_ROOT / "params.yaml"
     if path.exists():
         return path
-    if preset:
+    if presets:
         return default
     folder.mkdir(parents=True, exist_ok=True)
     return shutil.copyfile(default, path)

@@ -1,23 +1,8 @@
-"""The settings, data and code of every job, stated once. Snakemake and DVC both follow this."""
+"""The graph of jobs, with the settings, data and code of each. Snakemake and DVC follow it."""
 
 from beatforge.pipeline.config.params import Params
-from beatforge.pipeline.launch.plan.data import add_database
+from beatforge.pipeline.launch.plan import data, models, release
 from beatforge.pipeline.launch.plan.graph import Graph
-from beatforge.pipeline.launch.plan.models import (
-    add_evaluation,
-    add_export,
-    add_study,
-    add_training,
-)
-from beatforge.pipeline.launch.plan.release import (
-    add_comparisons,
-    add_firmware,
-    add_litert,
-    add_own_scores,
-    add_release,
-    add_report,
-    add_small_releases,
-)
 
 
 class Plan(Graph):
@@ -26,18 +11,14 @@ class Plan(Graph):
     def __init__(self, params: Params) -> None:
         super().__init__(params)
         for name in params.data.databases:
-            add_database(self, name)
+            data.add_database(self, name)
+        for name in params.models:
+            models.evaluation(self, name)
         for name in params.studies:
-            add_study(self, name)
-        for name in params.models:
-            add_training(self, name)
-            add_export(self, name)
-        for name in params.models:
-            add_evaluation(self, name)
-        add_litert(self)
-        add_firmware(self)
-        add_comparisons(self)
-        add_own_scores(self)
-        add_release(self)
-        add_small_releases(self)
-        add_report(self)
+            models.add_study_plots(self, name)
+        release.add_comparisons(self)
+        release.add_own_scores(self)
+        release.add_release(self)
+        for name in params.releases:
+            release.add_small_release(self, name)
+        release.add_pages(self)

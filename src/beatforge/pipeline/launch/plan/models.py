@@ -1,158 +1,271 @@
-"""The tasks that search, train, export and evaluate a model."""
+"""The jobs that search, train, export and evaluate a model. Each function adds its own once."""
 
+from collections.abc import Callable, Iterable
 from dataclasses import replace
-from functools import partial
+from functools import partial, wraps
+from pathlib import Path
 
 from beatforge.pipeline.config.budgets import SharedBudget
+from beatforge.pipeline.config.data import Lists
 from beatforge.pipeline.config.evaluation import FirmwareEvaluation
-from beatforge.pipeline.config.models import Model
+from beatforge.pipeline.config.job import Job
+from beatforge.pipeline.config.models import Model, NeuralModel
 from beatforge.pipeline.config.places import model_folder
-from beatforge.pipeline.config.sets import with_needs
-from beatforge.pipeline.launch.plan.data import add_sets
+from beatforge.pipeline.config.sets import Prepared, training_sets
+from beatforge.pipeline.config.studies import WINNER
+from beatforge.pipeline.launch.plan.data import preparations, preparing_code
 from beatforge.pipeline.launch.plan.graph import Graph
-from beatforge.pipeline.launch.plan.needs import (
-    Needs,
-    evaluation_needs,
-    export_needs,
-    pricing_needs,
-    training_needs,
-    trial_needs,
-)
-from beatforge.pipeline.launch.released import released_study_name, released_training_name
-from beatforge.pipeline.launch.task import DATA, RESULTS, WORK, Kind, Task
-from beatforge.pipeline.launch.tuning import STUDIES
+from beatforge.pipeline.launch.released import study_name, training_name
+from beatforge.pipeline.launch.rule_job import DATA, RESULTS, STUDIES, WORK, Kind, RuleJob
+from beatforge.pipeline.steps.evaluate import evaluation_lists, evaluation_sets
+from beatforge.pipeline.steps.export import export_sets
+from beatforge.pipeline.steps.search_trial import run_sets, runs_of
+from beatforge.pipeline.systems import has_part, network_module, outside_files, part_name
+from beatforge.pipeline.tasks import task_files, task_name
+from beatforge.runners import runner_module
+
+UNREAD_MINUTES = (20.0, 30.0)  # in place of the test noise, on which no learning may depend
+
+Planner = Callable[[Graph, str], RuleJob]
 
 
-def add_study(graph: Graph, name: str) -> None:
-    study, needs = graph.params.studies[name], trial_needs(graph.params, name)
+def _once(rule: str) -> Callable[[Planner], Planner]:
+    """Models may be listed in any order, so each job is added when it is first needed."""
+
+    def decorate(plan: Planner) -> Planner:
+        @wraps(plan)
+        def add(graph: Graph, name: str) -> RuleJob:
+            return graph.by_name.get((rule, name)) or graph.add(plan(graph, name))
+
+        return add
+
+    return decorate
+
+
+@_once("train_model")
+def training(graph: Graph, name: str) -> RuleJob:
+    variants = [graph.params.job(name), *graph.params.tuned_variants(name)]
+    job, out = _learner(variants), model_folder(name, "training")
+    checkpoints = RESULTS / "checkpoints" / name
+    planned = RuleJob(
+        "train_model",
+        name,
+        outputs=(out,),
+        step="steps.train.train",
+        arguments=(job, training_sets(job), DATA, WORK / "training", out, checkpoints),
+        byproducts=(checkpoints, out / "live"),
+        unread=job.model.untrained,
+        threads=job.model.cores,
+        released_name=partial(training_name, graph.params, name),
+    )
+    return _learning(graph, planned, variants, training_sets)
+
+
+@_once("export_model")
+def export(graph: Graph, name: str) -> RuleJob:
+    variants = [graph.params.job(name), *graph.params.tuned_variants(name)]
+    job, out = _learner(variants), model_folder(name, "export")
+    planned = RuleJob(
+        "export_model",
+        name,
+        outputs=(out,),
+        step="steps.export.export",
+        arguments=(job, export_sets(job), DATA, model_folder(name, "training"), out),
+        inputs={"training": [training(graph, name)]},
+        code=scoring_code([job.model]),
+        files=tuple(task_files(job.model)),
+    )
+    return _learning(graph, planned, variants, export_sets)
+
+
+@_once("evaluate_model")
+def evaluation(graph: Graph, name: str) -> RuleJob:
+    models, job = graph.params.models, graph.params.job(name)
+    job, model = replace(job, data=job.data.only(evaluation_lists(job))), job.model
+    settings = graph.params.evaluation.model_copy(update={"firmware": FirmwareEvaluation()})
+    sets, out = evaluation_sets(job, settings), model_folder(name, "evaluation")
+    exports = [export(graph, each) for each in (name, model.detector or name)]
+    before = list(model.built_on.values())
+    for each in model.scored_behind.values():
+        before += [each, *models[each].built_on.values()]
+    paper = [part_name(model.recipe, "paper")] if has_part(model.recipe, "paper") else []
+    return RuleJob(
+        "evaluate_model",
+        name,
+        outputs=(out,),
+        step="steps.evaluate.evaluate",
+        arguments=(job, settings, sets, DATA, *(each.outputs[0] for each in exports), out),
+        inputs={
+            "exports": list(dict.fromkeys(exports)),
+            "sets": preparations(graph, sets),
+            "built_on": [export(graph, each) for each in before],
+            "winner": _winner(graph, model),
+        },
+        reads=(job.data.lists,),
+        code=(
+            *scoring_code([model]),
+            *runner_code(models[each] for each in (model.detector or name, *before)),
+            *preparing_code(sets),
+            *paper,
+        ),
+        files=tuple(task_files(model)),
+    )
+
+
+@_once("search_study")
+def study(graph: Graph, name: str) -> RuleJob:
+    settings, out = graph.params.studies[name], STUDIES / name
     work, journal = WORK / "studies" / name, RESULTS / "journals" / f"{name}.log"
-    budget, before = _add_budget(graph, name) if study.release else (None, ())
-    trials: list[Task] = []
-    for index in range(study.count):
+    base = graph.params.studied_job(name).changed(settings.fixed)
+    variants = [base, *graph.params.trial_variants(name)]
+    job, (shared, budget) = _learner(variants), _budget(graph, name)
+
+    def sets_of(variant: Job) -> list[Prepared]:
+        return [each for run in runs_of(variant, settings) for each in run_sets(run, settings)]
+
+    sets, scores = sets_of(job), settings.scores_records
+    trials: list[RuleJob] = []
+    for index in range(settings.count):
         # The first trial waits for none, so it can stand for the study, however long that grows.
-        settings = study.trial_settings.model_copy(
-            update={"parallel": study.parallel} if index else {}
+        own = settings.trial_settings.model_copy(
+            update={"parallel": settings.parallel} if index else {}
         )
-        latest = study.informing(index)[-study.parallel :]  # which wait for the rest
-        trial = Task(
-            rule="search_trial",
-            subject=f"{name} {index}",
+        latest = settings.informing(index)[-settings.parallel :]  # which wait for the rest
+        trial = RuleJob(
+            "search_trial",
+            f"{name} {index}",
             outputs=(work / f"trial-{index}.done",),
-            step="steps.search_trial:search_trial",
-            arguments=(needs.job, settings, needs.sets, DATA, work, budget, index),
+            step="steps.search_trial.search_trial",
+            arguments=(job, own, sets, DATA, work, shared, index),
+            inputs={"budget": budget, "trials": [trials[each] for each in latest]},
             kind=Kind.SCRATCH,
-            after=(*before, *(trials[each] for each in latest)),
-            unread=tuple(k for k in Model.untrained if k in needs.job.model.untrained),
-            threads=needs.job.changed(study.fixed).model.cores,
-            shares=trials[0] if trials else None,
-            released_name=partial(released_study_name, graph.params, name),
+            code=scoring_code([job.model]) if scores else runner_code([job.model]),
+            files=tuple(task_files(job.model)) if scores else (),
+            unread=("gates", "detector", *settings.space),
+            threads=job.model.cores,
+            resumes=trials[0] if trials else None,
+            released_name=partial(study_name, graph.params, name),
         )
-        trials.append(_add(graph, trial, needs))
-    collecting = replace(
+        trials.append(graph.add(_learning(graph, trial, variants, sets_of)))
+    tables = ("trials", "runs", "importance", *(["designs"] if shared else []))
+    return replace(
         trials[0],
         rule="search_study",
         subject=name,
-        outputs=(STUDIES / name,),
-        step="steps.search_study:search_study",
-        arguments=(needs.job, study, needs.sets, DATA, work, budget, STUDIES / name, journal),
+        outputs=(out / WINNER, *(out / f"{each}.csv" for each in tables)),
+        step="steps.search_study.search_study",
+        arguments=(job, settings, sets, DATA, work, shared, out, journal),
+        inputs={**trials[0].inputs, "trials": trials},
         kind=Kind.RESULT,
-        extras=(journal,),
-        after=(*trials[0].after, *trials),
-        shares=trials[0],
+        byproducts=(journal,),
+        resumes=trials[0],
     )
-    graph.add(collecting)
 
 
-def _add_budget(graph: Graph, name: str) -> tuple[SharedBudget, tuple[Task, ...]]:
+def add_study_plots(graph: Graph, name: str) -> RuleJob:
+    settings, out = graph.params.studies[name], STUDIES / name
+    plots = ("trials", "pareto", "importance", *(["budget"] if settings.release else []))
+    job = RuleJob(
+        "plot_study",
+        name,
+        outputs=tuple(out / f"{each}.png" for each in plots),
+        step="steps.plot_study.plot_study",
+        arguments=(settings, graph.params.data.simulated, out),
+        inputs={"study": [study(graph, name)]},
+    )
+    return graph.add(job)
+
+
+def _budget(graph: Graph, name: str) -> tuple[SharedBudget | None, list[RuleJob]]:
     """A study under a budget waits for the prices, and for the studies that share it earlier."""
-    params, release = graph.params, str(graph.params.studies[name].release)
+    params = graph.params
+    if not (release := params.studies[name].release):
+        return None, []
     studies, small = params.studies_under(release), params.releases[release]
-    needs = [pricing_needs(params, each) for each in small.roles.values()]
+    variants = [j for n in small.roles.values() for j in (params.job(n), *params.tuned_variants(n))]
+    jobs = [_reading(params.job(n).changed({"tuned_by": None}), {}) for n in small.roles.values()]
     grids = {params.studies[each].model: params.studies[each].grid for each in studies}
-    keys = {key for each in needs for key in type(each.job.model).model_fields}
-    pricing = Task(
-        rule="price_designs",
-        subject=release,
+    keys = {key for job in jobs for key in job.model.model_dump()}
+    pricing = RuleJob(
+        "price_designs",
+        release,
         outputs=(out := WORK / "designs" / f"{release}.json",),
-        step="steps.price_designs:price_designs",
-        arguments=(*(each.job for each in needs), grids, release, small.budget, out),
-        unread=tuple(keys - {"recipe", "network"}),
+        step="steps.price_designs.price_designs",
+        arguments=(*jobs, grids, release, small.budget, out),
         kind=Kind.SCRATCH,
-        modules=tuple(module for each in needs for module in each.modules),
-        files=tuple(path for each in needs for path in each.files),
+        code=_system_code(variants),
+        files=_outside_files(variants),
+        unread=tuple(sorted(keys - {"recipe", "network"})),
     )
-    earlier = {}
-    for each in studies[: studies.index(name)]:
-        earlier[params.studied_job(each).model.role] = STUDIES / each
-        if STUDIES / each not in graph.tasks:
-            add_study(graph, each)
-    before = graph.add(pricing), *(graph.tasks[each] for each in earlier.values())
-    return SharedBudget(small.budget, out, earlier), before
+    earlier = studies[: studies.index(name)]
+    winners = {params.studied_job(each).model.role: STUDIES / each for each in earlier}
+    return SharedBudget(small.budget, out, winners), [
+        graph.add(pricing),
+        *(study(graph, n) for n in earlier),
+    ]
 
 
-def add_training(graph: Graph, name: str) -> None:
-    needs = training_needs(graph.params, name)
-    out, checkpoints = model_folder(name, "training"), RESULTS / "checkpoints" / name
-    task = Task(
-        rule="train_model",
-        subject=name,
-        outputs=(out,),
-        step="steps.train:train",
-        arguments=(needs.job, needs.sets, DATA, WORK / "training", out, checkpoints),
-        extras=(checkpoints,),
-        unread=needs.job.model.untrained,
-        threads=needs.job.model.cores,
-        released_name=partial(released_training_name, graph.params, name),
+def _learner(variants: list[Job]) -> Job:
+    """The first variant, with only the records that any of them learns from."""
+    splits = {name: each.learning_splits for each in variants for name in each.model.databases}
+    return _reading(variants[0], splits)
+
+
+def _reading(job: Job, splits: Lists) -> Job:
+    minutes = job.data.noise_minutes.model_copy(update={"test": UNREAD_MINUTES})
+    return replace(job, data=job.data.only(splits).model_copy(update={"noise_minutes": minutes}))
+
+
+def _learning(
+    graph: Graph, planned: RuleJob, variants: list[Job], sets_of: Callable[[Job], list[Prepared]]
+) -> RuleJob:
+    """Add what it takes to learn. The step may have to become any of the `variants`."""
+    job, models = _learner(variants), [each.model for each in variants]
+    before = dict.fromkeys(n for each in models for n in (*each.built_on.values(), *each.teachers))
+    inputs = {
+        "sets": preparations(graph, sets_of(job)),
+        "built_on": [export(graph, name) for name in before],
+        "winner": _winner(graph, job.model),
+    }
+    code = (
+        *_system_code(variants),
+        *preparing_code(each for variant in variants for each in sets_of(variant)),
+        *runner_code(graph.params.models[name] for name in before),
     )
-    _add(graph, task, needs)
-
-
-def add_export(graph: Graph, name: str) -> None:
-    needs, out = export_needs(graph.params, name), model_folder(name, "export")
-    task = Task(
-        rule="export_model",
-        subject=name,
-        outputs=(out,),
-        step="steps.export:export",
-        arguments=(needs.job, needs.sets, DATA, model_folder(name, "training"), out),
-        after=graph.of_models([name], "training"),
+    return replace(
+        planned,
+        inputs={**planned.inputs, **inputs},
+        reads=(job.data.lists,),
+        code=(*planned.code, *code),
+        files=(*planned.files, *_outside_files(variants)),
     )
-    _add(graph, task, needs)
 
 
-def add_evaluation(graph: Graph, name: str) -> None:
-    needs, out = evaluation_needs(graph.params, name), model_folder(name, "evaluation")
-    models = name, needs.job.model.detector or name
-    exports = [model_folder(each, "export") for each in models]
-    settings = graph.params.evaluation.model_copy(update={"firmware": FirmwareEvaluation()})
-    task = Task(
-        rule="evaluate_model",
-        subject=name,
-        outputs=(out,),
-        step="steps.evaluate:evaluate",
-        arguments=(needs.job, settings, needs.sets, DATA, *exports, out),
-        after=graph.of_models(models, "export"),
-        modules=graph.runners(models),
-    )
-    _add(graph, task, needs)
+def _winner(graph: Graph, model: Model) -> list[RuleJob]:
+    return [study(graph, model.tuned_by)] if model.tuned_by else []
 
 
-def _add(graph: Graph, task: Task, needs: Needs) -> Task:
-    model = needs.job.model
-    for name in needs.built_on:  # params.yaml may list them in any order
-        if model_folder(name, "export") not in graph.tasks:
-            add_training(graph, name)
-            add_export(graph, name)
-    if model.tuned_by and STUDIES / model.tuned_by not in graph.tasks:
-        add_study(graph, model.tuned_by)
-    study = [graph.tasks[STUDIES / model.tuned_by]] if model.tuned_by else []
-    before = *task.after, *study, *graph.of_models(needs.built_on, "export")
-    complete = replace(
-        task,
-        after=(*add_sets(graph, with_needs(needs.sets)), *before),
-        reads=needs.reads,
-        modules=(*needs.modules, *task.modules, *graph.runners(needs.built_on)),
-        files=needs.files,
-        system=model.recipe,
-    )
-    return graph.add(complete)
+def runner_code(models: Iterable[Model]) -> tuple[str, ...]:
+    return tuple(runner_module(each.recipe) for each in models)
+
+
+def scoring_code(models: list[Model]) -> tuple[str, ...]:
+    """The task, the settings and the runner of each."""
+    tasks = (task_name(each).replace(":", ".") for each in models)
+    return (*tasks, *(part_name(each.recipe, "settings") for each in models), *runner_code(models))
+
+
+def _system_code(variants: list[Job]) -> tuple[str, ...]:
+    names = []
+    for model in (each.model for each in variants):
+        names += [part_name(model.recipe, each) for each in ("settings", "recipe")]
+        if isinstance(model, NeuralModel):
+            names.append(part_name(model.recipe, "examples"))
+            names += [] if model.network.is_users else [network_module(model)]
+    return tuple(dict.fromkeys(names))
+
+
+def _outside_files(variants: list[Job]) -> tuple[Path, ...]:
+    """A user's network, and the weights that it starts from or is taught by."""
+    models = (each.model.model_copy(update={"task": None}) for each in variants)
+    return tuple(sorted({path for each in models for path in outside_files(each)}))

@@ -1,42 +1,175 @@
-"""The tasks that join models: edge builds, comparisons, the release and the report."""
+"""The jobs that join models: comparisons, edge builds, releases and pages."""
 
+from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 
 from beatforge.analysis.release import MANIFEST, SHIPPED
 from beatforge.analysis.stream.tracker import LIVE_ROLES
-from beatforge.pipeline.config.places import FIRMWARE, LICENCE_FILE, PACKAGE, model_folder
-from beatforge.pipeline.launch.code import files_in
+from beatforge.pipeline.config.catalogue import CATALOGUE
+from beatforge.pipeline.config.places import FIRMWARE, LICENCE_FILE, PACKAGE
 from beatforge.pipeline.launch.plan.graph import Graph
-from beatforge.pipeline.launch.task import DATA, RESULTS, Task
-from beatforge.pipeline.tasks import task_name
+from beatforge.pipeline.launch.plan.models import scoring_code
+from beatforge.pipeline.launch.rule_job import DATA, RESULTS, RuleJob, files_in
+from beatforge.pipeline.tasks import task_files, task_name, task_of
 from beatforge.runners import SYSTEMS, runner_module
 
-COMPARISONS = {  # by rule: its folder, and the roles in it
-    "compare_detectors": ("detection", ["detector"]),
-    "compare_classifiers": ("classification", ["classifier"]),
-    "compare_delineators": ("delineation", ["delineator", "cycle_labeller"]),
-}
 BENCHMARKS = Path("benchmarks/results")
 TEMPLATES = PACKAGE / "pipeline" / "results" / "templates"
 SHARED_TEMPLATES = [TEMPLATES / f"{name}.md" for name in ("boards", "cards", "micro")]
 
 
-def add_litert(graph: Graph) -> None:
-    models, settings = list(graph.params.release.roles.values()), graph.params.evaluation.detection
+def add_comparisons(graph: Graph) -> None:
+    groups = defaultdict(list)
+    for name, model in graph.params.models.items():
+        if (comparison := task_of(model).comparison) and not model.repeat:
+            groups[comparison].append(name)
+    for name, models in groups.items():
+        first, evaluations = graph.params.models[models[0]], graph.of("evaluate_model", models)
+        simulated, out = graph.params.data.simulated, RESULTS / name
+        job = RuleJob(
+            "compare",
+            name,
+            outputs=(out,),
+            step="steps.compare.compare",
+            arguments=(task_name(first), _folders(evaluations), simulated, out),
+            inputs={"evaluations": evaluations},
+            code=scoring_code([first]),
+            files=tuple(task_files(first)),
+        )
+        graph.add(job)
+
+
+def add_own_scores(graph: Graph) -> None:
+    for name in (name for name, own in graph.params.data.own.items() if own.test):
+        data, out = graph.params.data.only({name: ("test",)}), RESULTS / "own" / name
+        job = RuleJob(
+            "score_shipped",
+            name,
+            outputs=(out,),
+            step="steps.score_shipped.score_shipped",
+            arguments=(name, data, DATA, out),
+            reads=(data.lists,),
+            code=tuple(map(runner_module, SYSTEMS)),
+            files=(SHIPPED / MANIFEST,),
+        )
+        graph.add(job)
+
+
+def add_release(graph: Graph) -> None:
+    params, roles = graph.params, graph.params.release.roles
     tested = ["mitdb", "svdb", "ludb", "cudb", "challenge-2017"]
-    graph.add(_build(graph, "litert", models, tested, settings.start_s))
+    litert = _build(graph, "litert", roles.values(), tested, params.evaluation.detection.start_s)
 
-
-def add_firmware(graph: Graph) -> None:
-    params = graph.params
-    models = [name for role, name in params.release.roles.items() if role in LIVE_ROLES]
+    live = [name for role, name in roles.items() if role in LIVE_ROLES]
     # The C library takes its QVAT's threshold from the first model that has fitted one.
-    models += [name for name, model in params.models.items() if model.recipe == "qvat"][:1]
+    live += [name for name, model in params.models.items() if model.recipe == "qvat"][:1]
     emulated_s = params.evaluation.firmware.emulated_s
-    task = _build(graph, "firmware", list(dict.fromkeys(models)), ["mitdb", "cudb"], emulated_s)
-    graph.add(replace(task, files=_c_sources()))
+    firmware = _build(graph, "firmware", dict.fromkeys(live), ["mitdb", "cudb"], emulated_s)
+    firmware = replace(firmware, files=_c_sources(), byproducts=(firmware.outputs[0] / "c",))
+
+    builds = [graph.add(litert), graph.add(firmware)]
+    _add_assembly(graph, None, builds, [each.outputs[0] for each in builds])
+
+
+def _build(
+    graph: Graph, name: str, models: Iterable[str], tested: list[str], seconds: float
+) -> RuleJob:
+    data, out = graph.params.data.only(dict.fromkeys(tested, ("test",))), RESULTS / name
+    exports = graph.of("export_model", models)
+    folders, entries = _folders(exports), [graph.params.models[each.subject] for each in exports]
+    return RuleJob(
+        f"build_{name}",
+        "",
+        outputs=(out,),
+        step=f"steps.{name}.build_{name}",
+        arguments=(graph.params.release.roles, data, seconds, list(folders.values()), DATA, out),
+        inputs={"exports": exports},
+        reads=(data.lists,),
+        code=scoring_code(entries),
+        files=tuple(path for each in entries for path in task_files(each)),
+    )
+
+
+def add_small_release(graph: Graph, name: str) -> None:
+    small, settings, out = graph.params.releases[name], graph.params.evaluation, RESULTS / "builds"
+    like = _build(graph, "small", small.roles.values(), ["mitdb", "svdb"], 0)
+    _, data, _, exports, *_ = like.arguments
+    seconds = settings.detection.start_s, settings.firmware.emulated_s
+    builds = replace(
+        like,
+        subject=name,
+        outputs=(out := out / name,),
+        step="steps.build_small.build_small",
+        arguments=(small, data, *seconds, exports, DATA, out),
+        byproducts=(out / "firmware" / "c",),
+        files=(*like.files, *_c_sources()),
+    )
+    _add_assembly(graph, name, [graph.add(builds)], [out / "litert", out / "firmware"])
+
+
+def _add_assembly(
+    graph: Graph, small: str | None, builds: list[RuleJob], folders: list[Path]
+) -> None:
+    params, out = graph.params, RESULTS / (f"release-{small}" if small else "release")
+    in_roles = list((params.releases[small] if small else params.release).roles.values())
+    inputs = {
+        "exports": graph.of("export_model", in_roles if small else params.released),
+        "evaluations": graph.of("evaluate_model", in_roles if small else params.released),
+        "trainings": graph.of("train_model", in_roles),
+    }
+    exports, evaluations, trainings = map(_folders, inputs.values())
+    contracts = sorted(PACKAGE.glob("pipeline/systems/*/contract.md"))
+    documents = (LICENCE_FILE, CATALOGUE, *files_in(TEMPLATES / "release"), *SHARED_TEMPLATES)
+    job = RuleJob(
+        "release_small" if small else "release",
+        small or "",
+        outputs=(out,),
+        step="steps.release.assemble",
+        arguments=(params, small, list(exports.values()), evaluations, trainings, *folders, out),
+        inputs=inputs | {"builds": builds},
+        code=tuple(map(runner_module, SYSTEMS)),  # the contract quotes their constants
+        files=(*documents, *contracts, *_c_sources()),
+    )
+    graph.add(job)
+
+
+def add_pages(graph: Graph) -> None:
+    params, templates = graph.params, files_in(TEMPLATES)
+    benchmarks = [] if params.data.simulated else sorted(BENCHMARKS.glob("*.json"))
+    models = graph.named("export") + graph.named("evaluate_model")
+    pages = RESULTS / "report.html", Path("docs/results.md")
+    report = RuleJob(
+        "report",
+        "",
+        outputs=pages,
+        step="steps.report.report",
+        arguments=(params, RESULTS, benchmarks, *pages),
+        inputs={
+            "models": models,
+            "studies": graph.named("search_study") + graph.named("plot_study"),
+            "comparisons": graph.named("compare"),
+            "own": graph.named("own"),
+            "releases": graph.named("release") + graph.named("release_small"),
+        },
+        files=(*benchmarks, *templates),
+    )
+    extras = RuleJob(
+        "tabulate_extras",
+        "",
+        outputs=(out := RESULTS / "extras.md",),
+        step="steps.report.tabulate_extras",
+        arguments=(params, RESULTS, out),
+        inputs={
+            "models": models,
+            "studies": graph.named("search_study"),
+            "releases": graph.named("release_small"),
+        },
+        files=tuple(templates),
+    )
+    graph.add(report)
+    graph.add(extras)
 
 
 def _c_sources() -> tuple[Path, ...]:
@@ -44,126 +177,5 @@ def _c_sources() -> tuple[Path, ...]:
     return tuple(path for part in parts for path in files_in(FIRMWARE / part))
 
 
-def _build(graph: Graph, name: str, models: list[str], tested: list[str], seconds: float) -> Task:
-    data, out = graph.params.data.only(dict.fromkeys(tested, ("test",))), RESULTS / name
-    exports = [model_folder(each, "export") for each in models]
-    return Task(
-        rule=f"build_{name}",
-        subject="",
-        outputs=(out,),
-        step=f"steps.{name}:build_{name}",
-        arguments=(graph.params.release.roles, data, seconds, exports, DATA, out),
-        after=graph.of_models(models, "export"),
-        reads=(data.lists,),
-        modules=graph.runners(models),
-    )
-
-
-def add_comparisons(graph: Graph) -> None:
-    for rule, (folder, roles) in COMPARISONS.items():
-        models = [name for role in roles for name in graph.params.with_role(role)]
-        evaluations = graph.of_models(models, "evaluation")
-        task = Task(
-            rule=rule,
-            subject="",
-            outputs=(RESULTS / folder,),
-            step="steps.compare:compare",
-            arguments=(
-                task_name(graph.params.models[models[0]])
-                if models
-                else "beatforge.pipeline.tasks:Task",
-                _by_model(evaluations),
-                graph.params.data.simulated,
-                RESULTS / folder,
-            ),
-            after=evaluations,
-        )
-        graph.add(task)
-
-
-def add_own_scores(graph: Graph) -> None:
-    for name in (name for name, own in graph.params.data.own.items() if own.test):
-        data, out = graph.params.data.only({name: ("test",)}), RESULTS / "own" / name
-        task = Task(
-            rule="score_shipped",
-            subject=name,
-            outputs=(out,),
-            step="steps.score_shipped:score_shipped",
-            arguments=(name, data, DATA, out),
-            reads=(data.lists,),
-            modules=tuple(map(runner_module, SYSTEMS)),
-            files=(SHIPPED / MANIFEST,),
-        )
-        graph.add(task)
-
-
-def add_release(graph: Graph) -> None:
-    builds = graph.of_rule("build_litert", "build_firmware")
-    graph.add(_release(graph, None, builds, [each.outputs[0] for each in builds]))
-
-
-def add_small_releases(graph: Graph) -> None:
-    settings = graph.params.evaluation
-    for name, small in graph.params.releases.items():
-        models, out = list(small.roles.values()), RESULTS / "builds" / name
-        data = graph.params.data.only(dict.fromkeys(("mitdb", "svdb"), ("test",)))
-        seconds = settings.detection.start_s, settings.firmware.emulated_s
-        exports = [model_folder(each, "export") for each in models]
-        task = Task(
-            rule="build_small",
-            subject=name,
-            outputs=(out,),
-            step="steps.build_small:build_small",
-            arguments=(small, data, *seconds, exports, DATA, out),
-            after=graph.of_models(models, "export"),
-            reads=(data.lists,),
-            modules=graph.runners(models),
-            files=_c_sources(),
-        )
-        graph.add(_release(graph, name, [graph.add(task)], [out / "litert", out / "firmware"]))
-
-
-def _release(graph: Graph, small: str | None, builds: list[Task], folders: list[Path]) -> Task:
-    params, out = graph.params, RESULTS / (f"release-{small}" if small else "release")
-    in_roles = list((params.releases[small] if small else params.release).roles.values())
-    exports = graph.of_models(in_roles if small else params.released, "export")
-    evaluations = graph.of_models(in_roles if small else params.released, "evaluation")
-    trainings = graph.of_models(in_roles, "training")
-    return Task(
-        rule="release_small" if small else "release",
-        subject=small or "",
-        outputs=(out,),
-        step="steps.release:assemble",
-        arguments=(
-            params,
-            small,
-            [each.outputs[0] for each in exports],
-            _by_model(evaluations),
-            _by_model(trainings),
-            *folders,
-            out,
-        ),
-        after=(*exports, *evaluations, *trainings, *builds),
-        modules=graph.runners(in_roles),
-        files=(LICENCE_FILE, *files_in(TEMPLATES / "release"), *SHARED_TEMPLATES),
-    )
-
-
-def add_report(graph: Graph) -> None:
-    benchmarks = [] if graph.params.data.simulated else sorted(BENCHMARKS.glob("*.json"))
-    pages = RESULTS / "report.html", Path("docs/results.md")
-    shown = "export_model", "evaluate_model", "search_study", "score_shipped", "compare_detectors"
-    task = Task(
-        rule="report",
-        subject="",
-        outputs=(*pages, RESULTS / "live"),
-        step="steps.report:report",
-        arguments=(graph.params, RESULTS, benchmarks, *pages),
-        after=tuple(graph.of_rule(*shown, "release", "release_small")),
-        files=(*benchmarks, *files_in(TEMPLATES)),
-    )
-    graph.add(task)
-
-
-def _by_model(tasks: Iterable[Task]) -> dict[str, Path]:
-    return {task.subject: task.outputs[0] for task in tasks}
+def _folders(jobs: Iterable[RuleJob]) -> dict[str, Path]:
+    return {job.subject: job.outputs[0] for job in jobs}

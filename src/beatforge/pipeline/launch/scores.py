@@ -1,0 +1,60 @@
+"""The scores that a run ends with: on the terminal, and for `dvc metrics`."""
+
+from beatforge.pipeline.config.studies import read_winner
+from beatforge.pipeline.launch.plan import Plan
+from beatforge.pipeline.launch.rule_job import RESULTS, RuleJob
+from beatforge.pipeline.launch.schedule import Schedule
+from beatforge.pipeline.results.tables import read_scores
+from beatforge.pipeline.tasks import task_of
+
+LIVE_METRICS = RESULTS / "live" / "metrics.json"
+
+
+def print_scores(schedule: Schedule) -> None:
+    """Of what was asked for, as far as it is current."""
+    current = [job for job in schedule.asked if not schedule.stamps.reason(job)]
+    rows = _headlines(schedule.plan, current)
+    for job in (job for job in current if job.rule == "score_shipped"):
+        for role, own in read_scores(job.outputs[0]).items():
+            rows[f"{role} on {job.subject}"] = {k: own[k] for k in ("f1", "mean_f1") if own.get(k)}
+    if rows:
+        print("Test scores" + (", simulated:" if schedule.plan.params.data.simulated else ":"))
+    for name, scores in rows.items():
+        values = "   ".join(f"{key} {value:.2f}" for key, value in scores.items())
+        print(f"  {name:{max(map(len, rows))}}  {values}")
+    for job in (job for job in current if job in schedule.targets):
+        if job.rule == "plot_study":
+            print(_winner(job))
+        elif job.rule == "report":
+            print(f"Report: {job.outputs[0].absolute()}")
+
+
+def record_scores(schedule: Schedule) -> None:
+    """Of every model whose evaluation is current."""
+    from beatforge.pipeline.results.live import log_scores  # DVCLive is slow to import
+
+    evaluations = schedule.plan.named("evaluate_model")
+    current = [job for job in evaluations if not schedule.stamps.reason(job)]
+    if headlines := _headlines(schedule.plan, current):
+        scores = {f"{name}/{k}": v for name, each in headlines.items() for k, v in each.items()}
+        log_scores(RESULTS, scores, schedule.plan.params.data.simulated)
+
+
+def _headlines(plan: Plan, jobs: list[RuleJob]) -> dict[str, dict[str, float]]:
+    models, shipped = plan.params.models, plan.params.release.roles.values()
+    return {
+        job.subject: task_of(models[job.subject]).headline(
+            read_scores(job.outputs[0]), job.subject in shipped
+        )
+        for job in jobs
+        if job.rule == "evaluate_model"
+    }
+
+
+def _winner(job: RuleJob) -> str:
+    folder = job.outputs[0].parent
+    try:
+        values = ", ".join(f"{key} {value}" for key, value in read_winner(folder).items())
+    except ValueError as error:
+        return str(error)
+    return f"{job.subject} is won by {values}; see {folder / 'trials.csv'}"
