@@ -1,15 +1,17 @@
 PYTHON ?= python3
 VENV ?= .venv
+# Files go to the workers in the order of tests/conftest.py, which puts the longest first.
+PYTEST = $(VENV)/bin/pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder
 export PATH := $(abspath $(VENV))/bin:$(PATH)
 
-.PHONY: install demo test test-system lint rebuild extras promote benchmark
+.PHONY: install demo test test-system test-all lint rebuild extras promote benchmark
 
 install: $(VENV)/installed
 
 $(VENV)/installed: pyproject.toml constraints.txt
 	$(PYTHON) -c 'import sys; sys.exit("Python 3.11 or later is needed" if sys.version_info < (3, 11) else 0)'
 	test -x $(VENV)/bin/pip || $(PYTHON) -m venv $(VENV)
-	$(VENV)/bin/pip install --constraint constraints.txt --editable ".[pipeline,dev]"
+	$(VENV)/bin/pip install $(PIP_FLAGS) --constraint constraints.txt --editable ".[pipeline,dev]"
 	touch $@
 
 demo: install
@@ -17,10 +19,13 @@ demo: install
 	@echo "Simulated results are in runs/demo/results"
 
 test: install
-	$(VENV)/bin/pytest -m "not system" --numprocesses 2 --dist loadfile
+	$(PYTEST) -m "not system"
 
 test-system: install
-	$(VENV)/bin/pytest -m system --numprocesses 2 --dist loadfile
+	$(PYTEST) -m system
+
+test-all: install
+	$(PYTEST) --durations 20
 
 lint: install
 	$(VENV)/bin/ruff check .

@@ -23,9 +23,25 @@ if REAL_SOURCE:  # kept from the runs under test, but passed on to pytest's own 
     os.environ["BEATFORGE_TEST_SOURCE"] = REAL_SOURCE
 os.environ["PATH"] = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
 os.environ["DVC_NO_ANALYTICS"] = "1"
+# Hundreds of processes start, side by side. None should compile its imports again, or spin in wait.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+os.environ |= {"OPENBLAS_NUM_THREADS": "1", "OMP_WAIT_POLICY": "passive"}
+
+# The demo keeps both cores busy while Slurm, in test_wheel, mostly waits. The short files come
+# last, so that the workers end together.
+LONGEST_FIRST = ("test_snakemake", "test_wheel", "test_dvc", "test_budgets", "test_crashes")
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
+
+
+def pytest_collection_modifyitems(items):
+    def rank(item):
+        if item.path.stem in LONGEST_FIRST:
+            return LONGEST_FIRST.index(item.path.stem)
+        return len(LONGEST_FIRST) + (item.path.parent.name != "workflow")
+
+    items.sort(key=rank)
 
 
 @pytest.fixture(scope="session")
