@@ -65,7 +65,7 @@ SMALL static void read_timing(state *s) {
     s->early = logits[CLASS_S] - logits[CLASS_N], s->irregular = logits[3];
     b->conducted = expf(s->classes[CLASS_N]) + expf(s->classes[CLASS_S]) + 1e-3f;
     b->sinus = expf(s->classes[CLASS_N] + logits[CLASS_N]) * sigmoid(-s->irregular) + 1e-3f;
-    summarise_beat(ROW_OF(s), s, current(s));
+    describe_morphology(ROW_OF(s), s, current(s));
     s->next = encode_rhythm;
 }
 

@@ -15,7 +15,7 @@ static void describe_interval(float *row, const state *s, int index) {
 }
 
 /* The P waves of the neighbours, the measures, and how far the beats depart from the usual one. */
-SMALL static void summarise_beat(float *out, state *s, int index) {
+SMALL static void describe_morphology(float *out, state *s, int index) {
     float trace[SHAPE], departure = 0;
     int count = neighbours(s->kept, NEAR);
     for (int i = 0; i < P_LENGTH; i++) out[i] = 0;
@@ -80,7 +80,7 @@ static float *add_against(float *out, const float *wave, const float *usual) {
 
 HELPER float as_input(float logit) { return clip(logit, -MAX_LOGIT, MAX_LOGIT) / MAX_LOGIT; }
 
-/* Completes a row that begins with the beat's summary. */
+/* Completes a row that begins with the morphology. */
 SMALL static void describe_rhythm(float *row, state *s, int index) {
     float conducted[KEPT_BEATS], sinus[KEPT_BEATS], wave[P_LENGTH], *out = row + MORPHOLOGY;
     const float *log_rr = USUAL(s).log_rr;
