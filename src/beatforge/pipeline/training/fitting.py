@@ -95,8 +95,11 @@ class Progress(Callback):
         report(f"epoch {trainer.current_epoch + 1} of {trainer.max_epochs}, {share:.0%}")
 
 
-class ResumableEarlyStopping(EarlyStopping):
-    """Early stopping that trains no further epoch when a stopped run is resumed."""
+class StayStopped(EarlyStopping):
+    """Early stopping that trains no further epoch when a stopped run is resumed.
+
+    Checkpoints store its state under this class's name.
+    """
 
     def on_train_start(self, trainer: Trainer, _: LightningModule) -> None:
         trainer.should_stop = self.wait_count >= self.patience
@@ -156,7 +159,7 @@ def _trainer(settings: Training, device: Device, history: History, state: Path) 
         num_sanity_val_steps=0,
         callbacks=[
             history,
-            ResumableEarlyStopping(MONITOR, patience=settings.patience or settings.epochs),
+            StayStopped(MONITOR, patience=settings.patience or settings.epochs),
             ModelCheckpoint(state, Path(CHECKPOINT).stem, enable_version_counter=False),
             Progress(),
         ],
