@@ -48,7 +48,8 @@ def after_editing(plan, code):
     """What an edit of any statement in some files may reach."""
 
     def of(pattern):
-        assert (files := set(PACKAGE.glob(pattern)))
+        files = set(PACKAGE.glob(pattern))
+        assert files
         return reached(plan, *(job for job in plan.jobs if files & code[job].keys()))
 
     return of
@@ -59,13 +60,11 @@ def after_rewriting(plan, code, monkeypatch):
     """What is due once `change` has been applied to the text of some modules."""
 
     def of(pattern, change):
-        texts = {path: change(path.read_text()) for path in PACKAGE.glob(pattern)}
-        assert any(text != path.read_text() for path, text in texts.items())
+        texts = {path: change(path.read_text()).encode() for path in PACKAGE.glob(pattern)}
+        assert any(text != path.read_bytes() for path, text in texts.items())
         read = Path.read_bytes
         with monkeypatch.context() as patch:
-            patch.setattr(
-                Path, "read_bytes", lambda p: texts[p].encode() if p in texts else read(p)
-            )
+            patch.setattr(Path, "read_bytes", lambda p: texts.get(p) or read(p))
             stamps = Stamps()
             return reached(plan, *(job for job in plan.jobs if stamps.code(job) != code[job]))
 
@@ -112,7 +111,7 @@ def test_a_changed_statement_reruns_what_can_reach_it(after_rewriting, file, old
 
 
 def test_a_function_that_no_step_calls_reruns_nothing(after_rewriting):
-    assert after_rewriting("dsp/filters.py", lambda text: text + "def unused(): return 1") == {}
+    assert after_rewriting("pipeline/data/noise.py", lambda t: t + "def unused(): return 1") == {}
 
 
 def test_a_changed_training_loop_retrains_every_network(after_rewriting, plan):
@@ -166,7 +165,7 @@ def test_an_edit_to_a_late_or_a_verified_step_reruns_few(after_editing, pattern,
 @pytest.mark.parametrize(
     ("pattern", "trained"),
     [
-        ("runners/qvat.py", QVAT_USERS),
+        ("runners/qvat.py", QVAT_USERS | TINY),  # the stream that is priced can fall back on it
         ("pipeline/systems/qvat/recipe.py", {"qvat", "qvat_search_back"}),
         ("pipeline/systems/qvat/paper.py", set()),
         ("pipeline/systems/heatmap/*.py", DETECTORS),
@@ -175,11 +174,11 @@ def test_an_edit_to_a_late_or_a_verified_step_reruns_few(after_editing, pattern,
         ("pipeline/systems/timing/*.py", {"timing", *ON_TOP}),
         ("pipeline/systems/strip/*.py", {"strip"}),
         ("runners/ventricular.py", {"ventricular"}),
-        ("runners/waves.py", {"delineator"}),
+        ("runners/waves.py", {"delineator", "strip"}),  # `rhythm` is gated on the whole analysis
         ("pipeline/systems/denoising/*.py", {"bilstm", "bilstm_seed_1", "bilstm_seed_2"}),
         ("pipeline/systems/segment/*.py", {"cnn_1d", "cnn_1d_tuned", "cnn_1d_by_beat"}),
         ("pipeline/export/onnx_builds.py", ON_TOP | TINY | {"cnn_1d_tuned"}),
-        ("pipeline/export/firmware/costs.py", TINY | {"cnn_1d_tuned"}),
+        ("pipeline/export/firmware/costs.py", TINY),
     ],
 )
 def test_an_edit_to_one_system_retrains_only_its_users(after_editing, pattern, trained):

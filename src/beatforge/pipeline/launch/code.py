@@ -101,13 +101,16 @@ class Code:
         self._places: dict[str, tuple[Path | None, list[str]]] = {}
         self._used: dict[Definition, list[Definition]] = {}
 
-    def hashes(self, names: Iterable[str], files: Iterable[Path] = ()) -> dict[Path, str]:
+    def hashes(
+        self, names: Iterable[str], files: Iterable[Path] = (), uncalled: Iterable[str] = ()
+    ) -> dict[Path, str]:
         """By file, a hash of what the dotted `names` and the user's `files` can reach."""
+        skipped = {each for name in uncalled for each in self._find(name)}
         waiting = [each for name in names for each in self._find(name)]
         waiting += [each for path in files for each in self._members(self._module(path), [])]
         reached, attributes, hooks = set[Definition](), set[str](), list[tuple[str, Definition]]()
         while waiting:
-            if (each := waiting.pop()) not in reached:
+            if (each := waiting.pop()) not in reached and each not in skipped:
                 reached.add(each)
                 waiting += self._used_by(each)
                 attributes |= each.attributes

@@ -39,6 +39,7 @@ class RuleJob:
     byproducts: tuple[Path, ...] = ()  # outputs that are not in git, and whose loss redoes nothing
     reads: tuple[Lists, ...] = ()  # records, by database
     code: tuple[str, ...] = ()  # modules and classes that the step loads by a computed name
+    uncalled: tuple[str, ...] = ()  # functions that it names, but never calls with these arguments
     files: tuple[Path, ...] = ()  # any others: templates, C, the user's own
     unread: tuple[str, ...] = ()  # dotted keys of the model that the step is given and ignores
     threads: int = 1

@@ -42,7 +42,8 @@ class Stamps:
         names = frozenset(name for each in job.lineage for name in (each.function, *each.code))
         files = frozenset(path for each in job.lineage for path in each.files)
         modules = frozenset(path for path in files if path.suffix == ".py")
-        return self._reached(names, modules) | {path: self._hash(path) for path in files - modules}
+        others = {path: self._hash(path) for path in files - modules}
+        return self._reached(names, modules, job.uncalled) | others
 
     def specification(self, job: RuleJob) -> dict[str, Hashes]:
         """Its settings and code: all that is known of it before anything has run."""

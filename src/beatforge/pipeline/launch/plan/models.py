@@ -25,6 +25,7 @@ from beatforge.pipeline.tasks import task_files, task_name
 from beatforge.runners import runner_module
 
 UNREAD_MINUTES = (20.0, 30.0)  # in place of the test noise, on which no learning may depend
+PRICING = "beatforge.pipeline.export.firmware.designs.priced"
 
 Planner = Callable[[Graph, str], RuleJob]
 
@@ -140,6 +141,7 @@ def study(graph: Graph, name: str) -> RuleJob:
             inputs={"budget": budget, "trials": [trials[each] for each in latest]},
             kind=Kind.SCRATCH,
             code=scoring_code([job.model]) if scores else runner_code([job.model]),
+            uncalled=() if shared else (PRICING,),
             files=tuple(task_files(job.model)) if scores else (),
             unread=("gates", "detector", *settings.space),
             threads=job.model.cores,
