@@ -70,7 +70,7 @@ def test_a_run_that_is_killed_in_every_step_ends_as_an_unbroken_one(
         pass
     with stopped([*run, "search", "--", "--cores", "1"], has("work/studies/study/*.done")):
         finished = (folder / "work/studies/study/journal.log").read_bytes()
-    with stopped([*run, "export"], has("work/logs/export_detector.log")) as launcher:
+    with stopped([*run, "export"], has("work/logs/export_model_detector.log")) as launcher:
         # Killing the launcher alone frees the folder, so its jobs must end too.
         jobs = psutil.Process(launcher.pid).children(recursive=True)
         launcher.kill()
@@ -85,6 +85,6 @@ def test_a_run_that_is_killed_in_every_step_ends_as_an_unbroken_one(
     journal = (folder / "results/journals/study.log").read_bytes()
     assert journal.startswith(finished)
     assert journal.count(b'"outcome"') == 2
-    assert "resuming" in (folder / "work/logs/train_detector.log").read_text()
+    assert "resuming" in (folder / "work/logs/train_model_detector.log").read_text()
     sh(*run[:-1], unbroken)
     assert outcome(folder) == outcome(unbroken)

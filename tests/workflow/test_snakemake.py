@@ -27,6 +27,7 @@ def finished(sh, tmp_path_factory):
 def planned(sh, folder, *options):
     """The outputs that a run would make."""
     printed = sh("beatforge", "run", "--dir", folder, "--", "--dry-run", *options)
+    assert "Test scores" not in printed
     return set(re.findall(r"^    output: ([^,\n]+)", printed, re.MULTILINE))
 
 
@@ -73,7 +74,10 @@ def test_the_run_shows_its_jobs_and_ends_with_the_scores_and_the_report(finished
     )
     assert "Select jobs" not in printed
     assert "Select jobs" in (finished / "work/logs/snakemake.log").read_text()
-    assert "training on cpu at precision" in (finished / "work/logs/train_detector.log").read_text()
+    assert (
+        "training on cpu at precision"
+        in (finished / "work/logs/train_model_detector.log").read_text()
+    )
 
 
 def test_an_edited_output_or_force_reruns_what_is_built_on_it(sh, finished, tmp_path):
@@ -87,6 +91,31 @@ def test_an_edited_output_or_force_reruns_what_is_built_on_it(sh, finished, tmp_
     assert asked == {"results/models/qvat/training", "results/models/qvat/export"}
     (folder / own / "export/manifest.json").write_text("{}")
     assert planned(sh, folder) == after
+
+
+def test_a_users_file_among_the_results_is_never_deleted(sh, finished, tmp_path):
+    shutil.copytree(finished, folder := tmp_path / "copy")
+    shutil.copy(finished / "work/params.json", folder / "params.yaml")
+    (notes := folder / "results/detection/notes.txt").write_text("mine")
+    assert "Nothing to be done" in sh("beatforge", "run", cwd=folder)
+    forced = sh("beatforge", "run", "--", "--forcerun", "results/detection", cwd=folder, code=2)
+    assert "would delete results/detection/notes.txt" in forced
+    sh("beatforge", "job", "compare", "detection", cwd=folder)
+    assert notes.read_text() == "mine"
+    assert "Nothing to be done" in sh("beatforge", "run", cwd=folder)
+
+
+def test_a_run_ends_with_the_scores_of_what_was_asked_for(sh, finished):
+    printed = sh(*DEMO, finished, "results/models/cnn_1d")
+    assert re.findall(r"^  (\w+) +f1 ", printed, re.MULTILINE) == ["cnn_1d"]
+    assert "Report" not in printed
+
+
+def test_the_picture_in_the_docs_is_the_graph_of_rules(root, sh, tmp_path):
+    graph = sh("beatforge", "run", "--preset", "budget", "--", "--rulegraph", cwd=tmp_path)
+    picture = (root / "docs/rules.svg").read_text()
+    assert set(re.findall(r'label = "(\w+)"', graph)) == set(re.findall(r">(\w+)</text>", picture))
+    assert graph.count(" -> ") == picture.count('class="edge"'), "run `make docs/rules.svg`"
 
 
 def test_snakemakes_lint_asks_only_for_environments(root, sh, tmp_path):
@@ -116,7 +145,7 @@ def test_one_models_setting_reruns_that_model_and_what_follows(sh, finished, tmp
     own = {
         f"results/models/qvat_search_back/{step}" for step in ("training", "export", "evaluation")
     }
-    assert {out for out in planned(sh, folder) if not out.startswith("data/")} == own | {
+    assert {out for out in planned(sh, folder) if out.startswith("results/")} == own | {
         "results/detection",
         "results/release",
         "results/report.html",
@@ -126,7 +155,7 @@ def test_one_models_setting_reruns_that_model_and_what_follows(sh, finished, tmp
 def test_a_lost_data_file_is_fetched_again_and_nothing_retrains(sh, finished):
     (finished / "data/svdb/801.dat").unlink()
     shutil.rmtree(finished / "results/detection")
-    assert "train_model" not in sh(*DEMO, finished)
+    assert "train_model" not in sh(*DEMO, finished, "fetch", "all")
     assert (finished / "results/detection").exists()
     assert (finished / "data/svdb/801.dat").exists()
 
@@ -140,10 +169,13 @@ def test_real_and_simulated_runs_never_share_a_folder(sh, finished, tmp_path):
 def test_a_failed_job_shows_its_cause_and_its_log(sh, tmp_path):
     printed = sh("beatforge", "run", "fetch", "--source", "nowhere", cwd=tmp_path, code=1)
     cause = rf"fetch_database (\w+) failed: .*{tmp_path}/nowhere/\w+/[\d.]+/SHA256SUMS.txt"
-    log = tmp_path / f"work/logs/fetch_{re.search(cause, printed)[1]}.log"
+    log = tmp_path / f"work/logs/fetch_database_{re.search(cause, printed)[1]}.log"
     assert f"its log is {log}" in printed
     assert "could not fetch" in log.read_text()
     assert "Traceback" not in printed
+
+    command = re.search(r"to run it alone, in .+: (beatforge job .+)", printed)[1].split()
+    assert "could not fetch" in sh(*command, cwd=tmp_path, code=1, env={"BEATFORGE_SOURCE": "no"})
 
 
 def test_the_paper_preset_plans_every_model(sh, root, tmp_path):
