@@ -15,7 +15,10 @@ from beatforge.analysis.release import SHIPPED, load_release
 from beatforge.errors import InputError
 from beatforge.io.atomic import write_atomically
 from beatforge.pipeline.export.firmware.running import parse_events
+from beatforge.pipeline.export.firmware.source import generate_library
+from beatforge.pipeline.export.manifest import describe_file
 from beatforge.pipeline.export.vectors import make_vectors
+from beatforge.pipeline.steps.release import checked_library
 from beatforge.runners.labels import POINTS
 
 # Runs a script with every import of beatforge refused.
@@ -104,3 +107,12 @@ def test_each_command_of_its_readme_runs_as_typed(pulled, require, sh):
     sh("sh", "-c", command, cwd=pulled)
     report = pd.read_csv(next(pulled.parent.glob("report/*.beats.csv")))
     assert report["sample"].equals(pd.read_csv(pulled / "vectors/beats/beats.csv")["sample"])
+
+
+def test_a_release_refuses_a_c_library_that_is_not_the_one_scored(tmp_path):
+    release = load_release()
+    files = {f"c/{name}": content for name, content in generate_library(release, 0.25).items()}
+    built = {"files": [describe_file(*each) for each in files.items()], "qvat_k": 0.25}
+    assert checked_library(release, built, tmp_path) == files
+    with pytest.raises(InputError, match="the C library is not the one that"):
+        checked_library(release, built | {"qvat_k": 0.3}, tmp_path)

@@ -46,14 +46,14 @@ def assemble(
             files[build["file"]] = (litert / build["file"]).read_bytes()
     library = read_scores(firmware)
     if "files" in library["firmware"]:
-        files |= _checked_library(release, library["firmware"], firmware)
+        files |= checked_library(release, library["firmware"], firmware)
     release.manifest.update(library, params=params.model_dump(mode="json"))
     documents = describe(release.manifest) | make_vectors(release)
     listed = [describe_file(*each) for each in documents.items()]
     write_release(out, release.manifest | {"documents": listed}, files | documents)
 
 
-def _checked_library(release: Release, built: dict[str, Any], folder: Path) -> dict[str, bytes]:
+def checked_library(release: Release, built: dict[str, Any], folder: Path) -> dict[str, bytes]:
     """Generate the C library again, and check that it is the one that was scored."""
     generated = generate_library(release, built.get("qvat_k"))
     files = {f"{LIBRARY}/{name}": content for name, content in generated.items()}
