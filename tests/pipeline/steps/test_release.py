@@ -16,9 +16,9 @@ from beatforge.errors import InputError
 from beatforge.io.atomic import write_atomically
 from beatforge.pipeline.export.firmware.running import parse_events
 from beatforge.pipeline.export.firmware.source import generate_library
+from beatforge.pipeline.export.firmware.streams import checked_library
 from beatforge.pipeline.export.manifest import describe_file
 from beatforge.pipeline.export.vectors import make_vectors
-from beatforge.pipeline.steps.release import checked_library
 from beatforge.runners.labels import POINTS
 
 # Runs a script with every import of beatforge refused.

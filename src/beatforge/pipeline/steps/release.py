@@ -1,12 +1,9 @@
 """The `release` rule."""
 
 from pathlib import Path
-from typing import Any
 
-from beatforge.analysis.release import Release
-from beatforge.errors import InputError
 from beatforge.pipeline.config.params import Params
-from beatforge.pipeline.export.firmware.source import LIBRARY, generate_library
+from beatforge.pipeline.export.firmware.streams import checked_library
 from beatforge.pipeline.export.manifest import describe_file, join_exports, write_release
 from beatforge.pipeline.export.vectors import make_vectors
 from beatforge.pipeline.results.documents import describe
@@ -51,12 +48,3 @@ def assemble(
     documents = describe(release.manifest) | make_vectors(release)
     listed = [describe_file(*each) for each in documents.items()]
     write_release(out, release.manifest | {"documents": listed}, files | documents)
-
-
-def checked_library(release: Release, built: dict[str, Any], folder: Path) -> dict[str, bytes]:
-    """Generate the C library again, and check that it is the one that was scored."""
-    generated = generate_library(release, built.get("qvat_k"))
-    files = {f"{LIBRARY}/{name}": content for name, content in generated.items()}
-    if [describe_file(*each) for each in files.items()] != built["files"]:
-        raise InputError(f"the C library is not the one that {folder} scored; build that again")
-    return files

@@ -1,4 +1,4 @@
-"""The test scores of the Python stream, and how the C library agrees with it."""
+"""Building the C library, scoring the Python stream, and checking that the two agree."""
 
 import logging
 import tempfile
@@ -11,10 +11,17 @@ import pandas as pd
 
 from beatforge.analysis.release import Release
 from beatforge.analysis.stream.tracker import live_models
-from beatforge.pipeline.data.records import Record
+from beatforge.errors import InputError
+from beatforge.io.atomic import write_atomically
+from beatforge.pipeline.config.data import Data
+from beatforge.pipeline.data.records import Record, load_record
 from beatforge.pipeline.export.firmware import running
+from beatforge.pipeline.export.firmware.costs import predicted_cost
 from beatforge.pipeline.export.firmware.expected import events_of, switched
 from beatforge.pipeline.export.firmware.running import CORTEX_M0, CORTEX_M4, Event
+from beatforge.pipeline.export.firmware.source import LIBRARY, generate_library, qvat_k
+from beatforge.pipeline.export.integer_graph import UnsupportedError
+from beatforge.pipeline.export.manifest import describe_file, skipped
 from beatforge.pipeline.progress import track
 from beatforge.scoring.classification import AAMI, set_against, summarise
 from beatforge.scoring.detection import count, pool
@@ -30,6 +37,34 @@ BOARDS = {  # the processor, and the switches that are off
 }
 
 log = logging.getLogger(__name__)
+
+
+def build_library(
+    release: Release,
+    lists: Data,
+    emulated_s: float,
+    data: Path,
+    out: Path,
+) -> dict[str, Any]:
+    """Write the library under `out`, and return its entry in a release."""
+    try:
+        files = {f"{LIBRARY}/{name}": text for name, text in generate_library(release).items()}
+    except UnsupportedError as error:
+        return skipped("the C library", error)
+    for name, content in files.items():
+        write_atomically(out / name, content)
+    records, ventricular = (
+        [load_record(data, database, name) for name in lists.records(database, "test")]
+        for database in ("mitdb", "cudb")
+    )
+    return {
+        "files": [describe_file(*each) for each in files.items()],
+        "qvat_k": qvat_k(release),
+        "predicted": predicted_cost(release)._asdict(),
+        "scores": score_streams(
+            release, records, ventricular, out / LIBRARY, qvat_k(release), emulated_s
+        ),
+    }
 
 
 def score_streams(
@@ -124,3 +159,12 @@ def _on_board(image: Path, excerpts: list[Record], wanted: list[list[Event]]) ->
         "slowest_call_instructions": max(run.slowest_call for run in runs),
         "longest_wait_s": round(max(run.longest_wait / each.fs for run, each in pairs), 3),
     }
+
+
+def checked_library(release: Release, built: dict[str, Any], folder: Path) -> dict[str, bytes]:
+    """Generate the C library again, and check that it is the one that was scored."""
+    generated = generate_library(release, built.get("qvat_k"))
+    files = {f"{LIBRARY}/{name}": content for name, content in generated.items()}
+    if [describe_file(*each) for each in files.items()] != built["files"]:
+        raise InputError(f"the C library is not the one that {folder} scored; build that again")
+    return files
