@@ -9,7 +9,7 @@ from beatforge.pipeline.config.fields import Name, Section
 
 
 class Cost(NamedTuple):
-    """Of the whole C library on a Cortex-M4. A KB is 1,000 bytes."""
+    """What the whole C library takes on a Cortex-M4. A KB is 1,000 bytes."""
 
     flash_kb: float
     ram_kb: float
@@ -41,7 +41,7 @@ class Budget(Section):
 
 
 class SharedBudget(NamedTuple):
-    """What a study under a budget is told."""
+    """A release's budget, with the files that tell a study how much of it is left."""
 
     budget: Budget
     designs: Path  # with their sizes

@@ -129,7 +129,7 @@ class Data(Section):
         return getattr(self.databases.get(database, Splits()), split)
 
     def only(self, wanted: Lists) -> "Data":
-        """Without the lists that a step does not read, so that it does not depend on them."""
+        """A copy with only the `wanted` splits, so that a step depends on no others."""
         kept = {n: each.only(wanted.get(n, ())) for n, each in self.databases.items()}
         splits, own = (
             {n: kept[n] for n in each if kept[n].all} for each in (self.splits, self.own)

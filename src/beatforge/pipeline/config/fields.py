@@ -11,7 +11,7 @@ from beatforge.errors import suggest
 
 
 def optional(default: Any) -> Any:
-    """Left out of a dump while it has its default.
+    """A field that dumps leave out while it has its default.
 
     Finished work is filed under dumps, so a key that a file never had must not appear in them.
     """

@@ -1,4 +1,4 @@
-"""Where the workflow's own files are, in a wheel or a checkout, and where it puts a model's."""
+"""The paths of the workflow's own files, in a wheel or a checkout, and of a model's outputs."""
 
 from pathlib import Path
 
@@ -11,5 +11,5 @@ LICENCE_FILE = WORKFLOW_ROOT / "LICENSE"
 
 
 def model_folder(model: str, output: str) -> Path:
-    """From the folder of the run, which is the working one."""
+    """A model's output folder, relative to the folder of the run."""
     return Path("results/models", model, output)

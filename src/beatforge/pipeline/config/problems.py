@@ -1,4 +1,4 @@
-"""Wording what is wrong with a setting."""
+"""Error messages for invalid settings."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -11,6 +11,7 @@ from beatforge.errors import InputError
 
 @contextmanager
 def explained(origin: str) -> Iterator[None]:
+    """Raise a validation error as an InputError that starts with `origin`."""
     try:
         yield
     except ValidationError as error:

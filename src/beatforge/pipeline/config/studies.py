@@ -27,7 +27,7 @@ def read_winner(study: Path) -> dict[str, Any]:
 
 
 class Range(Section):
-    """Of whole numbers if both ends are written so."""
+    """A range to sample; of integers if both ends are integers."""
 
     low: int | float
     high: int | float
@@ -93,7 +93,7 @@ class Study(Section):
 
     @property
     def trial_settings(self) -> "Study":
-        """Without the settings that can change while the study stays the same one."""
+        """A copy with defaults for the keys that may change without starting a new study."""
         free = ("trials", "parallel", "tolerance")
         return self.model_copy(update={key: Study.model_fields[key].default for key in free})
 

@@ -67,7 +67,7 @@ def _read(path: Path) -> Any:
 
 
 def _small(folder: Path) -> dict[str, Any]:
-    """Its manifest, with each model under its role too."""
+    """A small release's manifest, with each model under its role too."""
     manifest = _read(folder / MANIFEST)
     return manifest | {role: manifest["models"][n] for role, n in manifest["roles"].items()}
 
@@ -99,7 +99,7 @@ def _worst(role: str, path: Path) -> list[str]:
 
 
 def _study(settings: Study, folder: Path) -> dict[str, Any]:
-    """Its trials, its winner, the plots worth showing, and how its seeds differ."""
+    """A study's trials, its winner, the plots worth showing, and how its seeds differ."""
     keys = list(settings.space)
     trials = read_trials(folder, keys)
     scores = [name for name in trials if name.endswith("/f1") or name.startswith("val/f1_")]

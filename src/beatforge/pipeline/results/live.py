@@ -15,7 +15,7 @@ class _FilesOnly(Live):
         self.summary["simulated"] = simulated
 
     def _init_dvc(self) -> None:
-        """DVCLive's own runs `dvc init` in any git repository that it finds itself in."""
+        """Do nothing, where DVCLive would run `dvc init` in any enclosing git repository."""
 
 
 def log_curves(folder: Path, curves: pd.DataFrame, simulated: bool) -> None:

@@ -5,7 +5,7 @@ from pathlib import Path
 
 
 def processor() -> str:
-    """The model, and the instruction sets that decide how fast int8 runs."""
+    """The processor's name, and the instruction sets that decide how fast int8 runs."""
     info = Path("/proc/cpuinfo")
     if not info.exists():
         return platform.processor()

@@ -98,7 +98,7 @@ class BeatClasses(Task):
         finder: Release,
         out: Path,
     ) -> dict[str, Any]:
-        from beatforge.pipeline.results.figures.confusion import plot_confusion
+        from beatforge.pipeline.results.figures import plot_confusion
 
         scheme = scheme_of(job.model)
         if not job.model.by_patient:

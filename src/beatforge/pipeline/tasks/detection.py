@@ -112,7 +112,7 @@ class Detection(Task):
         }
 
     def compare(self, evaluations: dict[str, Path], simulated: bool, out: Path) -> None:
-        from beatforge.pipeline.results.figures.noise import plot_noise
+        from beatforge.pipeline.results.figures import plot_noise
 
         keys = ["set", "noise", "snr_db"]
         tables = {name: pd.read_csv(folder / "pooled.csv") for name, folder in evaluations.items()}

@@ -77,7 +77,7 @@ class Waves(Task):
         finder: Release,
         out: Path,
     ) -> dict[str, Any]:
-        from beatforge.pipeline.results.figures.strips import plot_strips
+        from beatforge.pipeline.results.figures import plot_strips
 
         models = scoring_models(job.model, finder.runner("detector"))
         mark, in_floats = (
