@@ -8,8 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from beatforge.pipeline.config.job import Job
-from beatforge.pipeline.data.waves import MarkedLead
-from beatforge.runners.points import QRS, P, T
+from beatforge.pipeline.data.waves import AnnotatedLead
+from beatforge.runners.labels import QRS, P, T
 
 NOISE_NAMES = {
     "em": "electrode motion",
@@ -63,7 +63,7 @@ def plot_confusion(path: Path, counts: pd.DataFrame, name: str, job: Job) -> Non
     save_figure(figure, path, f"{job.name}: {name}", job.data.simulated)
 
 
-def plot_strips(path: Path, strips: list[tuple[str, MarkedLead, np.ndarray]], job: Job) -> None:
+def plot_strips(path: Path, strips: list[tuple[str, AnnotatedLead, np.ndarray]], job: Job) -> None:
     """Plot leads, with the reference's waves above the trace and the model's below it."""
     figure = Figure((11, 0.5 + 1.3 * len(strips)), layout="constrained")
     for index, (name, lead, points) in enumerate(strips):
