@@ -5,7 +5,7 @@ import pytest
 
 import beatforge
 from beatforge.analysis.release import SHIPPED, load_release
-from beatforge.pipeline.export.promotion import promote
+from beatforge.pipeline.export.manifest import promote
 
 
 @pytest.fixture

@@ -98,7 +98,7 @@ def promote(
 ) -> None:
     """Copy a release that passed its gates into the package."""
     _require_pipeline()
-    from beatforge.pipeline.export.promotion import promote
+    from beatforge.pipeline.export.manifest import promote
 
     promote(release, to)
     print(f"promoted {release} to {to}")

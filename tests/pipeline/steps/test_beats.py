@@ -6,8 +6,7 @@ import pytest
 
 from beatforge.pipeline.config.models import Balancing
 from beatforge.pipeline.config.sets import BalancedBeats, training_sets
-from beatforge.pipeline.data.balancing import balance
-from beatforge.pipeline.data.beats import load_beats
+from beatforge.pipeline.data.beats import balance, load_beats
 from beatforge.pipeline.steps import data_with
 from beatforge.pipeline.systems import part
 
@@ -109,7 +108,7 @@ def test_training_draws_from_the_stored_table(demo, data, tmp_path):
     shutil.copytree(data, data := tmp_path / "data")
     path = BalancedBeats.of(job := demo.job("cnn_1d")).folder(data) / "beats.csv"
     pd.read_csv(path).query("label == 'abnormal'").to_csv(path, index=False)
-    examples = part("segment", "examples").Examples(data, job, "train")
+    examples = part("segment", "recipe").Examples(data, job, "train")
     assert {int(examples[index]["target"]) for index in range(30)} == {1}
 
 

@@ -6,7 +6,7 @@ import torch
 from beatforge import InputError
 from beatforge.analysis.release import load_release
 from beatforge.pipeline.export import onnx_builds
-from beatforge.pipeline.steps.export import export
+from beatforge.pipeline.steps.export_model import export_model
 from beatforge.pipeline.systems import networks
 from beatforge.pipeline.systems.networks import build_network
 from beatforge.pipeline.tasks.detection import Detection
@@ -20,7 +20,9 @@ def job(demo):
 
 @pytest.fixture
 def export_committed(root, data, tmp_path):
-    return lambda job: export(job, [], data, root / "results/models/detector/training", tmp_path)
+    return lambda job: export_model(
+        job, [], data, root / "results/models/detector/training", tmp_path
+    )
 
 
 def test_committed_weights_export_again_without_training(export_committed, root, job, tmp_path):

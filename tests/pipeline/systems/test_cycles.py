@@ -4,8 +4,7 @@ import torch
 
 from beatforge.dsp.wavelets import WAVELETS, denoise
 from beatforge.pipeline.data.cycles import load_cycles
-from beatforge.pipeline.systems.cycles.examples import Examples
-from beatforge.pipeline.systems.cycles.recipe import describe
+from beatforge.pipeline.systems.cycles.recipe import Examples, describe
 from beatforge.pipeline.systems.networks import build_network
 from beatforge.runners.cycles import CycleLabeller
 

@@ -4,7 +4,7 @@ import pytest
 from beatforge.pipeline.data.waves import load_leads
 from beatforge.pipeline.launch.loading import load_params
 from beatforge.pipeline.systems.networks import build_network
-from beatforge.pipeline.systems.waves.examples import Examples
+from beatforge.pipeline.systems.waves.recipe import Examples
 from beatforge.pipeline.systems.waves.variations import as_sources, reshaped, without_p_waves
 
 

@@ -6,7 +6,7 @@ import torch
 
 from beatforge.pipeline.config.catalogue import layout_of
 from beatforge.pipeline.config.sets import training_sets
-from beatforge.pipeline.steps.train import train
+from beatforge.pipeline.steps.train_model import train_model
 from beatforge.pipeline.systems.networks import fit_network
 from beatforge.pipeline.training.attempt import Attempt
 from beatforge.pipeline.training.examples import Cached, EpochSampler
@@ -85,7 +85,7 @@ def test_a_released_checkpoint_is_taken_over_and_resumed(root, demo, data, tmp_p
     (state := tmp_path / "work/bilstm-released").mkdir(parents=True)
     shutil.copy(root / "tests/released/checkpoint-1.ckpt", state / "last.ckpt")
     job, folders = demo.job("bilstm"), (tmp_path / name for name in ("work", "out", "checkpoints"))
-    train(job, training_sets(job), data, *folders, Attempt("new", "released"))
+    train_model(job, training_sets(job), data, *folders, Attempt("new", "released"))
     assert steps.count == 0  # it had finished
     assert pd.read_csv(tmp_path / "out/curves.csv")["val/f1"].tolist() == pytest.approx(
         RELEASED_F1, abs=1e-4

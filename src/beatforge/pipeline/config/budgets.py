@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from pydantic import PositiveFloat
 
+from beatforge.pipeline.config.data import Data
 from beatforge.pipeline.config.fields import Name, Section
 
 
@@ -53,6 +54,15 @@ class Prices(NamedTuple):
 
     limits: Budget
     designs: list[tuple[dict[str, Any], Cost]]
+
+
+class EdgeBuild(NamedTuple):
+    """What a release's LiteRT or C build is made from, and scored on."""
+
+    roles: dict[str, str]
+    lists: Data
+    exports: dict[str, Path]  # by model
+    data: Path
 
 
 class SmallRelease(Section):

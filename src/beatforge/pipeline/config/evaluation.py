@@ -14,6 +14,11 @@ class DetectionEvaluation(Section):
     snr_db: Annotated[tuple[Decibels, ...], Field(min_length=1)]
     outside_prefix: str
 
+    @property
+    def levels(self) -> dict[str, tuple]:
+        """The settings of a noisy test set."""
+        return {"kinds": self.noise_kinds, "snr_db": self.snr_db}
+
 
 class ClassificationEvaluation(Section):
     strips_s: tuple[Annotated[float, Field(ge=3)], ...] = ()

@@ -6,7 +6,7 @@ A set's folder is named after those, so models with equal settings share it.
 from collections.abc import Iterable, Sequence
 from itertools import product
 from pathlib import Path
-from typing import ClassVar, Literal, Self
+from typing import Any, ClassVar, Literal, Self
 
 from beatforge.pipeline.config.catalogue import NOISE_RECORDS
 from beatforge.pipeline.config.data import Data, Lists
@@ -71,6 +71,12 @@ class NoisySet(Prepared):
     kinds: tuple[NoiseKind, ...] = ("em",)
     snr_db: tuple[float, ...]
 
+    @classmethod
+    def of(cls, data: Data, split: str, mixing: str, records: Lists, **settings: Any) -> Self:
+        """With the noise of this `split`."""
+        named: dict[str, Any] = {"title": f"{mixing}_{split}", "mixing": mixing}
+        return cls(noise=NoiseCut.of(data, split), records=records, **named, **settings)
+
     @property
     def levels(self) -> list[tuple[str, float]]:
         return list(product(self.kinds, self.snr_db))
@@ -100,18 +106,10 @@ class BeatTable(Prepared):
     def of(cls, job: Job) -> Self:
         model = job.model
         assert isinstance(model, ClassifierModel)
-        records, non_beats = (
-            {s: job.lists(s, "records") for s in job.learning_splits},
-            model.non_beats,
-        )
+        records = {split: job.lists(split, "records") for split in job.learning_splits}
+        non_beats = model.non_beats
         noisy = {
-            split: NoisySet(
-                title=f"stress_{split}",
-                noise=NoiseCut.of(job.data, split),
-                records=lists,
-                mixing="stress",
-                snr_db=(non_beats.snr_db,),
-            )
+            split: NoisySet.of(job.data, split, "stress", lists, snr_db=(non_beats.snr_db,))
             for split, lists in records.items()
             if non_beats
         }

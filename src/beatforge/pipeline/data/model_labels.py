@@ -9,7 +9,6 @@ from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
-from scipy.signal import find_peaks
 
 from beatforge.dsp.filters import TINY, band_pass, moving_rms
 from beatforge.dsp.windows import around, runs, span
@@ -45,6 +44,8 @@ def with_model_labels(record: Record) -> Record | None:
 
 def _alike_complexes(signal: np.ndarray, fs: float) -> tuple[np.ndarray, np.ndarray]:
     """The peaks that are like the usual one, and the others that are large enough to be beats."""
+    from scipy.signal import find_peaks  # slow to import
+
     sharp, offsets = band_pass(signal, fs, 4, 35), span(round(REACH_S * fs))
     energy, size = moving_rms(sharp, 16), round(2 * fs)
     height = np.median(energy[: len(energy) // size * size].reshape(-1, size).max(axis=1))

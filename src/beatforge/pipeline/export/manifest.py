@@ -1,4 +1,4 @@
-"""Describing and writing a release."""
+"""Describing and writing a release, and promoting one into the package."""
 
 import hashlib
 import logging
@@ -7,9 +7,12 @@ from pathlib import Path
 from typing import Any
 
 from beatforge.analysis.release import FORMAT, MANIFEST, Release, load_release
+from beatforge.errors import InputError
 from beatforge.io.atomic import write_atomically, write_json
 from beatforge.pipeline.config.catalogue import DATABASES, LICENCE, PHYSIONET_CREDIT
 from beatforge.pipeline.config.data import Data
+
+LEFT_BEHIND = ("params", "firmware", "documents")
 
 
 def describe_release(roles: dict[str, str], models: dict[str, Any], data: Data) -> dict[str, Any]:
@@ -41,16 +44,45 @@ def describe_file(name: str, content: bytes) -> dict[str, Any]:
     return {"file": name, "sha256": hashlib.sha256(content).hexdigest(), "bytes": len(content)}
 
 
-def join_exports(roles: dict[str, str], data: Data, exports: list[Path]) -> Release:
+def join_exports(roles: dict[str, str], data: Data, exports: dict[str, Path]) -> Release:
     """One release, in memory, of several models' own."""
-    each = list(map(load_release, exports))
+    each = list(map(load_release, exports.values()))
     models = {name: model for one in each for name, model in one.manifest["models"].items()}
     roles = {role: name for role, name in roles.items() if name in models}
     files = {name: content for one in each for name, content in one.files.items()}
-    return Release(exports[0], describe_release(roles, models, data), files)
+    return Release(each[0].folder, describe_release(roles, models, data), files)
 
 
 def skipped(what: str, error: Exception) -> dict[str, Any]:
     """What a release says in place of a build that cannot express a layer."""
     logging.getLogger(__name__).warning("%s is skipped: %s", what, error)
     return {"skipped": str(error)}
+
+
+def promote(folder: Path, destination: Path) -> None:
+    """Copy the models that fill a role, less edge builds, if they are real and passed gates."""
+    release = load_release(folder)
+    if release.manifest["simulated"]:
+        raise InputError(f"{folder} was trained on simulated data, and cannot be promoted")
+    models = {name: release.manifest["models"][name] for name in release.manifest["roles"].values()}
+    for name, model in models.items():
+        if not model["passed_gates"]:
+            raise InputError(
+                f"{name} did not pass its gates: validation F1 {model['validation_f1']}, "
+                f"gates {model['params']['gates']}"
+            )
+        model["builds"].pop("litert", None)
+    names = [build["file"] for model in models.values() for build in model["builds"].values()]
+    replaced = set(load_release(destination).files) if _is_intact(destination) else set()
+    manifest = {key: value for key, value in release.manifest.items() if key not in LEFT_BEHIND}
+    write_release(destination, manifest | {"models": models}, {n: release.files[n] for n in names})
+    for name in replaced - set(names):
+        (destination / name).unlink()
+
+
+def _is_intact(folder: Path) -> bool:
+    try:
+        load_release(folder)
+    except InputError:
+        return False
+    return True

@@ -15,8 +15,12 @@ from beatforge.analysis.stream.tracker import live_models
 from beatforge.dsp.filters import band_pass
 from beatforge.dsp.resampling import resample
 from beatforge.errors import InputError
-from beatforge.pipeline.data.simulator.heart import simulate, with_ventricular_fibrillation
-from beatforge.pipeline.data.simulator.rhythm import FIBRILLATION, SINUS
+from beatforge.pipeline.data.simulator.heart import (
+    FIBRILLATION,
+    SINUS,
+    simulate,
+    with_ventricular_fibrillation,
+)
 from beatforge.pipeline.export.firmware.expected import events_of
 from beatforge.runners.labels import POINTS
 from beatforge.runners.runtime import Network, load_network

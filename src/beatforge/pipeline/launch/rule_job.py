@@ -32,9 +32,9 @@ class RuleJob:
     rule: str
     subject: str  # the rule's wildcards: a model, a study, a database or a set
     outputs: tuple[Path, ...]
-    step: str  # `module.function` in the pipeline
     arguments: tuple[Any, ...]  # of the step. They are the job's settings
     inputs: Mapping[str, Sequence["RuleJob"]] = field(default_factory=dict)  # by the rule's names
+    step: str = ""  # `module.function` in the pipeline, if that is not `steps.<rule>.<rule>`
     kind: Kind = Kind.RESULT
     byproducts: tuple[Path, ...] = ()  # outputs that are not in git, and whose loss redoes nothing
     reads: tuple[Lists, ...] = ()  # records, by database
@@ -63,7 +63,7 @@ class RuleJob:
 
     @property
     def function(self) -> str:
-        return f"beatforge.pipeline.{self.step}"
+        return "beatforge.pipeline." + (self.step or f"steps.{self.rule}.{self.rule}")
 
     @property
     def may_change_records(self) -> bool:

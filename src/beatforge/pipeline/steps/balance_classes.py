@@ -6,8 +6,13 @@ import numpy as np
 import pandas as pd
 
 from beatforge.pipeline.config.sets import BalancedBeats
-from beatforge.pipeline.data.balancing import balance, split_by_beat
-from beatforge.pipeline.data.beats import read_table, with_targets, write_beats
+from beatforge.pipeline.data.beats import (
+    balance,
+    read_table,
+    split_by_beat,
+    with_targets,
+    write_beats,
+)
 from beatforge.pipeline.results.tables import write_table
 
 

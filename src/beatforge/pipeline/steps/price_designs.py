@@ -11,8 +11,13 @@ from beatforge.pipeline.config.budgets import Budget
 from beatforge.pipeline.config.job import Job
 from beatforge.pipeline.config.models import NeuralModel
 from beatforge.pipeline.config.studies import Grid
-from beatforge.pipeline.export.firmware.costs import Footprint, footprint, library_cost
-from beatforge.pipeline.export.firmware.designs import Design, smallest
+from beatforge.pipeline.export.firmware.costs import (
+    Design,
+    Footprint,
+    footprint,
+    library_cost,
+    smallest,
+)
 from beatforge.pipeline.export.integer_graph import UnsupportedError
 from beatforge.pipeline.progress import track
 from beatforge.pipeline.systems.networks import blank_input, build_network, onnx_builds

@@ -11,25 +11,25 @@ from beatforge.pipeline.results.tables import read_scores
 from beatforge.pipeline.training.attempt import WEIGHTS
 
 
-def assemble(
+def release(
     params: Params,
     small: str | None,
-    exports: list[Path],
+    exports: dict[str, Path],
     evaluations: dict[str, Path],
     trainings: dict[str, Path],
-    litert: Path,
-    firmware: Path,
+    built: Path,
     out: Path,
 ) -> None:
     """Join the exports, and add their edge builds, scores and documents.
 
-    `small` names an entry of `releases`, if it is not the main one.
+    `small` names an entry of `releases`, if it is not the main one. `built` holds the edge builds.
     """
+    litert, firmware = built / "litert", built / "firmware"
     roles = (params.releases[small] if small else params.release).roles
-    release = join_exports(roles, params.data, exports)
+    joined = join_exports(roles, params.data, exports)
     if small:
-        release.manifest.update(name=small, budget=params.releases[small].budget.limits)
-    models, files = release.manifest["models"], release.files
+        joined.manifest.update(name=small, budget=params.releases[small].budget.limits)
+    models, files = joined.manifest["models"], joined.files
     for name, folder in evaluations.items():
         models[name]["scores"] = read_scores(folder)
     for name, folder in trainings.items():
@@ -43,8 +43,8 @@ def assemble(
             files[build["file"]] = (litert / build["file"]).read_bytes()
     library = read_scores(firmware)
     if "files" in library["firmware"]:
-        files |= checked_library(release, library["firmware"], firmware)
-    release.manifest.update(library, params=params.model_dump(mode="json"))
-    documents = describe(release.manifest) | make_vectors(release)
+        files |= checked_library(joined, library["firmware"], firmware)
+    joined.manifest.update(library, params=params.model_dump(mode="json"))
+    documents = describe(joined.manifest) | make_vectors(joined)
     listed = [describe_file(*each) for each in documents.items()]
-    write_release(out, release.manifest | {"documents": listed}, files | documents)
+    write_release(out, joined.manifest | {"documents": listed}, files | documents)

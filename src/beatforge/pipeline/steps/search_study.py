@@ -16,8 +16,7 @@ from beatforge.pipeline.config.studies import WINNER, WINNER_FORMAT, Study
 from beatforge.pipeline.results.tables import write_table
 from beatforge.pipeline.steps.search_trial import grid_of, search_trial
 from beatforge.pipeline.training.attempt import COMPUTE, Attempt
-from beatforge.pipeline.training.journal import JOURNAL, open_study
-from beatforge.pipeline.training.study import collect
+from beatforge.pipeline.training.study import JOURNAL, collect, open_study
 
 SCORES = ("f1", "precision", "recall", "accuracy")
 COLUMNS = [f"{stage}/{score}" for stage in ("train", "val") for score in SCORES]

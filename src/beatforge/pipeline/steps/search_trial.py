@@ -30,8 +30,7 @@ def search_trial(
     index: int,
     attempt: Attempt,
 ) -> None:
-    from beatforge.pipeline.training.journal import open_study
-    from beatforge.pipeline.training.study import run_trial
+    from beatforge.pipeline.training.study import open_study, run_trial
 
     state = work / str(index) / attempt.name
 
@@ -49,7 +48,7 @@ def grid_of(job: Job, settings: Study, budget: SharedBudget | None) -> tuple[Gri
     """The study's grid. Under a budget: the designs that fit it, with the prices of all."""
     if not budget:
         return settings.grid, None
-    from beatforge.pipeline.export.firmware.designs import priced
+    from beatforge.pipeline.export.firmware.costs import priced
 
     prices = priced(budget, job.model.role, settings.share)
     return [own for own, cost in prices.designs if not prices.limits.exceeded_by(cost)], prices

@@ -7,8 +7,7 @@ import numpy as np
 import pandas as pd
 
 from beatforge.pipeline.config.sets import BeatTable, IntervalTable
-from beatforge.pipeline.data.balancing import split_by_beat
-from beatforge.pipeline.data.beats import table_records, write_beats
+from beatforge.pipeline.data.beats import split_by_beat, table_records, write_beats
 from beatforge.pipeline.data.intervals import table_path, tabulate_marks
 from beatforge.pipeline.data.records import Record, load_record
 from beatforge.pipeline.progress import track

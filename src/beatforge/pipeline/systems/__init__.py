@@ -1,12 +1,10 @@
 """Each system's part of the pipeline, in a folder of its name. Its other home is in `runners`.
 
 settings.py  `Settings`, its entry in params.yaml
-examples.py  `Examples`, the dataset
-recipe.py    `Network`, a plain `nn.Module`; `objective(model)`, the loss; and `describe(model)`,
-             its entry in a release. A system with no network has `fit`, `fitted` and `validate`,
-             as QVAT does. Any other file with a `Network` is a further network
-paper.py     `score(job, data, runner, evaluation, out)`, if its paper has its own protocol; with
-             `lists(job)` and `sets(job)`, which that reads
+recipe.py    `Examples`, the dataset; `Network`, a plain `nn.Module`; `objective(model)`, the loss;
+             and `describe(model)`, its entry in a release. A system with no network has `fit`,
+             `fitted` and `validate`, as QVAT does. Another file with a `Network` is a further one
+paper.py     `score(run)`, if its paper has its own protocol, and the `sets(job)` that this reads
 contract.md  its page of a release's contract
 """
 

@@ -92,10 +92,9 @@ def fit_network(
 ) -> Fitted:
     model = job.model
     assert isinstance(model, NeuralModel)
-    examples, loss = part(model.recipe, "examples"), part(model.recipe, "recipe")
     teacher = load_network(teacher_file(model).read_bytes()) if model.teacher else None
-    network = partial(initial_network, model)
-    recipe = Recipe(network, examples.Examples, loss.objective(model), teacher)
+    system, network = part(model.recipe, "recipe"), partial(initial_network, model)
+    recipe = Recipe(network, system.Examples, system.objective(model), teacher)
     return fit(job, recipe, data, state, on_epoch, accelerator)
 
 

@@ -9,6 +9,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, ClassVar, NamedTuple
 
+from beatforge.analysis.detection import Detector
 from beatforge.analysis.models import Models
 from beatforge.analysis.release import Release
 from beatforge.errors import InputError
@@ -29,6 +30,24 @@ class Validation(NamedTuple):
     score: Callable[[Any], Scores]  # F1 in percent by set; `min_f1` applies to the set `clean`
     calibrate: Callable[[Any], Scores] | None = None  # fits the runner's calibration
     ungated: tuple[str, ...] = ()  # sets to which `max_int8_loss` does not apply
+
+
+class EvaluationRun(NamedTuple):
+    """An exported model, and what it is scored with."""
+
+    job: Job
+    settings: Evaluation
+    data: Path
+    export: Release
+    finder: Release  # the export of the detector that gives it beats
+    out: Path
+
+    def runner(self, build: str = "int8") -> Any:
+        return self.export.runner(self.job.model.role, build)
+
+    @property
+    def detector(self) -> Detector:
+        return self.finder.runner("detector")
 
 
 class Task:
@@ -55,19 +74,8 @@ class Task:
         """The prepared sets that `evaluate` reads."""
         return []
 
-    def evaluate(
-        self,
-        job: Job,
-        settings: Evaluation,
-        data: Path,
-        release: Release,
-        finder: Release,
-        out: Path,
-    ) -> dict[str, Any]:
-        """Return the test scores by set, and write any tables and figures to `out`.
-
-        `release` is the model's export, and `finder` that of the detector which gives it beats.
-        """
+    def evaluate(self, run: EvaluationRun) -> dict[str, Any]:
+        """Return the test scores by set, and write any tables and figures to `run.out`."""
         raise NotImplementedError
 
     def runtime_scores(self, models: Models, lists: Data, start_s: float, data: Path) -> Scores:
@@ -104,16 +112,6 @@ def load_task(name: str) -> Task:
 def task_files(model: Model) -> list[Path]:
     """The module of the task that the user named, if any."""
     return [module_file(model.task, "task: ")] if model.task else []
-
-
-def headline_scores(params: Params, evaluations: dict[str, Path]) -> dict[str, Scores]:
-    """The headline of each model that has been scored."""
-    shipped = params.release.roles.values()
-    return {
-        name: task_of(params.models[name]).headline(json.loads(path.read_bytes()), name in shipped)
-        for name, folder in evaluations.items()
-        if (path := folder / METRICS).exists()
-    }
 
 
 def _at(metrics: Any, dotted: str) -> Any:

@@ -8,24 +8,22 @@ from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
-from scipy.optimize import minimize_scalar
 from scipy.special import log_softmax
 
-from beatforge.analysis.detection import Detector, as_finder
+from beatforge.analysis.detection import as_finder
 from beatforge.analysis.models import Classifier, Models
-from beatforge.analysis.release import Release
 from beatforge.errors import InputError
 from beatforge.pipeline.config.data import Data, Lists
 from beatforge.pipeline.config.evaluation import Evaluation
 from beatforge.pipeline.config.job import Job
 from beatforge.pipeline.config.models import ClassifierModel, Model
-from beatforge.pipeline.config.sets import BalancedBeats, NoiseCut, NoisySet, Prepared
+from beatforge.pipeline.config.sets import BalancedBeats, NoisySet, Prepared
 from beatforge.pipeline.data.beats import Beats, load_beats
 from beatforge.pipeline.data.noisy import noisy_records
 from beatforge.pipeline.data.records import Record
 from beatforge.pipeline.progress import track
 from beatforge.pipeline.results.tables import read_scores, write_table
-from beatforge.pipeline.tasks import Scores, Task, Validation
+from beatforge.pipeline.tasks import EvaluationRun, Scores, Task, Validation
 from beatforge.pipeline.tasks.conditions import (
     Condition,
     beat_test_lists,
@@ -89,30 +87,11 @@ class BeatClasses(Task):
             return [BalancedBeats.of(job)]
         return [stress_test(job.data, settings.detection)]
 
-    def evaluate(
-        self,
-        job: Job,
-        settings: Evaluation,
-        data: Path,
-        release: Release,
-        finder: Release,
-        out: Path,
-    ) -> dict[str, Any]:
+    def evaluate(self, run: EvaluationRun) -> dict[str, Any]:
         from beatforge.pipeline.results.figures import plot_confusion
 
-        scheme = scheme_of(job.model)
-        if not job.model.by_patient:
-            beats = load_beats(data, job, "test")
-            sets: Iterable[tuple[Condition, pd.DataFrame]] = (
-                (
-                    Condition(name),
-                    table_outcomes(release.runner("classifier", build), beats),
-                )
-                for name, build in ((BY_BEAT, "int8"), (f"{BY_BEAT}_float", "float"))
-            )
-        else:
-            sets = _unseen_patients(job, settings, data, release, finder.runner("detector"))
-
+        scheme = scheme_of(run.job.model)
+        sets = _unseen_patients(run) if run.job.model.by_patient else _held_out_beats(run)
         metrics: dict[str, Any] = {}
         matrices, pooled, per_record = [], [], []
         for condition, table in track(sets, "set"):
@@ -121,10 +100,10 @@ class BeatClasses(Task):
             log.info("%s: mean F1 %s", condition.name, scores["mean_f1"])
             if condition.noise:
                 scores = {key: scores[key] for key in ("mean_f1", "extra", "missed")}
-            elif gives_aami(job) and condition.group in ("mitdb", "ludb"):
+            elif gives_aami(run.job) and condition.group in ("mitdb", "ludb"):
                 scores |= _look_alikes(table)
             if not metrics:
-                plot_confusion(out / "confusion.png", counts, condition.name, job)
+                plot_confusion(run.out / "confusion.png", counts, condition.name, run.job)
             metrics[condition.name] = scores
             matrices += [condition.labels | row for row in counts.reset_index().to_dict("records")]
             pooled += _class_rows(counts, condition.labels)
@@ -132,7 +111,7 @@ class BeatClasses(Task):
                 own = classification.confusion(rows, list(scheme.classes))
                 per_record += _class_rows(own, {"set": condition.group, "record": name})
         for name, rows in {"confusion": matrices, "pooled": pooled, "records": per_record}.items():
-            write_table(out / f"{name}.csv", pd.DataFrame(rows))
+            write_table(run.out / f"{name}.csv", pd.DataFrame(rows))
         return metrics
 
     def runtime_scores(self, models: Models, lists: Data, start_s: float, data: Path) -> Scores:
@@ -152,9 +131,8 @@ class BeatClasses(Task):
             scores = read_scores(folder)
             split, key = ("beat", BY_BEAT) if BY_BEAT in scores else ("patient", AT_REFERENCE)
             rows.append([name, split, *(scores[key][column] for column in columns)])
-        write_table(
-            out / "protocols.csv", pd.DataFrame(rows, columns=["model", "split_by", *columns])
-        )
+        table = pd.DataFrame(rows, columns=["model", "split_by", *columns])
+        write_table(out / "protocols.csv", table)
 
 
 def class_f1s(database: str, outcomes: list[pd.DataFrame]) -> Scores:
@@ -164,13 +142,8 @@ def class_f1s(database: str, outcomes: list[pd.DataFrame]) -> Scores:
 
 
 def noisy_validation(job: Job) -> NoisySet:
-    return NoisySet(
-        title="whole_validation",
-        noise=NoiseCut.of(job.data, "validation"),
-        records=job.lists("validation" if job.model.by_patient else "all", "records"),
-        mixing="whole",
-        snr_db=(GATE_SNR_DB,),
-    )
+    records = job.lists("validation" if job.model.by_patient else "all", "records")
+    return NoisySet.of(job.data, "validation", "whole", records, snr_db=(GATE_SNR_DB,))
 
 
 def validation_beats(job: Job, data: Path) -> dict[str, Beats]:
@@ -187,6 +160,8 @@ def validation_beats(job: Job, data: Path) -> dict[str, Beats]:
 
 def fit_temperature(classify: Classifier, beats: Beats) -> float:
     """The divisor of the logits under which the true classes are most likely."""
+    from scipy.optimize import minimize_scalar  # slow to import
+
     each = [(classify.logits(r.signal, r.fs, at), target) for r, at, target in marked_beats(beats)]
     logits, target = (np.concatenate(part) for part in zip(*each, strict=True))
 
@@ -224,12 +199,16 @@ def table_outcomes(classify: Classifier, beats: Beats) -> pd.DataFrame:
     return pd.concat(tables, ignore_index=True)
 
 
-def _unseen_patients(
-    job: Job, settings: Evaluation, data: Path, release: Release, detector: Detector
-) -> Iterator[tuple[Condition, pd.DataFrame]]:
+def _held_out_beats(run: EvaluationRun) -> Iterator[tuple[Condition, pd.DataFrame]]:
+    beats = load_beats(run.data, run.job, "test")
+    for name, build in ((BY_BEAT, "int8"), (f"{BY_BEAT}_float", "float")):
+        yield Condition(name), table_outcomes(run.runner(build), beats)
+
+
+def _unseen_patients(run: EvaluationRun) -> Iterator[tuple[Condition, pd.DataFrame]]:
     """Outcomes by test set, at the detector's beats unless the set's name says otherwise."""
-    find, scheme = as_finder(detector), scheme_of(job.model)
-    classify, in_floats = (release.runner("classifier", build) for build in ("int8", "float"))
+    job, settings, find = run.job, run.settings, as_finder(run.detector)
+    scheme, classify, in_floats = scheme_of(job.model), run.runner(), run.runner("float")
 
     def detected(records: Iterable[Record]) -> list[tuple[Record, np.ndarray]]:
         return [(record, find(record.signal, record.fs)) for record in records]
@@ -239,7 +218,7 @@ def _unseen_patients(
     ) -> list[pd.DataFrame]:
         return [classification.outcomes(label, scheme, *each, start_s) for each in beats]
 
-    for condition, records in held_out_conditions(data, job.data, settings.detection):
+    for condition, records in held_out_conditions(run.data, job.data, settings.detection):
         found, start_s = detected(records), condition.start_s
         if tables := score(classify, found, start_s):
             yield condition, (table := pd.concat(tables))
@@ -271,10 +250,8 @@ def _look_alikes(table: pd.DataFrame) -> dict[str, dict[str, float]]:
     for name, (column, values, label) in LOOK_ALIKES.items():
         labels = table["label"][table[column].isin(values) & (table["truth"] == "N")]
         if len(labels):
-            found[name] = {
-                "beats": len(labels),
-                "percent": round(100 * (labels == label).mean(), 3),
-            }
+            percent = round(100 * (labels == label).mean(), 3)
+            found[name] = {"beats": len(labels), "percent": percent}
     return found
 
 

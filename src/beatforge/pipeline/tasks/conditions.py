@@ -8,7 +8,7 @@ from pathlib import Path
 from beatforge.pipeline.config.catalogue import DATABASES, stress_snr_db
 from beatforge.pipeline.config.data import Data, Lists
 from beatforge.pipeline.config.evaluation import DetectionEvaluation
-from beatforge.pipeline.config.sets import NoiseCut, NoisySet
+from beatforge.pipeline.config.sets import NoisySet
 from beatforge.pipeline.data.noisy import noisy_records
 from beatforge.pipeline.data.records import Record, load_record, load_records
 
@@ -32,14 +32,8 @@ class Condition:
 
 
 def stress_test(data: Data, settings: DetectionEvaluation) -> NoisySet:
-    return NoisySet(
-        title="stress_test",
-        noise=NoiseCut.of(data, "test"),
-        records={"mitdb": data.records("mitdb", "test")},
-        mixing="stress",
-        kinds=settings.noise_kinds,
-        snr_db=settings.snr_db,
-    )
+    records = {"mitdb": data.records("mitdb", "test")}
+    return NoisySet.of(data, "test", "stress", records, **settings.levels)
 
 
 def beat_test_lists(data: Data) -> Lists:

@@ -6,16 +6,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from beatforge.analysis.release import Release
 from beatforge.dsp.wavelets import WAVELETS, denoise
 from beatforge.pipeline.config.data import Lists
-from beatforge.pipeline.config.evaluation import Evaluation
 from beatforge.pipeline.config.job import Job
 from beatforge.pipeline.config.models import CycleModel
 from beatforge.pipeline.data.cycles import Cycles, complete_cycles, load_cycles
 from beatforge.pipeline.data.waves import load_leads
 from beatforge.pipeline.results.tables import read_scores, write_table
-from beatforge.pipeline.tasks import Task, Validation
+from beatforge.pipeline.tasks import EvaluationRun, Task, Validation
 from beatforge.runners.cycles import PADDING, CycleLabeller
 from beatforge.scoring.matching import rates
 
@@ -32,29 +30,21 @@ class CycleLabels(Task):
     def test_lists(self, job: Job) -> Lists:
         return {"qtdb": ("all",)}
 
-    def evaluate(
-        self,
-        job: Job,
-        settings: Evaluation,
-        data: Path,
-        release: Release,
-        finder: Release,
-        out: Path,
-    ) -> dict[str, Any]:
-        model = job.model
+    def evaluate(self, run: EvaluationRun) -> dict[str, Any]:
+        model = run.job.model
         assert isinstance(model, CycleModel)
-        automatic = load_cycles(data, job, "test")
-        marked = [complete_cycles(load_leads(data, "qtdb", each.name)[0]) for each in automatic]
+        automatic = load_cycles(run.data, run.job, "test")
+        marked = [complete_cycles(load_leads(run.data, "qtdb", each.name)[0]) for each in automatic]
         split = "unseen_patients" if model.by_patient else "by_beat"
         sets = {
             split: (automatic, "int8"),
             f"{split}_float": (automatic, "float"),
             f"{split}_expert": ([each for each in marked if len(each.edges)], "int8"),
         }
-        snrs = wavelet_snrs(load_cycles(data, job, "train"), model.shrinkage)
-        write_table(out / "wavelets.csv", snrs)
+        snrs = wavelet_snrs(load_cycles(run.data, run.job, "train"), model.shrinkage)
+        write_table(run.out / "wavelets.csv", snrs)
         return {
-            name: score_cycles(release.runner(model.role, build), records, model)
+            name: score_cycles(run.runner(build), records, model)
             for name, (records, build) in sets.items()
             if records
         }

@@ -8,18 +8,17 @@ import pandas as pd
 
 from beatforge.analysis.detection import Detector, as_finder
 from beatforge.analysis.models import Models
-from beatforge.analysis.release import Release
 from beatforge.pipeline.config.data import Data, Lists
 from beatforge.pipeline.config.evaluation import Evaluation
 from beatforge.pipeline.config.job import Job
 from beatforge.pipeline.config.models import NeuralModel
-from beatforge.pipeline.config.sets import NoiseCut, NoisySet, Prepared
+from beatforge.pipeline.config.sets import NoisySet, Prepared
 from beatforge.pipeline.data.model_labels import marked_records
 from beatforge.pipeline.data.noisy import noisy_records
 from beatforge.pipeline.data.records import load_records
 from beatforge.pipeline.progress import track
 from beatforge.pipeline.results.tables import write_table
-from beatforge.pipeline.tasks import Scores, Task, Validation
+from beatforge.pipeline.tasks import EvaluationRun, Scores, Task, Validation
 from beatforge.pipeline.tasks.conditions import (
     beat_test_lists,
     held_out_conditions,
@@ -39,16 +38,8 @@ class Detection(Task):
     shipped_scores: ClassVar = {"f1_em_0dB": "stress_em_0dB.f1"}
 
     def validation_sets(self, job: Job) -> list[NoisySet]:
-        long = {
-            name: each
-            for name, each in job.lists("validation", "records").items()
-            if name != "ludb"
-        }
-        noise = NoiseCut.of(job.data, "validation")
-        levels = tuple(SNR_DB.values())
-        noisy = NoisySet(
-            title="stress_validation", noise=noise, records=long, mixing="stress", snr_db=levels
-        )
+        long = {n: each for n, each in job.lists("validation", "records").items() if n != "ludb"}
+        noisy = NoisySet.of(job.data, "validation", "stress", long, snr_db=tuple(SNR_DB.values()))
         return [noisy] if long else []
 
     def validation(self, job: Job, data: Path) -> Validation:
@@ -72,19 +63,11 @@ class Detection(Task):
     def test_sets(self, job: Job, settings: Evaluation) -> list[Prepared]:
         return [stress_test(job.data, settings.detection)]
 
-    def evaluate(
-        self,
-        job: Job,
-        settings: Evaluation,
-        data: Path,
-        release: Release,
-        finder: Release,
-        out: Path,
-    ) -> dict[str, Any]:
-        find = as_finder(release.runner("detector"))
+    def evaluate(self, run: EvaluationRun) -> dict[str, Any]:
+        find = as_finder(run.runner())
         metrics: dict[str, Any] = {}
         per_record, pooled = [], []
-        conditions = held_out_conditions(data, job.data, settings.detection)
+        conditions = held_out_conditions(run.data, run.job.data, run.settings.detection)
         for condition, records in track(conditions, "set"):
             tallies = {(r.name, r.lead): tally(find, r, condition.start_s) for r in records}
             if not tallies:
@@ -95,12 +78,12 @@ class Detection(Task):
             pooled.append(condition.labels | scores)
             metrics[condition.name] = {"f1": scores["f1"]} if condition.noise else scores
             log.info("%s: F1 %.3f", condition.name, scores["f1"])
-            if condition.group == "mitdb" and isinstance(job.model, NeuralModel):
-                in_floats = as_finder(release.runner("detector", "float"))
+            if condition.group == "mitdb" and isinstance(run.job.model, NeuralModel):
+                in_floats = as_finder(run.runner("float"))
                 metrics["mitdb_float"] = pooled_scores(in_floats, records, condition.start_s)
 
-        write_table(out / "records.csv", pd.DataFrame(per_record))
-        write_table(out / "pooled.csv", pd.DataFrame(pooled))
+        write_table(run.out / "records.csv", pd.DataFrame(per_record))
+        write_table(run.out / "pooled.csv", pd.DataFrame(pooled))
         return metrics
 
     def runtime_scores(self, models: Models, lists: Data, start_s: float, data: Path) -> Scores:

@@ -10,7 +10,6 @@ import pandas as pd
 from beatforge.analysis.beats import texts_of
 from beatforge.analysis.labelling import rhythm_inputs
 from beatforge.analysis.models import Classifier, Models
-from beatforge.analysis.release import Release
 from beatforge.analysis.stream.tracker import LONGEST_WAIT_S, Beat, Tracker
 from beatforge.pipeline.config.data import Data, Lists
 from beatforge.pipeline.config.evaluation import Evaluation
@@ -19,7 +18,7 @@ from beatforge.pipeline.config.sets import Prepared
 from beatforge.pipeline.data.noisy import noisy_records
 from beatforge.pipeline.data.records import Record, load_records
 from beatforge.pipeline.progress import track
-from beatforge.pipeline.tasks import Scores, Task, Validation
+from beatforge.pipeline.tasks import EvaluationRun, Scores, Task, Validation
 from beatforge.pipeline.tasks.beat_classes import (
     BeatClasses,
     class_f1s,
@@ -89,42 +88,37 @@ class Rhythm(Task):
     def test_sets(self, job: Job, settings: Evaluation) -> list[Prepared]:
         return [stress_test(job.data, settings.detection)]
 
-    def evaluate(
-        self,
-        job: Job,
-        settings: Evaluation,
-        data: Path,
-        release: Release,
-        finder: Release,
-        out: Path,
-    ) -> dict[str, Any]:
-        models = replace(upstream_models(job.model), rhythm=release.runner("rhythm"))
+    def evaluate(self, run: EvaluationRun) -> dict[str, Any]:
+        models = replace(upstream_models(run.job.model), rhythm=run.runner())
 
         def analysed(database: str, split: str = "test") -> list[Analysed]:
-            records = held_out_records(data, job.data, database, split)
+            records = held_out_records(run.data, run.job.data, database, split)
             return [Analysed.of(models, each) for each in track(records, database)]
 
-        sets = {name: analysed(name) for name in ("mitdb", "svdb", *job.data.own)}
+        sets = {name: analysed(name) for name in ("mitdb", "svdb", *run.job.data.own)}
         mitdb, sets["mitdb_paced"] = sets["mitdb"], analysed("mitdb", "test_paced")
-        stress, records = stress_test(job.data, settings.detection), [each.record for each in mitdb]
+        stress, records = (
+            stress_test(run.job.data, run.settings.detection),
+            [each.record for each in mitdb],
+        )
         for kind, snr_db in track(
             [each for each in stress.levels if each[0] == "em"], "noise level"
         ):
-            noisy = noisy_records(data, stress, records, (kind, snr_db))
+            noisy = noisy_records(run.data, stress, records, (kind, snr_db))
             sets[f"stress_{kind}_{snr_db:g}dB"] = [Analysed.of(models, each) for each in noisy]
 
         marked = {n: [a for a in each if any(a.record.episodes.names)] for n, each in sets.items()}
         tallies = {name: {a.record.name: a.atrial() for a in each} for name, each in marked.items()}
         streamed = {each.name: _stream(models, each) for each in track(records, "streaming record")}
         tallies["mitdb_stream"] = {name: tally for name, (tally, _) in streamed.items()}
-        fibrillation = report_tallies(tallies, out)
+        fibrillation = report_tallies(tallies, run.out)
         if waits_s := [each for _, waits in streamed.values() for each in waits]:
             fibrillation["mitdb_stream"] |= {
                 f"{name}_wait_s": round(float(measure(waits_s)), 1)
                 for name, measure in (("median", np.median), ("longest", np.max))
             }
 
-        for name in settings.classification.also_without:
+        for name in run.settings.classification.also_without:
             sets[f"mitdb_without_{name}"] = [each for each in mitdb if each.record.name != name]
         classes = {name: _classes(each, AAMI, 0) for name, each in sets.items() if each}
         if all(len(each.signal) > BXB_START_S * each.fs for each in records):

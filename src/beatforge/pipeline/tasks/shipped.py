@@ -12,14 +12,14 @@ from beatforge.errors import InputError
 from beatforge.pipeline.config.data import Data
 from beatforge.pipeline.data.records import load_record
 from beatforge.pipeline.data.waves import load_leads
-from beatforge.pipeline.results.tables import write_table
+from beatforge.pipeline.results.tables import write_metrics, write_table
 from beatforge.pipeline.tasks.episodes import Analysed, without_waves
 from beatforge.scoring import classification, delineation, detection
 from beatforge.scoring.classification import AAMI
 
 
-def score_own_records(name: str, data: Data, folder: Path, out: Path) -> dict[str, Any]:
-    """Return the scores by role, and write the tables to `out`."""
+def score_shipped(name: str, data: Data, folder: Path, out: Path) -> None:
+    """Write the scores by role, and their tables, to `out`."""
     if not (names := data.records(name, "test")):
         raise InputError(f"data.own.{name}.test is empty; list the records to score")
     models = load_release().models()
@@ -40,4 +40,4 @@ def score_own_records(name: str, data: Data, folder: Path, out: Path) -> dict[st
     write_table(out / "records.csv", pd.DataFrame(rows))
     counts = classification.confusion(pd.concat(tables), list(AAMI.classes))
     write_table(out / "confusion.csv", counts.reset_index())
-    return scores
+    write_metrics(out, scores, data.simulated)

@@ -7,14 +7,12 @@ import numpy as np
 
 from beatforge.analysis.detection import as_finder
 from beatforge.analysis.models import Models
-from beatforge.analysis.release import Release
 from beatforge.errors import InputError
 from beatforge.pipeline.config.data import Data, Lists
-from beatforge.pipeline.config.evaluation import Evaluation
 from beatforge.pipeline.config.job import Job
 from beatforge.pipeline.data.records import Record, load_record, load_split
 from beatforge.pipeline.progress import track
-from beatforge.pipeline.tasks import Scores, Task, Validation
+from beatforge.pipeline.tasks import EvaluationRun, Scores, Task, Validation
 from beatforge.pipeline.tasks.conditions import held_out_records
 from beatforge.pipeline.tasks.episodes import (
     from_intervals,
@@ -45,25 +43,17 @@ class Timing(Task):
     def test_lists(self, job: Job) -> Lists:
         return dict.fromkeys((*WITHOUT_SIGNALS, "mitdb"), ("test",))
 
-    def evaluate(
-        self,
-        job: Job,
-        settings: Evaluation,
-        data: Path,
-        release: Release,
-        finder: Release,
-        out: Path,
-    ) -> dict[str, Any]:
+    def evaluate(self, run: EvaluationRun) -> dict[str, Any]:
         """Score the databases' own beats, and in mitdb the detector's."""
-        timing, find = release.runner("timing"), as_finder(finder.runner("detector"))
+        timing, find = run.runner(), as_finder(run.detector)
         sets: dict[str, dict[str, episodes.Tally]] = {}
         for database in (*WITHOUT_SIGNALS, "mitdb"):
             sets[database] = {}
-            for name in track(job.data.records(database, "test"), f"{database} record"):
-                record = load_record(data, database, name)
+            for name in track(run.job.data.records(database, "test"), f"{database} record"):
+                record = load_record(run.data, database, name)
                 beats = find(record.signal, record.fs) if record.leads else record.beats
                 sets[database][name] = from_intervals(timing, record, beats)
-        return report_tallies(sets, out)
+        return report_tallies(sets, run.out)
 
     def runtime_scores(self, models: Models, lists: Data, start_s: float, data: Path) -> Scores:
         marked = [(each, each.beats) for each in held_out_records(data, lists, "mitdb")]

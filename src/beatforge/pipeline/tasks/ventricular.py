@@ -4,16 +4,15 @@ from pathlib import Path
 from typing import Any
 
 from beatforge.analysis.models import Models
-from beatforge.analysis.release import Release
 from beatforge.analysis.stretches import NOISE
 from beatforge.pipeline.config.data import Data, Lists
 from beatforge.pipeline.config.evaluation import Evaluation
 from beatforge.pipeline.config.job import Job
-from beatforge.pipeline.config.sets import NoiseCut, NoisySet, Prepared
+from beatforge.pipeline.config.sets import NoisySet, Prepared
 from beatforge.pipeline.data.noisy import noisy_records
 from beatforge.pipeline.data.records import load_records, load_split
 from beatforge.pipeline.progress import track
-from beatforge.pipeline.tasks import Scores, Task, Validation
+from beatforge.pipeline.tasks import EvaluationRun, Scores, Task, Validation
 from beatforge.pipeline.tasks.conditions import held_out_records, stress_test
 from beatforge.pipeline.tasks.episodes import (
     Analysed,
@@ -35,14 +34,7 @@ class Ventricular(Task):
     def validation_sets(self, job: Job) -> list[NoisySet]:
         """Ordinary beats in noise, which is the likeliest cause of a false alarm."""
         records = {n: each for n, each in job.lists("validation").items() if n in ("mitdb", "svdb")}
-        noise = NoiseCut.of(job.data, "validation")
-        noisy = NoisySet(
-            title="stress_validation",
-            noise=noise,
-            records=records,
-            mixing="stress",
-            snr_db=(GATE_SNR_DB,),
-        )
+        noisy = NoisySet.of(job.data, "validation", "stress", records, snr_db=(GATE_SNR_DB,))
         return [noisy] if records else []
 
     def validation(self, job: Job, data: Path) -> Validation:
@@ -65,21 +57,15 @@ class Ventricular(Task):
     def test_sets(self, job: Job, settings: Evaluation) -> list[Prepared]:
         return [stress_test(job.data, settings.detection)]
 
-    def evaluate(
-        self,
-        job: Job,
-        settings: Evaluation,
-        data: Path,
-        release: Release,
-        finder: Release,
-        out: Path,
-    ) -> dict[str, Any]:
-        models = Models(finder.runner("detector"), ventricular=release.runner("ventricular"))
-        records = {name: load_records(data, {name: each}) for name, each in job.data.lists.items()}
-        stress = stress_test(job.data, settings.detection)
+    def evaluate(self, run: EvaluationRun) -> dict[str, Any]:
+        models = Models(run.detector, ventricular=run.runner())
+        records = {
+            name: load_records(run.data, {name: each}) for name, each in run.job.data.lists.items()
+        }
+        stress = stress_test(run.job.data, run.settings.detection)
         noisy = {
             f"stress_{kind}_{snr_db:g}dB": noisy_records(
-                data, stress, records["mitdb"], (kind, snr_db)
+                run.data, stress, records["mitdb"], (kind, snr_db)
             )
             for kind, snr_db in stress.levels
             if snr_db <= 0
@@ -92,7 +78,7 @@ class Ventricular(Task):
         tallies = {
             n: {a.record.name: a.ventricular() for a in each} for n, each in analysed.items()
         }
-        metrics = report_tallies(tallies, out)
+        metrics = report_tallies(tallies, run.out)
         if both:
             as_noise = episodes.pool(each.ventricular(NOISE) for each in both).scores["se"]
             pooled = episodes.pool(each.ventricular() for each in both).scores

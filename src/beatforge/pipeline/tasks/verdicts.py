@@ -8,15 +8,13 @@ import pandas as pd
 
 from beatforge.analysis.chain import Analysis, analyze_lead
 from beatforge.analysis.models import Models
-from beatforge.analysis.release import Release
 from beatforge.errors import InputError
 from beatforge.pipeline.config.data import Data, Lists
-from beatforge.pipeline.config.evaluation import Evaluation
 from beatforge.pipeline.config.job import Job
 from beatforge.pipeline.data.records import Record, load_records
 from beatforge.pipeline.progress import track
 from beatforge.pipeline.results.tables import write_table
-from beatforge.pipeline.tasks import Scores, Task, Validation
+from beatforge.pipeline.tasks import EvaluationRun, Scores, Task, Validation
 from beatforge.pipeline.tasks.conditions import held_out_records
 from beatforge.pipeline.tasks.episodes import without_waves
 from beatforge.pipeline.training.upstream import upstream_models
@@ -34,20 +32,12 @@ class Verdicts(Task):
     def test_lists(self, job: Job) -> Lists:
         return {"challenge-2017": ("test",)}
 
-    def evaluate(
-        self,
-        job: Job,
-        settings: Evaluation,
-        data: Path,
-        release: Release,
-        finder: Release,
-        out: Path,
-    ) -> dict[str, Any]:
-        if not (records := load_records(data, job.data.lists)):
-            raise InputError(f"{job.name}: data.splits.challenge-2017.test is empty")
-        models = replace(upstream_models(job.model), strip=release.runner("strip"))
+    def evaluate(self, run: EvaluationRun) -> dict[str, Any]:
+        if not (records := load_records(run.data, run.job.data.lists)):
+            raise InputError(f"{run.job.name}: data.splits.challenge-2017.test is empty")
+        models = replace(upstream_models(run.job.model), strip=run.runner())
         counts = _confusion(records, found := _analyse(models, records))
-        write_table(out / "confusion.csv", counts.reset_index())
+        write_table(run.out / "confusion.csv", counts.reset_index())
         scores = strips.summarise(counts)
         pairs = list(zip(records, found, strict=True))
         if noisy := [(r, a) for r, a in pairs if r.verdict == "noisy"]:

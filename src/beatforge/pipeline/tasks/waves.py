@@ -12,16 +12,15 @@ import pandas as pd
 from beatforge.analysis.chain import as_marker
 from beatforge.analysis.delineation import Delineator, find_waves
 from beatforge.analysis.models import Models
-from beatforge.analysis.release import Release
 from beatforge.pipeline.config.data import Data, Lists
 from beatforge.pipeline.config.evaluation import DetectionEvaluation, Evaluation
 from beatforge.pipeline.config.job import Job
-from beatforge.pipeline.config.sets import NoiseCut, NoisySet
+from beatforge.pipeline.config.sets import NoisySet
 from beatforge.pipeline.data.noisy import clean_leads, noisy_leads
 from beatforge.pipeline.data.waves import AnnotatedLead, load_leads
 from beatforge.pipeline.progress import track
 from beatforge.pipeline.results.tables import write_table
-from beatforge.pipeline.tasks import Scores, Task, Validation
+from beatforge.pipeline.tasks import EvaluationRun, Scores, Task, Validation
 from beatforge.pipeline.tasks.conditions import Condition
 from beatforge.pipeline.tasks.cycles import CycleLabels
 from beatforge.pipeline.training.upstream import scoring_models
@@ -45,16 +44,7 @@ class Waves(Task):
         own = set(job.data.own) & set(job.model.databases)
         database = min(own or job.model.databases)  # else ludb, if the model has it
         records = {database: job.lists("validation")[database]}
-        noise = NoiseCut.of(job.data, "validation")
-        return [
-            NoisySet(
-                title="waves_validation",
-                noise=noise,
-                records=records,
-                mixing="waves",
-                snr_db=(GATE_SNR_DB,),
-            )
-        ]
+        return [NoisySet.of(job.data, "validation", "waves", records, snr_db=(GATE_SNR_DB,))]
 
     def validation(self, job: Job, data: Path) -> Validation:
         (noisy,) = self.validation_sets(job)
@@ -68,25 +58,16 @@ class Waves(Task):
     def test_sets(self, job: Job, settings: Evaluation) -> list[NoisySet]:
         return noisy_lead_ii(job.data, settings.detection)
 
-    def evaluate(
-        self,
-        job: Job,
-        settings: Evaluation,
-        data: Path,
-        release: Release,
-        finder: Release,
-        out: Path,
-    ) -> dict[str, Any]:
+    def evaluate(self, run: EvaluationRun) -> dict[str, Any]:
         from beatforge.pipeline.results.figures import plot_strips
 
-        models = scoring_models(job.model, finder.runner("detector"))
+        models = scoring_models(run.job.model, run.detector)
         mark, in_floats = (
-            as_marker(replace(models, delineator=release.runner("delineator", build)))
-            for build in ("int8", "float")
+            as_marker(replace(models, delineator=run.runner(build))) for build in ("int8", "float")
         )
         metrics: dict[str, Any] = {}
         pooled, per_record, strips = [], [], []
-        conditions = held_out_leads(data, job.data, settings.detection)
+        conditions = held_out_leads(run.data, run.job.data, run.settings.detection)
         for condition, leads in track(conditions, "set"):
             if not leads:
                 continue
@@ -107,9 +88,9 @@ class Waves(Task):
                     per_record.append(names | _record_row(pool([one])))
             if condition.group != ALL_LEADS:
                 strips += _strips_to_show(found, each)
-        write_table(out / "pooled.csv", pd.DataFrame(pooled))
-        write_table(out / "records.csv", pd.DataFrame(per_record), decimals=1)
-        plot_strips(out / "strips.png", strips, job)
+        write_table(run.out / "pooled.csv", pd.DataFrame(pooled))
+        write_table(run.out / "records.csv", pd.DataFrame(per_record), decimals=1)
+        plot_strips(run.out / "strips.png", strips, run.job)
         return metrics
 
     def runtime_scores(self, models: Models, lists: Data, start_s: float, data: Path) -> Scores:
@@ -123,16 +104,9 @@ class Waves(Task):
 
 
 def noisy_lead_ii(data: Data, settings: DetectionEvaluation) -> list[NoisySet]:
-    noisy = NoisySet(
-        title="waves_test",
-        noise=NoiseCut.of(data, "test"),
-        records={"ludb": data.records("ludb", "test")},
-        mixing="waves",
-        lead="ii",
-        kinds=settings.noise_kinds,
-        snr_db=settings.snr_db,
-    )
-    return [noisy] if noisy.records["ludb"] else []
+    records = {"ludb": data.records("ludb", "test")}
+    noisy = NoisySet.of(data, "test", "waves", records, lead="ii", **settings.levels)
+    return [noisy] if records["ludb"] else []
 
 
 def _f1(delineator: Delineator, leads: list[AnnotatedLead]) -> float:

@@ -1,26 +1,40 @@
-"""Simulated WFDB records, laid out as PhysioNet lays out the real ones."""
+"""Simulated records and strips, laid out as PhysioNet lays out the real ones."""
 
 import hashlib
+import io
 import zlib
+from collections.abc import Collection
 from pathlib import Path
+from zipfile import ZipFile, ZipInfo
 
 import numpy as np
 import wfdb
 from numpy.random import Generator
+from scipy.io import savemat
 
 from beatforge.dsp.filters import band_pass
 from beatforge.pipeline.config.catalogue import (
     DATABASES,
     NOISE_RECORDS,
+    STRIP_GROUPS,
     TWELVE_LEADS,
     Database,
     stress_snr_db,
 )
 from beatforge.pipeline.data import noise
+from beatforge.pipeline.data.augmentation import handling
 from beatforge.pipeline.data.receipts import CHECKSUMS
-from beatforge.pipeline.data.simulator.handheld import write_strips
-from beatforge.pipeline.data.simulator.heart import Ecg, simulate, with_ventricular_fibrillation
-from beatforge.pipeline.data.simulator.rhythm import SINUS, Beat, draw_beats
+from beatforge.pipeline.data.simulator.heart import (
+    BIGEMINY,
+    FIBRILLATION,
+    SINUS,
+    Beat,
+    Ecg,
+    draw_beats,
+    simulate,
+    with_ventricular_fibrillation,
+)
+from beatforge.pipeline.data.strips import ARCHIVE, COUNTS_PER_MV, REFERENCE, STRIP_FS, member_of
 
 Mark = tuple[float, str, str]  # its time, symbol and note
 
@@ -42,6 +56,8 @@ USUAL_BEATS = {  # as in the real records of these names
     **dict.fromkeys(("109", "111", "207", "214"), "L"),
     **dict.fromkeys(("118", "124", "212", "231", "232"), "R"),
 }
+PER_GROUP, STRIP_S = 12, 20
+RHYTHM_OF_CODE = {"N": SINUS, "A": FIBRILLATION, "O": BIGEMINY, "~": SINUS}
 
 
 def write_mirror(database_name: str, records: tuple[str, ...], minutes: float, root: Path) -> None:
@@ -145,3 +161,23 @@ def _wave_marks(ecg: Ecg) -> list[Mark]:
         peak = "N" if wave.kind == "qrs" else wave.kind
         marks += [(wave.onset_s, "(", ""), (wave.peak_s, peak, ""), (wave.end_s, ")", "")]
     return marks
+
+
+def write_strips(folder: Path, groups: Collection[str]) -> None:
+    rows, codes = [], list(RHYTHM_OF_CODE)
+    with ZipFile(folder / ARCHIVE, "w") as archive:
+        for number in range(1, STRIP_GROUPS * PER_GROUP + 1):
+            if str(number % STRIP_GROUPS) in groups:
+                name, code = f"A{number:05}", codes[number % len(codes)]
+                archive.writestr(ZipInfo(member_of(name)), _strip(number, code))
+                rows.append(f"{name},{code}\n")
+    (folder / REFERENCE).write_text("".join(rows))
+
+
+def _strip(seed: int, code: str) -> bytes:
+    rng, file = np.random.default_rng(seed), io.BytesIO()
+    signals = simulate(STRIP_S, STRIP_FS, rng, only=RHYTHM_OF_CODE[code]).signals
+    for _ in range(20 if code == "~" else 0):
+        signals += handling(signals.shape[1], STRIP_FS, rng)
+    savemat(file, {"val": np.rint(signals.clip(-30, 30) * COUNTS_PER_MV).astype("i2")}, format="4")
+    return file.getvalue()

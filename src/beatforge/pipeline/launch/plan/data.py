@@ -60,7 +60,6 @@ def preparations(graph: Graph, sets: Iterable[Prepared]) -> list[RuleJob]:
                 each.rule,
                 each.folder(DATA).name,
                 outputs=(each.folder(DATA),),
-                step=f"steps.{each.rule}.{each.rule}",
                 arguments=(each, DATA),
                 inputs={"sets": preparations(graph, each.needs)},
                 kind=Kind.SCRATCH,

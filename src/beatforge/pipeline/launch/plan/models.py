@@ -17,15 +17,15 @@ from beatforge.pipeline.launch.plan.data import preparations, preparing_code
 from beatforge.pipeline.launch.plan.graph import Graph
 from beatforge.pipeline.launch.released import study_name, training_name
 from beatforge.pipeline.launch.rule_job import DATA, RESULTS, STUDIES, WORK, Kind, RuleJob
-from beatforge.pipeline.steps.evaluate import evaluation_lists, evaluation_sets
-from beatforge.pipeline.steps.export import export_sets
+from beatforge.pipeline.steps.evaluate_model import evaluation_lists, evaluation_sets
+from beatforge.pipeline.steps.export_model import export_sets
 from beatforge.pipeline.steps.search_trial import run_sets, runs_of
 from beatforge.pipeline.systems import has_part, network_module, outside_files, part_name
 from beatforge.pipeline.tasks import task_files, task_name
 from beatforge.runners import runner_module
 
 UNREAD_MINUTES = (20.0, 30.0)  # in place of the test noise, on which no learning may depend
-PRICING = "beatforge.pipeline.export.firmware.designs.priced"
+PRICING = "beatforge.pipeline.export.firmware.costs.priced"
 
 Planner = Callable[[Graph, str], RuleJob]
 
@@ -52,7 +52,6 @@ def training(graph: Graph, name: str) -> RuleJob:
         "train_model",
         name,
         outputs=(out,),
-        step="steps.train.train",
         arguments=(job, training_sets(job), DATA, WORK / "training", out, checkpoints),
         byproducts=(checkpoints, out / "live"),
         unread=job.model.untrained,
@@ -70,7 +69,6 @@ def export(graph: Graph, name: str) -> RuleJob:
         "export_model",
         name,
         outputs=(out,),
-        step="steps.export.export",
         arguments=(job, export_sets(job), DATA, model_folder(name, "training"), out),
         inputs={"training": [training(graph, name)]},
         code=scoring_code([job.model]),
@@ -94,7 +92,6 @@ def evaluation(graph: Graph, name: str) -> RuleJob:
         "evaluate_model",
         name,
         outputs=(out,),
-        step="steps.evaluate.evaluate",
         arguments=(job, settings, sets, DATA, *(each.outputs[0] for each in exports), out),
         inputs={
             "exports": list(dict.fromkeys(exports)),
@@ -136,7 +133,6 @@ def study(graph: Graph, name: str) -> RuleJob:
             "search_trial",
             f"{name} {index}",
             outputs=(work / f"trial-{index}.done",),
-            step="steps.search_trial.search_trial",
             arguments=(job, own, sets, DATA, work, shared, index),
             inputs={"budget": budget, "trials": [trials[each] for each in latest]},
             kind=Kind.SCRATCH,
@@ -155,7 +151,6 @@ def study(graph: Graph, name: str) -> RuleJob:
         rule="search_study",
         subject=name,
         outputs=(out / WINNER, *(out / f"{each}.csv" for each in tables)),
-        step="steps.search_study.search_study",
         arguments=(job, settings, sets, DATA, work, shared, out, journal),
         inputs={**trials[0].inputs, "trials": trials},
         kind=Kind.RESULT,
@@ -171,7 +166,6 @@ def add_study_plots(graph: Graph, name: str) -> RuleJob:
         "plot_study",
         name,
         outputs=tuple(out / f"{each}.png" for each in plots),
-        step="steps.plot_study.plot_study",
         arguments=(settings, graph.params.data.simulated, out),
         inputs={"study": [study(graph, name)]},
     )
@@ -192,7 +186,6 @@ def _budget(graph: Graph, name: str) -> tuple[SharedBudget | None, list[RuleJob]
         "price_designs",
         release,
         outputs=(out := WORK / "designs" / f"{release}.json",),
-        step="steps.price_designs.price_designs",
         arguments=(*jobs, grids, release, small.budget, out),
         kind=Kind.SCRATCH,
         code=_system_code(variants),
@@ -261,9 +254,8 @@ def _system_code(variants: list[Job]) -> tuple[str, ...]:
     names = []
     for model in (each.model for each in variants):
         names += [part_name(model.recipe, each) for each in ("settings", "recipe")]
-        if isinstance(model, NeuralModel):
-            names.append(part_name(model.recipe, "examples"))
-            names += [] if model.network.is_users else [network_module(model)]
+        if isinstance(model, NeuralModel) and not model.network.is_users:
+            names.append(network_module(model))
     return tuple(dict.fromkeys(names))
 
 

@@ -4,9 +4,11 @@ from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from beatforge.analysis.release import MANIFEST, SHIPPED
 from beatforge.analysis.stream.tracker import LIVE_ROLES
+from beatforge.pipeline.config.budgets import EdgeBuild
 from beatforge.pipeline.config.catalogue import CATALOGUE
 from beatforge.pipeline.config.places import FIRMWARE, LICENCE_FILE, PACKAGE
 from beatforge.pipeline.launch.plan.graph import Graph
@@ -15,7 +17,7 @@ from beatforge.pipeline.launch.rule_job import DATA, RESULTS, RuleJob, files_in
 from beatforge.pipeline.tasks import task_files, task_name, task_of
 from beatforge.runners import SYSTEMS, runner_module
 
-BENCHMARKS = Path("benchmarks/results")
+BENCHMARKS, BUILDS = Path("benchmarks/results"), RESULTS / "builds"
 TEMPLATES = PACKAGE / "pipeline" / "results" / "templates"
 SHARED_TEMPLATES = [TEMPLATES / f"{name}.md" for name in ("boards", "cards", "micro")]
 
@@ -32,7 +34,7 @@ def add_comparisons(graph: Graph) -> None:
             "compare",
             name,
             outputs=(out,),
-            step="steps.compare.compare",
+            step="steps.evaluate_model.compare",
             arguments=(task_name(first), _folders(evaluations), simulated, out),
             inputs={"evaluations": evaluations},
             code=scoring_code([first]),
@@ -48,7 +50,7 @@ def add_own_scores(graph: Graph) -> None:
             "score_shipped",
             name,
             outputs=(out,),
-            step="steps.score_shipped.score_shipped",
+            step="tasks.shipped.score_shipped",
             arguments=(name, data, DATA, out),
             reads=(data.lists,),
             code=tuple(map(runner_module, SYSTEMS)),
@@ -58,60 +60,54 @@ def add_own_scores(graph: Graph) -> None:
 
 
 def add_release(graph: Graph) -> None:
-    params, roles = graph.params, graph.params.release.roles
+    params, roles, settings = graph.params, graph.params.release.roles, graph.params.evaluation
     tested = ["mitdb", "svdb", "ludb", "cudb", "challenge-2017"]
-    litert = _build(graph, "litert", roles.values(), tested, params.evaluation.detection.start_s)
-
+    shipped = _edge_build(graph, roles, roles.values(), tested)
     live = [name for role, name in roles.items() if role in LIVE_ROLES]
     # The C library takes its QVAT's threshold from the first model that has fitted one.
     live += [name for name, model in params.models.items() if model.recipe == "qvat"][:1]
-    emulated_s = params.evaluation.firmware.emulated_s
-    firmware = _build(graph, "firmware", dict.fromkeys(live), ["mitdb", "cudb"], emulated_s)
-    firmware = replace(firmware, files=_c_sources(), byproducts=(firmware.outputs[0] / "c",))
-
-    builds = [graph.add(litert), graph.add(firmware)]
-    _add_assembly(graph, None, builds, [each.outputs[0] for each in builds])
-
-
-def _build(
-    graph: Graph, name: str, models: Iterable[str], tested: list[str], seconds: float
-) -> RuleJob:
-    data, out = graph.params.data.only(dict.fromkeys(tested, ("test",))), RESULTS / name
-    exports = graph.of("export_model", models)
-    folders, entries = _folders(exports), [graph.params.models[each.subject] for each in exports]
-    return RuleJob(
-        f"build_{name}",
-        "",
-        outputs=(out,),
-        step=f"steps.{name}.build_{name}",
-        arguments=(graph.params.release.roles, data, seconds, list(folders.values()), DATA, out),
-        inputs={"exports": exports},
-        reads=(data.lists,),
-        code=scoring_code(entries),
-        files=tuple(path for each in entries for path in task_files(each)),
-    )
+    streamed = _edge_build(graph, roles, dict.fromkeys(live), ["mitdb", "cudb"])
+    litert = _building(graph, "litert", RESULTS / "litert", shipped, settings.detection.start_s)
+    out = RESULTS / "firmware"
+    firmware = _building(graph, "firmware", out, streamed, settings.firmware.emulated_s)
+    _add_assembly(graph, None, [graph.add(litert), _add_with_c(graph, firmware, out)], RESULTS)
 
 
 def add_small_release(graph: Graph, name: str) -> None:
-    small, settings, out = graph.params.releases[name], graph.params.evaluation, RESULTS / "builds"
-    like = _build(graph, "small", small.roles.values(), ["mitdb", "svdb"], 0)
-    _, data, _, exports, *_ = like.arguments
+    small, settings, out = graph.params.releases[name], graph.params.evaluation, BUILDS / name
+    build = _edge_build(graph, small.roles, small.roles.values(), ["mitdb", "svdb"])
     seconds = settings.detection.start_s, settings.firmware.emulated_s
-    builds = replace(
-        like,
-        subject=name,
-        outputs=(out := out / name,),
-        step="steps.build_small.build_small",
-        arguments=(small, data, *seconds, exports, DATA, out),
-        byproducts=(out / "firmware" / "c",),
-        files=(*like.files, *_c_sources()),
+    job = replace(_building(graph, "small", out, build, small.budget, *seconds), subject=name)
+    _add_assembly(graph, name, [_add_with_c(graph, job, out / "firmware")], out)
+
+
+def _edge_build(
+    graph: Graph, roles: dict[str, str], models: Iterable[str], tested: list[str]
+) -> EdgeBuild:
+    data = graph.params.data.only(dict.fromkeys(tested, ("test",)))
+    return EdgeBuild(roles, data, _folders(graph.of("export_model", models)), DATA)
+
+
+def _building(graph: Graph, kind: str, out: Path, build: EdgeBuild, *settings: Any) -> RuleJob:
+    models = [graph.params.models[name] for name in build.exports]
+    return RuleJob(
+        f"build_{kind}",
+        "",
+        outputs=(out,),
+        step=f"steps.edge.build_{kind}",
+        arguments=(build, *settings, out),
+        inputs={"exports": graph.of("export_model", build.exports)},
+        reads=(build.lists.lists,),
+        code=scoring_code(models),
+        files=tuple(path for each in models for path in task_files(each)),
     )
-    _add_assembly(graph, name, [graph.add(builds)], [out / "litert", out / "firmware"])
 
 
-def _add_assembly(
-    graph: Graph, small: str | None, builds: list[RuleJob], folders: list[Path]
-) -> None:
+def _add_with_c(graph: Graph, job: RuleJob, folder: Path) -> RuleJob:
+    return graph.add(replace(job, byproducts=(folder / "c",), files=(*job.files, *_c_sources())))
+
+
+def _add_assembly(graph: Graph, small: str | None, builds: list[RuleJob], built: Path) -> None:
     params, out = graph.params, RESULTS / (f"release-{small}" if small else "release")
     in_roles = list((params.releases[small] if small else params.release).roles.values())
     inputs = {
@@ -119,15 +115,14 @@ def _add_assembly(
         "evaluations": graph.of("evaluate_model", in_roles if small else params.released),
         "trainings": graph.of("train_model", in_roles),
     }
-    exports, evaluations, trainings = map(_folders, inputs.values())
     contracts = sorted(PACKAGE.glob("pipeline/systems/*/contract.md"))
     documents = (LICENCE_FILE, CATALOGUE, *files_in(TEMPLATES / "release"), *SHARED_TEMPLATES)
     job = RuleJob(
         "release_small" if small else "release",
         small or "",
         outputs=(out,),
-        step="steps.release.assemble",
-        arguments=(params, small, list(exports.values()), evaluations, trainings, *folders, out),
+        step="steps.release.release",
+        arguments=(params, small, *map(_folders, inputs.values()), built, out),
         inputs=inputs | {"builds": builds},
         code=tuple(map(runner_module, SYSTEMS)),  # the contract quotes their constants
         files=(*documents, *contracts, *_c_sources()),
@@ -144,7 +139,6 @@ def add_pages(graph: Graph) -> None:
         "report",
         "",
         outputs=pages,
-        step="steps.report.report",
         arguments=(params, RESULTS, benchmarks, *pages),
         inputs={
             "models": models,

@@ -1,18 +1,39 @@
-"""The stacked convolutions and BiLSTM of Nurmaini et al. (2021).
-
-The network, its loss, and its entry in a release.
-"""
+"""The stacked convolutions and BiLSTM of Nurmaini et al. (2021)."""
 
 from itertools import pairwise
+from pathlib import Path
 from typing import Any
 
+import numpy as np
 from pydantic import PositiveInt, validate_call
 from torch import Tensor, nn
 from torch.nn import functional
 
+from beatforge.pipeline.config.job import Job
+from beatforge.pipeline.data.cycles import load_cycles
 from beatforge.pipeline.systems.cycles.settings import Settings
+from beatforge.pipeline.training import examples
 from beatforge.pipeline.training.learner import Batch, Objective, Step
 from beatforge.runners import cycles as runner
+
+
+class Examples(examples.Examples):
+    """One cycle, with the class of each sample."""
+
+    fs = runner.FS
+    model: Settings
+
+    def __init__(self, data: Path, job: Job, split: str) -> None:
+        super().__init__(data, job, split)
+        records = load_cycles(data, job, split)
+        self.inputs = np.concatenate(
+            [runner.cut_cycles(r.signal, r.bounds, **self.model.preparation) for r in records]
+        )
+        self.targets = np.concatenate([record.targets(self.model) for record in records])
+
+    def draw(self, rng: np.random.Generator) -> examples.Example:
+        index = rng.integers(len(self.inputs))
+        return {"input": self.inputs[index], "target": self.targets[index]}
 
 
 class Network(nn.Module):

@@ -1,21 +1,55 @@
-"""The stacked autoencoder and BiLSTM of Insani and Wibowo (2024).
-
-The network, its loss, and its entry in a release.
-"""
+"""The stacked autoencoder and BiLSTM of Insani and Wibowo (2024)."""
 
 from typing import Annotated, Any
 
+import numpy as np
 import torch
 from pydantic import Field, PositiveInt, validate_call
 from torch import Tensor, nn
 from torch.nn import functional
 
+from beatforge.pipeline.data.noise import signal_power
+from beatforge.pipeline.data.records import Record
+from beatforge.pipeline.systems.denoising.pairs import (
+    at_denoising_rate,
+    marked_samples,
+    prepare_pair,
+)
 from beatforge.pipeline.systems.denoising.settings import Settings
+from beatforge.pipeline.training import examples
 from beatforge.pipeline.training.learner import Batch, Objective, Step
 from beatforge.runners import denoising as runner
 
+CONTEXT_S = 4  # each side of the window, so that it is scaled as it would be in a whole record
 KERNEL = 9
 BEAT_LOGIT = -3.6  # one sample in 38 is marked; starting there keeps deep settings from collapsing
+
+
+class Examples(examples.RecordExamples):
+    """Noisy windows, with the clean signal and its R peaks."""
+
+    fs = runner.FS
+
+    def as_source(self, record: Record) -> Record:
+        return at_denoising_rate(record)
+
+    def draw(self, rng: np.random.Generator) -> examples.Example:
+        source = self.any_source(rng)
+        length_s = runner.WINDOW / source.fs + 2 * CONTEXT_S
+        start_s = rng.uniform(0, max(len(source.signal) / source.fs - length_s, 0))
+        clean = source.excerpt(start_s, start_s + length_s)
+        noisy = clean.signal
+        if len(clean.beats) and rng.random() < self.model.noise.share:
+            power = signal_power(clean.signal, clean.fs, clean.beats)
+            noisy = noisy + self.bank.draw(self.model.noise, power, len(noisy), rng)
+        prepared, target = prepare_pair(noisy, clean.signal)
+        middle = np.arange(runner.WINDOW) + (len(noisy) - runner.WINDOW) // 2
+        return {
+            "input": prepared[middle],
+            "clean": target[middle],
+            "marked": marked_samples(clean)[middle],
+            "scored": clean.is_scored(middle),
+        }
 
 
 def autoencoder(outer: int, inner: int) -> nn.Module:

@@ -1,23 +1,29 @@
-"""The 1-D CNN of Desiani et al., convolving along time.
-
-The network, its loss, and its entry in a release.
-"""
+"""The 1-D CNN of Desiani et al., convolving along time."""
 
 from itertools import pairwise
 from typing import Annotated, Any
 
+import numpy as np
 import torch
 from pydantic import Field, validate_call
 from torch import Tensor, nn
 
+from beatforge.dsp.windows import around
 from beatforge.pipeline.systems.segment.settings import Settings
 from beatforge.pipeline.training import classifying
-from beatforge.pipeline.training.single_beats import SCALING
+from beatforge.pipeline.training.classifying import MIDDLE, SCALING, SingleBeatExamples
 from beatforge.runners.segment import OFFSETS
 
 FILTERS = (1, 16, 32, 64)
 
 objective = classifying.objective
+
+
+class Examples(SingleBeatExamples):
+    """The samples around one beat, with its class."""
+
+    def as_input(self, second: np.ndarray) -> np.ndarray:
+        return around(second, MIDDLE, OFFSETS)[0]
 
 
 class Network(nn.Module):

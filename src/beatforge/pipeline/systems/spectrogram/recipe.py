@@ -1,18 +1,16 @@
-"""The 24-layer network of Kurniawan et al. (2023), Table 2.
-
-The network, its loss, and its entry in a release.
-"""
+"""The 24-layer network of Kurniawan et al. (2023), Table 2."""
 
 from itertools import pairwise
 from typing import Any
 
+import numpy as np
 import torch
 from pydantic import PositiveInt, validate_call
 from torch import Tensor, nn
 
 from beatforge.pipeline.systems.spectrogram.settings import Settings
 from beatforge.pipeline.training import classifying
-from beatforge.pipeline.training.single_beats import SCALING
+from beatforge.pipeline.training.classifying import MIDDLE, SCALING, SingleBeatExamples
 from beatforge.runners import spectrogram as runner
 
 BLOCKS = ((32,), (32, 32), (32, 32), (64, 64))  # filters of the 3 x 3 convolutions between pools
@@ -20,6 +18,15 @@ DENSE = (512, 256, 128, 64, 32, 16, 8)
 LEAST_UNPADDED, LEAST = 148, 32  # pixels
 
 objective = classifying.objective
+
+
+class Examples(SingleBeatExamples):
+    """An image of one beat, with its class."""
+
+    model: Settings
+
+    def as_input(self, second: np.ndarray) -> np.ndarray:
+        return runner.images(second, MIDDLE, self.model.image)[0]
 
 
 class Network(nn.Module):

@@ -17,7 +17,7 @@ from beatforge.pipeline.systems import part
 from beatforge.pipeline.training.attempt import CURVES, WEIGHTS, WEIGHTS_FORMAT, Attempt
 
 
-def train(
+def train_model(
     job: Job,
     sets: list[Prepared],
     data: Path,

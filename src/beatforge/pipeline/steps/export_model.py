@@ -20,7 +20,7 @@ from beatforge.pipeline.training.attempt import CURVES, WEIGHTS
 log = logging.getLogger(__name__)
 
 
-def export(job: Job, sets: list[Prepared], data: Path, training: Path, out: Path) -> None:
+def export_model(job: Job, sets: list[Prepared], data: Path, training: Path, out: Path) -> None:
     with data_with(export_sets(job), sets, data) as folder:
         _export(job, folder, training, out)
 
@@ -69,7 +69,7 @@ def _export_network(
     torch.set_num_threads(1)
     network = build_network(model).eval()
     network.load_state_dict(load_file(training / WEIGHTS))
-    examples = part(model.recipe, "examples").Examples(data, job, "train")
+    examples = part(model.recipe, "recipe").Examples(data, job, "train")
     builds = onnx_builds(network, model, calibration_inputs(examples))
     entry = part(model.recipe, "recipe").describe(model)
     entry["parameters"] = sum(weights.numel() for weights in network.parameters())
