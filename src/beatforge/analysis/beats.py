@@ -20,12 +20,10 @@ class Beats(NamedTuple):
     points: np.ndarray  # a row of POINTS for each
     stretches: list[Stretch]  # with no usable beat
 
-    def after(self, first: int) -> Self:
+    def after(self, first: int) -> "Beats":
         """The same beats, with their samples counted on from `first`."""
         stretches = [each.after(first) for each in self.stretches]
-        return self._replace(
-            samples=self.samples + first, points=self.points + first, stretches=stretches
-        )
+        return Beats(self.samples + first, self.labels, self.points + first, stretches)
 
     def within(self, start: int, end: int) -> "Beats":
         rows = slice(*np.searchsorted(self.samples, [start, end]))

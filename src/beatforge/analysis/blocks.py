@@ -37,7 +37,5 @@ def own_spans(blocks: list[slice], beats: Sequence[np.ndarray]) -> list[tuple[in
 
 
 def joined_beats(blocks: list[slice], beats: Sequence[np.ndarray]) -> np.ndarray:
-    spans = own_spans(blocks, beats)
-    return np.concatenate(
-        [own[slice(*np.searchsorted(own, span))] for own, span in zip(beats, spans, strict=True)]
-    )
+    pairs = zip(beats, own_spans(blocks, beats), strict=True)
+    return np.concatenate([own[slice(*np.searchsorted(own, span))] for own, span in pairs])

@@ -7,21 +7,12 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from beatforge.analysis import labelling
 from beatforge.analysis.beats import Beats, as_table
 from beatforge.analysis.blocks import cut_blocks, own_spans
 from beatforge.analysis.delineation import in_order, mark_waves
 from beatforge.analysis.detection import Detections, detect_leads, leading, where_alive
-from beatforge.analysis.labelling import (
-    SHORTEST_S,
-    Inference,
-    Labels,
-    decide,
-    fuse,
-    infer,
-    quality_limits,
-    strip_verdict,
-    sustained_rhythms,
-)
+from beatforge.analysis.labelling import Inference, Labels
 from beatforge.analysis.models import Models
 from beatforge.analysis.release import Release
 from beatforge.analysis.signals import Leads, Signal, as_intervals, as_signal
@@ -68,9 +59,11 @@ def analyze_block(
 
     begin(STEPS[1])
     alive = [where_alive(lead, found.samples) if leads[1:] else found.samples for lead in leads]
-    inferred = [infer(models, lead, own) for lead, own in zip(leads, alive, strict=True)]
+    inferred = [labelling.infer(models, lead, own) for lead, own in zip(leads, alive, strict=True)]
     samples, weights = _lead_weights(found, inferred)
-    labels, poor = _label(models, fuse(inferred, samples, weights), len(samples), length / fs)
+    labels, poor = _label(
+        models, labelling.fuse(inferred, samples, weights), len(samples), length / fs
+    )
     noise = np.r_[0, (samples[1:] + samples[:-1]) // 2, length][runs(poor, NOISY_BEATS)]
     stretches = _unusable(inferred, found.main, noise)
     usable = outside(stretches, samples, fs)
@@ -81,13 +74,12 @@ def analyze_block(
     if models.delineator:
         for index in np.unique(chosen):
             held, gaps = weights[index] > 0, with_more(inferred[index].stretches, noise, NOISE)
-            own = mark_waves(
-                models.delineator, leads[index], samples[held], labels.label[held], gaps
-            )
+            lead, marked = leads[index], labels.label[held]
+            own = mark_waves(models.delineator, lead, samples[held], marked, gaps)
             points[chosen == index] = own[chosen[held] == index]
     points[~has_p_waves(labels.rhythm), P] = np.nan
 
-    verdict = strip_verdict(models, leads[found.main], inferred[found.main])
+    verdict = labelling.strip_verdict(models, leads[found.main], inferred[found.main])
     if verdict and any(each.reason == VF.kind for each in stretches):
         verdict = "other"  # the strip model knows only beats
     return Analysis(Beats(samples, labels, in_order(points), stretches), verdict, found)
@@ -112,18 +104,18 @@ def _label(
     if not predictions or not models.classifier:
         return Labels.blank(count), none
     if not models.rhythm:
-        return decide(predictions, unknown, names=models.classifier.classes), none
-    trusted, usable = quality_limits(models.rhythm, predictions, duration_s)
-    labels = decide(predictions, sustained_rhythms(models.rhythm, predictions), trusted)
-    labels = labels._replace(rhythm=unknown) if duration_s < SHORTEST_S else labels
+        return labelling.decide(predictions, unknown, names=models.classifier.classes), none
+    trusted, usable = labelling.quality_limits(models.rhythm, predictions, duration_s)
+    labels = labelling.decide(
+        predictions, labelling.sustained_rhythms(models.rhythm, predictions), trusted
+    )
+    labels = labels._replace(rhythm=unknown) if duration_s < labelling.SHORTEST_S else labels
     return labels, labels.quality < usable
 
 
 def _unusable(inferred: list[Inference], main: int, noise: np.ndarray) -> list[Stretch]:
     """The stretches that all leads share, and `noise`, which is VF where any lead shows that."""
-    stretches = reduce(
-        intersection, (each.stretches for each in inferred), inferred[main].stretches
-    )
+    stretches = reduce(intersection, (own.stretches for own in inferred), inferred[main].stretches)
     for lead in inferred:
         shared = intersection(with_more([], noise, NOISE), lead.stretches)
         spans = np.array([each[:2] for each in shared if each.reason == VF.kind])
@@ -201,9 +193,11 @@ def tabulate_intervals(
     starts = np.flatnonzero(lost).tolist()
     if timing:
         pieces = [timing(each / 1000) for each in np.split(times_ms, starts[1:])]
-        rhythms = np.concatenate([sustained_rhythms(timing, each) for each in pieces])
-        labels = decide(Predictions(*map(np.concatenate, zip(*pieces, strict=True))), rhythms)
-    if times_ms[-1] < 1000 * SHORTEST_S:
+        rhythms = np.concatenate([labelling.sustained_rhythms(timing, each) for each in pieces])
+        labels = labelling.decide(
+            Predictions(*map(np.concatenate, zip(*pieces, strict=True))), rhythms
+        )
+    if times_ms[-1] < 1000 * labelling.SHORTEST_S:
         labels = labels._replace(rhythm=np.full(len(samples), None))
     points = np.full((len(samples), len(POINTS)), np.nan)
     rr_ms = np.where(lost, np.nan, np.append(0, rr_ms))

@@ -8,16 +8,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from beatforge.analysis.signals import Signal, as_signal
 from beatforge.analysis.stretches import overlap
+from beatforge.dsp import peaks
 from beatforge.dsp.filters import TINY, moving_mean
-from beatforge.dsp.peaks import (
-    ALIKE,
-    cosines,
-    local_maxima,
-    median,
-    on_one_wave,
-    snap_to_extremum,
-    strongest,
-)
 from beatforge.dsp.resampling import resample
 from beatforge.dsp.windows import around, span
 from beatforge.errors import InputError
@@ -100,15 +92,14 @@ def aligned(signal: np.ndarray, fs: float, beats: np.ndarray) -> np.ndarray:
         rows = around(signal, marks, step * span(reach + furthest + lag))
         return sliding_window_view(rows[:, 2 * lag :] - rows[:, : -2 * lag], 2 * reach + 1, axis=1)
 
-    usual = median(slopes(probes)[:, furthest], axis=0)
+    usual = peaks.median(slopes(probes)[:, furthest], axis=0)
 
     def shifts(marks: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The best shift of each mark, and whether it has the usual shape there."""
         windows = slopes(marks)
         best = np.einsum("msw,w->ms", windows, usual).argmax(axis=1)
-        return step * (best - furthest), cosines(
-            windows[np.arange(len(marks)), best], usual
-        ) > ALIKE
+        alike = peaks.cosines(windows[np.arange(len(marks)), best], usual) > peaks.ALIKE
+        return step * (best - furthest), alike
 
     moves, alike = shifts(probes)
     if alike.mean() < 0.5 or moves[alike].std() < WANDER_S * fs:
@@ -131,18 +122,18 @@ def _find_jointly(detector: HeatmapDetector, leads: list[Signal]) -> Detections:
     logits = np.full_like(best, NEUTRAL)
     for lead in maps:
         logits += lead.confidence / best * (lead.logits - NEUTRAL)
-    frames = local_maxima(logits, logit(detector.threshold) - LIKENESS_WEIGHT / 2)
+    frames = peaks.local_maxima(logits, logit(detector.threshold) - LIKENESS_WEIGHT / 2)
     weights = np.array([lead.confidence[frames] for lead in maps]) / best[frames]
     totals = weights[:, logits[frames] > 0].sum(axis=1)
     main = int((totals >= NEARLY * totals.max()).argmax())
     positions = _place(maps, frames, weights, main)
     strengths = logits[frames] + _likeness_logits(maps, positions, weights, logits[frames])
     kept = np.flatnonzero(strengths > logit(detector.threshold))
-    kept = kept[strongest(positions[kept], strengths[kept], heatmap.REFRACTORY_S * FS)]
+    kept = kept[peaks.strongest(positions[kept], strengths[kept], heatmap.REFRACTORY_S * FS)]
     kept = kept[detector.are_beats(positions[kept], strengths[kept])]
     positions, weights = positions[kept], weights[:, kept]
     own = leading(weights, main) == main
-    positions[own] = on_one_wave(maps[main].prepared, positions[own])
+    positions[own] = peaks.on_one_wave(maps[main].prepared, positions[own])
     samples = np.rint(positions * (leads[0].fs / FS)).astype(np.int64)
     return Detections(aligned(leads[main].samples, leads[0].fs, samples), weights, main)
 
@@ -186,10 +177,10 @@ def _place(maps: list[_HeatMap], frames: np.ndarray, weights: np.ndarray, main: 
     """The position of each beat in the main lead, or in another less that lead's usual lag."""
     positions, clear = np.empty(weights.shape), np.empty(weights.shape, bool)
     for index, lead in enumerate(maps):
-        own = np.rint(snap_to_extremum(lead.logits - LOGITS[0], frames, 1)).astype(np.int64)
+        own = np.rint(peaks.snap_to_extremum(lead.logits - LOGITS[0], frames, 1)).astype(np.int64)
         own = own.clip(0, len(lead.logits) - 1)
         near = heatmap.frame_centres(own) + lead.offsets[own]
-        positions[index] = snap_to_extremum(lead.prepared, near, radius=1)
+        positions[index] = peaks.snap_to_extremum(lead.prepared, near, radius=1)
         clear[index] = lead.logits[own] > 0
     for index in set(range(len(maps))) - {main}:
         both = clear[index] & clear[main] & (weights[[index, main]] >= STANDS).all(axis=0)

@@ -76,9 +76,8 @@ def infer(models: Models, lead: Signal, beats: np.ndarray) -> Inference:
     if not models.classifier or not pieces:
         return Inference(beats, stretches, pieces)
     if not models.rhythm:
-        classes = np.vstack(
-            [models.classifier.log_probabilities(p.signal, fs, p.beats) for p in pieces]
-        )
+        classify = models.classifier.log_probabilities
+        classes = np.vstack([classify(p.signal, fs, p.beats) for p in pieces])
         return Inference(beats, stretches, pieces, Predictions.unrated(classes, classes[:, :0]))
     inputs = RhythmInputs.joined(rhythm_inputs(models, p.signal, fs, p.beats) for p in pieces)
     return Inference(beats, stretches, pieces, models.rhythm(inputs), inputs.timing)
@@ -89,9 +88,9 @@ def rhythm_inputs(
     signal: np.ndarray,
     fs: float,
     beats: np.ndarray,
-    blur: Callable[[np.ndarray], np.ndarray] = np.asarray,
+    degrade: Callable[[np.ndarray], np.ndarray] = np.asarray,
 ) -> RhythmInputs:
-    """Run the classifier and the timing model. Training may `blur` the classifier's logits."""
+    """Run the classifier and the timing model. Training may `degrade` the classifier's logits."""
     assert models.classifier
     assert models.timing
     scorer = models.classifier.logits
@@ -104,7 +103,7 @@ def rhythm_inputs(
 
     morphology, logits = np.hsplit(over_segments(describe, signal, fs, beats, MARGIN), [MORPHOLOGY])
     logits = logits if network else scorer(signal, fs, beats)
-    classes = log_softmax(blur(logits / models.classifier.temperature))
+    classes = log_softmax(degrade(logits / models.classifier.temperature))
     return RhythmInputs(morphology, classes, models.timing(beats / fs, classes.argmax(axis=1) == V))
 
 
@@ -124,8 +123,8 @@ def fuse(leads: list[Inference], samples: np.ndarray, weights: np.ndarray) -> Pr
             classes[rows] += shares[rows, None] * np.exp(own.classes)
             rhythms[rows] += shares[rows, None] * sigmoid(own.rhythms)
             quality[rows] = np.fmax(quality[rows], own.quality)
-    odds = (rhythms + TINY) / ((1 - rhythms).clip(0) + TINY)
-    return Predictions(np.log(classes + TINY).clip(max=0), np.log(odds), quality)
+    logits = np.log((rhythms + TINY) / ((1 - rhythms).clip(0) + TINY))
+    return Predictions(np.log(classes + TINY).clip(max=0), logits, quality)
 
 
 def quality_limits(

@@ -54,13 +54,9 @@ class Models:
     delineator: "WaveDelineator | None" = None
 
 
-def likeliest(
-    log_probabilities: np.ndarray, classes: Iterable[str]
-) -> tuple[np.ndarray, np.ndarray]:
-    """The label of each row, and its probability."""
-    return np.array(list(classes))[log_probabilities.argmax(axis=1)], np.exp(
-        log_probabilities.max(axis=1)
-    )
+def likeliest(log_p: np.ndarray, classes: Iterable[str]) -> tuple[np.ndarray, np.ndarray]:
+    """The label of each row of log-probabilities, and its probability."""
+    return np.array(list(classes))[log_p.argmax(axis=1)], np.exp(log_p.max(axis=1))
 
 
 def make_runner(role: str, model: dict[str, Any], *networks: Network) -> Any:

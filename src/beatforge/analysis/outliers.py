@@ -46,9 +46,8 @@ def _outliers_in(samples: np.ndarray, start: int, limit: float, size: int) -> np
     suspects = np.unique((jumps[:, None] + span(WIDEST)).clip(0, len(samples) - 1))
     centres = suspects.clip(size, len(samples) - 1 - size)
     shares = WIDEST / (2 * size), 0.5, 1 - WIDEST / (2 * size)
-    low, middle, high = np.nanquantile(
-        around(samples, centres, span(size)), shares, axis=1, method="nearest"
-    ).reshape(3, -1)
+    rows = around(samples, centres, span(size))
+    low, middle, high = np.nanquantile(rows, shares, axis=1, method="nearest").reshape(3, -1)
     far = np.abs(samples[suspects] - middle) > np.maximum(limit, OUTLIER * (high - low))
     return suspects[far & np.isfinite(samples[suspects])]
 

@@ -77,10 +77,8 @@ def _read(path: Path) -> tuple[dict[str, Any], dict[str, bytes]]:
     except (ValueError, LookupError, TypeError, AttributeError) as error:
         raise InputError(f"{path / MANIFEST} is damaged ({error!r}); fetch it again") from None
     if newer:
-        raise InputError(
-            f"{path} has release format {manifest['format']}, and this beatforge reads up to "
-            f"{FORMAT}; upgrade it"
-        )
+        known = f"this beatforge reads up to {FORMAT}; upgrade it"
+        raise InputError(f"{path} has release format {manifest['format']}, and {known}")
     return manifest, {name: _verified(path / name, hashes[name]) for name in hashes}
 
 
@@ -88,11 +86,7 @@ def _listed_hashes(manifest: dict[str, Any]) -> dict[str, str]:
     """The hash of each listed file. Raises KeyError for any absent key that running needs."""
     models, _ = manifest["models"], manifest["simulated"]
     for role, name in manifest["roles"].items():
-        needed = {
-            "recipe",
-            "settings",
-            *(("labels", "calibration") if role == "classifier" else ()),
-        }
+        needed = {"recipe", "settings", *(("labels", "calibration") * (role == "classifier"))}
         if absent := needed - set(models[name]):
             raise KeyError(*absent)
         if models[name]["builds"] and "int8" not in models[name]["builds"]:

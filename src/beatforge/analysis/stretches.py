@@ -86,9 +86,8 @@ def unusable_stretches(
     if len(beats) and np.diff(beats, prepend=0, append=len(samples)).max() <= PAUSE_S * fs:
         return known
     slopes = np.diff(resample(samples, fs, FS), prepend=np.float32(0))
-    steepest = np.abs(around(slopes, np.rint(beats * (FS / fs)).astype(np.int64), span(6))).max(
-        axis=1
-    )
+    centres = np.rint(beats * (FS / fs)).astype(np.int64)
+    steepest = np.abs(around(slopes, centres, span(6))).max(axis=1)
     calm = RESTLESS * np.median(steepest) if len(beats) else np.inf
 
     found = list(known)
@@ -156,7 +155,6 @@ def unbroken_pieces(
         first = max(beats[start] - margin, (beats[start - 1] + beats[start]) // 2 if start else 0)
         last = beats[end - 1] + margin
         last = min(last, (beats[end - 1] + beats[end]) // 2) if end < len(beats) else last
-        pieces.append(
-            Piece(samples[first:last], beats[start:end] - first, first, slice(start, end))
-        )
+        rows = slice(start, end)
+        pieces.append(Piece(samples[first:last], beats[rows] - first, first, rows))
     return pieces

@@ -43,11 +43,7 @@ def summarise(
     """Plain values that JSON can hold. A figure that there is nothing to measure for is None."""
     rr_ms, labels = beats["rr_ms"].to_numpy(), texts_of(beats, "label")
     unusable = [each for each in stretches if each.reason != VF.kind]
-    ventricular = [
-        event_of(reason, start / fs, end / fs, 0)
-        for start, end, reason in stretches
-        if reason == VF.kind
-    ]
+    ventricular = [event_of(why, a / fs, b / fs, 0) for a, b, why in stretches if why == VF.kind]
     events = sorted(find_events(beats) + ventricular, key=lambda each: each.start_s)
     kinds = Counter(event.kind for event in events)
     counts = {name: int((labels == name).sum()) for name in AAMI_CLASSES}
@@ -71,10 +67,7 @@ def summarise(
         **{f"median_{n}": _of_known(np.median, beats[n].to_numpy()[conducted]) for n in INTERVALS},
         "hrv": variability(normal_intervals_ms(beats), beats["time_s"].to_numpy()),
         "events": [vars(event) for event in events],
-        "unusable": [
-            {"start_s": start / fs, "end_s": end / fs, "reason": reason}
-            for start, end, reason in unusable
-        ],
+        "unusable": [{"start_s": a / fs, "end_s": b / fs, "reason": why} for a, b, why in unusable],
     }
 
 

@@ -16,9 +16,7 @@ def monitor(
     source: Annotated[
         str, Argument(help="A serial port, - for standard input, or a recording to replay.")
     ],
-    fs: Annotated[
-        float | None, Option(help="Sampling rate in Hz; a file may give its own.")
-    ] = None,
+    fs: Annotated[float | None, Option(help="Sampling rate in Hz; a file may give it.")] = None,
     lead: Annotated[
         str | None, Option(help="A file's lead, or the column of a line; default the last column.")
     ] = None,

@@ -21,6 +21,5 @@ def seconds(text: str) -> float:
     units = rf"(?=.)(?:({NUMBER})h)?(?:({NUMBER})m(?:in)?)?(?:({NUMBER})s?)?"
     if not (parts := re.fullmatch(clock, text.strip()) or re.fullmatch(units, text.strip())):
         raise InputError(f"{text!r} is no time; give {TIMES}")
-    return sum(
-        float(part or 0) * size for part, size in zip(parts.groups(), (3600, 60, 1), strict=True)
-    )
+    hours, minutes, rest = (float(part or 0) for part in parts.groups())
+    return 3600 * hours + 60 * minutes + rest

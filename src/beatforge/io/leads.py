@@ -137,10 +137,8 @@ def _together(
             signals[len(names), : len(signal)] = signal[: signals.shape[1]]
             signals[len(names)] *= units[0] / units[1] if units[0] and units[1] else 1
             names.append(name)
-    lead = ", ".join(names)
-    return Recording(
-        signals[: len(names)].T, _rate(first, fs), lead, first.unit, start, tuple(names)
-    )
+    lead, kept = ", ".join(names), signals[: len(names)].T
+    return Recording(kept, _rate(first, fs), lead, first.unit, start, tuple(names))
 
 
 def _rate(channel: Channel, fs: float | None) -> float:
@@ -159,9 +157,8 @@ def _load(channel: Channel, fs: float | None) -> np.ndarray:
 
 def _share_alive(signal: np.ndarray) -> float:
     """Return the share of 256-sample blocks that are not flat; 0 if there are few levels."""
-    pieces = (
-        signal[: len(signal) // 256 * 256].reshape(-1, 256) if len(signal) > 256 else signal[None]
-    )
+    whole = signal[: len(signal) // 256 * 256]
+    pieces = whole.reshape(-1, 256) if len(signal) > 256 else signal[None]
     pieces = pieces[:: 1 + signal.size // INSPECTED]
     if len(np.unique(pieces[np.isfinite(pieces)])) < LEVELS:
         return 0

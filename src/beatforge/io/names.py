@@ -60,14 +60,12 @@ def _is_known(part: str) -> bool:
 
 def _is_code(word: str, part: str) -> bool:
     """Whether the word is a letter of a code such as `x`, `A2` or `ECG100C`, and no initial."""
-    return (
-        len(word) == 1 and word.isascii() and (word.islower() or len(part) > 1) and "." not in part
-    )
+    is_letter = len(word) == 1 and word.isascii()
+    return is_letter and (word.islower() or len(part) > 1) and "." not in part
 
 
 def _words(text: str) -> list[str]:
     """Split into words, also at capitals unless the word is known, as `mV` and `aVR` are."""
     words = re.findall(r"[^\W\d_]+", text)
-    return [
-        w for word in words for w in ([word] if SIGNAL_WORD.fullmatch(word) else WORD.findall(word))
-    ]
+    parts = ([word] if SIGNAL_WORD.fullmatch(word) else WORD.findall(word) for word in words)
+    return [word for each in parts for word in each]

@@ -68,15 +68,8 @@ def as_annotations(beats: "pd.DataFrame", summary: dict[str, Any]) -> bytes:
         return EMPTY_ANNOTATIONS
     samples, symbols, notes = map(list, zip(*sorted(marks, key=lambda mark: mark[0]), strict=True))
     with tempfile.TemporaryDirectory() as folder:  # wfdb refuses many names that files have
-        wfdb.wrann(
-            "record",
-            "beat",
-            np.array(samples),
-            symbols,
-            aux_note=notes if any(notes) else None,
-            fs=summary["fs"],
-            write_dir=folder,
-        )
+        fields = {"aux_note": notes if any(notes) else None, "fs": summary["fs"]}
+        wfdb.wrann("record", "beat", np.array(samples), symbols, write_dir=folder, **fields)
         return Path(folder, "record.beat").read_bytes()
 
 
@@ -115,10 +108,8 @@ def is_overview(path: Path) -> bool:
 
 def write_overview(path: Path, rows: list[dict[str, Any]]) -> None:
     cells = [dict(_cells(row | {"format": OVERVIEW_FORMAT})) for row in rows]
-    text = io.StringIO()
-    writer = csv.DictWriter(
-        text, dict.fromkeys([*FIRST_COLUMNS, *(key for row in cells for key in row)])
-    )
+    columns = dict.fromkeys([*FIRST_COLUMNS, *(key for row in cells for key in row)])
+    writer = csv.DictWriter(text := io.StringIO(), columns)
     writer.writeheader()
     writer.writerows(cells)
     write_atomically(path, text.getvalue().encode(errors="replace"))

@@ -87,9 +87,8 @@ def _open(path: Path) -> sqlite3.Connection:
         if store.execute("PRAGMA user_version").fetchone()[0] > FORMAT:
             raise InputError(f"{path} has a newer format; upgrade beatforge to send its beats")
         store.execute(f"PRAGMA user_version = {FORMAT}")
-        store.execute(
-            "CREATE TABLE IF NOT EXISTS beats (id INTEGER PRIMARY KEY AUTOINCREMENT, beat)"
-        )
+        columns = "id INTEGER PRIMARY KEY AUTOINCREMENT, beat"
+        store.execute(f"CREATE TABLE IF NOT EXISTS beats ({columns})")
     except sqlite3.Error as error:
         raise InputError(f"cannot keep beats in {path}: {error}") from None
     return store

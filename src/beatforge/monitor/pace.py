@@ -13,13 +13,13 @@ class Pace:
     def __init__(self, fs: float) -> None:
         self.fs, self.count = fs, 0
         self.arrivals: deque[tuple[float, int]] = deque()  # when, and the count by then
-        self.began_s = self.heard_s = -float("inf")
+        self.began_s = self.latest_s = -float("inf")
 
     def add(self, count: int, now_s: float) -> None:
-        if now_s - self.heard_s > SILENT_S:
+        if now_s - self.latest_s > SILENT_S:
             self.began_s = now_s
             self.arrivals.clear()
-        self.count, self.heard_s = self.count + count, now_s
+        self.count, self.latest_s = self.count + count, now_s
         if now_s - self.began_s >= SETTLE_S:
             self.arrivals.append((now_s, self.count))
         while self.arrivals and now_s - self.arrivals[0][0] > LONGEST_S:
@@ -27,10 +27,10 @@ class Pace:
 
     @property
     def measured_fs(self) -> float | None:
-        since_s, before = self.arrivals[0] if self.arrivals else (self.heard_s, 0)
-        if not self.heard_s - since_s >= SHORTEST_S:
+        since_s, before = self.arrivals[0] if self.arrivals else (self.latest_s, 0)
+        if not self.latest_s - since_s >= SHORTEST_S:
             return None
-        return round((self.count - before) / (self.heard_s - since_s), 1)
+        return round((self.count - before) / (self.latest_s - since_s), 1)
 
     @property
     def is_far_too_slow(self) -> bool:

@@ -27,12 +27,10 @@ class Outcome:
     @property
     def row(self) -> dict[str, Any]:
         """For summary.csv."""
-        told = (
-            {"warnings": "; ".join(self.summary["warnings"]), "output": self.stem.name}
-            if self.summary
-            else {}
-        )
-        return {"file": str(self.file), "error": self.error, **self.summary, **told}
+        row = {"file": str(self.file), "error": self.error, **self.summary}
+        if self.summary:
+            row |= {"warnings": "; ".join(self.summary["warnings"]), "output": self.stem.name}
+        return row
 
 
 def attempt(analyse: Analyse, file: Path, stem: Path) -> Outcome:
@@ -70,7 +68,5 @@ def attempt_in_parallel(analyse: Analyse, stems: dict[Path, Path], jobs: int) ->
 
 def _new_pool() -> ProcessPoolExecutor:
     os.environ["OMP_NUM_THREADS"] = "1"  # read by the new process as it loads NumPy
-    quiet_interrupt = signal.SIGINT, signal.SIG_DFL
-    return ProcessPoolExecutor(
-        1, multiprocessing.get_context("spawn"), signal.signal, quiet_interrupt
-    )
+    context, quiet_interrupt = multiprocessing.get_context("spawn"), (signal.SIGINT, signal.SIG_DFL)
+    return ProcessPoolExecutor(1, context, signal.signal, quiet_interrupt)

@@ -28,9 +28,8 @@ MOST_MARKED = 200  # beats; the labels and waves of more could not be told apart
 def draw(result: Result, recording: Recording | None, start_s: float, end_s: float) -> Figure:
     length_s = result.summary["duration_s"]
     if not max(start_s, 0) < min(end_s, length_s):
-        raise InputError(
-            f"nothing lies from {start_s:g} to {end_s:g} s; the recording lasts {length_s:g} s"
-        )
+        asked = f"from {start_s:g} to {end_s:g} s"
+        raise InputError(f"nothing lies {asked}; the recording lasts {length_s:g} s")
     start_s, end_s = max(start_s, 0), min(end_s, length_s)
     beats = result.beats[result.beats["time_s"].between(start_s, end_s)]
     count = max(len(recording.leads), 1) if recording else 1

@@ -12,14 +12,7 @@ from beatforge.dsp.filters import TINY, compand, moving_mean
 from beatforge.dsp.peaks import centres_of_energy
 from beatforge.dsp.resampling import resample
 from beatforge.dsp.windows import around, in_chunks, interpolate_around
-from beatforge.runners.series import (
-    CHUNK,
-    distance,
-    log_intervals,
-    nearby_mean,
-    shifted,
-    weighted_mean,
-)
+from beatforge.runners import series
 
 FS = 90  # no mains hum survives this rate
 WIDE_FS = 360  # pacing spikes need this one
@@ -64,7 +57,7 @@ def over_segments(
         sharp = sharpness(wide[ratio * first : ratio * end])
         return function(cut_beats(narrow[first:end], sharp, positions - first))
 
-    return in_chunks(of_chunk, beats * (FS / fs), CHUNK, REACH + margin)
+    return in_chunks(of_chunk, beats * (FS / fs), series.CHUNK, REACH + margin)
 
 
 def cut_beats(narrow: np.ndarray, sharp: np.ndarray, positions: np.ndarray) -> Segments:
@@ -72,16 +65,15 @@ def cut_beats(narrow: np.ndarray, sharp: np.ndarray, positions: np.ndarray) -> S
     centres = centres_of_energy(level, positions)
     waveforms = interpolate_around(level, centres, OFFSETS)
     waveforms -= waveforms[:, PR_SEGMENT].mean(axis=1, keepdims=True)
-    return Segments(
-        centres, waveforms, around(sharp, np.floor(centres + 0.5).astype(np.int64), OFFSETS)
-    )
+    nearest = np.floor(centres + 0.5).astype(np.int64)
+    return Segments(centres, waveforms, around(sharp, nearest, OFFSETS))
 
 
 def describe_segments(segments: Segments) -> np.ndarray:
     centres, waveforms, sharp = segments
-    log_rr = log_intervals(centres / FS)
+    log_rr = series.log_intervals(centres / FS)
     weights = _typicality(waveforms[:, QRS], log_rr)
-    usual = weighted_mean(waveforms, weights, NEIGHBOURS)
+    usual = series.weighted_mean(waveforms, weights, NEIGHBOURS)
     size = np.ptp(usual[:, QRS], axis=1, keepdims=True) + TINY
     upright = np.where(usual[:, QRS].max(axis=1, keepdims=True) < size / 2, -1 / size, 1 / size)
     waveforms, usual = waveforms * upright, usual * upright
@@ -108,15 +100,13 @@ def sharpness(wide: np.ndarray) -> np.ndarray:
 
 def _typicality(complexes: np.ndarray, log_rr: np.ndarray) -> np.ndarray:
     """Weights that favour beats which are on time and alike, even in bigeminy."""
-    on_time = np.exp(6 * (log_rr - nearby_mean(log_rr, 8)).clip(-0.7, 0.1))
+    on_time = np.exp(6 * (log_rr - series.nearby_mean(log_rr, 8)).clip(-0.7, 0.1))
     sizes = np.ptp(complexes, axis=1) + TINY
-    complexes = complexes / np.exp(nearby_mean(np.log(sizes), NEIGHBOURS))[:, None]
+    complexes = complexes / np.exp(series.nearby_mean(np.log(sizes), NEIGHBOURS))[:, None]
     weights = on_time / np.maximum(np.ptp(complexes, axis=1), 1) ** 2
     for _ in range(2):
-        weights = (
-            on_time
-            / (distance(complexes, weighted_mean(complexes, weights, NEIGHBOURS)) + 0.03) ** 3
-        )
+        usual = series.weighted_mean(complexes, weights, NEIGHBOURS)
+        weights = on_time / (series.distance(complexes, usual) + 0.03) ** 3
     return weights
 
 
@@ -125,23 +115,26 @@ def _likeness(waveforms: np.ndarray, usual: np.ndarray, weights: np.ndarray) -> 
     measures = []
     for part in (QRS, P_WAVE):
         own, model = np.diff(waveforms[:, part]), np.diff(usual[:, part])
-        apart = distance(own, model)
-        scatter = weighted_mean(apart, weights, NEIGHBOURS) + 1e-3
-        norms = [distance(each, 0) + 1e-3 for each in (own, model)]
+        apart = series.distance(own, model)
+        scatter = series.weighted_mean(apart, weights, NEIGHBOURS) + 1e-3
+        norms = [series.distance(each, 0) + 1e-3 for each in (own, model)]
         measures += [
             np.log(apart / scatter + 0.1) / 2,
             np.log(scatter / norms[1]) / 4,
             1 - (own * model).mean(axis=1) / (norms[0] * norms[1]),
             np.log(norms[0] / norms[1]),
-            *(np.log(distance(own, shifted(own, lag)) / scatter + 0.1) / 2 for lag in (1, 2)),
+            *(
+                np.log(series.distance(own, series.shifted(own, lag)) / scatter + 0.1) / 2
+                for lag in (1, 2)
+            ),
         ]
     return measures
 
 
 def _timing(log_rr: np.ndarray, weights: np.ndarray) -> list[np.ndarray]:
-    following = shifted(log_rr, -1)
-    usual = weighted_mean(log_rr, weights, 16)
-    changes = [log_rr - shifted(log_rr, lag) for lag in (1, 2, 3)]
+    following = series.shifted(log_rr, -1)
+    usual = series.weighted_mean(log_rr, weights, 16)
+    changes = [log_rr - series.shifted(log_rr, lag) for lag in (1, 2, 3)]
     unrepeated = np.abs(changes).min(axis=0)  # small in any rhythm with a pattern
     return [
         log_rr,
@@ -149,10 +142,10 @@ def _timing(log_rr: np.ndarray, weights: np.ndarray) -> list[np.ndarray]:
         *changes[:2],
         log_rr - following,
         log_rr - usual,
-        log_rr - nearby_mean(log_rr, 8),
-        log_rr - weighted_mean(log_rr, weights, 2 * NEIGHBOURS),
+        log_rr - series.nearby_mean(log_rr, 8),
+        log_rr - series.weighted_mean(log_rr, weights, 2 * NEIGHBOURS),
         np.logaddexp(log_rr, following) - np.log(2) - usual,  # zero for a compensatory pause
-        nearby_mean(np.sqrt(np.abs(changes[0])), 16) ** 2,
-        nearby_mean(np.sqrt(unrepeated), 16) ** 2 * 4,
-        nearby_mean(np.sqrt(unrepeated), NEIGHBOURS) ** 2 * 4,
+        series.nearby_mean(np.sqrt(np.abs(changes[0])), 16) ** 2,
+        series.nearby_mean(np.sqrt(unrepeated), 16) ** 2 * 4,
+        series.nearby_mean(np.sqrt(unrepeated), NEIGHBOURS) ** 2 * 4,
     ]

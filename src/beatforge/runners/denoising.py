@@ -8,6 +8,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from beatforge.dsp.filters import normalise
 from beatforge.dsp.peaks import region_maxima, strongest
 from beatforge.dsp.resampling import resample
+from beatforge.runners.probabilities import sigmoid
 from beatforge.runners.runtime import Network
 
 FS = 250
@@ -44,4 +45,4 @@ class DenoisingDetector:
         batches = (windows[first : first + BATCH].copy() for first in range(0, len(windows), BATCH))
         rows = np.concatenate([self.network(batch)[:, MARGIN:-MARGIN] for batch in batches])
         logits, denoised = rows.reshape(-1, 2)[: len(prepared)].T
-        return (1 + np.tanh(logits / 2)) / 2, denoised
+        return sigmoid(logits), denoised

@@ -13,15 +13,7 @@ import numpy as np
 
 from beatforge.dsp.filters import TINY
 from beatforge.rhythms import PREDICTED
-from beatforge.runners.beat_rows import (
-    FS,
-    LIMIT,
-    MEASURES,
-    P_WAVE,
-    QRS,
-    TRACES,
-    Segments,
-)
+from beatforge.runners.beat_rows import FS, LIMIT, MEASURES, P_WAVE, QRS, TRACES, Segments
 from beatforge.runners.labels import AAMI_CLASSES, N, S
 from beatforge.runners.probabilities import MAX_LOGIT, Predictions, as_input, log_softmax, sigmoid
 from beatforge.runners.runtime import Network
@@ -83,11 +75,7 @@ def describe_morphology(segments: Segments, rows: np.ndarray) -> np.ndarray:
 def describe_rhythm(inputs: RhythmInputs) -> np.ndarray:
     """A row of `WIDTH` for each beat."""
     morphology, classes, timing = inputs
-    log_rr, p_waves, rest = (
-        morphology[:, 0],
-        morphology[:, 1 : 1 + P_SAMPLES],
-        morphology[:, 1 + P_SAMPLES :],
-    )
+    log_rr, (p_waves, rest) = morphology[:, 0], np.hsplit(morphology[:, 1:], [P_SAMPLES])
     conducted = np.exp(classes[:, [N, S]]).sum(axis=1) + 1e-3
     near, near_rr = (weighted_mean(each, conducted, NEAR) for each in (p_waves, log_rr))
     sinus = np.exp(classes[:, N] + timing.classes[:, N]) * sigmoid(-timing.fibrillation) + 1e-3

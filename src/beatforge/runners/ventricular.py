@@ -32,9 +32,8 @@ class VentricularModel:
 
     def __call__(self, signal: np.ndarray, fs: float) -> np.ndarray:
         """A row of first sample and exclusive end for each episode."""
-        likely = moving_mean(self.logits(resample(signal, fs, FS)), SMOOTHING) > logit(
-            self.threshold
-        )
+        logits = self.logits(resample(signal, fs, FS))
+        likely = moving_mean(logits, SMOOTHING) > logit(self.threshold)
         episodes = runs(sustained(likely, self.shortest_frames), self.shortest_frames)
         return np.rint(episodes * (FRAME * fs / FS)).astype(np.int64).clip(max=len(signal))
 

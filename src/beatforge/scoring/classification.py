@@ -53,9 +53,7 @@ def set_against(
     compared = compare(record, found[kept], start_s)
     rows = np.r_[compared.pairs[:, 0], compared.missed, np.full_like(compared.extra, -1)]
     marks = np.r_[compared.pairs[:, 1], np.full_like(compared.missed, -1), compared.extra]
-    sides = [
-        side.reindex(at).reset_index(drop=True) for side, at in ((wanted, rows), (given, marks))
-    ]
+    sides = [side.reset_index(drop=True) for side in (wanted.reindex(rows), given.reindex(marks))]
     table = pd.concat(sides, axis=1).astype({"truth": object, "label": object})
     return table.fillna({"truth": EXTRA, "label": MISSED}).assign(record=record.name)
 
@@ -85,11 +83,10 @@ def summarise(
     judged = [each["f1"] for name, each in present.items() if name in model.judged_classes]
     scored = table[table["truth"].isin(list(model.classes))]
     extra, missed = int((table["truth"] == EXTRA).sum()), int((table["label"] == MISSED).sum())
+    right = (scored["truth"] == scored["label"]).sum()
     return {
         "mean_f1": round(float(np.mean(judged)), 3) if judged else None,
-        "accuracy": round(
-            100 * (scored["truth"] == scored["label"]).sum() / max(len(scored), 1), 3
-        ),
+        "accuracy": round(100 * right / max(len(scored), 1), 3),
         "calibration_error": calibration_error(scored.dropna(subset="confidence")),
         "extra": extra,
         "missed": missed,

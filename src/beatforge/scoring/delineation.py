@@ -63,7 +63,6 @@ def _scores(each: list[Agreement]) -> dict[str, float]:
     if extras := [one.fp for one in each if one.fp is not None]:
         scores["f1"] = rates(tp, sum(extras), wanted - tp)["f1"]
     if len(errors_ms):
-        scores["mean_ms"], scores["sd_ms"] = np.round(
-            [errors_ms.mean(), errors_ms.std()], 2
-        ).tolist()
+        mean_ms, sd_ms = np.round([errors_ms.mean(), errors_ms.std()], 2).tolist()
+        scores |= {"mean_ms": mean_ms, "sd_ms": sd_ms}
     return scores

@@ -56,9 +56,8 @@ def count_record(record: Path, suffix: str, marks: Marks, start_s: float) -> pd.
         raise InputError(f"{record}.{suffix} marks no beats; choose another with --reference")
     times_s, labels = marks(record, reference)
     found, unknown = np.rint(times_s * reference.fs).astype(np.int64), np.full(len(labels), np.nan)
-    return confusion(
-        set_against(AAMI, reference, found, labels, unknown, start_s), list(AAMI.classes)
-    )
+    outcomes = set_against(AAMI, reference, found, labels, unknown, start_s)
+    return confusion(outcomes, list(AAMI.classes))
 
 
 def pool_counts(counts: dict[str, pd.DataFrame]) -> dict[str, Any]:

@@ -11,15 +11,8 @@ from beatforge.analysis.stream.front_end import HOP
 from beatforge.dsp.filters import TINY, moving_mean
 from beatforge.dsp.peaks import region_maxima, strongest
 from beatforge.dsp.windows import around
-from beatforge.runners import qvat
-from beatforge.runners.heatmap import (
-    BASELINE_WIDTH,
-    FS,
-    LEVEL_WIDTH,
-    LIMIT,
-    REFRACTORY_S,
-    HeatmapDetector,
-)
+from beatforge.runners import heatmap, qvat
+from beatforge.runners.heatmap import HeatmapDetector
 from beatforge.runners.qvat import Qvat
 
 # In samples at FS.
@@ -30,7 +23,7 @@ EDGE = 6  # nearer an end than this, a mark is made by the end itself
 KEPT_MARKS = 16
 AHEAD = 1  # beats that are too young to settle, and are seen; more are dear, and gain nothing
 
-WIDTH, PAST = round(qvat.VARIANCE_S * FS), round(qvat.THRESHOLD_S * FS)
+WIDTH, PAST = round(qvat.VARIANCE_S * heatmap.FS), round(qvat.THRESHOLD_S * heatmap.FS)
 FAINT = 1e-3  # a smaller variance is rounding error on a flat line
 
 
@@ -40,8 +33,8 @@ class StreamDetector:
         self.detector = TrailingQvat(detector.k) if isinstance(detector, Qvat) else detector
         self.lag = lag
         self.marks = np.empty((2, 0))  # the positions and strengths of the latest settled ones
-        self.energies: deque[float] = deque(maxlen=LEVEL_WIDTH // HOP)
-        self.cubes: deque[float] = deque(maxlen=LEVEL_WIDTH // HOP)
+        self.energies: deque[float] = deque(maxlen=heatmap.LEVEL_WIDTH // HOP)
+        self.cubes: deque[float] = deque(maxlen=heatmap.LEVEL_WIDTH // HOP)
 
     def find(self, narrow: np.ndarray, end: int, last: float) -> np.ndarray:
         """The beats that have not been reported, with those that are still too young.
@@ -50,7 +43,7 @@ class StreamDetector:
         """
         positions, strengths = self.detector.marks(self._prepared(narrow[-WINDOW:]))
         positions = positions + (end - WINDOW)
-        settled = self.marks[0, -1:] + REFRACTORY_S * FS
+        settled = self.marks[0, -1:] + heatmap.REFRACTORY_S * heatmap.FS
         first = max(end - self.lag - HOP - SLACK, EDGE, *settled)
         new = (positions >= first) & (positions < min(end, last) - EDGE)
         if not new.any():
@@ -61,10 +54,10 @@ class StreamDetector:
 
     def _prepared(self, window: np.ndarray) -> np.ndarray:
         """As offline, but the level and the polarity are summed a hop at a time."""
-        centred = window - moving_mean(window, BASELINE_WIDTH)
+        centred = window - moving_mean(window, heatmap.BASELINE_WIDTH)
         self.energies.append(np.square(centred[-HOP:]).mean())
         level = math.sqrt(sum(self.energies) / len(self.energies)) + TINY
-        prepared = (centred / level).clip(-LIMIT, LIMIT).astype(np.float32)
+        prepared = (centred / level).clip(-heatmap.LIMIT, heatmap.LIMIT).astype(np.float32)
         self.cubes.append((prepared[-HOP:] ** 3).sum())
         return -prepared if sum(self.cubes) < 0 else prepared
 
@@ -84,7 +77,7 @@ class TrailingQvat:
         past = around(variance, places, -np.arange(PAST))
         threshold = past.min(axis=1) + self.k * np.ptp(past, axis=1)
         peaks = region_maxima(np.abs(prepared), variance > threshold + FAINT)
-        peaks = peaks[strongest(peaks, variance[peaks], qvat.REFRACTORY_S * FS)]
+        peaks = peaks[strongest(peaks, variance[peaks], qvat.REFRACTORY_S * heatmap.FS)]
         return peaks, variance[peaks]
 
     def are_beats(self, _: np.ndarray, variances: np.ndarray) -> np.ndarray:

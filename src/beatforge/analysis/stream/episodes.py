@@ -74,10 +74,8 @@ class SignalWatch:
     """Keeps the unusable stretches, each between two trusted moments and clear of their waves."""
 
     def __init__(self, ratio: float, episodes: list[Episode]) -> None:
-        self.debouncer, self.clear = (
-            Debouncer(UNUSABLE, 1, episodes),
-            int(CLEAR_S * FS * ratio + 0.5),
-        )
+        self.debouncer = Debouncer(UNUSABLE, 1, episodes)
+        self.clear = int(CLEAR_S * FS * ratio + 0.5)
         self.trusted_until = self.poor = 0
 
     def trust(self, sample: int) -> None:

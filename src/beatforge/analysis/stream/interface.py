@@ -90,9 +90,8 @@ def _tabulate(beats: list[Beat], first: int, fs: float) -> "pd.DataFrame":
     samples = first + np.array([beat.sample for beat in beats], np.int64)
     labels = pd.array([beat.label for beat in beats], dtype="string")
     rhythms = pd.array([beat.rhythm for beat in beats], dtype="string")
-    return pd.DataFrame(
-        {"sample": samples, "time_s": samples / fs, "label": labels, "rhythm": rhythms}
-    )
+    columns = {"sample": samples, "time_s": samples / fs, "label": labels, "rhythm": rhythms}
+    return pd.DataFrame(columns)
 
 
 @cache

@@ -8,21 +8,9 @@ import numpy as np
 from beatforge.analysis.labelling import decide
 from beatforge.analysis.models import Models
 from beatforge.analysis.release import Release
-from beatforge.analysis.stream.detector import (
-    AHEAD,
-    LAG,
-    SLACK,
-    WINDOW,
-    StreamDetector,
-)
-from beatforge.analysis.stream.episodes import (
-    HISTORY,
-    MIDDLE,
-    Debouncer,
-    Episode,
-    SignalWatch,
-    VentricularWatch,
-)
+from beatforge.analysis.stream import episodes
+from beatforge.analysis.stream.detector import AHEAD, LAG, SLACK, WINDOW, StreamDetector
+from beatforge.analysis.stream.episodes import Debouncer, Episode, SignalWatch, VentricularWatch
 from beatforge.analysis.stream.front_end import DELAY, HOP, LOOK, ONE, RATIO, FrontEnd, Hop
 from beatforge.analysis.stream.labeller import Labeller
 from beatforge.analysis.stretches import LONGEST_PAUSE_S
@@ -36,9 +24,7 @@ from beatforge.runners.sequence import SequenceClassifier
 
 LONGEST_WAIT_S = 2.5  # for any beat
 # In samples at FS.
-LAG_BUDGET = (
-    int(LONGEST_WAIT_S * FS) - HOP - SLACK - DELAY
-)  # for the lag, and for what counts samples in
+LAG_BUDGET = int(LONGEST_WAIT_S * FS) - HOP - SLACK - DELAY  # for the lag, and the samples waited
 SPREAD = 16  # the fewest samples in that the C library shares a hop's work among
 RHYTHM_BEATS = 4  # in a row, to begin or end a rhythm
 
@@ -58,10 +44,8 @@ def live_models(release: Release) -> Models:
     if not isinstance(models.detector, HeatmapDetector | Qvat) or (
         models.classifier and not isinstance(models.classifier.logits, SequenceClassifier)
     ):
-        raise InputError(
-            f"the models in {release.folder} cannot stream; the recipes heatmap, qvat and "
-            "sequence can"
-        )
+        remedy = "the recipes heatmap, qvat and sequence can"
+        raise InputError(f"the models in {release.folder} cannot stream; {remedy}")
     return models
 
 
@@ -76,7 +60,7 @@ class Tracker:
         self.signal = SignalWatch(self.front_end.ratio, self.episodes)
         ventricular = models.ventricular
         self.ventricles = ventricular and VentricularWatch(ventricular, self.episodes)
-        self.narrow, self.sharp = np.zeros(HISTORY), np.zeros(WINDOW)
+        self.narrow, self.sharp = np.zeros(episodes.HISTORY), np.zeros(WINDOW)
         self.length = self.silent_hops = 0
         self.end, self.last = -DELAY, math.inf  # of what is filtered, and of the signal, at FS
 
@@ -100,7 +84,7 @@ class Tracker:
         self.end += HOP
         positions = self.detector.find(self.narrow, self.end, self.last)
         due = int((positions < self.end - self.lag).sum())
-        middle = self._sample(self.end - MIDDLE)
+        middle = self._sample(self.end - episodes.MIDDLE)
         if self.ventricles and self.ventricles.judge(self.narrow, middle):
             self.signal.trust(middle)
             self._wait(is_lost=False)
@@ -121,11 +105,8 @@ class Tracker:
         if is_lost and (is_long or self.front_end.guard.is_still):
             self.signal.lose()
             self.signal.extend(self._sample(self.end - self.lag))
-        if (
-            is_long
-            or self.signal.debouncer.on
-            or (self.ventricles and self.ventricles.debouncer.on)
-        ):
+        fibrillates = self.ventricles and self.ventricles.debouncer.on
+        if is_long or self.signal.debouncer.on or fibrillates:
             self._end_rhythms()
 
     def _label(self, positions: np.ndarray, due: int) -> list[Beat | None]:

@@ -1,9 +1,11 @@
 """BIOPAC's AcqKnowledge files."""
 
 import logging
+from functools import partial
 from pathlib import Path
 
 import bioread
+import numpy as np
 
 from beatforge.errors import InputError
 from beatforge.io.bounds import check_growth
@@ -18,14 +20,11 @@ def read(path: Path, lead: Lead, fs: float | None) -> Recording:
             raise InputError("it is not an AcqKnowledge file, or its header is damaged")
     check_growth(sum(each.data_length for each in header.channels), path.stat().st_size)
 
-    def channel(index: int) -> Channel:
-        own = header.channels[index]
-        return Channel(
-            own.name,
-            lambda: bioread.read_file(str(path), [index]).channels[index].data,
-            own.samples_per_second,
-            own.units,
-        )
+    def load(index: int) -> np.ndarray:
+        return bioread.read_file(str(path), [index]).channels[index].data
 
-    channels = list(map(channel, range(len(header.channels))))
+    channels = [
+        Channel(each.name, partial(load, index), each.samples_per_second, each.units)
+        for index, each in enumerate(header.channels)
+    ]
     return choose(channels, lead, fs, header.earliest_marker_created_at)

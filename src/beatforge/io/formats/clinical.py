@@ -23,9 +23,8 @@ def read(path: Path, lead: Lead, fs: float | None) -> Recording:
         record = FileParser.parse(path)
     if not record.leads:
         raise InputError("it holds no waveform; export the ECG's samples, and not its report")
-    return choose(
-        [_channel(each, record) for each in record.leads], lead, fs, record.recording.date
-    )
+    channels = [_channel(each, record) for each in record.leads]
+    return choose(channels, lead, fs, record.recording.date)
 
 
 def _channel(lead: Any, record: Any) -> Channel:

@@ -20,9 +20,8 @@ UNKNOWN = -1  # the count of data records in a file that is still being written
 def read(path: Path, lead: Lead, fs: float | None) -> Recording:
     is_bdf = _check_header(path)
     with warnings.catch_warnings(action="ignore"):  # they quote the header
-        stored: Any = (edfio.read_bdf if is_bdf else edfio.read_edf)(
-            path, header_encoding="latin-1"
-        )
+        reader = edfio.read_bdf if is_bdf else edfio.read_edf
+        stored: Any = reader(path, header_encoding="latin-1")
         try:
             start = datetime.combine(stored.startdate, stored.starttime)
         except ValueError:  # also where the date is withheld

@@ -70,13 +70,8 @@ def _labchart_channels(variables: Variables) -> list[Channel]:
 
     units = np.append(np.atleast_1d(variables.get("unittext", "")), "")
     unit_of = np.resize(variables.get("unittextmap", 0), starts.shape).max(axis=1).astype(int) - 1
+    names = texts(variables, "titles", len(titles))
     return [
-        Channel(
-            name,
-            partial(load, row),
-            rates[row].max(),
-            units[unit_of[row]].strip(),
-            shown_name(name, True),
-        )
-        for row, name in enumerate(texts(variables, "titles", len(titles)))
+        Channel(name, partial(load, row), rates[row].max(), unit.strip(), shown_name(name, True))
+        for row, (name, unit) in enumerate(zip(names, units[unit_of], strict=True))
     ]

@@ -17,11 +17,7 @@ from beatforge.io.kinds import kind_of
 from beatforge.io.leads import Lead, Recording
 from beatforge.io.recording import read_by_kind
 
-OPENERS: dict[bytes, Any] = {
-    b"\x1f": gzip.open,
-    b"B": bz2.open,
-    b"\xfd": lzma.open,
-}  # by first byte
+OPENERS: dict[bytes, Any] = {b"\x1f": gzip.open, b"B": bz2.open, b"\xfd": lzma.open}  # first bytes
 BLOCK = 1 << 20
 
 

@@ -16,6 +16,5 @@ def read(path: Path, lead: Lead, fs: float | None) -> Recording:
         rate, samples = wavfile.read(path)
     if rate > MAX_FS and not fs:
         raise InputError(f"it is sound at {rate:,} Hz; if it is an ECG, resample it to 1,000 Hz")
-    return choose(
-        [Channel("", row.view, rate) for row in samples.reshape(len(samples), -1).T], lead, fs
-    )
+    rows = samples.reshape(len(samples), -1).T
+    return choose([Channel("", row.view, rate) for row in rows], lead, fs)

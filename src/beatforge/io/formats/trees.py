@@ -60,9 +60,8 @@ def _columns(name: str, value: Any, fields: dict[str, Any]) -> Iterator[Found]:
             yield from _columns(next(iter(titles), key), inner, fields)
     elif isinstance(value, list) and len(value) < MIN_FS:
         for index, inner in enumerate(value):
-            yield from _columns(
-                f"{name} {index}" if isinstance(inner, list) else name, inner, fields
-            )
+            own = f"{name} {index}" if isinstance(inner, list) else name
+            yield from _columns(own, inner, fields)
     elif isinstance(value, list) and isinstance(value[0], dict):
         if any(isinstance(each, list) and len(each) >= MIN_FS for each in value[0].values()):
             for inner in value:

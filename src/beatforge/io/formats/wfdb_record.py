@@ -29,9 +29,8 @@ def read(path: Path, lead: Lead, fs: float | None) -> Recording:
         check_length(header.sig_len or 0, fs or header.fs)
         parts = getattr(header, "segments", [header])
         layout = next(part for part in parts if part)  # the first of many names every signal
-        described = zip(
-            layout.sig_name or (), layout.samps_per_frame or (), layout.units or (), strict=True
-        )
+        fields = layout.sig_name, layout.samps_per_frame, layout.units
+        described = zip(*(each or () for each in fields), strict=True)
         channels = [
             Channel(name or "", partial(_load, record, header, index), header.fs * each, unit or "")
             for index, (name, each, unit) in enumerate(described)

@@ -70,9 +70,8 @@ def to_recording(table: Table, lead: Lead, fs: float | None) -> Recording:
 def _channel(column: Column, table: Table, fs: float, places: np.ndarray | None) -> Channel:
     def load() -> np.ndarray:
         if column.damaged:
-            raise InputError(
-                f"column {column.shown or 'of samples'} holds many cells that are not numbers"
-            )
+            name = column.shown or "of samples"
+            raise InputError(f"column {name} holds many cells that are not numbers")
         if places is None or places[-1] < len(column.values):
             return np.array(column.values, np.float64)
         signal = np.full(places[-1] + 1, np.nan)
@@ -84,9 +83,7 @@ def _channel(column: Column, table: Table, fs: float, places: np.ndarray | None)
 
 
 def _start(times: list[Column]) -> datetime | None:
-    epochs = (
-        from_epoch(each.sample[0]) for each in times if TIME.search(each.name) and len(each.sample)
-    )
+    epochs = (from_epoch(n.sample[0]) for n in times if TIME.search(n.name) and len(n.sample))
     return next(filter(None, chain((each.start for each in times), epochs)), None)
 
 
@@ -105,9 +102,8 @@ def _refuse_intervals(signals: list[Column], times: list[Column], notes: list[st
 def _is_time(column: Column) -> bool:
     if ECG.search(column.name) and not TIME.search(column.name):
         return bool((np.diff(column.sample) > 0).sum() >= max(len(column.sample) - 1, 1))
-    return is_rising(column.sample) or (
-        bool(TIME.search(column.name)) and len(set(column.sample)) < 2
-    )
+    is_named = bool(TIME.search(column.name))
+    return is_rising(column.sample) or (is_named and len(set(column.sample)) < 2)
 
 
 def _timing(

@@ -28,9 +28,8 @@ class Dialect:
 def split(line: str, separator: str) -> list[str]:
     """The cells of a line, without quotes and without the empty ones at its end."""
     quote = "'" if line.lstrip().startswith("'") else '"'
-    reader = csv.reader(
-        [line.strip(" \n")], delimiter=separator, quotechar=quote, skipinitialspace=True
-    )
+    rows = [line.strip(" \n")]
+    reader = csv.reader(rows, delimiter=separator, quotechar=quote, skipinitialspace=True)
     cells = [cell.strip() for cell in next(reader)]
     while cells and not cells[-1]:
         cells.pop()

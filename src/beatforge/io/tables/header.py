@@ -73,9 +73,8 @@ def _is_known(cells: list[str]) -> bool:
 
 
 def _are_units(cells: list[str]) -> bool:
-    return sum(map(bool, map(UNIT_CELL.fullmatch, cells))) > len(cells) / 2 and not any(
-        kind(cell) == "number" for cell in cells
-    )
+    units = sum(bool(UNIT_CELL.fullmatch(cell)) for cell in cells)
+    return units > len(cells) / 2 and "number" not in map(kind, cells)
 
 
 def _is_garbled(cells: list[str], width: int) -> bool:
@@ -126,9 +125,8 @@ def joined_blocks(blocks: Iterator[str], notes: list[str], gap: str) -> Iterator
 
     def between(found: re.Match[str]) -> str:
         if [line.strip() for line in found[0].split("\n") if line.startswith(same)] != first:
-            raise InputError(
-                "its LabChart blocks differ in rate or channels; export them one by one"
-            )
+            problem = "its LabChart blocks differ in rate or channels"
+            raise InputError(f"{problem}; export them one by one")
         return gap
 
     for block in blocks:

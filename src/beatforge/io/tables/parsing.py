@@ -61,9 +61,8 @@ def parse_table(text: TextIO, sidecar: dict[str, Any]) -> Table:
     body: Iterator[str] = chain([lost * header.garbled + "\n".join(lines[start:])], blocks)
     is_labchart = any(line.startswith("ChannelTitle=") for line in notes)
     if is_labchart:
-        body = joined_blocks(
-            body, notes, lost * round(BETWEEN_BLOCKS_S * (stated_rate(notes) or 1))
-        )
+        gap = lost * round(BETWEEN_BLOCKS_S * (stated_rate(notes) or 1))
+        body = joined_blocks(body, notes, gap)
     columns, empty = _columns(body, header, kinds, dialect)
     if is_labchart:  # its times begin again with each block, and its header gives the rate
         columns = [each for each in columns if each.name != "time"]
@@ -112,13 +111,8 @@ def _kinds(rows: list[list[str]]) -> list[str]:
     columns = [Counter(map(kind, cells)) for cells in zip_longest(*rows, fillvalue="")]
     while len(columns) > 1 and columns[-1]["missing"] > 0.98 * len(rows):
         columns.pop()
-    return [
-        max(
-            ("missing", "number", "clock", "text"),
-            key=(each - Counter(missing=len(rows))).__getitem__,
-        )
-        for each in columns
-    ]
+    filled = (each - Counter(missing=len(rows)) for each in columns)
+    return [max(("missing", "number", "clock", "text"), key=each.__getitem__) for each in filled]
 
 
 def _filled(lines: list[str], width: int) -> list[int]:
@@ -139,11 +133,8 @@ def _first_row(lines: list[str], kinds: list[str], dialect: Dialect) -> int:
         pairs = [(kind(c), want) for c, want in zip(cells, kinds, strict=False) if want != "text"]
         extra = any(kind(cell) == "number" for cell in cells[max(len(kinds), named) :])
         short = len(cells) < len(kinds) and bool(line.strip()) and dialect.separator not in line
-        return (
-            not (extra or short)
-            and all(got in (want, "missing") for got, want in pairs)
-            and bool(pairs)
-        )
+        agrees = all(got in (want, "missing") for got, want in pairs)
+        return bool(pairs) and agrees and not (extra or short)
 
     filled = _filled(lines[: 2 * LONGEST_PREAMBLE], len(kinds))
     fitting = [fits(lines[index]) for index in filled]
@@ -151,9 +142,8 @@ def _first_row(lines: list[str], kinds: list[str], dialect: Dialect) -> int:
         ahead = fitting[place : place + 10]
         if ahead[0] and sum(ahead) >= 0.8 * len(ahead):
             counts = is_count_row(lines, index, dialect.separator)
-            return index + (
-                counts or numbers_the_columns(split(lines[index], dialect.separator), len(kinds))
-            )
+            cells = split(lines[index], dialect.separator)
+            return index + (counts or numbers_the_columns(cells, len(kinds)))
     raise InputError("its rows do not form a table of numbers")
 
 
@@ -161,9 +151,7 @@ def _columns(
     blocks: Iterator[str], header: Header, kinds: list[str], dialect: Dialect
 ) -> tuple[list[Column], np.ndarray]:
     """Return the columns of numbers and times, and a mask of the blank rows."""
-    parts: dict[int, list[np.ndarray]] = {
-        i: [] for i, k in enumerate(kinds) if k in ("number", "clock")
-    }
+    parts = {i: list[np.ndarray]() for i, each in enumerate(kinds) if each in ("number", "clock")}
     unreadable, length, empty, starts = Counter[int](), 0, [], {}
     for block in blocks:
         cells = _cells(block, len(kinds), dialect)

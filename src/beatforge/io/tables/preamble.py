@@ -49,19 +49,14 @@ def notes_of_fields(fields: dict[str, Any]) -> list[str]:
     if "isi" in fields:  # BIOPAC's
         notes.append(f"{fields['isi']} {fields.get('isi_units', '')}/sample")
     wanted = (key for key in fields if re.match(r"start|record|date$|units?$", key, re.IGNORECASE))
-    return notes + [
-        f"{key}: {fields[key]}" for key in wanted if not re.search("hz", str(fields[key]), re.I)
-    ]
+    others = (key for key in wanted if "hz" not in str(fields[key]).lower())
+    return notes + [f"{key}: {fields[key]}" for key in others]
 
 
 def stated_rate(notes: list[str]) -> float | None:
     """The rate under a known key or, as devices translate their keys, the one amount in hertz."""
-    rates = {
-        _hertz(found)
-        for line in notes
-        for found in KEYED.finditer(line)
-        if not INTERVAL.search(line)
-    }
+    keyed = (line for line in notes if not INTERVAL.search(line))
+    rates = {_hertz(found) for line in keyed for found in KEYED.finditer(line)}
     for found in filter(None, map(INTERVAL.search, notes)):
         step = float((found[1] or found[3]).replace(",", "."))
         rates.add(round(1 / (step * SECONDS[(found[2] or found[4] or "").lower()] or math.inf), 3))

@@ -112,9 +112,8 @@ def _unit_s(name: str, step: float, first: float, stated_fs: float | None) -> fl
     if stated_fs or (not TIME.search(name) and (counts or COUNTER.search(name))):
         return None
     if counts:
-        raise InputError(
-            "its time rises by 1, which could be samples or milliseconds; give the rate with --fs"
-        )
+        problem = "its time rises by 1, which could be samples or milliseconds"
+        raise InputError(f"{problem}; give the rate with --fs")
     for unit_s in (each for each in UNITS_S.values() if each <= 1):
         if MIN_FS <= round(1 / (step * unit_s)) <= MAX_UNSTATED_FS:
             return unit_s

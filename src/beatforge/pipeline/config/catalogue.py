@@ -46,11 +46,8 @@ class Database:
 
 
 def _read(path: Path) -> dict[str, Database]:
-    entries = tomllib.loads(path.read_text())
-    return {
-        name: TypeAdapter(Database).validate_python({"name": name, **entries[name]})
-        for name in entries
-    }
+    entries, parse = tomllib.loads(path.read_text()), TypeAdapter(Database).validate_python
+    return {name: parse({"name": name, **entry}) for name, entry in entries.items()}
 
 
 CATALOGUE = Path(__file__).with_name("databases.toml")

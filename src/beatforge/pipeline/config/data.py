@@ -131,9 +131,8 @@ class Data(Section):
     def only(self, wanted: Lists) -> "Data":
         """A copy with only the `wanted` splits, so that a step depends on no others."""
         kept = {n: each.only(wanted.get(n, ())) for n, each in self.databases.items()}
-        splits, own = (
-            {n: kept[n] for n in each if kept[n].all} for each in (self.splits, self.own)
-        )
+        splits = {name: kept[name] for name in self.splits if kept[name].all}
+        own = {name: kept[name] for name in self.own if kept[name].all}
         return self.model_copy(update={"splits": splits, "own": own})
 
     @model_validator(mode="after")

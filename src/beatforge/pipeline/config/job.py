@@ -53,14 +53,10 @@ class Job:
         """Copies that each validate on other develop records, and train on the rest."""
         jobs = []
         for fold in range(count):
-            sections: dict[str, Any] = {
-                "splits": dict(self.data.splits),
-                "own": dict(self.data.own),
-            }
+            sections: dict[str, Any] = {"splits": {**self.data.splits}, "own": {**self.data.own}}
             for database in self.model.databases:
-                develop = sorted(
-                    self.records(database, "train") + self.records(database, "validation")
-                )
+                splits = ("train", "validation")
+                develop = sorted(name for split in splits for name in self.records(database, split))
                 patient_of = self.data.databases[database].patient_of
                 patients = list(dict.fromkeys(map(patient_of, develop)))
                 if len(patients) < count:

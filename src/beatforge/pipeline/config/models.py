@@ -25,6 +25,7 @@ from beatforge.pipeline.config.fields import (
 from beatforge.runners.cycles import FORMS
 from beatforge.runners.labels import AAMI_CLASSES, NOT_A_BEAT
 
+Names = tuple[str, ...]
 SHIPPED = "shipped"  # in place of a file or a model: the package's own model of the same recipe
 
 
@@ -91,12 +92,8 @@ class Gates(Section):
 class Model(Section):
     role: ClassVar[str] = "detector"  # its place in a release
     default_task: ClassVar[str] = "beatforge.pipeline.tasks.detection:Detection"
-    public: ClassVar[tuple[str, ...]] = ("mitdb", "svdb", "ludb")  # that it can learn from
-    untrained: ClassVar[tuple[str, ...]] = (
-        "gates",
-        "detector",
-        "task",
-    )  # training never reads these
+    public: ClassVar[Names] = ("mitdb", "svdb", "ludb")  # that it can learn from
+    untrained: ClassVar[Names] = ("gates", "detector", "task")  # training never reads these
     recipe: str
     databases: Annotated[dict[RecordName, PositiveFloat], Field(min_length=1)]
     exclude: tuple[str, ...] = ()
@@ -170,8 +167,8 @@ class NeuralModel(Model):
 class CycleModel(NeuralModel):
     """It labels each sample of a cycle. `held_out` splits the cycles in place of the patients."""
 
-    role: ClassVar[str] = "cycle_labeller"
-    default_task: ClassVar[str] = "beatforge.pipeline.tasks.cycles:CycleLabels"
+    role = "cycle_labeller"
+    default_task = "beatforge.pipeline.tasks.cycles:CycleLabels"
 
     shrinkage: Literal["soft", "hard"] = optional("soft")
     held_out: Fraction | None = None
@@ -214,8 +211,8 @@ class NonBeats(Section):
 
 
 class ClassifierModel(NeuralModel):
-    role: ClassVar[str] = "classifier"
-    default_task: ClassVar[str] = "beatforge.pipeline.tasks.beat_classes:BeatClasses"
+    role = "classifier"
+    default_task = "beatforge.pipeline.tasks.beat_classes:BeatClasses"
     detector: Name
     balancing: Balancing
     by_beat: ByBeat | None = None

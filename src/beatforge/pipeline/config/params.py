@@ -74,10 +74,8 @@ class Params(Section):
 
     def tuned_variants(self, name: str) -> list[Job]:
         """A job for each choice of the study that tunes the model, without its `fixed` settings."""
-        study = self.models[name].tuned_by
-        return (
-            [self.job(name).changed(each) for each in self.studies[study].choices] if study else []
-        )
+        job, study = self.job(name), self.models[name].tuned_by
+        return [job.changed(each) for each in self.studies[study].choices] if study else []
 
     def with_role(self, role: str) -> list[str]:
         return [n for n, model in self.models.items() if model.role == role and not model.repeat]

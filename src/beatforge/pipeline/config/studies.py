@@ -13,6 +13,7 @@ from beatforge.pipeline.config.fields import Count, Name, Section, Seed, Share, 
 WINNER, WINNER_FORMAT = "winner.json", 1
 FLOAT_F1, INT8_F1 = "val/f1", "int8/f1"
 
+Choices = Annotated[list[Any], Field(min_length=1)]
 Grid = list[dict[str, Any]]  # the settings of each trial in turn; empty for TPE
 
 
@@ -42,9 +43,7 @@ class Range(Section):
 
 class Study(Section):
     model: Name
-    space: Annotated[
-        dict[str, Annotated[list[Any], Field(min_length=1)] | Range], Field(min_length=1)
-    ]
+    space: Annotated[dict[str, Choices | Range], Field(min_length=1)]
     fixed: dict[str, Any] = Field({})
     folds: Annotated[int, Field(ge=2, strict=True)] | None = None
     sampler: Literal["grid", "tpe"] = optional("grid")

@@ -23,9 +23,8 @@ class Strip:
     def at_rate(self, fs: float) -> "Strip":
         signal = resample(self.signal, self.fs, fs)
         nearest = (np.arange(len(signal)) * (self.fs / fs)).astype(np.int64)
-        return Strip(
-            fs, signal, self.beats * (fs / self.fs), self.scored.take(nearest, mode="clip")
-        )
+        scored = self.scored.take(nearest, mode="clip")
+        return Strip(fs, signal, self.beats * (fs / self.fs), scored)
 
 
 def vary_device(strip: Strip, rng: Generator) -> Strip:

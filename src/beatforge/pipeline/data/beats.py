@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from numpy.random import Generator
 
 from beatforge.errors import InputError
 from beatforge.io.atomic import write_atomically
@@ -32,9 +33,8 @@ def read_table(folder: Path) -> pd.DataFrame:
 
 
 def write_beats(folder: Path, table: pd.DataFrame) -> None:
-    write_atomically(
-        folder / TABLE, table.drop(columns="target", errors="ignore").to_csv(index=False)
-    )
+    stored = table.drop(columns="target", errors="ignore")
+    write_atomically(folder / TABLE, stored.to_csv(index=False))
 
 
 def with_targets(table: pd.DataFrame, classes: Iterable[str]) -> pd.DataFrame:
@@ -46,11 +46,8 @@ def table_records(data: Path, beats: BeatTable, split: str) -> dict[tuple[str, s
     """The records of a split, keyed by database, name and whether it is a noisy copy."""
     clean = load_records(data, beats.records[split])
     noisy = noisy_records(data, beats.noisy[split], clean) if beats.noisy else ()
-    return {
-        (r.database, r.name, copy): r
-        for copy, each in ((False, clean), (True, noisy))
-        for r in each
-    }
+    copies = {(each.database, each.name, True): each for each in noisy}
+    return {(each.database, each.name, False): each for each in clean} | copies
 
 
 def load_beats(data: Path, job: Job, split: str) -> Beats:
@@ -95,9 +92,7 @@ def balance(beats: pd.DataFrame, settings: Balancing, rng: np.random.Generator) 
     return pd.concat(kept, ignore_index=True)
 
 
-def _shifted(
-    rows: pd.DataFrame, count: int, shift_s: float, rng: np.random.Generator
-) -> pd.DataFrame:
+def _shifted(rows: pd.DataFrame, count: int, shift_s: float, rng: Generator) -> pd.DataFrame:
     copies = rows.iloc[np.arange(count) % len(rows)]
     return copies.assign(time_s=copies["time_s"] + rng.uniform(-shift_s, shift_s, count))
 

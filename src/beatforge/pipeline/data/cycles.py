@@ -30,9 +30,8 @@ class Cycles:
         """The index of the class of each sample of each cycle."""
         places = self.edges[:, :1] + np.arange(LENGTH)
         parts = (places[:, :, None] >= self.edges[:, None, 1:]).sum(axis=2)
-        return np.array([model.classes.index(name) for name in FORMS[len(model.classes) - 1]])[
-            parts
-        ]
+        indices = [model.classes.index(name) for name in FORMS[len(model.classes) - 1]]
+        return np.array(indices)[parts]
 
 
 def complete_cycles(lead: AnnotatedLead) -> Cycles:

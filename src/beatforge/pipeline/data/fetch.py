@@ -11,11 +11,7 @@ from urllib.request import url2pathname
 from beatforge.errors import InputError
 from beatforge.io.atomic import write_atomically
 from beatforge.pipeline.config.catalogue import DATABASES, Database
-from beatforge.pipeline.data.receipts import (
-    CHECKSUMS,
-    read_receipt,
-    write_receipt,
-)
+from beatforge.pipeline.data.receipts import CHECKSUMS, read_receipt, write_receipt
 from beatforge.pipeline.data.sources import (
     PART,
     Folder,
@@ -51,9 +47,8 @@ def fetch(database_name: str, records: tuple[str, ...], data: Path, source: str 
         if not wanted or _to_fetch(wanted, folder):
             listed = _listed(sources, database)
             if unlisted := _unlisted(database, records, listed):
-                raise InputError(
-                    f"{bases[0]}{unlisted[0]} is not in {CHECKSUMS}; check data.splits"
-                )
+                path = f"{bases[0]}{unlisted[0]}"
+                raise InputError(f"{path} is not in {CHECKSUMS}; check data.splits")
             wanted = _select(database, records, listed)
             names = _to_fetch(wanted, folder)
             jobs = [pool.submit(bring, sources, name, wanted[name], folder) for name in names]
@@ -79,9 +74,8 @@ def absolute_source(source: str) -> str:
 def _known_hashes(source: Source, database: Database, folder: Path) -> dict[str, str]:
     """What is known without a network. A folder is asked too, as the simulator rewrites it."""
     noted = folder / VERSION  # a folder without one holds the catalogue's version
-    known = (
-        read_receipt(folder) if not noted.exists() or noted.read_text() == database.version else {}
-    )
+    is_current = not noted.exists() or noted.read_text() == database.version
+    known = read_receipt(folder) if is_current else {}
     if known and isinstance(source, Folder):
         with suppress(InputError):
             known |= read_checksums([source])

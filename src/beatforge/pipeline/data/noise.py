@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import wfdb
+from numpy.random import Generator
 
 from beatforge.dsp.resampling import resample
 from beatforge.dsp.windows import around, span
@@ -85,9 +86,7 @@ class NoiseBank:
         gain = noise_gain(power / noise_power(noise, self.fs), snr_db)
         return record.with_signal(record.signal + gain * np.resize(noise, len(record.signal)))
 
-    def draw(
-        self, settings: Noise, power: float, size: int, rng: np.random.Generator
-    ) -> np.ndarray:
+    def draw(self, settings: Noise, power: float, size: int, rng: Generator) -> np.ndarray:
         """Random noise for a training example whose signal has this `power`."""
         # There are few minutes of noise. Blending two pieces keeps a network from learning them.
         first = pick(settings.kinds, rng)
@@ -100,9 +99,8 @@ class NoiseBank:
     def _piece(self, kind: str, size: int, rng: np.random.Generator) -> np.ndarray:
         variants = self._stretched[kind]
         variant = variants[rng.integers(len(variants))]
-        piece = variant.take(
-            rng.integers(max(len(variant) - size, 1)) + np.arange(size), mode="wrap"
-        )
+        start = rng.integers(max(len(variant) - size, 1))
+        piece = variant.take(start + np.arange(size), mode="wrap")
         return piece - piece.mean()
 
     @cached_property

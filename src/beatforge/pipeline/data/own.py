@@ -14,6 +14,7 @@ from beatforge.limits import check_rate
 from beatforge.pipeline.config.data import OwnData
 from beatforge.pipeline.data.receipts import RECEIPT, read_receipt, write_receipt
 from beatforge.pipeline.data.waves import EXPERT
+from beatforge.pipeline.data.writing import write_marks, write_signals
 from beatforge.pipeline.progress import track
 
 
@@ -49,15 +50,9 @@ def _copy_records(name: str, own: OwnData, folder: Path) -> None:
             samples = np.rint(marks.sample * (leads[0].fs / marks.fs)).astype(np.int64)
             if not len(samples) or samples[-1] > len(leads[0].signal):
                 raise InputError(f"{own.path(record, suffix)} is empty, or outlasts its signal")
-            rhythms = [
-                n if s == "+" else "" for n, s in zip(marks.aux_note, marks.symbol, strict=True)
-            ]
-            wfdb.wrann(
-                record, "marks", samples, marks.symbol, aux_note=rhythms, write_dir=str(folder)
-            )
-            (folder / f"{record}.marks").rename(
-                folder / f"{record}.{EXPERT if key == 'waves' else 'atr'}"
-            )
+            rhythms = [n * (s == "+") for n, s in zip(marks.aux_note, marks.symbol, strict=True)]
+            annotator = EXPERT if key == "waves" else "atr"
+            write_marks(folder / record, annotator, samples, marks.symbol, aux_note=rhythms)
     write_receipt(folder, {path.name: _sha256(path) for path in sorted(folder.iterdir())})
 
 
@@ -73,15 +68,9 @@ def _write_signals(folder: Path, record: str, leads: list[Recording]) -> None:
     if len({each.fs for each in leads}) > 1:
         raise InputError(f"the leads of {record} differ in rate; choose leads of one rate")
     signals = np.column_stack([each.signal - np.nanmedian(each.signal) for each in leads])
-    wfdb.wrsamp(
-        record,
-        leads[0].fs,
-        ["NU"] * len(leads),
-        [f"lead{index}" for index in range(len(leads))],
-        np.nan_to_num(signals / (np.nanstd(signals) or 1)),
-        fmt=["16"] * len(leads),
-        write_dir=str(folder),
-    )
+    scaled = np.nan_to_num(signals / (np.nanstd(signals) or 1))
+    names = [f"lead{index}" for index in range(len(leads))]
+    write_signals(folder / record, leads[0].fs, names, unit="NU", p_signal=scaled)
 
 
 def _sha256(path: Path) -> str:

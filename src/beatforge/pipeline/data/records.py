@@ -99,19 +99,9 @@ def load_record(data: Path, database: str, name: str) -> Record:
         edge = EDGE_S * stored.fs
         unscored += [(0, beats[0] - edge), (beats[-1] + edge, length)]
         beat_types, rhythms = (np.full(len(beats), each) for each in diagnosed(stored.comments))
-    return Record(
-        database,
-        name,
-        stored.fs,
-        signals,
-        leads,
-        beats,
-        symbols[is_beat],
-        np.array(unscored, np.int64).reshape(-1, 2),
-        beat_types,
-        rhythms,
-        episodes,
-    )
+    spans = np.array(unscored, np.int64).reshape(-1, 2)
+    reference = beats, symbols[is_beat], spans, beat_types, rhythms, episodes
+    return Record(database, name, stored.fs, signals, leads, *reference)
 
 
 def load_split(data: Path, job: Job, split: str) -> list[Record]:

@@ -186,11 +186,9 @@ def pacing(plan: Plan, rng: Generator) -> None:
     own = _runs(plan, rng.choice([0, log_uniform(0.02, 0.4, rng)]), rng.uniform(0.3, 0.9), rng)
     plan.make_normal(~own | (plan.target == S), rng)
     interval_s = rng.uniform(0.7, 1.05)
-    plan.rr_s = interval_s * np.where(
-        own,
-        rng.uniform(0.7, 0.97, len(plan)),
-        rng.normal(1, log_uniform(2e-3, 0.03, rng), len(own)),
-    )
+    early = rng.uniform(0.7, 0.97, len(plan))
+    paced = rng.normal(1, log_uniform(2e-3, 0.03, rng), len(own))
+    plan.rr_s = interval_s * np.where(own, early, paced)
     partly = _runs(plan, log_uniform(0.01, 0.3, rng), 0.7, rng) | _after(own)
     share = np.where(partly, rng.uniform(0, 0.8, len(plan)), 1) * ~own
     if len(plan.ventricular):
@@ -204,17 +202,14 @@ def pacing(plan: Plan, rng: Generator) -> None:
 
 
 GENERATORS: dict[str, Callable[[Plan, Generator], None]] = {
-    each.__name__: each
-    for each in (
-        atrial_ectopy,
-        supraventricular_run,
-        fibrillation,
-        sinus_arrhythmia,
-        ventricular_ectopy,
-        ventricular_run,
-        bundle_branch_block,
-        pacing,
-    )
+    "atrial_ectopy": atrial_ectopy,
+    "supraventricular_run": supraventricular_run,
+    "fibrillation": fibrillation,
+    "sinus_arrhythmia": sinus_arrhythmia,
+    "ventricular_ectopy": ventricular_ectopy,
+    "ventricular_run": ventricular_run,
+    "bundle_branch_block": bundle_branch_block,
+    "pacing": pacing,
 }
 
 
@@ -307,9 +302,8 @@ def _waves(source: Record, beats: np.ndarray) -> tuple[Waves, Waves]:
     qrs_onset = np.minimum(_samples(QRS_ONSET_S), p_onset[beats])
     end = _samples(intervals[beats + 1]) - p_onset[beats + 1]
     origin = source.beats[beats]
-    return Waves(source, origin, -p_onset[beats], -qrs_onset), Waves(
-        source, origin, -qrs_onset, end
-    )
+    p_waves = Waves(source, origin, -p_onset[beats], -qrs_onset)
+    return p_waves, Waves(source, origin, -qrs_onset, end)
 
 
 def render(source: Record, plan: Plan, leads: np.ndarray, rng: Generator) -> Strip:

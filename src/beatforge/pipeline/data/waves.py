@@ -65,10 +65,8 @@ def load_leads(
     stored = wfdb.rdrecord(path, return_res=32)
     signals = np.nan_to_num(np.ascontiguousarray(stored.p_signal.T))
     if database == "ludb":
-        waves, rhythm = (
-            [_waves(path, lead) for lead in stored.sig_name],
-            diagnosed(stored.comments)[1],
-        )
+        waves = [_waves(path, lead) for lead in stored.sig_name]
+        _, rhythm = diagnosed(stored.comments)
     else:
         waves, rhythm = [_waves(path, annotator)] * len(signals), ""
     return [

@@ -57,9 +57,8 @@ class _Writer:
         codes = [(getattr(schema.BuiltinOperator, n), VERSIONS.get(n, 1)) for n in self.names]
         kinds = [schema.OperatorCodeT(code, None, version, code) for code, version in codes]
         builder = flatbuffers.Builder()
-        builder.Finish(
-            schema.ModelT(3, kinds, [body], "beatforge", self.buffers).Pack(builder), b"TFL3"
-        )
+        model = schema.ModelT(3, kinds, [body], "beatforge", self.buffers)
+        builder.Finish(model.Pack(builder), b"TFL3")
         return bytes(builder.Output())
 
     def _pick(self, step: Step) -> int:
@@ -77,9 +76,8 @@ class _Writer:
             self._constant(step.weights[:, None], step.weight_scales),
             self._constant(step.biases, step.weight_scales * step.inputs[0].scale),
         ]
-        options = schema.Conv2DOptionsT(
-            schema.Padding.SAME, step.stride, 1, dilationWFactor=step.dilation
-        )
+        same = schema.Padding.SAME
+        options = schema.Conv2DOptionsT(same, step.stride, 1, dilationWFactor=step.dilation)
         return self._operator("CONV_2D", inputs, (1, *step.shape), step.output, options)
 
     def _add(self, step: Step) -> int:
@@ -124,10 +122,8 @@ class _Writer:
         if name not in self.names:
             self.names.append(name)
         kind = getattr(schema.BuiltinOptions, type(options).__name__[:-1]) if options else 0
-        output = self._activation(shape, like)
-        self.operators.append(
-            schema.OperatorT(self.names.index(name), inputs, [output], kind, options)
-        )
+        code, output = self.names.index(name), self._activation(shape, like)
+        self.operators.append(schema.OperatorT(code, inputs, [output], kind, options))
         return output
 
     def _activation(self, shape: tuple[int, ...], like: Tensor) -> int:

@@ -31,9 +31,8 @@ def check_once(params: Params) -> None:
             files.update(outside_files(job.model))
         if isinstance(job.model, NeuralModel):
             models.append((job.model.recipe, job.model.network, job.model.start_from))
-    current = fingerprint(
-        models, [hashlib.sha256(f.read_bytes()).hexdigest() for f in sorted(files)]
-    )
+    hashes = [hashlib.sha256(path.read_bytes()).hexdigest() for path in sorted(files)]
+    current = fingerprint(models, hashes)
     if not PASSED.exists() or PASSED.read_text() != current:
         check_networks(params)
         write_atomically(PASSED, current)

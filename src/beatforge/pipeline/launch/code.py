@@ -134,9 +134,8 @@ class Code:
                 targets = set[str]().union(*self._module(path).imports.values())
                 waiting += [source for each in targets if (source := self._place(each)[0])]
         sources = {name: self._place(name)[0] for name in loaded}
-        return sorted(
-            n for n, p in sources.items() if p and p not in found and p.stem != "__init__"
-        )
+        modules = {name: path for name, path in sources.items() if path and path.stem != "__init__"}
+        return sorted(name for name, path in modules.items() if path not in found)
 
     def _used_by(self, user: Definition) -> list[Definition]:
         if user not in self._used:

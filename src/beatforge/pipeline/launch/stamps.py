@@ -138,13 +138,8 @@ def foreign_files(job: RuleJob) -> list[Path]:
 
 def label(path: Path) -> str:
     """A file's path in a checkout, wherever the package is installed."""
-    roots = {
-        LICENCE_FILE: "LICENSE",
-        FIRMWARE: "firmware",
-        PACKAGE: "src/beatforge",
-        Path.cwd(): "",
-    }
-    for root, prefix in roots.items():
+    roots = {LICENCE_FILE: "LICENSE", FIRMWARE: "firmware", PACKAGE: "src/beatforge"}
+    for root, prefix in (roots | {Path.cwd(): ""}).items():
         if path.is_relative_to(root):
             return (prefix / path.relative_to(root)).as_posix()
     return path.as_posix()

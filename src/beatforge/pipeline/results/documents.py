@@ -1,5 +1,6 @@
 """What a release says of itself. The contract takes its constants from the code."""
 
+import importlib
 from typing import Any
 
 from beatforge.analysis import blocks, delineation, detection, labelling, stretches
@@ -7,31 +8,15 @@ from beatforge.analysis.stream import detector, front_end
 from beatforge.dsp import filters, peaks, wavelets, windows
 from beatforge.pipeline.config.places import LICENCE_FILE
 from beatforge.pipeline.results.rendering import render
-from beatforge.runners import (
-    beat_rows,
-    denoising,
-    heatmap,
-    labels,
-    probabilities,
-    rhythm,
-    segment,
-    sequence,
-    series,
-    spectrogram,
-    strip,
-    timing,
-    ventricular,
-    waves,
-)
+from beatforge.runners import SYSTEMS, beat_rows, labels, probabilities, runner_module, series
 
 DOCUMENTS = ("README.md", "MODEL_CARD.md", "CONTRACT.md", "NOTICE.md")
 SHARED = (beat_rows, filters, labels, probabilities, peaks, series, wavelets, windows)
 STEPS = (detection, blocks, delineation, front_end, labelling, detector, stretches)
-OURS = (sequence, waves, heatmap, rhythm, strip, timing, ventricular)
-PUBLISHED = (denoising, segment, spectrogram)
 
 
 def describe(manifest: dict[str, Any]) -> dict[str, bytes]:
-    code = {each.__name__.rpartition(".")[2]: each for each in SHARED + STEPS + OURS + PUBLISHED}
+    runners = (importlib.import_module(runner_module(recipe)) for recipe in SYSTEMS)
+    code = {each.__name__.rpartition(".")[2]: each for each in (*SHARED, *STEPS, *runners)}
     texts = {name: render(f"release/{name}", manifest | code) for name in DOCUMENTS}
     return {n: text.encode() for n, text in texts.items()} | {"LICENSE": LICENCE_FILE.read_bytes()}

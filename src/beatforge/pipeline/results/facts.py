@@ -116,10 +116,8 @@ def _study(settings: Study, folder: Path) -> dict[str, Any]:
     study["plots"] = ["pareto", "importance"] if len(keys) > 1 else ["pareto"] * (len(trials) > 2)
     if settings.release:
         exceeds = pd.read_csv(folder / "designs.csv")["exceeds"]
-        study |= {
-            "plots": ["budget"],
-            "designs": {"priced": len(exceeds), "rejected": exceeds.count()},
-        }
+        study["plots"] = ["budget"]
+        study["designs"] = {"priced": len(exceeds), "rejected": exceeds.count()}
     runs = pd.read_csv(folder / "runs.csv")
     if len(settings.seeds) > 1 and runs["trial"].nunique() == 1:
         study["seeds"] = runs.groupby("seed", as_index=False)[scores].mean()

@@ -11,12 +11,7 @@ from beatforge.pipeline.config.job import Job
 from beatforge.pipeline.data.waves import AnnotatedLead
 from beatforge.runners.labels import QRS, P, T
 
-NOISE_NAMES = {
-    "em": "electrode motion",
-    "ma": "muscle",
-    "bw": "baseline wander",
-    "mains": "mains hum",
-}
+NOISES = {"em": "electrode motion", "ma": "muscle", "bw": "baseline wander", "mains": "mains hum"}
 WAVE_COLOURS = {"p": "tab:green", "qrs": "tab:red", "t": "tab:blue"}
 STRIP_S = 6
 
@@ -41,7 +36,7 @@ def plot_noise(path: Path, table: pd.DataFrame, models: list[str], simulated: bo
     for panel, ((group, kind), rows) in zip(panels, groups, strict=True):
         for model in models:
             panel.plot(rows["snr_db"], rows[model], ".-", label=model)
-        title = "official nstdb records" if group == "nstdb" else NOISE_NAMES[kind]
+        title = "official nstdb records" if group == "nstdb" else NOISES[kind]
         panel.set(title=title, xlabel="SNR (dB)", ylim=(50, 101))
     panels[0].set_ylabel("F1 (%)")
     panels[0].legend(loc="lower right")

@@ -1,7 +1,7 @@
-"""One module and one function a rule, and the prepared sets that they share."""
+"""One function a rule, and the prepared sets that they share."""
 
-import importlib
 import logging
+import pkgutil
 import tempfile
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -31,7 +31,5 @@ def data_with(wanted: Iterable[Prepared], ready: Iterable[Prepared], data: Path)
             (link := name / path).parent.mkdir(exist_ok=True)
             link.symlink_to((data / path).absolute())
         for each in lacking:
-            getattr(importlib.import_module(f"{__package__}.{each.rule}"), each.rule)(
-                each, Path(name)
-            )
+            pkgutil.resolve_name(f"{__package__}.{each.rule}:{each.rule}")(each, Path(name))
         yield Path(name)

@@ -5,22 +5,19 @@ import shutil
 from dataclasses import replace
 from itertools import groupby
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import wfdb
 
 from beatforge.pipeline.config.catalogue import NOISE_RECORDS, layout_of
 from beatforge.pipeline.config.sets import NoiseCut, NoisySet
-from beatforge.pipeline.data.noise import (
-    NoiseBank,
-    noise_gain,
-    record_power,
-    signal_power,
-    stressed_part,
-)
+from beatforge.pipeline.data import noise
+from beatforge.pipeline.data.noise import NoiseBank
 from beatforge.pipeline.data.noisy import clean_leads, noisy_path
 from beatforge.pipeline.data.records import load_records
 from beatforge.pipeline.data.waves import EXPERT, AnnotatedLead
+from beatforge.pipeline.data.writing import write_marks, write_signals
 from beatforge.pipeline.progress import track
 
 BITS = 31  # beside the sign; so many that storing a sum changes no score
@@ -39,34 +36,23 @@ def _cut(cut: NoiseCut, data: Path) -> None:
     for name in NOISE_RECORDS:
         stored = wfdb.rdrecord(str(data / "nstdb" / name), physical=False)
         start, end = (round(60 * minute * stored.fs) for minute in cut.minutes)
-        scale = stored.adc_gain, stored.baseline
-        _write(
-            cut.folder(data) / name,
-            stored.d_signal[start:end],
-            stored.fs,
-            stored.sig_name,
-            16,
-            *scale,
-        )
+        kept = {"adc_gain": stored.adc_gain, "baseline": stored.baseline}
+        samples = stored.d_signal[start:end]
+        write_signals(cut.folder(data) / name, stored.fs, stored.sig_name, d_signal=samples, **kept)
 
 
 def _mix_records(noisy: NoisySet, data: Path) -> None:
     records = load_records(data, noisy.records)
     banks = {fs: NoiseBank(data, noisy.noise, fs) for fs in {record.fs for record in records}}
     for record in track(records, "record"):
-        bank, power = banks[record.fs], record_power(record)
-        part = (
-            stressed_part(record, bank.start_s, bank.end_s) if noisy.mixing == "stress" else record
-        )
-        paths = [
-            noisy_path(data, noisy, each, record.database) / record.name for each in noisy.levels
-        ]
+        bank, power = banks[record.fs], noise.record_power(record)
+        is_cut = noisy.mixing == "stress"
+        part = noise.stressed_part(record, bank.start_s, bank.end_s) if is_cut else record
+        paths = [noisy_path(data, noisy, n, part.database) / part.name for n in noisy.levels]
         for path, (kind, snr_db) in zip(paths, noisy.levels, strict=True):
             _write_sum(path, bank.add(part, power, snr_db, kind).signals, part.fs, [part.lead])
         if len(part.beats):
-            wfdb.wrann(
-                part.name, "atr", part.beats, list(part.symbols), write_dir=str(paths[0].parent)
-            )
+            write_marks(paths[0], "atr", part.beats, part.symbols.tolist())
             for path in paths[1:]:
                 shutil.copyfile(f"{paths[0]}.atr", f"{path}.atr")
 
@@ -93,7 +79,7 @@ def _with_noise(
     noisy, start = [], 0
     for lead in leads:
         piece = bank.channels[kind][0].take(start + np.arange(len(lead.signal)), mode="wrap")
-        gain = noise_gain(signal_power(lead.signal, lead.fs, lead.beats), snr_db)
+        gain = noise.noise_gain(noise.signal_power(lead.signal, lead.fs, lead.beats), snr_db)
         noisy.append(replace(lead, signal=lead.signal + gain * piece))
         start += len(piece)
     return noisy
@@ -102,27 +88,5 @@ def _with_noise(
 def _write_sum(path: Path, signals: np.ndarray, fs: float, leads: list[str]) -> None:
     gain = 2.0 ** (BITS - 1 - math.frexp(np.abs(signals).max())[1])
     samples = np.rint(signals.T.astype(float) * gain).astype(np.int64)
-    _write(path, samples, fs, leads, BITS + 1, [gain] * len(leads), [0] * len(leads))
-
-
-def _write(
-    path: Path,
-    samples: np.ndarray,
-    fs: float,
-    leads: list[str],
-    bits: int,
-    gains: list[float],
-    baselines: list[int],
-) -> None:
-    path.parent.mkdir(parents=True, exist_ok=True)
-    wfdb.wrsamp(
-        path.name,
-        fs,
-        ["mV"] * len(leads),
-        leads,
-        d_signal=samples,
-        fmt=[str(bits)] * len(leads),
-        adc_gain=gains,
-        baseline=baselines,
-        write_dir=str(path.parent),
-    )
+    scale: dict[str, Any] = {"adc_gain": [gain] * len(leads), "baseline": [0] * len(leads)}
+    write_signals(path, fs, leads, BITS + 1, d_signal=samples, **scale)

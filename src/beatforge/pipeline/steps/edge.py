@@ -84,6 +84,5 @@ def _check(budget: Budget, library: dict, key: str) -> None:
         sizes = board["flash_bytes"] / 1000, board["ram_bytes"] / 1000
         cost, source = Cost(*sizes, board["most_instructions_per_s"] / 1e6), "emulated"
     if over := budget.exceeded_by(cost):
-        raise InputError(
-            f"{key}: the {source} library takes {cost}, which exceeds {' and '.join(over)}"
-        )
+        limits = " and ".join(over)
+        raise InputError(f"{key}: the {source} library takes {cost}, which exceeds {limits}")

@@ -38,15 +38,11 @@ def _export(job: Job, data: Path, training: Path, out: Path) -> None:
     else:
         fitted = part(job.model.recipe, "recipe").fitted(job.model, pd.read_csv(training / CURVES))
         entry = {"settings": fitted, "builds": {}}
-    entry |= {
-        "recipe": job.model.recipe,
-        "params": {"seed": job.seed, **job.model.model_dump(mode="json")},
-        "data": {
-            database: {
-                split: " ".join(job.records(database, split)) for split in job.learning_splits
-            }
-            for database in job.model.databases
-        },
+    entry["recipe"] = job.model.recipe
+    entry["params"] = {"seed": job.seed, **job.model.model_dump(mode="json")}
+    entry["data"] = {
+        database: {split: " ".join(job.records(database, split)) for split in job.learning_splits}
+        for database in job.model.databases
     }
     manifest = describe_release({job.model.role: job.name}, {job.name: entry}, job.data)
     release = Release(out, manifest, files)
@@ -73,10 +69,7 @@ def _export_network(
     builds = onnx_builds(network, model, calibration_inputs(examples))
     entry = part(model.recipe, "recipe").describe(model)
     entry["parameters"] = sum(weights.numel() for weights in network.parameters())
-    entry["builds"] = {
-        build: describe_file(f"{job.name}.{build}.onnx", content)
-        for build, content in builds.items()
-    }
+    entry["builds"] = {n: describe_file(f"{job.name}.{n}.onnx", builds[n]) for n in builds}
     return entry, {entry["builds"][build]["file"]: content for build, content in builds.items()}
 
 

@@ -11,13 +11,8 @@ from beatforge.pipeline.config.budgets import Budget
 from beatforge.pipeline.config.job import Job
 from beatforge.pipeline.config.models import NeuralModel
 from beatforge.pipeline.config.studies import Grid
-from beatforge.pipeline.export.firmware.costs import (
-    Design,
-    Footprint,
-    footprint,
-    library_cost,
-    smallest,
-)
+from beatforge.pipeline.export.firmware import costs
+from beatforge.pipeline.export.firmware.costs import Design, Footprint
 from beatforge.pipeline.export.integer_graph import UnsupportedError
 from beatforge.pipeline.progress import track
 from beatforge.pipeline.systems.networks import blank_input, build_network, onnx_builds
@@ -29,7 +24,7 @@ def price_designs(
     """Write the footprint of each design in `grids`, by model. One without a grid has one."""
     jobs = detector, classifier
     designs = {job.model.role: _price(job, grids.get(job.name, [{}])) for job in jobs}
-    cost = library_cost(each.footprint for each in smallest(designs, budget).values())
+    cost = costs.library_cost(each.footprint for each in costs.smallest(designs, budget).values())
     if over := budget.exceeded_by(cost):
         raise InputError(
             f"releases.{name}.budget: nothing fits its {' and '.join(over)}. The smallest design "
@@ -57,4 +52,4 @@ def _untrained_footprint(model: NeuralModel) -> Footprint:
     torch.manual_seed(0)
     inputs = np.random.default_rng(0).normal(size=(3, *blank_input(model)[0].shape[1:]))
     builds = onnx_builds(build_network(model).eval(), model, inputs.astype(np.float32))
-    return footprint(model.role, builds["int8"])
+    return costs.footprint(model.role, builds["int8"])

@@ -56,9 +56,8 @@ def _write_tables(
         own | each.user_attrs.get("scores", {}) | {"outcome": each.user_attrs["outcome"]}
         for own, each in zip(chosen, trials, strict=True)
     )
-    table = table.reindex(
-        columns=list(dict.fromkeys([*keys, *COLUMNS, *table, objective, COMPUTE]))
-    )
+    columns = dict.fromkeys([*keys, *COLUMNS, *table, objective, COMPUTE])
+    table = table.reindex(columns=list(columns))
     if prices:
         costs = [next(cost for own, cost in prices.designs if own == each) for each in values]
         table = table.join(pd.DataFrame(costs))

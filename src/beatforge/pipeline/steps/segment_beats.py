@@ -34,9 +34,8 @@ def _label_beats(beats: BeatTable, data: Path) -> None:
     )
     if beats.by_beat and not beats.by_beat.balance_first:
         table = split_by_beat(table, beats.by_beat, np.random.default_rng(beats.seed))
-    write_beats(
-        beats.folder(data), table[["database", "record", "noisy", "time_s", "split", "label"]]
-    )
+    columns = ["database", "record", "noisy", "time_s", "split", "label"]
+    write_beats(beats.folder(data), table[columns])
 
 
 def _tabulate(record: Record, beats: BeatTable) -> pd.DataFrame:
@@ -44,12 +43,8 @@ def _tabulate(record: Record, beats: BeatTable) -> pd.DataFrame:
     targets = class_indices(record.beat_types, beats.classes)
     samples = record.beats[targets != UNLABELLED]
     labels = np.array(list(beats.classes))[targets[targets != UNLABELLED]]
-    if beats.non_beats:
-        false = importlib.import_module(beats.non_beats.module).find(
-            record, **beats.non_beats.arguments
-        )
-        samples, labels = (
-            np.append(samples, false),
-            np.append(labels, np.full(len(false), NOT_A_BEAT)),
-        )
+    if finder := beats.non_beats:
+        false = importlib.import_module(finder.module).find(record, **finder.arguments)
+        samples = np.append(samples, false)
+        labels = np.append(labels, np.full(len(false), NOT_A_BEAT))
     return pd.DataFrame({"time_s": samples / record.fs, "label": labels})

@@ -75,10 +75,8 @@ def check_network(model: NeuralModel) -> None:
     except Exception as error:  # the user's code may raise anything
         raise InputError(f"{type(error).__name__}: {error}") from error
     axes = part(model.recipe, "recipe").describe(model)["output"]["shape"]
-    wanted = [
-        1,
-        *(n if isinstance(n, int) else length // int(n.partition("/")[2] or 1) for n in axes[1:]),
-    ]
+    sizes = (n if isinstance(n, int) else length // int(n.partition("/")[2] or 1) for n in axes[1:])
+    wanted = [1, *sizes]
     if shape != wanted:
         raise InputError(f"for {list(example.shape)} it gives {shape}, but must give {wanted}")
 

@@ -4,7 +4,6 @@ Planning a run imports them, so they import no torch or Optuna, and figures only
 """
 
 import importlib
-import json
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, ClassVar, NamedTuple
@@ -17,9 +16,9 @@ from beatforge.pipeline.config.data import Data, Lists
 from beatforge.pipeline.config.evaluation import Evaluation
 from beatforge.pipeline.config.job import Job
 from beatforge.pipeline.config.models import Model, module_file
-from beatforge.pipeline.config.params import Params
+from beatforge.pipeline.config.params import Params as Params
 from beatforge.pipeline.config.sets import Prepared
-from beatforge.pipeline.results.tables import METRICS
+from beatforge.pipeline.results.tables import METRICS as METRICS
 
 Scores = dict[str, float]
 

@@ -23,14 +23,8 @@ from beatforge.pipeline.data.noisy import noisy_records
 from beatforge.pipeline.data.records import Record
 from beatforge.pipeline.progress import track
 from beatforge.pipeline.results.tables import read_scores, write_table
-from beatforge.pipeline.tasks import EvaluationRun, Scores, Task, Validation
-from beatforge.pipeline.tasks.conditions import (
-    Condition,
-    beat_test_lists,
-    held_out_conditions,
-    held_out_records,
-    stress_test,
-)
+from beatforge.pipeline.tasks import EvaluationRun, Scores, Task, Validation, conditions
+from beatforge.pipeline.tasks.conditions import Condition
 from beatforge.runners.labels import AAMI_CLASSES
 from beatforge.scoring import classification
 from beatforge.scoring.classification import AAMI, Scheme, summarise
@@ -65,13 +59,11 @@ class BeatClasses(Task):
         scheme, sets = scheme_of(job.model), validation_beats(job, data)
 
         def score(classify: Classifier) -> Scores:
-            return {
-                name: summarise(table_outcomes(classify, beats), scheme)["mean_f1"]
-                for name, beats in sets.items()
-            }
+            tables = {name: table_outcomes(classify, beats) for name, beats in sets.items()}
+            return {name: summarise(table, scheme)["mean_f1"] for name, table in tables.items()}
 
         return Validation(
-            score, lambda classify: {"temperature": fit_temperature(classify, sets["clean"])}
+            score, lambda model: {"temperature": fit_temperature(model, sets["clean"])}
         )
 
     def test_lists(self, job: Job) -> Lists:
@@ -79,13 +71,13 @@ class BeatClasses(Task):
         if not job.model.by_patient:
             return dict.fromkeys(job.model.databases, ("all",))
         if gives_aami(job):
-            return beat_test_lists(job.data)
+            return conditions.beat_test_lists(job.data)
         return dict.fromkeys(("mitdb", *job.data.own), ("test",))
 
     def test_sets(self, job: Job, settings: Evaluation) -> list[Prepared]:
         if not job.model.by_patient:
             return [BalancedBeats.of(job)]
-        return [stress_test(job.data, settings.detection)]
+        return [conditions.stress_test(job.data, settings.detection)]
 
     def evaluate(self, run: EvaluationRun) -> dict[str, Any]:
         from beatforge.pipeline.results.figures import plot_confusion
@@ -120,7 +112,7 @@ class BeatClasses(Task):
         for database in ("mitdb", "svdb"):
             tables = [
                 classification.outcomes(classify, AAMI, each, find(each.signal, each.fs), start_s)
-                for each in held_out_records(data, lists, database)
+                for each in conditions.held_out_records(data, lists, database)
             ]
             scores |= class_f1s(database, tables) if tables else {}
         return scores
@@ -218,7 +210,9 @@ def _unseen_patients(run: EvaluationRun) -> Iterator[tuple[Condition, pd.DataFra
     ) -> list[pd.DataFrame]:
         return [classification.outcomes(label, scheme, *each, start_s) for each in beats]
 
-    for condition, records in held_out_conditions(run.data, job.data, settings.detection):
+    for condition, records in conditions.held_out_conditions(
+        run.data, job.data, settings.detection
+    ):
         found, start_s = detected(records), condition.start_s
         if tables := score(classify, found, start_s):
             yield condition, (table := pd.concat(tables))

@@ -56,9 +56,8 @@ class CycleLabels(Task):
             for group, each in read_scores(folder).items()
             if "cycles" in each
         ]
-        write_table(
-            out / "cycles.csv", pd.DataFrame(rows, columns=["model", "set", "cycles", "mean_f1"])
-        )
+        columns = ["model", "set", "cycles", "mean_f1"]
+        write_table(out / "cycles.csv", pd.DataFrame(rows, columns=columns))
 
 
 def score_cycles(label: CycleLabeller, records: list[Cycles], model: CycleModel) -> dict[str, Any]:

@@ -18,13 +18,8 @@ from beatforge.pipeline.config.sets import Prepared
 from beatforge.pipeline.data.noisy import noisy_records
 from beatforge.pipeline.data.records import Record, load_records
 from beatforge.pipeline.progress import track
-from beatforge.pipeline.tasks import EvaluationRun, Scores, Task, Validation
-from beatforge.pipeline.tasks.beat_classes import (
-    BeatClasses,
-    class_f1s,
-    fit_temperature,
-    validation_beats,
-)
+from beatforge.pipeline.tasks import EvaluationRun, Scores, Task, Validation, beat_classes
+from beatforge.pipeline.tasks.beat_classes import BeatClasses
 from beatforge.pipeline.tasks.conditions import held_out_records, stress_test
 from beatforge.pipeline.tasks.episodes import (
     Analysed,
@@ -55,7 +50,7 @@ class Rhythm(Task):
 
     def validation(self, job: Job, data: Path) -> Validation:
         """F1 of S and V, clean and noisy; and of fibrillation, in Holter and handheld leads."""
-        sets, upstream = validation_beats(job, data), upstream_models(job.model)
+        sets, upstream = beat_classes.validation_beats(job, data), upstream_models(job.model)
         handheld = load_records(data, job.lists("validation", "strips"))
 
         def score(model: Any) -> Scores:
@@ -67,9 +62,8 @@ class Rhythm(Task):
                 if name == "clean" and any(each.episodes for each in tallies):
                     scores["fibrillation"] = pooled_f1(tallies)
             if handheld:
-                scores["handheld"] = strip_fibrillation([Analysed.of(models, r) for r in handheld])[
-                    "f1"
-                ]
+                analysed = [Analysed.of(models, record) for record in handheld]
+                scores["handheld"] = strip_fibrillation(analysed)["f1"]
             return scores
 
         def calibrate(model: Any) -> Scores:
@@ -77,7 +71,7 @@ class Rhythm(Task):
                 return model(rhythm_inputs(upstream, signal, fs, positions)).classes
 
             classify = Classifier(logits, list(AAMI_CLASSES))
-            return {"temperature": fit_temperature(classify, sets["clean"])}
+            return {"temperature": beat_classes.fit_temperature(classify, sets["clean"])}
 
         return Validation(score, calibrate)
 
@@ -97,13 +91,9 @@ class Rhythm(Task):
 
         sets = {name: analysed(name) for name in ("mitdb", "svdb", *run.job.data.own)}
         mitdb, sets["mitdb_paced"] = sets["mitdb"], analysed("mitdb", "test_paced")
-        stress, records = (
-            stress_test(run.job.data, run.settings.detection),
-            [each.record for each in mitdb],
-        )
-        for kind, snr_db in track(
-            [each for each in stress.levels if each[0] == "em"], "noise level"
-        ):
+        stress = stress_test(run.job.data, run.settings.detection)
+        records = [each.record for each in mitdb]
+        for kind, snr_db in track([n for n in stress.levels if n[0] == "em"], "noise level"):
             noisy = noisy_records(run.data, stress, records, (kind, snr_db))
             sets[f"stress_{kind}_{snr_db:g}dB"] = [Analysed.of(models, each) for each in noisy]
 
@@ -124,16 +114,14 @@ class Rhythm(Task):
         if all(len(each.signal) > BXB_START_S * each.fs for each in records):
             classes["mitdb_as_bxb"] = _classes(mitdb, BXB, BXB_START_S)
         classes["mitdb"] |= _around_fibrillation(mitdb)
-        return {
-            "fibrillation": fibrillation,
-            "classes": classes,
-            "handheld": _handheld(analysed("challenge-2017")),
-        }
+        strips = analysed("challenge-2017")
+        handheld = {"fibrillation": strip_fibrillation(strips)} if strips else {}
+        return {"fibrillation": fibrillation, "classes": classes, "handheld": handheld}
 
     def runtime_scores(self, models: Models, lists: Data, start_s: float, data: Path) -> Scores:
         chain = without_waves(models)
         analysed = [Analysed.of(chain, each) for each in held_out_records(data, lists, "mitdb")]
-        classes = class_f1s("mitdb", [each.outcomes() for each in analysed])
+        classes = beat_classes.class_f1s("mitdb", [each.outcomes() for each in analysed])
         return {"mitdb_fibrillation_f1": pooled_f1(each.atrial() for each in analysed), **classes}
 
 
@@ -176,7 +164,3 @@ def _stream(models: Models, record: Record) -> tuple[episodes.Tally, list[float]
     first_s = flagged_s[np.searchsorted(flagged_s, starts_s)]
     waits_s = (first_s - starts_s + LONGEST_WAIT_S)[first_s < ends_s]
     return atrial_tally(record, fibrillation_s(beats)), waits_s.tolist()
-
-
-def _handheld(analysed: list[Analysed]) -> dict[str, Any]:
-    return {"fibrillation": strip_fibrillation(analysed)} if analysed else {}

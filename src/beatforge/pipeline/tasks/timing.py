@@ -14,11 +14,7 @@ from beatforge.pipeline.data.records import Record, load_record, load_split
 from beatforge.pipeline.progress import track
 from beatforge.pipeline.tasks import EvaluationRun, Scores, Task, Validation
 from beatforge.pipeline.tasks.conditions import held_out_records
-from beatforge.pipeline.tasks.episodes import (
-    from_intervals,
-    pooled_f1,
-    report_tallies,
-)
+from beatforge.pipeline.tasks.episodes import from_intervals, pooled_f1, report_tallies
 from beatforge.scoring import episodes
 
 WITHOUT_SIGNALS = ("afdb", "ltafdb", "nsrdb")

@@ -1,5 +1,6 @@
 """Episodes of ventricular fibrillation and flutter, scored by duration."""
 
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -10,10 +11,10 @@ from beatforge.pipeline.config.evaluation import Evaluation
 from beatforge.pipeline.config.job import Job
 from beatforge.pipeline.config.sets import NoisySet, Prepared
 from beatforge.pipeline.data.noisy import noisy_records
-from beatforge.pipeline.data.records import load_records, load_split
+from beatforge.pipeline.data.records import Record, load_records, load_split
 from beatforge.pipeline.progress import track
 from beatforge.pipeline.tasks import EvaluationRun, Scores, Task, Validation
-from beatforge.pipeline.tasks.conditions import held_out_records, stress_test
+from beatforge.pipeline.tasks.conditions import Condition, held_out_records, stress_test
 from beatforge.pipeline.tasks.episodes import (
     Analysed,
     pooled_f1,
@@ -59,25 +60,15 @@ class Ventricular(Task):
 
     def evaluate(self, run: EvaluationRun) -> dict[str, Any]:
         models = Models(run.detector, ventricular=run.runner())
-        records = {
-            name: load_records(run.data, {name: each}) for name, each in run.job.data.lists.items()
-        }
-        stress = stress_test(run.job.data, run.settings.detection)
-        noisy = {
-            f"stress_{kind}_{snr_db:g}dB": noisy_records(
-                run.data, stress, records["mitdb"], (kind, snr_db)
-            )
-            for kind, snr_db in stress.levels
-            if snr_db <= 0
-        }
-        analysed = {
-            name: [Analysed.of(models, record) for record in each]
-            for name, each in track({**records, **noisy}.items(), "set")
-        }
+        lists, stress = run.job.data.lists, stress_test(run.job.data, run.settings.detection)
+        records = {name: load_records(run.data, {name: lists[name]}) for name in lists}
+        sets: dict[str, Iterable[Record]] = dict(records)
+        for level in (each for each in stress.levels if each[1] <= 0):
+            noisy = noisy_records(run.data, stress, records["mitdb"], level)
+            sets[Condition("stress", *level).name] = noisy
+        analysed = {n: [Analysed.of(models, r) for r in sets[n]] for n in track(sets, "set")}
         both = [each for name in WITH_EPISODES for each in analysed.get(name, ())]
-        tallies = {
-            n: {a.record.name: a.ventricular() for a in each} for n, each in analysed.items()
-        }
+        tallies = {n: {a.record.name: a.ventricular() for a in analysed[n]} for n in analysed}
         metrics = report_tallies(tallies, run.out)
         if both:
             as_noise = episodes.pool(each.ventricular(NOISE) for each in both).scores["se"]

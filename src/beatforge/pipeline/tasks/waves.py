@@ -75,7 +75,8 @@ class Waves(Task):
             each = [agreements(*pair) for pair in found]
             scores = pool(each)
             log.info("%s: %s", condition.name, scores)
-            pooled += _boundary_rows(scores, condition.labels)
+            points = [point for point in TOLERANCES_MS if point in scores]
+            pooled += [condition.labels | {"boundary": n} | scores[n] for n in points]
             metrics[condition.name] = {"f1": scores["f1"]} if condition.noise else scores
             if condition.noise:
                 continue
@@ -94,9 +95,7 @@ class Waves(Task):
         return metrics
 
     def runtime_scores(self, models: Models, lists: Data, start_s: float, data: Path) -> Scores:
-        leads = [
-            lead for n in lists.records("ludb", "test") for lead in load_leads(data, "ludb", n)
-        ]
+        leads = _ludb_leads(data, lists)
         return {"ludb_f1": pooled_scores(as_marker(models), leads)["f1"]} if leads else {}
 
     def compare(self, evaluations: dict[str, Path], simulated: bool, out: Path) -> None:
@@ -120,7 +119,7 @@ def held_out_leads(
     folder: Path, data: Data, settings: DetectionEvaluation
 ) -> Iterator[tuple[Condition, list[AnnotatedLead]]]:
     """Every set that delineators are scored on."""
-    ludb = [lead for n in data.records("ludb", "test") for lead in load_leads(folder, "ludb", n)]
+    ludb = _ludb_leads(folder, data)
     second = [lead for lead in ludb if lead.lead == "ii"]
     yield Condition(LEAD_II), second
     yield Condition(ALL_LEADS), ludb
@@ -131,10 +130,8 @@ def held_out_leads(
             yield Condition(LEAD_II, *level), noisy_leads(folder, noisy, second, level)
 
 
-def _boundary_rows(scores: dict[str, Any], labels: dict[str, Any]) -> list[dict[str, Any]]:
-    return [
-        labels | {"boundary": point} | scores[point] for point in TOLERANCES_MS if point in scores
-    ]
+def _ludb_leads(folder: Path, data: Data) -> list[AnnotatedLead]:
+    return [lead for n in data.records("ludb", "test") for lead in load_leads(folder, "ludb", n)]
 
 
 def _record_row(scores: dict[str, Any]) -> dict[str, float | None]:

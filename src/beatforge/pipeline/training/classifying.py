@@ -15,18 +15,13 @@ from beatforge.pipeline.config.models import ClassifierModel, PublishedClassifie
 from beatforge.pipeline.data.beats import load_beats
 from beatforge.pipeline.data.noise import pick, signal_power
 from beatforge.pipeline.data.records import Record
-from beatforge.pipeline.training.examples import Example, Examples
+from beatforge.pipeline.training.examples import Example, Examples, scaling
 from beatforge.pipeline.training.learner import Batch, Objective, Step
 from beatforge.runners import beat_windows
 
-TEMPERATURE = 2  # a temperature, so that a teacher's second choice counts too (Hinton et al. 2015)
+TEMPERATURE = 2  # so that a teacher's second choice counts too (Hinton et al. 2015)
 MIDDLE = np.array([beat_windows.FS // 2])
-SCALING = {
-    "fs": beat_windows.FS,
-    "baseline_width": beat_windows.BASELINE_WIDTH,
-    "level_width": beat_windows.LEVEL_WIDTH,
-    "limit": beat_windows.LIMIT,
-}
+SCALING = scaling(beat_windows)
 
 
 class BeatExamples(Examples):
@@ -62,20 +57,16 @@ def class_loss(logits: Tensor, batch: Batch, teacher_share: float = 0) -> Tensor
     rows = logits.flatten(end_dim=-2)
     losses = functional.cross_entropy(rows, target, reduction="none")
     if "teacher_output" in batch:
-        teacher_output = (batch["teacher_output"].reshape(rows.shape) / TEMPERATURE).softmax(dim=1)
-        distillation = functional.cross_entropy(
-            rows / TEMPERATURE, teacher_output, reduction="none"
-        )
+        taught = (batch["teacher_output"].reshape(rows.shape) / TEMPERATURE).softmax(dim=1)
+        distillation = functional.cross_entropy(rows / TEMPERATURE, taught, reduction="none")
         losses = losses.lerp(TEMPERATURE**2 * distillation, teacher_share)
     return (losses * weight).sum() / weight.sum().clamp(min=1)
 
 
 def binary_loss(logits: Tensor, batch: Batch, name: str) -> Tensor:
     """Weighted binary cross-entropy against the batch's `name` and `name_weight`."""
-    weight = batch[f"{name}_weight"]
-    total = functional.binary_cross_entropy_with_logits(
-        logits, batch[name], weight, reduction="sum"
-    )
+    target, weight = batch[name], batch[f"{name}_weight"]
+    total = functional.binary_cross_entropy_with_logits(logits, target, weight, reduction="sum")
     return total / weight.sum().clamp(min=1)
 
 
@@ -96,9 +87,8 @@ class SingleBeatExamples(BeatExamples):
     model: PublishedClassifierModel
 
     def as_source(self, record: Record) -> Record:
-        return replace(
-            record.with_signal(beat_windows.prepare(record.signal, record.fs)), fs=beat_windows.FS
-        )
+        prepared = beat_windows.prepare(record.signal, record.fs)
+        return replace(record.with_signal(prepared), fs=beat_windows.FS)
 
     def draw(self, rng: np.random.Generator) -> Example:
         index, time_s, target = self.any_beat(rng)

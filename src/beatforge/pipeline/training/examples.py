@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from pathlib import Path
+from types import ModuleType
 from typing import ClassVar
 
 import numpy as np
@@ -69,6 +70,12 @@ class RecordExamples(Examples):
     def any_source(self, rng: np.random.Generator) -> Record:
         records = self.sources[pick(self.job.model.databases, rng)]
         return records[rng.integers(len(records))]
+
+
+def scaling(runner: ModuleType) -> dict[str, float]:
+    """For a release: the rate of a runner's input, and the constants by which it is scaled."""
+    names = ("FS", "BASELINE_WIDTH", "LEVEL_WIDTH", "LIMIT")
+    return {name.lower(): getattr(runner, name) for name in names if hasattr(runner, name)}
 
 
 def placed(example: Example, length: int, rng: np.random.Generator) -> Example:
@@ -139,10 +146,8 @@ class ExamplesModule(LightningDataModule):
         indices = EpochSampler(self.settings.examples_per_epoch, self.settings.echoes)
         if self.trainer:  # on resuming, Lightning fetches a batch before it sets the epoch
             indices.set_epoch(self.trainer.global_step // self.settings.steps_per_epoch)
-        workers = self.settings.loader_workers
-        return DataLoader(
-            self.train, self.settings.batch_size, sampler=indices, num_workers=workers
-        )
+        size, workers = self.settings.batch_size, self.settings.loader_workers
+        return DataLoader(self.train, size, sampler=indices, num_workers=workers)
 
     def val_dataloader(self) -> DataLoader[Example]:
         return DataLoader(self.validation, self.settings.batch_size)  # type: ignore[arg-type]

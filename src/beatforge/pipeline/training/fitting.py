@@ -27,6 +27,7 @@ from beatforge.runners.runtime import Network
 CHECKPOINT = "last.ckpt"
 CHECKPOINT_FORMAT = 1
 MONITOR = "val/loss"
+HARMLESS = ".*(many workers|exists and is not empty|LeafSpec|`srun`)"  # Lightning's warnings
 GPU_LOCKS = Path("work/gpus")
 
 
@@ -61,22 +62,16 @@ class History(Callback):
     def kept(self) -> dict[str, float]:
         """The row of the epoch whose weights are kept; empty while none has a finite loss."""
         finite = [row for row in self.rows if math.isfinite(row[MONITOR])]
-        return min(
-            finite[-1:] if self.keep_last else finite, key=lambda row: row[MONITOR], default={}
-        )
+        candidates = finite[-1:] if self.keep_last else finite
+        return min(candidates, key=lambda row: row[MONITOR], default={})
 
     def on_train_epoch_end(self, trainer: Trainer, learner: LightningModule) -> None:
         scores = {name: float(value) for name, value in sorted(trainer.callback_metrics.items())}
         self.rows.append({"epoch": len(self.rows) + 1, **scores})
         if self.kept is self.rows[-1]:
             self.best_weights = copy.deepcopy(learner.get_submodule("network").state_dict())
-        log.info(
-            "epoch %d: %s %.5f, val/f1 %.2f",
-            len(self.rows),
-            MONITOR,
-            scores[MONITOR],
-            scores["val/f1"],
-        )
+        loss, f1 = scores[MONITOR], scores["val/f1"]
+        log.info("epoch %d: %s %.5f, val/f1 %.2f", len(self.rows), MONITOR, loss, f1)
         if self.on_epoch:
             self.on_epoch(self.rows)
 
@@ -130,9 +125,7 @@ def fit(
         log.info("resuming from %s", checkpoint)
     with claim_device(accelerator, network, GPU_LOCKS) as device, warnings.catch_warnings():
         log.info("training on %s", device)
-        warnings.filterwarnings(
-            "ignore", ".*(many workers|exists and is not empty|LeafSpec|`srun`)"
-        )
+        warnings.filterwarnings("ignore", HARMLESS)
         _trainer(settings, device, history, state).fit(
             Learner(network, recipe.objective, settings),
             datamodule=examples,

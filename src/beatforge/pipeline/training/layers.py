@@ -12,6 +12,7 @@ from beatforge.runners.beat_rows import OFFSETS, TRACES
 STEM = 4  # samples that enter side by side, as channels
 SAMPLES = TRACES * len(OFFSETS)
 
+Size = PositiveInt
 Dropout = Annotated[float, Field(ge=0, lt=1)]
 
 
@@ -20,13 +21,9 @@ def convolution(
 ) -> nn.Module:
     # A 2-D convolution of height 1: on a CPU only those get the fast channels-last kernels.
     padding = (dilation * (kernel - 1) + 1 - stride) // 2
-    return nn.Sequential(
-        nn.Conv2d(
-            inputs, outputs, (1, kernel), (1, stride), (0, padding), (1, dilation), bias=False
-        ),
-        nn.BatchNorm2d(outputs),
-        nn.ReLU(),
-    )
+    shape = (1, kernel), (1, stride), (0, padding), (1, dilation)
+    layer = nn.Conv2d(inputs, outputs, *shape, bias=False)
+    return nn.Sequential(layer, nn.BatchNorm2d(outputs), nn.ReLU())
 
 
 class Upsample(nn.Module):
@@ -68,14 +65,11 @@ class MeasureNetwork(InContext):
 
     @validate_call
     def __init__(
-        self,
-        widths: Annotated[list[PositiveInt], Field(min_length=1)],
-        dilations: list[PositiveInt],
+        self, widths: Annotated[list[Size], Field(min_length=1)], dilations: list[Size]
     ) -> None:
         super().__init__()
-        self.beat = nn.Sequential(
-            *(convolution(*each, 1) for each in pairwise([self.inputs, *widths]))
-        )
+        layers = (convolution(*each, 1) for each in pairwise([self.inputs, *widths]))
+        self.beat = nn.Sequential(*layers)
         self.add_context(widths[-1], dilations)
 
     def forward(self, rows: Tensor) -> Tensor:
@@ -93,9 +87,9 @@ class ShapeNetwork(InContext):
     @validate_call
     def __init__(
         self,
-        channels: tuple[PositiveInt, PositiveInt, PositiveInt],
-        width: PositiveInt,
-        dilations: list[PositiveInt],
+        channels: tuple[Size, Size, Size],
+        width: Size,
+        dilations: list[Size],
         dropout: Dropout,
     ) -> None:
         super().__init__()

@@ -76,7 +76,5 @@ class Learner(LightningModule):
         cells = (classes * truth.long() + predicted.long()).flatten()
         counts = torch.bincount(cells, minlength=classes**2).reshape(classes, classes)
         self.confusion[stage], self.judged = self.confusion.get(stage, 0) + counts, judged or {}
-        self.log(
-            f"{stage}/loss", loss, on_step=False, on_epoch=True, batch_size=len(batch["input"])
-        )
+        self.log(f"{stage}/loss", loss, on_step=False, on_epoch=True, batch_size=len(output))
         return loss

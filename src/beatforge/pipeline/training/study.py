@@ -26,9 +26,7 @@ from beatforge.pipeline.training.attempt import COMPUTE, Attempt, DivergedError,
 
 FORMAT = 2
 JOURNAL = "journal.log"
-VariantScorer = Callable[
-    [Job, EpochCallback], list[dict[str, float]]
-]  # a row for each seed and fold
+VariantScorer = Callable[[Job, EpochCallback], list[dict[str, float]]]  # a row a seed and fold
 
 
 log = logging.getLogger(__name__)
@@ -155,12 +153,9 @@ def _distributions(settings: Study) -> dict[str, distributions.BaseDistribution]
 
 
 def _values(settings: Study, params: dict[str, Any]) -> dict[str, Any]:
-    return {
-        key: params[key]
-        if isinstance(each, Range)
-        else each[[*map(_text, each)].index(params[key])]
-        for key, each in settings.space.items()
-    }
+    lists = {key: each for key, each in settings.space.items() if not isinstance(each, Range)}
+    chosen = {key: each[[*map(_text, each)].index(params[key])] for key, each in lists.items()}
+    return {key: chosen.get(key, params[key]) for key in settings.space}
 
 
 def _texts(point: dict[str, Any]) -> dict[str, str]:

@@ -43,9 +43,8 @@ class SyntheticExamples(BeatExamples):
         chosen = first + np.arange(count)
         rr_s = synthesis.intervals_s(source)[chosen]
         fibrillation = fibrillation_targets(source.rhythms[chosen])
-        return synthesis.Plan(
-            chosen, target[chosen], rr_s, np.flatnonzero(target == V), fibrillation
-        )
+        ventricular = np.flatnonzero(target == V)
+        return synthesis.Plan(chosen, target[chosen], rr_s, ventricular, fibrillation)
 
     def synthesize(self, plan: synthesis.Plan, rng: Generator) -> None:
         settings = self.model.rewriting
@@ -54,9 +53,8 @@ class SyntheticExamples(BeatExamples):
             synthesis.GENERATORS[pick(settings.kinds, rng)](plan, rng)
 
     def render(self, index: int, plan: synthesis.Plan, rng: Generator) -> Strip:
-        return synthesis.render(
-            self.sources[index], plan, self._leads(self.sources[index], rng), rng
-        )
+        source = self.sources[index]
+        return synthesis.render(source, plan, self._leads(source, rng), rng)
 
     def noise_for(self, strip: Strip, rng: Generator) -> np.ndarray:
         power, size = signal_power(strip.signal, strip.fs, strip.beats), len(strip.signal)

@@ -5,36 +5,23 @@ import io
 import zlib
 from collections.abc import Collection
 from pathlib import Path
+from typing import Any
 from zipfile import ZipFile, ZipInfo
 
 import numpy as np
-import wfdb
 from numpy.random import Generator
 from scipy.io import savemat
 
 from beatforge.dsp.filters import band_pass
-from beatforge.pipeline.config.catalogue import (
-    DATABASES,
-    NOISE_RECORDS,
-    STRIP_GROUPS,
-    TWELVE_LEADS,
-    Database,
-    stress_snr_db,
-)
+from beatforge.pipeline.config import catalogue
+from beatforge.pipeline.config.catalogue import Database
 from beatforge.pipeline.data import noise
 from beatforge.pipeline.data.augmentation import handling
 from beatforge.pipeline.data.receipts import CHECKSUMS
-from beatforge.pipeline.data.simulator.heart import (
-    BIGEMINY,
-    FIBRILLATION,
-    SINUS,
-    Beat,
-    Ecg,
-    draw_beats,
-    simulate,
-    with_ventricular_fibrillation,
-)
+from beatforge.pipeline.data.simulator import heart
+from beatforge.pipeline.data.simulator.heart import Beat, Ecg
 from beatforge.pipeline.data.strips import ARCHIVE, COUNTS_PER_MV, REFERENCE, STRIP_FS, member_of
+from beatforge.pipeline.data.writing import write_marks, write_signals
 
 Mark = tuple[float, str, str]  # its time, symbol and note
 
@@ -43,13 +30,13 @@ FORMS = {  # sampling rate and leads
     "nstdb": (360, ("MLII", "V1")),
     "svdb": (128, ("ECG1", "ECG2")),
     "qtdb": (250, ("ECG1", "ECG2")),
-    "ludb": (500, TWELVE_LEADS),
+    "ludb": (500, catalogue.TWELVE_LEADS),
     "cudb": (250, ("ECG",)),
     "vfdb": (250, ("ECG1", "ECG2")),
 }
 INTERVALS_FS = 128
 LUDB_S = 10
-FIBRILLATION_MARKS = {"cudb": (("[", ""), ("]", "")), "vfdb": (("+", "(VFIB"), ("+", SINUS))}
+FIBRILLATION_MARKS = {"cudb": (("[", ""), ("]", "")), "vfdb": (("+", "(VFIB"), ("+", heart.SINUS))}
 NOISE_BANDS_HZ = {"bw": (0.05, 0.7), "em": (0.7, 8), "ma": (8, 90)}
 USUAL_BEATS = {  # as in the real records of these names
     **dict.fromkeys(("102", "104", "107", "217"), "/"),
@@ -57,12 +44,12 @@ USUAL_BEATS = {  # as in the real records of these names
     **dict.fromkeys(("118", "124", "212", "231", "232"), "R"),
 }
 PER_GROUP, STRIP_S = 12, 20
-RHYTHM_OF_CODE = {"N": SINUS, "A": FIBRILLATION, "O": BIGEMINY, "~": SINUS}
+RHYTHM_OF_CODE = {"N": heart.SINUS, "A": heart.FIBRILLATION, "O": heart.BIGEMINY, "~": heart.SINUS}
 
 
 def write_mirror(database_name: str, records: tuple[str, ...], minutes: float, root: Path) -> None:
     """Write `records` under `root`. Each depends on its database, name and length alone."""
-    database = DATABASES[database_name]
+    database = catalogue.DATABASES[database_name]
     folder = root / database.name / database.version
     (folder / database.subfolder).mkdir(parents=True, exist_ok=True)
     if database.kind == "strips":
@@ -85,22 +72,22 @@ def simulate_noise(kind: str, shape: tuple[int, int], fs: float, rng: Generator)
 
 def _write_record(database: Database, path: Path, duration_s: float, rng: Generator) -> None:
     fs, leads = FORMS[database.name]
-    if path.name in NOISE_RECORDS:
+    if path.name in catalogue.NOISE_RECORDS:
         signals = simulate_noise(path.name, (2, round(duration_s * fs)), fs, rng)
         return _write_signals(path, signals, fs, ("noise1", "noise2"))
 
-    ecg = simulate(duration_s, fs, rng, len(leads), USUAL_BEATS.get(path.name, "N"))
+    ecg = heart.simulate(duration_s, fs, rng, len(leads), USUAL_BEATS.get(path.name, "N"))
     episode: list[Mark] = []
     if notes := FIBRILLATION_MARKS.get(database.name):
         ends_s = duration_s * (rng.uniform(0.2, 0.4) + np.array([0, 0.3]))
-        ecg = with_ventricular_fibrillation(ecg, fs, ends_s[0], ends_s[1], rng)
+        ecg = heart.with_ventricular_fibrillation(ecg, fs, ends_s[0], ends_s[1], rng)
         episode = [(at, *note) for at, note in zip(ends_s, notes, strict=True)]
     signals = ecg.signals
     if database.name == "nstdb":
         beats = np.array([round(beat.time_s * fs) for beat in ecg.beats])
         added = simulate_noise("em", signals.shape, fs, rng)
         power = noise.signal_power(signals[0], fs, beats) / noise.noise_power(added[0], fs)
-        signals = signals + noise.noise_gain(power, stress_snr_db(path.name)) * added
+        signals = signals + noise.noise_gain(power, catalogue.stress_snr_db(path.name)) * added
     ectopic = database.name == "ludb" and any(beat.symbol != "N" for beat in ecg.beats)
     _write_signals(path, signals, fs, leads, *(["Extrasystole."] if ectopic else []))
     for annotator in database.annotators + database.optional_annotators:
@@ -111,7 +98,9 @@ def _write_record(database: Database, path: Path, duration_s: float, rng: Genera
 
 def _write_intervals(database: Database, path: Path, duration_s: float, rng: Generator) -> None:
     """Ten times as long as a record with signals."""
-    beats = draw_beats(10 * duration_s, "N", rng, SINUS if database.first_rhythm else "")
+    beats = heart.draw_beats(
+        10 * duration_s, "N", rng, heart.SINUS if database.first_rhythm else ""
+    )
     path.with_suffix(".hea").write_text(f"{path.name} 0 {INTERVALS_FS}\n# Simulated by beatforge\n")
     for annotator in database.annotators:
         _write_marks(path, annotator, _beat_marks(beats), INTERVALS_FS)
@@ -120,29 +109,15 @@ def _write_intervals(database: Database, path: Path, duration_s: float, rng: Gen
 def _write_marks(path: Path, annotator: str, marks: list[Mark], fs: float) -> None:
     times_s, symbols, notes = zip(*marks, strict=True)
     samples = np.rint(np.array(times_s) * fs).astype(np.int64)
-    # wfdb refuses to write extensions with digits, though the real databases have them.
-    wfdb.wrann(
-        path.name, "new", samples, list(symbols), aux_note=list(notes), write_dir=str(path.parent)
-    )
-    path.with_suffix(".new").replace(path.with_suffix(f".{annotator}"))
+    write_marks(path, annotator, samples, symbols, aux_note=list(notes))
 
 
 def _write_signals(
     path: Path, signals: np.ndarray, fs: float, leads: tuple[str, ...], *diagnoses: str
 ) -> None:
-    count = len(leads)
-    wfdb.wrsamp(
-        path.name,
-        fs,
-        ["mV"] * count,
-        list(leads),
-        p_signal=signals.T,
-        fmt=["16"] * count,
-        adc_gain=[1000] * count,
-        baseline=[0] * count,
-        comments=["Simulated by beatforge", *diagnoses],
-        write_dir=str(path.parent),
-    )
+    scale: dict[str, Any] = {"adc_gain": [1000] * len(leads), "baseline": [0] * len(leads)}
+    comments = ["Simulated by beatforge", *diagnoses]
+    write_signals(path, fs, leads, p_signal=signals.T, comments=comments, **scale)
 
 
 def _beat_marks(beats: list[Beat]) -> list[Mark]:
@@ -166,8 +141,8 @@ def _wave_marks(ecg: Ecg) -> list[Mark]:
 def write_strips(folder: Path, groups: Collection[str]) -> None:
     rows, codes = [], list(RHYTHM_OF_CODE)
     with ZipFile(folder / ARCHIVE, "w") as archive:
-        for number in range(1, STRIP_GROUPS * PER_GROUP + 1):
-            if str(number % STRIP_GROUPS) in groups:
+        for number in range(1, catalogue.STRIP_GROUPS * PER_GROUP + 1):
+            if str(number % catalogue.STRIP_GROUPS) in groups:
                 name, code = f"A{number:05}", codes[number % len(codes)]
                 archive.writestr(ZipInfo(member_of(name)), _strip(number, code))
                 rows.append(f"{name},{code}\n")
@@ -176,7 +151,7 @@ def write_strips(folder: Path, groups: Collection[str]) -> None:
 
 def _strip(seed: int, code: str) -> bytes:
     rng, file = np.random.default_rng(seed), io.BytesIO()
-    signals = simulate(STRIP_S, STRIP_FS, rng, only=RHYTHM_OF_CODE[code]).signals
+    signals = heart.simulate(STRIP_S, STRIP_FS, rng, only=RHYTHM_OF_CODE[code]).signals
     for _ in range(20 if code == "~" else 0):
         signals += handling(signals.shape[1], STRIP_FS, rng)
     savemat(file, {"val": np.rint(signals.clip(-30, 30) * COUNTS_PER_MV).astype("i2")}, format="4")

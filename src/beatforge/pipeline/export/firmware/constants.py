@@ -6,13 +6,7 @@ import numpy as np
 
 from beatforge.analysis import stretches
 from beatforge.analysis.models import Models
-from beatforge.analysis.stream import (
-    detector,
-    episodes,
-    front_end,
-    labeller,
-    tracker,
-)
+from beatforge.analysis.stream import detector, episodes, front_end, labeller, tracker
 from beatforge.dsp import filters, peaks, windows
 from beatforge.pipeline.export.firmware.costs import FIRST_FRAME, MAX_DUE, OLDEST, REFRACTORY
 from beatforge.pipeline.export.firmware.layers import OUTPUT_EFFORT
@@ -36,13 +30,8 @@ COMPAND_STEPS = 512  # entries for each 1
 
 def filter_tables() -> list[str]:
     half = front_end.LOW_PASS[len(front_end.LOW_PASS) // 2 :]
-    return [
-        c_array("int32_t", name, np.rint(values * 2**bits).astype(int))
-        for name, values, bits in (
-            ("kernel", front_end.KERNEL, KERNEL_BITS),
-            ("low_pass", half, LOW_PASS_BITS),
-        )
-    ]
+    tables = {"kernel": front_end.KERNEL * 2**KERNEL_BITS, "low_pass": half * 2**LOW_PASS_BITS}
+    return [c_array("int32_t", name, np.rint(each).astype(int)) for name, each in tables.items()]
 
 
 def compand_table() -> str:
@@ -83,10 +72,8 @@ def model_constants(models: Models, qvat_k: float) -> dict[str, Any]:
 
 
 def stream_constants() -> dict[str, Any]:
-    hop, parts = (
-        front_end.HOP,
-        {"P": beat_rows.P_WAVE, "PR": beat_rows.PR_SEGMENT, "QRS": beat_rows.QRS},
-    )
+    hop = front_end.HOP
+    parts = {"P": beat_rows.P_WAVE, "PR": beat_rows.PR_SEGMENT, "QRS": beat_rows.QRS}
     return {
         **_named(front_end, "LOOK CLUSTER OVER_RANGE OVER_CLUSTER STILL_HOPS NOTHING"),
         **_named(front_end, "FS HOP RATIO DELAY"),

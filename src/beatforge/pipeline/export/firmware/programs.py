@@ -119,14 +119,9 @@ def _pieces(efforts: list[int]) -> int:
 
 
 def _checksum(layers: list[Layer]) -> int:
-    parts = [
-        part
-        for each in layers
-        for part in (each.on_pattern(), each.weights, each.factors.view(np.uint16))
-    ]
-    return reduce(
-        lambda total, value: (31 * total + value) % 2**32, np.concatenate(parts).tolist(), 0
-    )
+    parts = [(each.on_pattern(), each.weights, each.factors.view(np.uint16)) for each in layers]
+    values = np.concatenate([part for own in parts for part in own]).tolist()
+    return reduce(lambda total, value: (31 * total + value) % 2**32, values, 0)
 
 
 def _allocate(steps: list[Step]) -> tuple[dict[Tensor, int], int]:

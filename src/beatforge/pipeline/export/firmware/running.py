@@ -63,19 +63,16 @@ def run_on_host(program: Path, signal: np.ndarray, fs: float) -> list[Event]:
 
 def parse_events(printed: str) -> list[Event]:
     rows = (line.split(",") for line in printed.splitlines()[1:])
-    return [Event(kind, int(sample), label, int(sure)) for kind, sample, label, sure in rows]
+    return [Event(kind, int(sample), label, int(percent)) for kind, sample, label, percent in rows]
 
 
 def compile_for_board(library: Path, out: Path, *flags: str) -> Path:
     options = ["-std=c99", "-O2", *flags, "-nostartfiles", "--specs=nano.specs", f"-I{library}"]
-    options += [
-        "-ffunction-sections",
-        "-fdata-sections",
-        "-Wl,--gc-sections",
-        f"-T{BOARD}/board.ld",
-    ]
+    options += ["-ffunction-sections", "-fdata-sections", "-Wl,--gc-sections"]
     sources = BOARD / "board.c", library / "beatforge.c"
-    _run([BOARD_TOOLS[0], *options, *sources, "-lm", "-o", out / "board.elf"])
+    _run(
+        [BOARD_TOOLS[0], *options, f"-T{BOARD}/board.ld", *sources, "-lm", "-o", out / "board.elf"]
+    )
     return out / "board.elf"
 
 
@@ -88,9 +85,7 @@ def run_on_board(image: Path, counts: np.ndarray, fs: float) -> BoardRun:
     ticks, slowest, flash, ram, error = last
     if error:
         raise InputError("the C library fails its self-test on the emulated board")
-    events = [
-        Event(KINDS[kind], at, chr(label).strip("\0"), sure) for kind, at, label, sure, _ in rows
-    ]
+    events = [Event(KINDS[kind], at, chr(c).strip("\0"), p) for kind, at, c, p, _ in rows]
     wait = max((written - at for kind, at, *_, written in rows if not kind), default=0)
     costs = ticks * INSTRUCTIONS_PER_TICK, slowest * INSTRUCTIONS_PER_TICK
     return BoardRun(events, wait, *costs, flash, ram)

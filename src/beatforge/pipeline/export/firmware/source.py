@@ -44,11 +44,10 @@ def generate_library(release: Release, k: float | None = None) -> dict[str, byte
         "TAPS": max(2, *(each.kernel for each in layers)),
         "SUMS": max(each.outputs + -each.outputs % 4 for each in layers),
     }
+    defined = constants.stream_constants() | constants.model_constants(models, k) | limits
     generated = {
         "sizes.h": c_defines(sizes),
-        "constants.h": c_defines(
-            constants.stream_constants() | constants.model_constants(models, k) | limits
-        ),
+        "constants.h": c_defines(defined),
         "tables.h": [*constants.filter_tables(), *self_test_tables(models, k), *_tables(switched)],
     }
     origin = " that was trained on simulated data" if release.manifest["simulated"] else ""

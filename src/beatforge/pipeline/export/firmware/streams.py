@@ -40,11 +40,7 @@ log = logging.getLogger(__name__)
 
 
 def build_library(
-    release: Release,
-    lists: Data,
-    emulated_s: float,
-    data: Path,
-    out: Path,
+    release: Release, lists: Data, emulated_s: float, data: Path, out: Path
 ) -> dict[str, Any]:
     """Write the library under `out`, and return its entry in a release."""
     try:
@@ -61,9 +57,7 @@ def build_library(
         "files": [describe_file(*each) for each in files.items()],
         "qvat_k": qvat_k(release),
         "predicted": predicted_cost(release)._asdict(),
-        "scores": score_streams(
-            release, records, ventricular, out / LIBRARY, qvat_k(release), emulated_s
-        ),
+        "scores": score_streams(release, records, ventricular, out / LIBRARY, emulated_s),
     }
 
 
@@ -72,7 +66,6 @@ def score_streams(
     records: list[Record],
     ventricular: list[Record],
     library: Path,
-    qvat_k: float,
     emulated_s: float,
 ) -> dict[str, Any]:
     """Score the Python stream and each C build. `ventricular` records only test agreement."""
@@ -83,7 +76,8 @@ def score_streams(
 
     @cache
     def wanted(off: tuple[str, ...]) -> list[list[Event]]:
-        return [events_of(switched(models, off, qvat_k), _counts(r), r.fs) for r in excerpts]
+        left = switched(models, off, qvat_k(release))
+        return [events_of(left, _counts(each), each.fs) for each in excerpts]
 
     with tempfile.TemporaryDirectory() as folder:
         if _has(running.HOST_TOOLS, "host", scores):

@@ -25,6 +25,4 @@ def c_array(kind: str, name: str, values: Iterable[Any]) -> str:
 
 def c_defines(constants: dict[str, Any]) -> list[str]:
     texts = {name: c_value(value) for name, value in constants.items()}
-    return [
-        f"#define {name} {f'({text})' if text[0] == '-' else text}" for name, text in texts.items()
-    ]
+    return [f"#define {name} {f'({c})' if c[0] == '-' else c}" for name, c in texts.items()]

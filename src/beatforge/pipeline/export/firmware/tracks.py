@@ -62,9 +62,8 @@ def lay_tracks(steps: list[Step], ahead: int) -> dict[Tensor, Track]:
     tracks, kept, used = {}, 0, 0
     for each, own in reach.items():
         size, grid = each.size // LENGTH, live[each]
-        tracks[each] = Track(
-            size, own, kept, depth[each], used, grid.step, grid.start, grid.stop - 1
-        )
+        ends = grid.start, grid.stop - 1
+        tracks[each] = Track(size, own, kept, depth[each], used, grid.step, *ends)
         kept, used = kept + (1 + depth[each]) * size, used + len(grid) * size
     return tracks
 

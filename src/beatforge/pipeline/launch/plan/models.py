@@ -125,9 +125,8 @@ def study(graph: Graph, name: str) -> RuleJob:
     trials: list[RuleJob] = []
     for index in range(settings.count):
         # The first trial waits for none, so it can stand for the study, however long that grows.
-        own = settings.trial_settings.model_copy(
-            update={"parallel": settings.parallel} if index else {}
-        )
+        waiting = {"parallel": settings.parallel} if index else {}
+        own = settings.trial_settings.model_copy(update=waiting)
         latest = settings.informing(index)[-settings.parallel :]  # which wait for the rest
         trial = RuleJob(
             "search_trial",
@@ -194,10 +193,8 @@ def _budget(graph: Graph, name: str) -> tuple[SharedBudget | None, list[RuleJob]
     )
     earlier = studies[: studies.index(name)]
     winners = {params.studied_job(each).model.role: STUDIES / each for each in earlier}
-    return SharedBudget(small.budget, out, winners), [
-        graph.add(pricing),
-        *(study(graph, n) for n in earlier),
-    ]
+    before = [graph.add(pricing), *(study(graph, each) for each in earlier)]
+    return SharedBudget(small.budget, out, winners), before
 
 
 def _learner(variants: list[Job]) -> Job:

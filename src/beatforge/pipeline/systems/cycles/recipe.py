@@ -76,12 +76,7 @@ def objective(model: Settings) -> Objective:
 def describe(model: Settings) -> dict[str, Any]:
     return {
         "settings": model.preparation,
-        "input": {
-            "shape": ["batch", runner.LENGTH],
-            "fs": runner.FS,
-            "baseline_width": runner.BASELINE_WIDTH,
-            "level_width": runner.LEVEL_WIDTH,
-        },
+        "input": {"shape": ["batch", runner.LENGTH], **examples.scaling(runner)},
         "output": {"shape": ["batch", runner.LENGTH, len(model.classes)]},
         "labels": list(model.classes),
     }

@@ -1,6 +1,6 @@
 """Its entry under `models` in params.yaml."""
 
-from typing import Annotated, ClassVar, Literal, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -11,8 +11,8 @@ from beatforge.runners.cycles import FORMS
 
 
 class Settings(CycleModel):
-    network_name: ClassVar[str] = "conv_bilstm"
-    public: ClassVar[tuple[str, ...]] = ("qtdb",)
+    network_name = "conv_bilstm"
+    public = ("qtdb",)
     recipe: Literal["cycles"]
     records: Annotated[Records, Field(min_length=1)]
     wavelet: Literal[WAVELETS]  # type: ignore[valid-type]

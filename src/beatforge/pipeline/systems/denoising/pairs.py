@@ -13,13 +13,9 @@ from beatforge.runners import denoising as runner
 
 def at_denoising_rate(record: Record) -> Record:
     """The scored channel and its marks at the paper's 250 Hz."""
-    ratio = runner.FS / record.fs
-    return replace(
-        record.with_signal(resample(record.signal, record.fs, runner.FS)),
-        fs=runner.FS,
-        beats=np.rint(record.beats * ratio).astype(np.int64),
-        unscored=record.unscored * ratio,
-    )
+    ratio, signal = runner.FS / record.fs, resample(record.signal, record.fs, runner.FS)
+    beats, unscored = np.rint(record.beats * ratio).astype(np.int64), record.unscored * ratio
+    return replace(record.with_signal(signal), fs=runner.FS, beats=beats, unscored=unscored)
 
 
 def prepare_pair(noisy: np.ndarray, clean: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -12,11 +12,7 @@ from beatforge.pipeline.config.sets import NoiseCut, Prepared
 from beatforge.pipeline.data.noise import NoiseBank
 from beatforge.pipeline.data.records import Record, load_record
 from beatforge.pipeline.results.tables import write_table
-from beatforge.pipeline.systems.denoising.pairs import (
-    at_denoising_rate,
-    marked_samples,
-    prepare_pair,
-)
+from beatforge.pipeline.systems.denoising import pairs
 from beatforge.pipeline.systems.denoising.settings import Settings
 from beatforge.pipeline.tasks import EvaluationRun
 from beatforge.runners import denoising as runner
@@ -49,7 +45,7 @@ def per_sample_protocol(run: EvaluationRun, split: str, snr_db: float) -> dict[s
     for record in records:
         noisy = bank.stress(record, snr_db, *run.job.model.noise.kinds)
         found = detector.trace(runner.prepare(noisy.signal))[0] > detector.threshold
-        outcomes = 2 * marked_samples(noisy) + found
+        outcomes = 2 * pairs.marked_samples(noisy) + found
         counts += np.bincount(outcomes[noisy.is_scored(np.arange(len(found)))], minlength=4)
     tn, fp, fn, tp = counts.tolist()
     accuracy = round(100 * (tp + tn) / (tn + fp + fn + tp), 3)
@@ -67,7 +63,7 @@ def snr_gains(run: EvaluationRun) -> pd.DataFrame:
         gains = []
         for record in records:
             part = record.excerpt(bank.start_s, bank.end_s)
-            noisy, clean = prepare_pair(bank.stress(record, snr_db, kind).signal, part.signal)
+            noisy, clean = pairs.prepare_pair(bank.stress(record, snr_db, kind).signal, part.signal)
             outputs = detector.trace(noisy)[1], band_pass(noisy, runner.FS, *BAND_HZ)
             gains.append([np.var(noisy - clean) / np.var(each - clean) for each in outputs])
         rows.append([kind, snr_db, *(10 * np.log10(gains)).mean(axis=0)])
@@ -77,4 +73,4 @@ def snr_gains(run: EvaluationRun) -> pd.DataFrame:
 def _inputs(run: EvaluationRun, split: str) -> tuple[NoiseBank, list[Record]]:
     records = (load_record(run.data, "mitdb", name) for name in run.job.records("mitdb", split))
     bank = NoiseBank(run.data, NoiseCut.of(run.job.data, split), runner.FS)
-    return bank, list(map(at_denoising_rate, records))
+    return bank, list(map(pairs.at_denoising_rate, records))

@@ -10,17 +10,14 @@ from torch.nn import functional
 
 from beatforge.pipeline.data.noise import signal_power
 from beatforge.pipeline.data.records import Record
-from beatforge.pipeline.systems.denoising.pairs import (
-    at_denoising_rate,
-    marked_samples,
-    prepare_pair,
-)
+from beatforge.pipeline.systems.denoising import pairs
 from beatforge.pipeline.systems.denoising.settings import Settings
 from beatforge.pipeline.training import examples
 from beatforge.pipeline.training.learner import Batch, Objective, Step
 from beatforge.runners import denoising as runner
 
 CONTEXT_S = 4  # each side of the window, so that it is scaled as it would be in a whole record
+Depth = Annotated[str, Field(pattern=r"^([1-9]\d*-[1-9]\d*|none)$")]
 KERNEL = 9
 BEAT_LOGIT = -3.6  # one sample in 38 is marked; starting there keeps deep settings from collapsing
 
@@ -31,7 +28,7 @@ class Examples(examples.RecordExamples):
     fs = runner.FS
 
     def as_source(self, record: Record) -> Record:
-        return at_denoising_rate(record)
+        return pairs.at_denoising_rate(record)
 
     def draw(self, rng: np.random.Generator) -> examples.Example:
         source = self.any_source(rng)
@@ -42,12 +39,12 @@ class Examples(examples.RecordExamples):
         if len(clean.beats) and rng.random() < self.model.noise.share:
             power = signal_power(clean.signal, clean.fs, clean.beats)
             noisy = noisy + self.bank.draw(self.model.noise, power, len(noisy), rng)
-        prepared, target = prepare_pair(noisy, clean.signal)
+        prepared, target = pairs.prepare_pair(noisy, clean.signal)
         middle = np.arange(runner.WINDOW) + (len(noisy) - runner.WINDOW) // 2
         return {
             "input": prepared[middle],
             "clean": target[middle],
-            "marked": marked_samples(clean)[middle],
+            "marked": pairs.marked_samples(clean)[middle],
             "scored": clean.is_scored(middle),
         }
 
@@ -69,15 +66,10 @@ class Network(nn.Module):
     """Maps (batch, samples) to (batch, samples, 2): a logit and the denoised signal."""
 
     @validate_call
-    def __init__(
-        self,
-        depth: Annotated[str, Field(pattern=r"^([1-9]\d*-[1-9]\d*|none)$")],
-        units: PositiveInt,
-    ) -> None:
+    def __init__(self, depth: Depth, units: PositiveInt) -> None:
         super().__init__()
-        self.denoise = (
-            nn.Identity() if depth == "none" else autoencoder(*map(int, depth.split("-")))
-        )
+        widths = map(int, depth.split("-"))
+        self.denoise = nn.Identity() if depth == "none" else autoencoder(*widths)
         self.lstm = nn.LSTM(1, units, batch_first=True, bidirectional=True)
         self.head = nn.Linear(2 * units, 1)
         nn.init.constant_(self.head.bias, BEAT_LOGIT)
@@ -102,15 +94,10 @@ def objective(model: Settings) -> Objective:
 
 
 def describe(model: Settings) -> dict[str, Any]:
+    scaling = examples.scaling(runner)
     return {
         "settings": {"threshold": model.threshold},
-        "input": {
-            "shape": ["batch", "samples"],
-            "fs": runner.FS,
-            "samples_multiple_of": 4,
-            "baseline_width": runner.BASELINE_WIDTH,
-            "level_width": runner.LEVEL_WIDTH,
-        },
+        "input": {"shape": ["batch", "samples"], "samples_multiple_of": 4, **scaling},
         "output": {"shape": ["batch", "samples", 2]},
         "labels": ["r_peak_logit", "denoised"],
     }

@@ -1,6 +1,6 @@
 """Its entry under `models` in params.yaml."""
 
-from typing import ClassVar, Literal
+from typing import Literal
 
 from pydantic import NonNegativeFloat
 
@@ -9,8 +9,8 @@ from beatforge.pipeline.config.models import Model, NeuralModel
 
 
 class Settings(NeuralModel):
-    network_name: ClassVar[str] = "autoencoder_bilstm"
-    untrained: ClassVar[tuple[str, ...]] = (*Model.untrained, "paper_snr_db", "other_snr_db")
+    network_name = "autoencoder_bilstm"
+    untrained = (*Model.untrained, "paper_snr_db", "other_snr_db")
     recipe: Literal["denoising"]
     reconstruction_weight: NonNegativeFloat
     threshold: Fraction

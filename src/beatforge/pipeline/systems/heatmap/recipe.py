@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 import torch
-from pydantic import PositiveInt, validate_call
+from pydantic import validate_call
 from torch import Tensor, nn
 from torch.nn import functional
 
@@ -17,7 +17,7 @@ from beatforge.pipeline.data.records import Record
 from beatforge.pipeline.systems.heatmap import variations
 from beatforge.pipeline.systems.heatmap.settings import Settings
 from beatforge.pipeline.training import examples
-from beatforge.pipeline.training.layers import Upsample, convolution
+from beatforge.pipeline.training.layers import Size, Upsample, convolution
 from beatforge.pipeline.training.learner import Batch, Objective, Step
 from beatforge.runners import heatmap as runner
 
@@ -78,11 +78,7 @@ class Network(nn.Module):
     """
 
     @validate_call
-    def __init__(
-        self,
-        channels: tuple[PositiveInt, PositiveInt, PositiveInt, PositiveInt],
-        dilations: list[PositiveInt],
-    ) -> None:
+    def __init__(self, channels: tuple[Size, Size, Size, Size], dilations: list[Size]) -> None:
         super().__init__()
         stem, wave, beat, rhythm = channels
         self.wave = nn.Sequential(convolution(4, stem, 5), convolution(stem, wave, 4, stride=2))
@@ -122,16 +118,10 @@ def objective(model: Settings) -> Objective:
 
 
 def describe(model: Settings) -> dict[str, Any]:
+    scaling = examples.scaling(runner)
     return {
         "settings": {"threshold": model.threshold, "crowded_threshold": model.crowded_threshold},
-        "input": {
-            "shape": ["batch", "samples"],
-            "fs": runner.FS,
-            "samples_multiple_of": runner.BLOCK,
-            "baseline_width": runner.BASELINE_WIDTH,
-            "level_width": runner.LEVEL_WIDTH,
-            "limit": runner.LIMIT,
-        },
+        "input": {"shape": ["batch", "samples"], "samples_multiple_of": runner.BLOCK, **scaling},
         "output": {"shape": ["batch", f"samples / {runner.FRAME}", 2]},
         "labels": ["qrs_logit", "offset_samples"],
     }

@@ -22,14 +22,8 @@ def as_source(record: Record, fs: float) -> Record:
     """Keep the band that a strip at `fs` can hold, at twice that rate for easy interpolation."""
     bands = [resample(resample(lead, record.fs, fs), fs, 2 * fs) for lead in record.signals]
     signals = band_pass(np.array(bands), 2 * fs, 0.3, fs).astype(np.float32)
-    ratio = 2 * fs / record.fs
-    return replace(
-        record,
-        fs=2 * fs,
-        signals=signals,
-        beats=record.beats * ratio,
-        unscored=record.unscored * ratio,
-    )
+    beats, unscored = (each * (2 * fs / record.fs) for each in (record.beats, record.unscored))
+    return replace(record, fs=2 * fs, signals=signals, beats=beats, unscored=unscored)
 
 
 def draw_strip(source: Record, fs: float, size: int, rng: Generator) -> Strip:

@@ -31,13 +31,11 @@ def validate(detector: Qvat, job: Job, data: Path) -> dict[str, float]:
 
 def score_each_k(model: Settings, records: list[Record]) -> pd.DataFrame:
     """QVAT's scores at each `k` of the grid."""
-    scores = {
-        k: pooled_scores(as_finder(Qvat(k, model.search_back)), records) for k in model.k_grid
-    }
-    return pd.DataFrame(
-        {"k": k, **{f"train/{name}": row[name] for name in ("se", "ppv", "f1")}}
-        for k, row in scores.items()
-    )
+    rows = []
+    for k in model.k_grid:
+        scores = pooled_scores(as_finder(Qvat(k, model.search_back)), records)
+        rows.append({"k": k, **{f"train/{name}": scores[name] for name in ("se", "ppv", "f1")}})
+    return pd.DataFrame(rows)
 
 
 def best_k(curves: pd.DataFrame) -> float:

@@ -1,6 +1,6 @@
 """Its entry under `models` in params.yaml."""
 
-from typing import Annotated, ClassVar, Literal
+from typing import Annotated, Literal
 
 from pydantic import Field
 
@@ -9,7 +9,7 @@ from beatforge.pipeline.config.models import Model
 
 
 class Settings(Model):
-    untrained: ClassVar[tuple[str, ...]] = (*Model.untrained, "paper_records", "paper_minutes")
+    untrained = (*Model.untrained, "paper_records", "paper_minutes")
     recipe: Literal["qvat"]
     k_grid: Annotated[tuple[Fraction, ...], Field(min_length=1)]
     search_back: bool

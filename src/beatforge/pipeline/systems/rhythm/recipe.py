@@ -1,4 +1,4 @@
-"""Our rhythm model: dilated convolutions along the evidence for each beat."""
+"""Our rhythm model: dilated convolutions along the features of each beat."""
 
 from collections.abc import Callable
 from pathlib import Path
@@ -25,16 +25,10 @@ from beatforge.pipeline.training.learner import Batch, Objective, Step
 from beatforge.pipeline.training.synthetic import SyntheticExamples
 from beatforge.pipeline.training.upstream import upstream_models
 from beatforge.rhythms import AF
+from beatforge.runners import rhythm
 from beatforge.runners.labels import UNLABELLED, N, S, V
 from beatforge.runners.probabilities import MAX_LOGIT, sigmoid
-from beatforge.runners.rhythm import (
-    MODEL_COLUMNS,
-    OUTPUTS,
-    P_SAMPLES,
-    WIDTH,
-    RhythmInputs,
-    describe_rhythm,
-)
+from beatforge.runners.rhythm import RhythmInputs
 from beatforge.runners.series import nearby_mean
 from beatforge.runners.timing import TimingModel
 from beatforge.scoring.matching import TOLERANCE_S, match
@@ -69,13 +63,9 @@ class Examples(SyntheticExamples):
         super().__init__(data, job, split)
         self.models = upstream_models(job.model)
         self.find = as_finder(self.models.detector)
-        self.handheld = {
-            name: load_records(data, {name: groups})
-            for name, groups in job.lists(split, "strips").items()
-        }
-        self.samplers = {
-            n: load_samplers(data, job, split, n) for n in job.lists(split, "intervals")
-        }
+        strips, intervals = job.lists(split, "strips"), job.lists(split, "intervals")
+        self.handheld = {name: load_records(data, {name: strips[name]}) for name in strips}
+        self.samplers = {name: load_samplers(data, job, split, name) for name in intervals}
 
     def draw(self, rng: Generator) -> Example:
         database, example = pick(self.model.databases, rng), None
@@ -115,9 +105,8 @@ class Examples(SyntheticExamples):
             return None
         parts = [self._inputs(strip.signal, strip.fs, near, degrade)]
         if len(far):
-            parts += [self._inputs(strip.signal, strip.fs, far, degrade)] * rng.integers(
-                *FAR_REPEATS
-            )
+            repeated = self._inputs(strip.signal, strip.fs, far, degrade)
+            parts += [repeated] * rng.integers(*FAR_REPEATS)
         return _describe(parts) | targets_of_plan(plan, quality, strip, near)
 
     def _plan(self, index: int, time_s: float, database: str, rng: Generator) -> synthesis.Plan:
@@ -127,9 +116,8 @@ class Examples(SyntheticExamples):
             plan.fibrillation = targets_of_unmarked(plan, self.models.timing)
         steady = synthesis.is_steady(plan)
         if (samplers := self.samplers.get(database)) and steady and not plan.fibrillation.any():
-            synthesis.apply_intervals(
-                plan, samplers[rng.integers(len(samplers))].window(len(plan), rng), rng
-            )
+            intervals = samplers[rng.integers(len(samplers))].window(len(plan), rng)
+            synthesis.apply_intervals(plan, intervals, rng)
         else:
             self.synthesize(plan, rng)
         return plan
@@ -144,9 +132,9 @@ class Examples(SyntheticExamples):
 
     def _jitter(self, rng: Generator) -> np.ndarray:
         """A random offset for each feature of morphology, so that no patient is memorised."""
-        offsets = self.model.jitter * rng.normal(0, 0.3, WIDTH)
-        offsets[:P_SAMPLES] += self.model.jitter * rng.normal(0, 0.5)
-        return np.where(np.arange(WIDTH) < WIDTH - MODEL_COLUMNS, offsets, 0)
+        offsets = self.model.jitter * rng.normal(0, 0.3, rhythm.WIDTH)
+        offsets[: rhythm.P_SAMPLES] += self.model.jitter * rng.normal(0, 0.5)
+        return np.where(np.arange(rhythm.WIDTH) < rhythm.WIDTH - rhythm.MODEL_COLUMNS, offsets, 0)
 
     def _degradation(self, rng: Generator) -> Degradation:
         """A function that worsens the classifier's logits, as on patients that it has not seen."""
@@ -166,7 +154,7 @@ class Examples(SyntheticExamples):
 def _describe(parts: list[RhythmInputs]) -> Example:
     """The first part's rows, with a memory of all."""
     classes = parts[0].classes
-    rows = describe_rhythm(RhythmInputs.joined(parts))[: len(classes)]
+    rows = rhythm.describe_rhythm(RhythmInputs.joined(parts))[: len(classes)]
     return {"input": rows, "prior": classes.clip(-MAX_LOGIT)}
 
 
@@ -221,7 +209,7 @@ def _with_weights(
 
 
 class Network(MeasureNetwork):
-    inputs, outputs = WIDTH, len(OUTPUTS)
+    inputs, outputs = rhythm.WIDTH, len(rhythm.OUTPUTS)
 
 
 def objective(model: Settings) -> Objective:
@@ -239,7 +227,7 @@ def objective(model: Settings) -> Objective:
 def describe(model: Settings) -> dict[str, Any]:
     return {
         "settings": model.model_dump(include=set(RULES)),
-        "input": {"shape": ["batch", "beats", WIDTH]},
-        "output": {"shape": ["batch", "beats", len(OUTPUTS)]},
-        "labels": list(OUTPUTS),
+        "input": {"shape": ["batch", "beats", rhythm.WIDTH]},
+        "output": {"shape": ["batch", "beats", len(rhythm.OUTPUTS)]},
+        "labels": list(rhythm.OUTPUTS),
     }

@@ -1,6 +1,6 @@
 """Its entry under `models` in params.yaml."""
 
-from typing import ClassVar, Literal, Self
+from typing import Literal, Self
 
 from pydantic import model_validator
 
@@ -11,16 +11,11 @@ RULES = ("threshold", "shortest_beats", "timing_share", "trusted_quality", "usab
 
 
 class Settings(SynthesisModel):
-    role: ClassVar[str] = "rhythm"
-    default_task: ClassVar[str] = "beatforge.pipeline.tasks.rhythm:Rhythm"
-    public: ClassVar[tuple[str, ...]] = (
-        *SynthesisModel.public,
-        "challenge-2017",
-        "ltafdb",
-        "nsrdb",
-    )
-    untrained: ClassVar[tuple[str, ...]] = ("gates", "task", *RULES)
-    network_name: ClassVar[str] = "evidence_sequence"
+    role = "rhythm"
+    default_task = "beatforge.pipeline.tasks.rhythm:Rhythm"
+    public = (*SynthesisModel.public, "challenge-2017", "ltafdb", "nsrdb")
+    untrained = ("gates", "task", *RULES)
+    network_name = "evidence_sequence"
     recipe: Literal["rhythm"]
     classifier: Name
     timing: Name

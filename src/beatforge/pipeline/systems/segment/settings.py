@@ -1,12 +1,12 @@
 """Its entry under `models` in params.yaml."""
 
-from typing import ClassVar, Literal
+from typing import Literal
 
 from beatforge.pipeline.config.models import PublishedClassifierModel
 
 
 class Settings(PublishedClassifierModel):
-    network_name: ClassVar[str] = "cnn_1d"
+    network_name = "cnn_1d"
     recipe: Literal["segment"]
 
     @property

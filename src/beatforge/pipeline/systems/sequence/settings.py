@@ -1,11 +1,11 @@
 """Its entry under `models` in params.yaml."""
 
-from typing import ClassVar, Literal
+from typing import Literal
 
 from beatforge.pipeline.config.models import SynthesisModel
 
 
 class Settings(SynthesisModel):
-    network_name: ClassVar[str] = "beat_sequence"
-    takes_teacher: ClassVar[bool] = True
+    network_name = "beat_sequence"
+    takes_teacher = True
     recipe: Literal["sequence"]

@@ -1,6 +1,6 @@
 """Its entry under `models` in params.yaml."""
 
-from typing import ClassVar, Literal, Self
+from typing import Literal, Self
 
 from pydantic import model_validator
 
@@ -15,7 +15,7 @@ class NonQrs(Section):
 
 
 class Settings(PublishedClassifierModel):
-    network_name: ClassVar[str] = "spectrogram_cnn"
+    network_name = "spectrogram_cnn"
     recipe: Literal["spectrogram"]
     non_qrs: NonQrs | None = None
 

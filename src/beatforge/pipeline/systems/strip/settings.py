@@ -1,6 +1,6 @@
 """Its entry under `models` in params.yaml."""
 
-from typing import ClassVar, Literal, Self
+from typing import Literal, Self
 
 from pydantic import model_validator
 
@@ -9,11 +9,11 @@ from beatforge.pipeline.config.models import NeuralModel
 
 
 class Settings(NeuralModel):
-    role: ClassVar[str] = "strip"
-    default_task: ClassVar[str] = "beatforge.pipeline.tasks.verdicts:Verdicts"
-    public: ClassVar[tuple[str, ...]] = ("challenge-2017", "mitdb", "ludb")
-    untrained: ClassVar[tuple[str, ...]] = ("gates", "task")
-    network_name: ClassVar[str] = "beat_votes"
+    role = "strip"
+    default_task = "beatforge.pipeline.tasks.verdicts:Verdicts"
+    public = ("challenge-2017", "mitdb", "ludb")
+    untrained = ("gates", "task")
+    network_name = "beat_votes"
     recipe: Literal["strip"]
     detector: Name
     classifier: Name

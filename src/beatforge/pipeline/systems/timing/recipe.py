@@ -33,9 +33,7 @@ class Examples(examples.Examples):
 
     def __init__(self, data: Path, job: Job, split: str) -> None:
         super().__init__(data, job, split)
-        self.samplers = {
-            name: load_samplers(data, job, split, name) for name in job.model.databases
-        }
+        self.samplers = {n: load_samplers(data, job, split, n) for n in job.model.databases}
 
     def draw(self, rng: Generator) -> examples.Example:
         samplers = self.samplers[pick(self.model.databases, rng)]

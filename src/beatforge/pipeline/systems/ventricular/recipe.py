@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 from numpy.random import Generator
-from pydantic import PositiveInt, validate_call
+from pydantic import validate_call
 from torch import Tensor, nn
 
 from beatforge.dsp.filters import moving_mean
@@ -18,7 +18,7 @@ from beatforge.pipeline.data.records import Record
 from beatforge.pipeline.systems.ventricular.settings import Settings
 from beatforge.pipeline.training import examples
 from beatforge.pipeline.training.classifying import binary_loss
-from beatforge.pipeline.training.layers import InContext, convolution
+from beatforge.pipeline.training.layers import InContext, Size, convolution
 from beatforge.pipeline.training.learner import Batch, Objective, Step
 from beatforge.runners import ventricular as runner
 
@@ -37,9 +37,7 @@ class Examples(examples.RecordExamples):
     def as_source(self, record: Record) -> Record:
         """The band that the network sees, at twice its rate for easy interpolation."""
         fs = 2 * self.fs
-        leads = [
-            resample(resample(each, record.fs, self.fs), self.fs, fs) for each in record.signals
-        ]
+        leads = [resample(resample(n, record.fs, self.fs), self.fs, fs) for n in record.signals]
         episodes = record.episodes._replace(edges=record.episodes.edges * (fs / record.fs))
         return replace(record, fs=fs, signals=np.array(leads), episodes=episodes)
 
@@ -91,11 +89,7 @@ class Network(InContext):
     outputs = 1
 
     @validate_call
-    def __init__(
-        self,
-        channels: tuple[PositiveInt, PositiveInt, PositiveInt, PositiveInt],
-        dilations: list[PositiveInt],
-    ) -> None:
+    def __init__(self, channels: tuple[Size, Size, Size, Size], dilations: list[Size]) -> None:
         super().__init__()
         self.frames = nn.Sequential(
             convolution(4, channels[0], 5),
@@ -118,16 +112,10 @@ def objective(model: Settings) -> Objective:
 
 
 def describe(model: Settings) -> dict[str, Any]:
+    scaling = examples.scaling(runner)
     return {
         "settings": model.model_dump(include={"threshold", "shortest_s"}),
-        "input": {
-            "shape": ["batch", "samples"],
-            "fs": runner.FS,
-            "samples_multiple_of": runner.FRAME,
-            "baseline_width": runner.BASELINE_WIDTH,
-            "level_width": runner.LEVEL_WIDTH,
-            "limit": runner.LIMIT,
-        },
+        "input": {"shape": ["batch", "samples"], "samples_multiple_of": runner.FRAME, **scaling},
         "output": {"shape": ["batch", f"samples / {runner.FRAME}", 1]},
         "labels": ["fibrillation"],
     }

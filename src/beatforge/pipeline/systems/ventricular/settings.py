@@ -1,6 +1,6 @@
 """Its entry under `models` in params.yaml."""
 
-from typing import Annotated, ClassVar, Literal
+from typing import Annotated, Literal
 
 from pydantic import Field
 
@@ -9,11 +9,11 @@ from beatforge.pipeline.config.models import Model, NeuralModel
 
 
 class Settings(NeuralModel):
-    role: ClassVar[str] = "ventricular"
-    default_task: ClassVar[str] = "beatforge.pipeline.tasks.ventricular:Ventricular"
-    public: ClassVar[tuple[str, ...]] = ("cudb", "vfdb", *Model.public, "challenge-2017")
-    untrained: ClassVar[tuple[str, ...]] = (*Model.untrained, "shortest_s")
-    network_name: ClassVar[str] = "frame_sequence"
+    role = "ventricular"
+    default_task = "beatforge.pipeline.tasks.ventricular:Ventricular"
+    public = ("cudb", "vfdb", *Model.public, "challenge-2017")
+    untrained = (*Model.untrained, "shortest_s")
+    network_name = "frame_sequence"
     recipe: Literal["ventricular"]
     detector: Name
     threshold: Fraction

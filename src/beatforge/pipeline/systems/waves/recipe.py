@@ -2,12 +2,12 @@
 
 from dataclasses import replace
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Any
 
 import numpy as np
 import torch
 from numpy.random import Generator
-from pydantic import Field, PositiveInt, validate_call
+from pydantic import validate_call
 from torch import Tensor, nn
 from torch.nn import functional
 
@@ -17,10 +17,10 @@ from beatforge.pipeline.data.augmentation import atrial_waves
 from beatforge.pipeline.data.noise import pick, signal_power
 from beatforge.pipeline.data.waves import load_marked
 from beatforge.pipeline.systems.waves import variations
-from beatforge.pipeline.systems.waves.settings import Settings
+from beatforge.pipeline.systems.waves.settings import RULES, Settings
 from beatforge.pipeline.systems.waves.variations import AnnotatedStrip
 from beatforge.pipeline.training import examples
-from beatforge.pipeline.training.layers import Upsample, convolution
+from beatforge.pipeline.training.layers import Dropout, Size, Upsample, convolution
 from beatforge.pipeline.training.learner import Batch, Objective, Step
 from beatforge.runners import waves as runner
 from beatforge.runners.labels import OPTIONAL_WAVES, POINTS
@@ -124,10 +124,7 @@ class Network(nn.Module):
 
     @validate_call
     def __init__(
-        self,
-        channels: tuple[PositiveInt, PositiveInt, PositiveInt],
-        dilations: list[PositiveInt],
-        dropout: Annotated[float, Field(ge=0, lt=1)],
+        self, channels: tuple[Size, Size, Size], dilations: list[Size], dropout: Dropout
     ) -> None:
         super().__init__()
         edge, wave, beat = channels
@@ -169,19 +166,17 @@ def objective(model: Settings) -> Objective:
         # The two frames around a mark share it, so that the mean of the target is the mark.
         cross_entropy = -((1 - lags.abs()).clamp(min=0) * log_probabilities).sum(dim=2)
         errors = (log_probabilities.exp() * lags).sum(dim=2).abs()
-        placing = ((cross_entropy + DISTANCE_WEIGHT * errors) * marked).sum() / marked.sum().clamp(
-            min=1
-        )
-        finding = functional.binary_cross_entropy_with_logits(
-            presence, batch["present"], batch["known"]
-        )
+        losses = cross_entropy + DISTANCE_WEIGHT * errors
+        placing = (losses * marked).sum() / marked.sum().clamp(min=1)
+        present, known = batch["present"], batch["known"]
+        finding = functional.binary_cross_entropy_with_logits(presence, present, known)
 
         def by_point(of_p_and_t: Tensor, of_qrs: bool) -> Tensor:
             return functional.pad(of_p_and_t, (0, 1), value=of_qrs)[..., wave_of_point]
 
         limits = tolerances.to(output.device)
         found, wanted = by_point(presence.sigmoid() > model.threshold, True), marked > 0
-        scored = (wanted | by_point(batch["known"] > batch["present"], False)) & (limits > 0)
+        scored = (wanted | by_point(known > present, False)) & (limits > 0)
         misplaced = found & wanted & (errors > limits)  # both a miss and an extra
         predicted = torch.cat([(found & ~misplaced)[scored], misplaced[scored]])
         truth = torch.cat([wanted[scored], torch.zeros_like(misplaced[scored])])
@@ -193,9 +188,7 @@ def objective(model: Settings) -> Objective:
 def describe(model: Settings) -> dict[str, Any]:
     offsets = runner.OFFSETS
     return {
-        "settings": model.model_dump(
-            include={"threshold", "irregular_threshold", "unconducted_threshold", "faintest_p"}
-        ),
+        "settings": model.model_dump(include=set(RULES)),
         "input": {
             "shape": ["batch", "beats", len(offsets), runner.TRACES],
             "fs": runner.FS,

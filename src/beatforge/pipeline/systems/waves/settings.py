@@ -1,25 +1,21 @@
 """Its entry under `models` in params.yaml."""
 
-from typing import Annotated, ClassVar, Literal
+from typing import Annotated, Literal
 
 from pydantic import Field
 
 from beatforge.pipeline.config.fields import Fraction, Name, optional
 from beatforge.pipeline.config.models import Model, NeuralModel
 
+RULES = ("threshold", "irregular_threshold", "unconducted_threshold", "faintest_p")
+
 
 class Settings(NeuralModel):
-    network_name: ClassVar[str] = "wave_unet"
-    untrained: ClassVar[tuple[str, ...]] = (
-        *Model.untrained,
-        "irregular_threshold",
-        "unconducted_threshold",
-        "faintest_p",
-        "rhythm",
-    )
-    role: ClassVar[str] = "delineator"
-    default_task: ClassVar[str] = "beatforge.pipeline.tasks.waves:Waves"
-    public: ClassVar[tuple[str, ...]] = ("ludb", "qtdb")
+    network_name = "wave_unet"
+    untrained = (*Model.untrained, *RULES[1:], "rhythm")
+    role = "delineator"
+    default_task = "beatforge.pipeline.tasks.waves:Waves"
+    public = ("ludb", "qtdb")
     recipe: Literal["waves"]
     detector: Name
     stretch: Annotated[float, Field(ge=0, le=0.5)]

@@ -59,9 +59,8 @@ def as_sources(leads: list[AnnotatedLead], fs: float) -> list[AnnotatedStrip]:
             (each[order] - start) * (OVERSAMPLING * fs / lead.fs)
             for each in (beats, np.pad(points, rows, constant_values=np.nan))
         )
-        sources.append(
-            AnnotatedStrip(OVERSAMPLING * fs, signal, beats, points, np.pad(absent, rows)[order])
-        )
+        absent = np.pad(absent, rows)[order]
+        sources.append(AnnotatedStrip(OVERSAMPLING * fs, signal, beats, points, absent))
     return sources
 
 
