@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 import beatforge
 from beatforge.dsp import resampling
-from beatforge.runners import beat_rows, heatmap, waves
+from beatforge.runners import heatmap, series, waves
 
 FS = 360
 
@@ -26,7 +26,7 @@ def test_where_chunks_are_cut_and_how_many_threads_run(whole, blocks, beats, sam
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("OMP_NUM_THREADS", threads)
         patch.setattr(heatmap, "CHUNK", blocks * heatmap.BLOCK)
-        patch.setattr(beat_rows, "CHUNK", beats)
+        patch.setattr(series, "CHUNK", beats)
         patch.setattr(waves, "CHUNK", beats)
         patch.setattr(resampling, "BLOCK", samples)
         pd.testing.assert_frame_equal(beatforge.analyze(whole[0], FS).beats, whole[1])

@@ -9,7 +9,6 @@ from hypothesis import strategies as st
 
 import beatforge
 from beatforge.analysis.release import SHIPPED
-from beatforge.pipeline.data.simulator import rhythm
 from beatforge.pipeline.data.simulator.heart import simulate
 from beatforge.runners.beat_rows import describe_beats
 
@@ -29,7 +28,7 @@ def heart(duration_s, fs=FS, seed=0, usual="N"):
 
 @pytest.mark.parametrize("fs", [100, 360, 512.508])
 def test_normal_atrial_and_ventricular_beats_are_told_apart_in_sinus_rhythm(fs, monkeypatch):
-    monkeypatch.setattr(rhythm, "EPISODE_S", (1000, 1000))
+    monkeypatch.setattr("beatforge.pipeline.data.simulator.heart.EPISODE_S", (1000, 1000))
     signal, symbols, _ = heart(400, fs)
     labels = beatforge.analyze(signal, fs).beats["label"].to_numpy()
     for symbol, label in {"N": "N", "A": "S", "V": "V"}.items():

@@ -139,7 +139,7 @@ def test_an_edit_to_the_summary_the_report_or_a_reader_reruns_nothing(after_edit
     assert after_editing(pattern) == {}
 
 
-@pytest.mark.parametrize("pattern", ["pipeline/results/figures*/**/*.py", "pipeline/**/*.md"])
+@pytest.mark.parametrize("pattern", ["pipeline/results/figures.py", "pipeline/**/*.md"])
 def test_plots_and_pages_retrain_nothing(after_editing, pattern):
     due = after_editing(pattern)
     assert "report" in due

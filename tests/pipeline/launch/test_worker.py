@@ -11,7 +11,7 @@ from pathlib import Path
 from beatforge.pipeline.launch.rule_job import RuleJob
 from beatforge.pipeline.launch.worker import execute
 
-execute(RuleJob("probe", "", (Path("out"),), "systems.part", ("qvat", "recipe"), code={}))
+execute(RuleJob("probe", "", (Path("out"),), ("qvat", "recipe"), step="systems.part", code={}))
 """
 MODULE = "beatforge.pipeline.systems.qvat.recipe"
 
