@@ -30,7 +30,7 @@ def repo(root, small, sh, tmp_path_factory):
     folder = tmp_path_factory.mktemp("project")
     for name in ("dvc.yaml", ".dvcignore", ".gitignore", "Snakefile", "LICENSE"):
         shutil.copy(root / name, folder)
-    for name in ("src", "workflow", "firmware", "benchmarks"):
+    for name in ("src", "workflow", "profiles", "firmware", "benchmarks"):
         shutil.copytree(root / name, folder / name, ignore=shutil.ignore_patterns("__pycache__"))
     small(folder, "qvat", "qvat_search_back", studies={"study": STUDY})
 

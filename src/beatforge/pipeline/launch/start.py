@@ -30,6 +30,7 @@ LOG = WORK / "logs" / "snakemake.log"
 POLL_S = 0.2
 OPTIONS = [
     *("--snakefile", str(WORKFLOW_ROOT / "Snakefile"), "--configfile", str(SETTINGS)),
+    *("--rerun-triggers", "mtime"),  # as in profiles/default, which a user's own would replace
     *("--cores", "all", "--scheduler", "greedy"),
     *("--nolock", "--ignore-incomplete"),  # the launcher locks, and an unfinished job has no stamp
 ]
