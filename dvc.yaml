@@ -89,12 +89,8 @@ stages:
     params:
       - results/plan.json: [plan.report]
     outs:
-      - results/detection: *in_git
+      - results/detection: *in_git  # other tasks are compared only if they have models
       - results/detection.stamp: *in_git
-      - results/classification: *in_git
-      - results/classification.stamp: *in_git
-      - results/delineation: *in_git
-      - results/delineation.stamp: *in_git
       - results/report.html: *in_git
       - results/report.html.stamp: *in_git
       - docs/results.md: *in_git

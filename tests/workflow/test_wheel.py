@@ -40,7 +40,7 @@ def finished(sh, installed, write_params, tmp_path_factory):
 
 
 def test_it_holds_every_file_of_the_package_the_workflow_and_the_firmware(root, sh, installed):
-    bundled = ("Snakefile", "LICENSE", "params.yaml", "workflow", "firmware")
+    bundled = ("Snakefile", "LICENSE", "params.yaml", "workflow", "profiles", "firmware")
     site = Path(installed["PYTHONPATH"])
     places = {name: site / name for name in sh("git", "ls-files", cwd=root / "src").splitlines()}
     for name in sh("git", "ls-files", *bundled, cwd=root).splitlines():
