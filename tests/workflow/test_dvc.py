@@ -119,7 +119,7 @@ def stages(printed):
 def test_a_clone_without_a_remote_redoes_only_what_an_edit_changed(repo, tmp_path):
     repo(f"git clone . {tmp_path}")
     package = tmp_path / "src/beatforge"
-    for name in ("runners/qvat.py", "pipeline/steps/train.py"):
+    for name in ("runners/qvat.py", "pipeline/steps/train_model.py"):
         (package / name).write_text(f"# A comment.\n{(package / name).read_text()}")
     assert stages(repo("dvc repro --allow-missing", cwd=tmp_path)) == ["plan"]
     assert not (tmp_path / "data").exists()

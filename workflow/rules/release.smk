@@ -82,6 +82,7 @@ rule release_small:
         exports=SMALL_RELEASE.input("exports"),
         evaluations=SMALL_RELEASE.input("evaluations"),
         builds=SMALL_RELEASE.input("builds"),
+        plots=SMALL_RELEASE.input("plots"),  # of the studies under its budget, if it has any
         why_due=SMALL_RELEASE.why_due,
     output:
         directory("results/release-{release}"),

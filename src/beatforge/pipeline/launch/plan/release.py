@@ -115,6 +115,7 @@ def _add_assembly(graph: Graph, small: str | None, builds: list[RuleJob], built:
         "evaluations": graph.of("evaluate_model", in_roles if small else params.released),
         "trainings": graph.of("train_model", in_roles),
     }
+    plots = graph.of("plot_study", params.studies_under(small) if small else ())
     contracts = sorted(PACKAGE.glob("pipeline/systems/*/contract.md"))
     documents = (LICENCE_FILE, CATALOGUE, *files_in(TEMPLATES / "release"), *SHARED_TEMPLATES)
     job = RuleJob(
@@ -123,7 +124,7 @@ def _add_assembly(graph: Graph, small: str | None, builds: list[RuleJob], built:
         outputs=(out,),
         step="steps.release.release",
         arguments=(params, small, *map(_folders, inputs.values()), built, out),
-        inputs=inputs | {"builds": builds},
+        inputs=inputs | {"builds": builds, "plots": plots},
         code=tuple(map(runner_module, SYSTEMS)),  # the contract quotes their constants
         files=(*documents, *contracts, *_c_sources()),
     )
