@@ -1,4 +1,0 @@
-name: beatforge
-build:
-  cmake: zephyr
-  kconfig: zephyr/Kconfig
