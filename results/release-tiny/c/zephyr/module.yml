@@ -1,0 +1,4 @@
+name: beatforge
+build:
+  cmake: zephyr
+  kconfig: zephyr/Kconfig
