@@ -10,8 +10,10 @@ rule simulate_database:
     log:
         "work/logs/simulate_database_{database}.log",
     priority: SIMULATE.priority
+    params:
+        job=JOB,
     shell:
-        "{JOB} simulate_database {wildcards.database} > {log} 2>&1"
+        "{params.job} simulate_database {wildcards.database} > {log} 2>&1"
 
 
 FETCH = PLAN("fetch_database")
@@ -27,8 +29,10 @@ rule fetch_database:
     log:
         "work/logs/fetch_database_{database}.log",
     priority: FETCH.priority
+    params:
+        job=JOB,
     shell:
-        "{JOB} fetch_database {wildcards.database} > {log} 2>&1"
+        "{params.job} fetch_database {wildcards.database} > {log} 2>&1"
 
 
 IMPORT = PLAN("import_own")
@@ -43,8 +47,10 @@ rule import_own:
     log:
         "work/logs/import_own_{own}.log",
     priority: IMPORT.priority
+    params:
+        job=JOB,
     shell:
-        "{JOB} import_own {wildcards.own} > {log} 2>&1"
+        "{params.job} import_own {wildcards.own} > {log} 2>&1"
 
 
 NOISE = PLAN("add_noise")
@@ -61,8 +67,10 @@ rule add_noise:
     log:
         "work/logs/add_noise_{name}.log",
     priority: NOISE.priority
+    params:
+        job=JOB,
     shell:
-        "{JOB} add_noise {wildcards.name} > {log} 2>&1"
+        "{params.job} add_noise {wildcards.name} > {log} 2>&1"
 
 
 SEGMENT = PLAN("segment_beats")
@@ -79,8 +87,10 @@ rule segment_beats:
     log:
         "work/logs/segment_beats_{name}.log",
     priority: SEGMENT.priority
+    params:
+        job=JOB,
     shell:
-        "{JOB} segment_beats {wildcards.name} > {log} 2>&1"
+        "{params.job} segment_beats {wildcards.name} > {log} 2>&1"
 
 
 BALANCE = PLAN("balance_classes")
@@ -96,5 +106,7 @@ rule balance_classes:
     log:
         "work/logs/balance_classes_{name}.log",
     priority: BALANCE.priority
+    params:
+        job=JOB,
     shell:
-        "{JOB} balance_classes {wildcards.name} > {log} 2>&1"
+        "{params.job} balance_classes {wildcards.name} > {log} 2>&1"

@@ -18,8 +18,10 @@ rule train_model:
     threads: TRAIN.threads
     resources:
         gpu=PARAMS.cluster.gpus,
+    params:
+        job=JOB,
     shell:
-        "{JOB} train_model {wildcards.model} > {log} 2>&1"
+        "{params.job} train_model {wildcards.model} > {log} 2>&1"
 
 
 EXPORT = PLAN("export_model")
@@ -39,8 +41,10 @@ rule export_model:
     log:
         "work/logs/export_model_{model}.log",
     priority: EXPORT.priority
+    params:
+        job=JOB,
     shell:
-        "{JOB} export_model {wildcards.model} > {log} 2>&1"
+        "{params.job} export_model {wildcards.model} > {log} 2>&1"
 
 
 EVALUATE = PLAN("evaluate_model")
@@ -60,8 +64,10 @@ rule evaluate_model:
     log:
         "work/logs/evaluate_model_{model}.log",
     priority: EVALUATE.priority
+    params:
+        job=JOB,
     shell:
-        "{JOB} evaluate_model {wildcards.model} > {log} 2>&1"
+        "{params.job} evaluate_model {wildcards.model} > {log} 2>&1"
 
 
 COMPARE = PLAN("compare")
@@ -77,8 +83,10 @@ rule compare:
     log:
         "work/logs/compare_{comparison}.log",
     priority: COMPARE.priority
+    params:
+        job=JOB,
     shell:
-        "{JOB} compare {wildcards.comparison} > {log} 2>&1"
+        "{params.job} compare {wildcards.comparison} > {log} 2>&1"
 
 
 SHIPPED = PLAN("score_shipped")
@@ -94,5 +102,7 @@ rule score_shipped:
     log:
         "work/logs/score_shipped_{own}.log",
     priority: SHIPPED.priority
+    params:
+        job=JOB,
     shell:
-        "{JOB} score_shipped {wildcards.own} > {log} 2>&1"
+        "{params.job} score_shipped {wildcards.own} > {log} 2>&1"

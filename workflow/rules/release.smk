@@ -12,8 +12,10 @@ rule build_litert:
     log:
         "work/logs/build_litert.log",
     priority: LITERT.priority
+    params:
+        job=JOB,
     shell:
-        "{JOB} build_litert > {log} 2>&1"
+        "{params.job} build_litert > {log} 2>&1"
 
 
 FIRMWARE = PLAN("build_firmware")
@@ -30,8 +32,10 @@ rule build_firmware:
     log:
         "work/logs/build_firmware.log",
     priority: FIRMWARE.priority
+    params:
+        job=JOB,
     shell:
-        "{JOB} build_firmware > {log} 2>&1"
+        "{params.job} build_firmware > {log} 2>&1"
 
 
 RELEASE = PLAN("release")
@@ -50,8 +54,10 @@ rule release:
     log:
         "work/logs/release.log",
     priority: RELEASE.priority
+    params:
+        job=JOB,
     shell:
-        "{JOB} release > {log} 2>&1"
+        "{params.job} release > {log} 2>&1"
 
 
 SMALL_BUILDS = PLAN("build_small")
@@ -68,8 +74,10 @@ rule build_small:
     log:
         "work/logs/build_small_{release}.log",
     priority: SMALL_BUILDS.priority
+    params:
+        job=JOB,
     shell:
-        "{JOB} build_small {wildcards.release} > {log} 2>&1"
+        "{params.job} build_small {wildcards.release} > {log} 2>&1"
 
 
 SMALL_RELEASE = PLAN("release_small")
@@ -89,8 +97,10 @@ rule release_small:
     log:
         "work/logs/release_small_{release}.log",
     priority: SMALL_RELEASE.priority
+    params:
+        job=JOB,
     shell:
-        "{JOB} release_small {wildcards.release} > {log} 2>&1"
+        "{params.job} release_small {wildcards.release} > {log} 2>&1"
 
 
 REPORT = PLAN("report")
@@ -111,8 +121,10 @@ rule report:
     log:
         "work/logs/report.log",
     priority: REPORT.priority
+    params:
+        job=JOB,
     shell:
-        "{JOB} report > {log} 2>&1"
+        "{params.job} report > {log} 2>&1"
 
 
 EXTRAS = PLAN("tabulate_extras")
@@ -130,5 +142,7 @@ rule tabulate_extras:
     log:
         "work/logs/tabulate_extras.log",
     priority: EXTRAS.priority
+    params:
+        job=JOB,
     shell:
-        "{JOB} tabulate_extras > {log} 2>&1"
+        "{params.job} tabulate_extras > {log} 2>&1"

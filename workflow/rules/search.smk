@@ -10,8 +10,10 @@ rule price_designs:
     log:
         "work/logs/price_designs_{release}.log",
     priority: PRICE.priority
+    params:
+        job=JOB,
     shell:
-        "{JOB} price_designs {wildcards.release} > {log} 2>&1"
+        "{params.job} price_designs {wildcards.release} > {log} 2>&1"
 
 
 TRIAL = PLAN("search_trial")
@@ -34,8 +36,10 @@ rule search_trial:
     threads: TRIAL.threads
     resources:
         gpu=PARAMS.cluster.gpus,
+    params:
+        job=JOB,
     shell:
-        "{JOB} search_trial {wildcards.study} {wildcards.index} > {log} 2>&1"
+        "{params.job} search_trial {wildcards.study} {wildcards.index} > {log} 2>&1"
 
 
 STUDY = PLAN("search_study")
@@ -60,8 +64,10 @@ rule search_study:
         "work/logs/search_study_{study}.log",
     priority: STUDY.priority
     threads: STUDY.threads
+    params:
+        job=JOB,
     shell:
-        "{JOB} search_study {wildcards.study} > {log} 2>&1"
+        "{params.job} search_study {wildcards.study} > {log} 2>&1"
 
 
 PLOT = PLAN("plot_study")
@@ -79,5 +85,7 @@ rule plot_study:
     log:
         "work/logs/plot_study_{study}.log",
     priority: PLOT.priority
+    params:
+        job=JOB,
     shell:
-        "{JOB} plot_study {wildcards.study} > {log} 2>&1"
+        "{params.job} plot_study {wildcards.study} > {log} 2>&1"

@@ -284,7 +284,8 @@ def test_dvc_records_every_result(root, monkeypatch):
         keys = getattr(params, stage["foreach"][2:-1]) if "foreach" in stage else [""]
         outs = [path for each in stage.get("do", stage)["outs"] for path in each]
         recorded += [Path(path.replace("${key}", key)) for path in outs for key in keys]
-    for job in Plan(params).jobs:
-        if job.kind is Kind.RESULT and job.rule != "tabulate_extras":
-            assert any(map(job.stamp.is_relative_to, recorded)), job
+    results = [job for job in Plan(params).jobs if job.kind is Kind.RESULT]
+    others = {str(job) for job in results if not any(map(job.stamp.is_relative_to, recorded))}
+    # DVC wants every output, and a project need have no classifier or delineator. Git keeps these.
+    assert others == {"tabulate_extras", "compare classification", "compare delineation"}
     assert not [path for path in recorded if path.is_relative_to("data")]
