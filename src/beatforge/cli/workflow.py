@@ -83,12 +83,12 @@ def check(params: Annotated[Path, Argument()] = PARAMS) -> None:
 def plan() -> None:
     """Tell DVC what each of its stages depends on, in results/plan.json."""
     _require_pipeline()
-    from beatforge.pipeline.launch.checks import check_once
+    from beatforge.pipeline.launch.checks import check_inputs
     from beatforge.pipeline.launch.loading import load_params
     from beatforge.pipeline.launch.plan import Plan
     from beatforge.pipeline.launch.stages import write_plan
 
-    check_once(params := load_params(PARAMS))
+    check_inputs(params := load_params(PARAMS))
     write_plan(Plan(params))
 
 

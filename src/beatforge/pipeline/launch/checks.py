@@ -1,41 +1,38 @@
 """Checks of the user's records and of the networks, before any job starts."""
 
-import hashlib
-from pathlib import Path
+from collections.abc import Iterable
 
 from beatforge.errors import InputError
-from beatforge.io.atomic import write_atomically
-from beatforge.pipeline.config.fields import fingerprint
+from beatforge.pipeline.config.job import Job
 from beatforge.pipeline.config.models import NeuralModel
 from beatforge.pipeline.config.params import Params
 from beatforge.pipeline.config.problems import explained
 from beatforge.pipeline.launch.loading import all_jobs
-from beatforge.pipeline.launch.rule_job import WORK
-from beatforge.pipeline.systems import outside_files
-
-PASSED = WORK / "checked"
+from beatforge.pipeline.launch.rule_job import RuleJob
+from beatforge.pipeline.systems import network_module, outside_files
 
 
 def check(params: Params) -> None:
     """Check the user's records and every network. Relative paths start in the working folder."""
-    _check_own_data(params)
+    check_inputs(params)
     check_networks(params)
 
 
-def check_once(params: Params) -> None:
-    """As `check`, but skip the networks, and so torch's import, if they have passed before."""
+def check_inputs(params: Params) -> None:
+    """All that needs no torch, which is slow to import: the records, files and names are there."""
     _check_own_data(params)
-    models, files = [], set[Path]()
     for key, job in all_jobs(params):
         with explained(f"{key}.network"):
-            files.update(outside_files(job.model))
-        if isinstance(job.model, NeuralModel):
-            models.append((job.model.recipe, job.model.network, job.model.start_from))
-    hashes = [hashlib.sha256(path.read_bytes()).hexdigest() for path in sorted(files)]
-    current = fingerprint(models, hashes)
-    if not PASSED.exists() or PASSED.read_text() != current:
+            outside_files(job.model)
+            if isinstance(job.model, NeuralModel) and not job.model.network.is_users:
+                network_module(job.model)
+
+
+def check_due(params: Params, due: Iterable[RuleJob]) -> None:
+    """Check the networks, if any of these jobs has one."""
+    models = (each.model for job in due for each in job.arguments if isinstance(each, Job))
+    if any(isinstance(each, NeuralModel) for each in models):
         check_networks(params)
-        write_atomically(PASSED, current)
 
 
 def check_networks(params: Params) -> None:

@@ -88,11 +88,13 @@ def _priorities(plan: Plan) -> dict[RuleJob, int]:
     """The longest chain of jobs first, so that no core idles at the end.
 
     The edge builds count as a long chain, which puts the models that ship ahead of the rest.
-    Among equals, the order is that of params.yaml.
+    Among equals, the order is that of params.yaml. Noise comes before all, since it is soon added
+    and the last job of a short run waits for it.
     """
     lengths = dict.fromkeys(plan.jobs, 0) | dict.fromkeys(plan.named("edge"), len(plan.jobs))
     for job in reversed(plan.jobs):
         for before in job.upstream:
             lengths[before] = max(lengths[before], lengths[job] + 1)
+    lengths |= dict.fromkeys(plan.named("add_noise"), 3 * len(plan.jobs))
     ranked = sorted(plan.jobs, key=lambda job: (-lengths[job], job.kind is not Kind.RESULT))
     return {job: len(ranked) - rank for rank, job in enumerate(ranked)}

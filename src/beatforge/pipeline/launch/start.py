@@ -15,7 +15,7 @@ from beatforge.errors import InputError
 from beatforge.io.atomic import write_atomically, write_json
 from beatforge.pipeline.config.params import Params
 from beatforge.pipeline.config.places import WORKFLOW_ROOT
-from beatforge.pipeline.launch.checks import check_once
+from beatforge.pipeline.launch.checks import check_due, check_inputs
 from beatforge.pipeline.launch.display import STATUSES, Display
 from beatforge.pipeline.launch.loading import load_params
 from beatforge.pipeline.launch.lock import launcher_environment, lock_folder
@@ -56,7 +56,7 @@ def launch(
         os.environ[SOURCE_VARIABLE] = absolute_source(source)
     folder.mkdir(parents=True, exist_ok=True)
     with chdir(folder):
-        check_once(params)
+        check_inputs(params)
         _keep_simulated_apart(params, folder)
         with lock_folder():
             plan = Plan(params)
@@ -65,6 +65,7 @@ def launch(
 
 def _run(plan: Plan, arguments: list[str], raw: bool) -> int:
     schedule = Schedule(plan, request := Request.parse(arguments))
+    check_due(plan.params, schedule.due)
     write_json(SETTINGS, plan.params.model_dump(mode="json"))
     if request.is_question:
         return _snakemake(arguments, None)
