@@ -73,12 +73,15 @@ data:
       train: 1 2 4 5
       validation: 6
       test: 3
+    challenge-2015: {train: 2 3, validation: 4, test: 1}  # the same, divided by 5
+    ecg-arrhythmia: {train: 1 2 4 5, validation: 6, test: 3}  # and by 7
   # own:  # your annotated WFDB records: see docs/own-data.md
 
 models:
   detector: &detector  # our own QRS detector
     recipe: heatmap
-    databases: {mitdb: 0.38, svdb: 0.28, ludb: 0.16, challenge-2017: 0.18}  # shares of the examples
+    databases: {mitdb: 0.35, svdb: 0.25, ludb: 0.1, challenge-2017: 0.15, challenge-2015: 0.09,
+      ecg-arrhythmia: 0.06}  # shares of the examples
     exclude: [mitdb/118, mitdb/119]  # the official noise stress records are built on these
     network:
       name: qrs_unet  # see docs/own-network.md; the other keys are its arguments
@@ -154,7 +157,7 @@ models:
   classifier: &classifier  # our own beat classifier
     recipe: sequence
     detector: detector  # whose beats it is scored on
-    databases: {mitdb: 0.42, svdb: 0.48, ludb: 0.1}
+    databases: {mitdb: 0.41, svdb: 0.47, ludb: 0.05, ecg-arrhythmia: 0.07}
     network:
       name: beat_sequence
       channels: [32, 32, 32]

@@ -16,6 +16,8 @@ data:
     afdb: {test: "04015"}
     nsrdb: {train: 16272, validation: 16773, test: 16265}
     challenge-2017: {train: 1 2 4 5, validation: 6, test: 3}
+    challenge-2015: {train: 2, validation: 4, test: 1}
+    ecg-arrhythmia: {train: 1 2, validation: 6, test: 3}
 
 models:
   detector:

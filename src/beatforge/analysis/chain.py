@@ -28,7 +28,7 @@ from beatforge.analysis.stretches import (
 )
 from beatforge.analysis.summary import racing_bpm, summarise, warnings_about
 from beatforge.dsp.windows import runs
-from beatforge.rhythms import VF, has_p_waves
+from beatforge.rhythms import VF, is_sinus
 from beatforge.runners.labels import POINTS, P
 from beatforge.runners.probabilities import Predictions, sigmoid
 from beatforge.runners.timing import TimingModel
@@ -77,7 +77,7 @@ def analyze_block(
             lead, marked = leads[index], labels.label[held]
             own = mark_waves(models.delineator, lead, samples[held], marked, gaps)
             points[chosen == index] = own[chosen[held] == index]
-    points[~has_p_waves(labels.rhythm), P] = np.nan
+    points[~is_sinus(labels.rhythm), P] = np.nan
 
     verdict = labelling.strip_verdict(models, leads[found.main], inferred[found.main])
     if verdict and any(each.reason == VF.kind for each in stretches):

@@ -39,6 +39,13 @@ def normalise(signal: np.ndarray, baseline_width: int, level_width: int) -> np.n
     return centred
 
 
+def bridge_gaps(signal: np.ndarray) -> np.ndarray:
+    """A copy of one channel with a straight line in place of each run of NaN."""
+    if not len(known := np.flatnonzero(~np.isnan(signal))):
+        return np.zeros_like(signal)
+    return np.interp(np.arange(len(signal)), known, signal[known]).astype(signal.dtype)
+
+
 def band_pass(signal: np.ndarray, fs: float, low_hz: float, high_hz: float) -> np.ndarray:
     """Apply a second-order Butterworth band-pass forwards and backwards."""
     from scipy.signal import sosfiltfilt  # slow to import, and `detect` does not need it

@@ -3,8 +3,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from beatforge.pipeline.data.model_labels import marked_records
-from beatforge.pipeline.data.records import load_records
+
+from beatforge.pipeline.data.records import load_records, marked_records
 from beatforge.pipeline.data.simulator.heart import simulate
 
 

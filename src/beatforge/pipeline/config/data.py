@@ -8,7 +8,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from beatforge.pipeline.config.catalogue import DATABASES, STRIP_GROUPS
+from beatforge.pipeline.config.catalogue import DATABASES
 from beatforge.pipeline.config.fields import Minute, Name, Records, Section, optional
 
 PublicDatabase = Literal[tuple(DATABASES)]  # type: ignore[valid-type]
@@ -146,8 +146,8 @@ class Data(Section):
         for name in self.records("nstdb", "all"):
             if not re.fullmatch(r"\d+e(\d\d|_\d)", name):
                 raise ValueError(f"splits.nstdb: {name} is not a stress record, such as 118e06")
-        groups = list(map(str, range(STRIP_GROUPS)))
-        for name in (name for name in self.splits if DATABASES[name].kind == "strips"):
+        for name in (name for name in self.splits if DATABASES[name].groups):
+            groups = list(map(str, range(DATABASES[name].groups)))
             if wrong := [each for each in self.records(name, "all") if each not in groups]:
                 raise ValueError(f"splits.{name}: {wrong[0]} is not a group from 0 to {groups[-1]}")
         if max(end for _, (_, end) in self.noise_minutes) > (self.simulated_minutes or 30):

@@ -245,6 +245,8 @@ SyntheticRhythm = Literal[
     "ventricular_ectopy",
     "bundle_branch_block",
     "pacing",
+    "junctional",
+    "ectopic_pattern",
 ]
 
 
@@ -256,6 +258,7 @@ class Synthesis(Section):
 class SynthesisModel(ClassifierModel):
     """It gives the AAMI classes, and learns from strips of recorded and synthetic rhythms."""
 
+    public = (*Model.public, "ecg-arrhythmia")
     rewriting: Synthesis
     by_beat: None = None
 

@@ -8,7 +8,7 @@ from itertools import product
 from pathlib import Path
 from typing import Any, ClassVar, Literal, Self
 
-from beatforge.pipeline.config.catalogue import NOISE_RECORDS
+from beatforge.pipeline.config.catalogue import NOISE_RECORDS, WITH_BEATS
 from beatforge.pipeline.config.data import Data, Lists
 from beatforge.pipeline.config.fields import NoiseKind, Section, fingerprint
 from beatforge.pipeline.config.job import Job
@@ -106,7 +106,7 @@ class BeatTable(Prepared):
     def of(cls, job: Job) -> Self:
         model = job.model
         assert isinstance(model, ClassifierModel)
-        records = {split: job.lists(split, "records") for split in job.learning_splits}
+        records = {split: job.lists(split, *WITH_BEATS) for split in job.learning_splits}
         non_beats = model.non_beats
         noisy = {
             split: NoisySet.of(job.data, split, "stress", lists, snr_db=(non_beats.snr_db,))
@@ -114,7 +114,7 @@ class BeatTable(Prepared):
             if non_beats
         }
         return cls(
-            title="_".join(job.lists("all", "records")),
+            title="_".join(job.lists("all", *WITH_BEATS)),
             records=records,
             classes=model.classes,
             by_beat=model.by_beat,

@@ -49,6 +49,15 @@ def log_uniform(low: float, high: float, rng: Generator) -> float:
     return float(low * (high / low) ** rng.random())
 
 
+def near(
+    time_s: np.ndarray, marks_s: np.ndarray, before_s: float, after_s: float, ramp_s: float
+) -> np.ndarray:
+    """1 from `before_s` to `after_s` around each mark, falling to 0 over `ramp_s`."""
+    lag_s = time_s - marks_s[:, None]
+    outside_s = np.maximum(before_s - lag_s, lag_s - after_s).min(axis=0)
+    return (1 - outside_s / ramp_s).clip(0, 1)
+
+
 def atrial_waves(size: int, fs: int, rng: Generator) -> np.ndarray:
     """The ripple of fibrillation or flutter, beside a QRS complex of size 1."""
     knots = np.linspace(0, size, size // fs * 3 + 2)

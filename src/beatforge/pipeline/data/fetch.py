@@ -92,15 +92,18 @@ def _listed(sources: list[Source], database: Database) -> dict[str, str]:
 
 
 def _unlisted(database: Database, records: tuple[str, ...], listed: dict[str, str]) -> list[str]:
-    return [name for name in database.files(records) if name not in listed]
+    groups = set(records) - set(map(database.group_of, listed)) if database.members else set()
+    files = [name for name in database.files(records) if name not in listed]
+    return files + [f" (group {name})" for name in sorted(groups)]
 
 
 def _select(database: Database, records: tuple[str, ...], listed: dict[str, str]) -> dict[str, str]:
     """The hashes of the files of `records`, or nothing if a required one is not listed."""
     if _unlisted(database, records, listed):
         return {}
-    names = sorted(database.files(records) + database.optional_files(records))
-    return {name: listed[name] for name in names if name in listed}
+    names = database.files(records) + database.optional_files(records)
+    names += database.members_of(records, listed)
+    return {name: listed[name] for name in sorted(names) if name in listed}
 
 
 def _to_fetch(wanted: dict[str, str], folder: Path) -> list[str]:

@@ -1,15 +1,19 @@
 """Annotated records of the fetched databases."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import wfdb
 
+from beatforge.dsp.filters import bridge_gaps
+from beatforge.dsp.windows import runs
 from beatforge.pipeline.config.catalogue import layout_of
 from beatforge.pipeline.config.data import Lists
 from beatforge.pipeline.config.job import Job
+from beatforge.pipeline.data import hospital, model_labels
 from beatforge.pipeline.data.episodes import NO_EPISODES, Episodes
 from beatforge.pipeline.data.strips import STRIP_FS, read_strips
 from beatforge.scoring.annotations import CLASS_OF_SYMBOL, classes_of, flutter, outside
@@ -27,7 +31,7 @@ class Record:
     database: str
     name: str
     fs: float
-    signals: np.ndarray  # channels by samples
+    signals: np.ndarray  # channels by samples, with a straight line across each gap
     leads: tuple[str, ...]
     beats: np.ndarray  # reference positions, in samples
     symbols: np.ndarray  # the WFDB symbol of each beat
@@ -36,10 +40,23 @@ class Record:
     rhythms: np.ndarray  # at each beat, as mitdb names them: AFIB, N and so on; or empty
     episodes: Episodes = NO_EPISODES
     verdict: str = ""  # of a strip that is labelled as a whole
+    missing: np.ndarray | None = None  # as `signals`: true in the gaps, if it has any
+    alarm: hospital.Alarm | None = None
+
+    @property
+    def as_recorded(self) -> np.ndarray:
+        """`signals` as a user would have them, with NaN in the gaps."""
+        if self.missing is None:
+            return self.signals
+        return np.where(self.missing, np.float32(np.nan), self.signals)
+
+    @property
+    def recorded_signal(self) -> np.ndarray:
+        return self.as_recorded[default_channel(self.leads)]
 
     @property
     def signal(self) -> np.ndarray:
-        """The channel that is scored: MLII by name, else the first."""
+        """The channel that is scored: MLII or II by name, else the first."""
         return self.signals[default_channel(self.leads)]
 
     @property
@@ -55,7 +72,7 @@ class Record:
         return outside(self.unscored, samples)
 
     def with_signal(self, signal: np.ndarray, lead: str = "") -> "Record":
-        return replace(self, signals=signal[None], leads=(lead or self.lead,))
+        return replace(self, signals=signal[None], leads=(lead or self.lead,), missing=None)
 
     def each_lead(self) -> list["Record"]:
         return [self.with_signal(*each) for each in zip(self.signals, self.leads, strict=True)]
@@ -72,6 +89,7 @@ class Record:
             beat_types=self.beat_types[inside],
             rhythms=self.rhythms[inside],
             episodes=self.episodes.between(start, end),
+            missing=None if self.missing is None else self.missing[:, start:end],
         )
 
 
@@ -86,7 +104,7 @@ def load_record(data: Path, database: str, name: str) -> Record:
         signals = np.empty((0, marks.sample[-1] + 1), np.float32)
     else:
         stored = wfdb.rdrecord(path, return_res=32)
-        signals = np.nan_to_num(np.ascontiguousarray(stored.p_signal.T))
+        signals = np.ascontiguousarray(stored.p_signal.T)
         leads = tuple(stored.sig_name)
     symbols = np.array(marks.symbol)
     is_beat = np.isin(symbols, list(CLASS_OF_SYMBOL))
@@ -101,7 +119,7 @@ def load_record(data: Path, database: str, name: str) -> Record:
         beat_types, rhythms = (np.full(len(beats), each) for each in diagnosed(stored.comments))
     spans = np.array(unscored, np.int64).reshape(-1, 2)
     reference = beats, symbols[is_beat], spans, beat_types, rhythms, episodes
-    return Record(database, name, stored.fs, signals, leads, *reference)
+    return _bridged(Record(database, name, stored.fs, signals, leads, *reference))
 
 
 def load_split(data: Path, job: Job, split: str) -> list[Record]:
@@ -109,20 +127,71 @@ def load_split(data: Path, job: Job, split: str) -> list[Record]:
 
 
 def load_records(data: Path, lists: Lists) -> list[Record]:
-    records: list[Record] = []
-    for database, names in lists.items():
-        if layout_of(database).kind == "strips":
-            records += [_as_record(database, *each) for each in read_strips(data / database, names)]
-        else:
-            records += [load_record(data, database, name) for name in names]
-    return records
+    return [each for database, names in lists.items() for each in _records(data, database, names)]
 
 
-def _as_record(database: str, name: str, signal: np.ndarray, verdict: str) -> Record:
-    """A strip as a record without marks."""
+def _records(data: Path, database: str, names: tuple[str, ...]) -> Iterator[Record]:
+    kind, folder = layout_of(database).kind, data / database
+    if kind == "strips":
+        for name, signal, verdict in read_strips(folder, names):
+            yield _unmarked(database, name, STRIP_FS, signal[None], ("I",), verdict=verdict)
+    elif kind == "diagnosed":
+        yield from (_diagnosed(database, each) for each in hospital.read_members(folder, names))
+    elif kind == "alarms":
+        for each, alarm in hospital.read_alarms(folder, names):
+            yield _bridged(_unmarked(database, *each[:4], alarm=alarm))
+    else:
+        yield from (load_record(data, database, name) for name in names)
+
+
+def _unmarked(
+    database: str, name: str, fs: float, signals: np.ndarray, leads: tuple[str, ...], **labels: Any
+) -> Record:
     beats, texts = np.empty(0, np.int64), np.empty(0, str)
     marks = beats, texts, beats.reshape(-1, 2), texts, texts
-    return Record(database, name, STRIP_FS, signal[None], ("I",), *marks, verdict=verdict)
+    return Record(database, name, fs, signals, leads, *marks, **labels)
+
+
+def _diagnosed(database: str, member: hospital.Member) -> Record:
+    """Twelve leads with their verdict and, if the leads agree on them, model-labelled beats."""
+    diagnosis = hospital.diagnosis_of(member.comments)
+    record = _unmarked(database, *member[:4], verdict=diagnosis.verdict)
+    marks = model_labels.of_twelve_leads(member.signals, member.fs)
+    return _with_marks(record, marks, diagnosis.beat_type, diagnosis.rhythm) if marks else record
+
+
+def marked_records(records: Iterable[Record]) -> list[Record]:
+    """The records with beat marks, and those that can be given model-labelled ones."""
+    marked = []
+    for each in records:
+        if len(each.beats) or not (each.verdict or each.alarm):
+            marked.append(each)
+        elif marks := _model_labels(each):
+            marked.append(_with_marks(each, marks))
+    return marked
+
+
+def _model_labels(record: Record) -> model_labels.Marks | None:
+    if record.alarm:
+        return model_labels.of_agreeing_channels(record.signals, record.alarm.pulses, record.fs)
+    if record.verdict == "noisy" or len(record.leads) > 1:
+        return None
+    return model_labels.of_one_lead(record.signal, record.fs, record.verdict == "normal")
+
+
+def _with_marks(
+    record: Record, marks: model_labels.Marks, beat_type: str = "", rhythm: str = ""
+) -> Record:
+    symbols, types, rhythms = (np.full(len(marks.beats), n) for n in ("N", beat_type, rhythm))
+    marked = replace(record, beats=marks.beats, symbols=symbols, beat_types=types, rhythms=rhythms)
+    return replace(marked, unscored=runs(~marks.certain) - [0, 1])
+
+
+def _bridged(record: Record) -> Record:
+    if not (missing := np.isnan(record.signals)).any():
+        return record
+    signals = np.array([bridge_gaps(each) for each in record.signals])
+    return replace(record, signals=signals, missing=missing)
 
 
 def diagnosed(comments: list[str]) -> tuple[str, str]:
@@ -138,4 +207,4 @@ def diagnosed(comments: list[str]) -> tuple[str, str]:
 
 
 def default_channel(leads: Sequence[str]) -> int:
-    return leads.index("MLII") if "MLII" in leads else 0
+    return next((leads.index(name) for name in ("MLII", "II") if name in leads), 0)

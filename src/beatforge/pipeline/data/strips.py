@@ -10,11 +10,12 @@ from zipfile import ZipFile
 import numpy as np
 
 from beatforge.errors import InputError
-from beatforge.pipeline.config.catalogue import STRIP_GROUPS
+from beatforge.pipeline.config.catalogue import DATABASES
 from beatforge.runners.labels import VERDICTS
 
 ARCHIVE, REFERENCE = "training2017.zip", "REFERENCE-v3.csv"  # the archive's own labels are older
 STRIP_FS, COUNTS_PER_MV = 300, 1000
+GROUPS = DATABASES["challenge-2017"].groups
 VERDICT_OF_CODE = dict(zip("NAO~", VERDICTS, strict=True))
 
 
@@ -50,4 +51,4 @@ def group_checksums(folder: Path) -> dict[str, str]:
 def _labels(folder: Path) -> Iterator[tuple[str, str, str]]:
     """The group, name and code of each strip."""
     for name, code in csv.reader((folder / REFERENCE).read_text().splitlines()):
-        yield str(int(name[1:]) % STRIP_GROUPS), name, code
+        yield str(int(name[1:]) % GROUPS), name, code

@@ -175,6 +175,29 @@ def ventricular_run(plan: Plan, rng: Generator) -> None:
     plan.rr_s[where] = (cycle_s * _drift(plan, log_uniform(0.01, 0.06, rng), rng))[where]
 
 
+def junctional(plan: Plan, rng: Generator) -> None:
+    """A steady rhythm whose P waves are absent, or inverted beside the QRS complex."""
+    where = _episode(plan, rng) & (plan.target == N)
+    rr_s = log_uniform(0.6, 1.6, rng) * _drift(plan, log_uniform(0.005, 0.04, rng), rng)
+    plan.rr_s[where], plan.p_gain[where] = rr_s[where], rng.choice([0, 0, -1])
+    plan.p_shift_s[where] = rng.uniform(0.04, 0.25)
+
+
+def ectopic_pattern(plan: Plan, rng: Generator) -> None:
+    """Every second, third or fourth beat is early: irregular, and yet no fibrillation."""
+    plan.make_normal(np.ones(len(plan), bool), rng)
+    cycle_s, period = plan.cycle_s, rng.choice([2, 3, 3, 4])
+    early = np.arange(len(plan)) % period == rng.integers(period)
+    coupling = rng.uniform(0.55, 0.8) * rng.normal(1, log_uniform(0.01, 0.1, rng), len(plan))
+    plan.rr_s = cycle_s * _drift(plan, 0.02, rng) * np.where(early, coupling, 1)
+    if rng.random() < 0.5:
+        plan.rr_s[_after(early)] *= 2 - coupling.mean()
+        plan.make_ventricular(early, rng, forms=2)
+    else:
+        plan.rr_s[_after(early)] *= rng.uniform(1, 1.3)
+        plan.make_early(early, rng)
+
+
 def bundle_branch_block(plan: Plan, rng: Generator) -> None:
     """Wide complexes, throughout or for a while, that still follow their P waves."""
     where = _episode(plan, rng) & (plan.target <= S) & (plan.target >= N)
@@ -210,6 +233,8 @@ GENERATORS: dict[str, Callable[[Plan, Generator], None]] = {
     "ventricular_run": ventricular_run,
     "bundle_branch_block": bundle_branch_block,
     "pacing": pacing,
+    "junctional": junctional,
+    "ectopic_pattern": ectopic_pattern,
 }
 
 

@@ -18,7 +18,7 @@ LEFT_BEHIND = ("params", "firmware", "documents")
 def describe_release(roles: dict[str, str], models: dict[str, Any], data: Data) -> dict[str, Any]:
     """A manifest. It holds no date and no path, so the same run gives the same bytes."""
     sources = {
-        name: {"version": DATABASES[name].version, "credit": DATABASES[name].credit}
+        name: {key: getattr(DATABASES[name], key) for key in ("version", "credit", "licence")}
         for name in (*data.splits, "nstdb")  # whose noise every model is trained or gated on
     }
     real = {"from": PHYSIONET_CREDIT, "licence": LICENCE, "databases": sources}

@@ -164,15 +164,16 @@ def _hash(path: Path) -> str:
 def _records(database: str) -> Hashes:
     """By record, the checksums of its fetched files, or of its members of an archive."""
     folder, records = DATA / database, dict[str, str]()
-    receipt = read_receipt(folder)
-    if (archives := layout_of(database).archives) and archives.keys() == receipt.keys():
+    receipt, layout = read_receipt(folder), layout_of(database)
+    if layout.archives and layout.archives.keys() == receipt.keys():
         return {} if lacks_files(folder) else group_checksums(folder)
     for file, sha256 in sorted(receipt.items()):
-        record = Path(file).name.partition(".")[0]
+        record = layout.group_of(file) or Path(file).name.partition(".")[0]
         records[record] = f"{records.get(record, '')}{file} {sha256} "
-    return records
+    tables = " ".join(receipt.get(file, "") for file in layout.tables)
+    return {name: hashes + tables for name, hashes in records.items()}
 
 
 def _layout(database: str) -> Any:
     """How its records are read, without what only describes or packs them."""
-    return replace(layout_of(database), credit="", archives={})
+    return replace(layout_of(database), credit="", licence="", archives={})

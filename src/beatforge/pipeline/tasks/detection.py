@@ -13,9 +13,8 @@ from beatforge.pipeline.config.evaluation import Evaluation
 from beatforge.pipeline.config.job import Job
 from beatforge.pipeline.config.models import NeuralModel
 from beatforge.pipeline.config.sets import NoisySet, Prepared
-from beatforge.pipeline.data.model_labels import marked_records
 from beatforge.pipeline.data.noisy import noisy_records
-from beatforge.pipeline.data.records import load_records
+from beatforge.pipeline.data.records import load_records, marked_records
 from beatforge.pipeline.progress import track
 from beatforge.pipeline.results.tables import write_table
 from beatforge.pipeline.tasks import EvaluationRun, Scores, Task, Validation

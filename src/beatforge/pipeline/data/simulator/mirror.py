@@ -20,7 +20,15 @@ from beatforge.pipeline.data.augmentation import handling
 from beatforge.pipeline.data.receipts import CHECKSUMS
 from beatforge.pipeline.data.simulator import heart
 from beatforge.pipeline.data.simulator.heart import Beat, Ecg
-from beatforge.pipeline.data.strips import ARCHIVE, COUNTS_PER_MV, REFERENCE, STRIP_FS, member_of
+from beatforge.pipeline.data.simulator.hospital import write_members
+from beatforge.pipeline.data.strips import (
+    ARCHIVE,
+    COUNTS_PER_MV,
+    GROUPS,
+    REFERENCE,
+    STRIP_FS,
+    member_of,
+)
 from beatforge.pipeline.data.writing import write_marks, write_signals
 
 Mark = tuple[float, str, str]  # its time, symbol and note
@@ -52,15 +60,18 @@ def write_mirror(database_name: str, records: tuple[str, ...], minutes: float, r
     database = catalogue.DATABASES[database_name]
     folder = root / database.name / database.version
     (folder / database.subfolder).mkdir(parents=True, exist_ok=True)
+    members = []
     if database.kind == "strips":
         write_strips(folder, records)
+    elif database.groups:
+        members = write_members(database, folder, records)
     else:
         write = _write_intervals if database.kind == "intervals" else _write_record
         duration_s = LUDB_S if database.name == "ludb" else 60 * minutes
         for name in records + database.noise_records:
             rng = np.random.default_rng(zlib.crc32(f"{database.name}/{name}".encode()))
             write(database, folder / database.subfolder / name, duration_s, rng)
-    names = database.files(records) + database.optional_files(records)
+    names = database.files(records) + database.optional_files(records) + members
     lines = [f"{hashlib.sha256((folder / n).read_bytes()).hexdigest()} {n}\n" for n in names]
     (folder / CHECKSUMS).write_text("".join(lines))
 
@@ -141,8 +152,8 @@ def _wave_marks(ecg: Ecg) -> list[Mark]:
 def write_strips(folder: Path, groups: Collection[str]) -> None:
     rows, codes = [], list(RHYTHM_OF_CODE)
     with ZipFile(folder / ARCHIVE, "w") as archive:
-        for number in range(1, catalogue.STRIP_GROUPS * PER_GROUP + 1):
-            if str(number % catalogue.STRIP_GROUPS) in groups:
+        for number in range(1, GROUPS * PER_GROUP + 1):
+            if str(number % GROUPS) in groups:
                 name, code = f"A{number:05}", codes[number % len(codes)]
                 archive.writestr(ZipInfo(member_of(name)), _strip(number, code))
                 rows.append(f"{name},{code}\n")

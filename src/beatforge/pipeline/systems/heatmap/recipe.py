@@ -10,10 +10,9 @@ from torch import Tensor, nn
 from torch.nn import functional
 
 from beatforge.dsp.peaks import snap_to_extremum
-from beatforge.pipeline.data import augmentation
-from beatforge.pipeline.data.model_labels import marked_records
+from beatforge.pipeline.data import augmentation, standstill
 from beatforge.pipeline.data.noise import signal_power
-from beatforge.pipeline.data.records import Record
+from beatforge.pipeline.data.records import Record, marked_records
 from beatforge.pipeline.systems.heatmap import variations
 from beatforge.pipeline.systems.heatmap.settings import Settings
 from beatforge.pipeline.training import examples
@@ -24,7 +23,7 @@ from beatforge.runners import heatmap as runner
 WINDOW = 1024
 REACH = 1.5 * runner.FRAME  # frames this near a beat are hot: three of them, 133 ms
 SNAP_RADIUS = 4
-NO_ECG_SHARE = 0.04
+NO_ECG_SHARE, STANDSTILL_SHARE = 0.04, 0.09
 BURST_SHARE = 0.3
 OFFSET_WEIGHT = 0.03
 
@@ -48,17 +47,20 @@ class Examples(examples.RecordExamples):
         inside = strip.beats[strip.beats < WINDOW].astype(np.int64)
         power = signal_power(strip.signal, strip.fs, inside) if len(inside) else 1
         strip = variations.vary_heart(variations.mask_invisible(strip), rng)
+        size, noisy_share = np.sqrt(8 * power), self.model.noise.share
         if rng.random() < NO_ECG_SHARE:
-            other = np.sqrt(8 * power) * variations.no_ecg(strip.time_s, rng)
+            other = size * variations.no_ecg(strip.time_s, rng)
             strip = augmentation.Strip(strip.fs, other, np.empty(0), np.ones(WINDOW, bool))
-        if rng.random() < self.model.noise.share:
+        elif rng.random() < STANDSTILL_SHARE:
+            strip, noisy_share = standstill.with_standstill(strip, size, rng), noisy_share / 4
+        if rng.random() < noisy_share:
             noise = self.bank.draw(self.model.noise, power, WINDOW, rng)
             if rng.random() < BURST_SHARE:
                 noise *= augmentation.burst(WINDOW, rng)
             strip = replace(strip, signal=strip.signal + noise)
         strip = replace(strip, signal=strip.signal + self.artefacts(power, WINDOW, rng))
         strip = augmentation.vary_device(strip, rng)
-        strip = variations.add_artefacts(strip, np.sqrt(8 * power), rng)
+        strip = variations.add_artefacts(strip, size, rng)
         return {"input": runner.prepare(strip.signal.astype(np.float32)), **targets(strip)}
 
 

@@ -8,8 +8,9 @@ from numpy.random import Generator
 from beatforge.dsp.filters import band_pass
 from beatforge.dsp.resampling import resample
 from beatforge.dsp.windows import around, span
-from beatforge.pipeline.data.augmentation import Strip, any_lead, log_uniform
+from beatforge.pipeline.data.augmentation import Strip, any_lead, log_uniform, near
 from beatforge.pipeline.data.records import Record
+from beatforge.pipeline.data.standstill import loose_lead, pacing_spikes
 
 QRS_S = (-0.08, 0.09)  # around the mark
 SHORTEST_RR_S = 0.24
@@ -68,7 +69,7 @@ def mask_invisible(strip: Strip) -> Strip:
     offsets = span(round(QRS_S[1] * strip.fs))
     complexes = around(strip.signal, strip.beats.astype(np.int64), offsets)
     steepness = np.abs(np.diff(complexes)).max(axis=1)
-    faint = strip.beats[steepness < max(FAINT * np.median(steepness), np.diff(strip.signal).std())]
+    faint = strip.beats[steepness <= max(FAINT * np.median(steepness), np.diff(strip.signal).std())]
     scored = strip.scored.copy()
     scored.put(faint.astype(np.int64)[:, None] + offsets, False, mode="clip")
     return replace(strip, scored=scored)
@@ -83,7 +84,7 @@ def vary_heart(strip: Strip, rng: Generator) -> Strip:
     if rng.random() < 0.05:
         signal = _with_wide_beats(strip, rng)
     if rng.random() < 0.25:
-        between = 1 - _near(time_s, beats_s, -0.06, 0.08, ramp_s=0.06)
+        between = 1 - near(time_s, beats_s, -0.06, 0.08, ramp_s=0.06)
         signal = signal * (1 + rng.uniform(0, 2.5) * between)
     if rng.random() < 0.25:
         signal = signal * np.interp(time_s, beats_s, np.exp(rng.normal(0, 0.35, len(beats))))
@@ -96,12 +97,11 @@ def vary_heart(strip: Strip, rng: Generator) -> Strip:
         until_s = np.append(beats_s[1:], np.inf)[gone] - 0.25
         for beat_s, end_s in zip(beats_s[gone], until_s, strict=True):  # the P waves stay
             after_s = np.clip(end_s - beat_s, 0.12, 1)
-            signal = signal * (1 - _near(time_s, beat_s[None], -0.07, after_s, ramp_s=0.03))
+            signal = signal * (1 - near(time_s, beat_s[None], -0.07, after_s, ramp_s=0.03))
         beats = np.delete(beats, gone)
     if rng.random() < 0.05:
         spikes = beats - rng.choice([rng.uniform(0.04, 0.1), rng.uniform(0.18, 0.26)]) * strip.fs
-        pulses = np.sinc(0.9 * (np.arange(len(signal)) - spikes[:, None])).sum(axis=0)
-        signal = signal + rng.uniform(-1, 1) * np.ptp(signal) * pulses
+        signal = signal + np.ptp(signal) * pacing_spikes(spikes, len(signal), rng)
     return replace(strip, signal=signal, beats=beats)
 
 
@@ -114,7 +114,7 @@ def _with_wide_beats(strip: Strip, rng: Generator) -> np.ndarray:
     qrs = np.exp(-((lag_s / rng.uniform(0.03, 0.055)) ** 2))
     t_wave = np.exp(-(((lag_s - rng.uniform(0.18, 0.3)) / rng.uniform(0.045, 0.09)) ** 2))
     size = rng.choice([-1, 1]) * rng.uniform(0.6, 1.4) * np.ptp(strip.signal)
-    kept = 1 - _near(strip.time_s, beats_s, -0.07, 0.3, ramp_s=0.04)
+    kept = 1 - near(strip.time_s, beats_s, -0.07, 0.3, ramp_s=0.04)
     return strip.signal * kept + size * (qrs - rng.uniform(0.15, 0.5) * t_wave).sum(axis=0)
 
 
@@ -126,15 +126,15 @@ def _interpolate_beat(strip: Strip, rng: Generator) -> tuple[np.ndarray, np.ndar
         return strip.signal, strip.beats
     index = rng.choice(roomy)
     shift = round(intervals[index] * rng.uniform(0.4, 0.55))
-    window = _near(strip.time_s, strip.beats[[index]] / strip.fs, -0.06, 0.25, ramp_s=0.05)
+    window = near(strip.time_s, strip.beats[[index]] / strip.fs, -0.06, 0.25, ramp_s=0.05)
     copy = np.pad((strip.signal - np.median(strip.signal)) * window, (shift, 0))[:-shift]
     return strip.signal + copy, np.insert(strip.beats, index + 1, strip.beats[index] + shift)
 
 
 def no_ecg(time_s: np.ndarray, rng: Generator) -> np.ndarray:
-    """A signal without ECG: zeros, a pulse wave or breathing."""
-    if rng.random() < 0.5:
-        return np.zeros(len(time_s))
+    """A signal without ECG: zeros, a loose lead, a pulse wave or breathing."""
+    if rng.random() < 0.6:
+        return loose_lead(time_s, rng) * rng.integers(2)
     cycle_s = log_uniform(0.4, 1.4 if rng.random() < 0.85 else 5, rng)
     onsets_s = cycle_s * (np.cumsum(rng.normal(1, rng.uniform(0, 0.1), 40)) - 3)
     lags = (time_s - onsets_s[:, None]).clip(0) / (rng.uniform(0.1, 0.25) * np.sqrt(cycle_s))
@@ -173,12 +173,3 @@ def add_artefacts(strip: Strip, size: float, rng: Generator) -> Strip:
         scored = scored & (np.abs(np.arange(len(signal))[:, None] - [start, end]) > 3).all(axis=1)
         beats = beats[(beats < start) | (beats >= end)]
     return Strip(strip.fs, signal, beats, scored)
-
-
-def _near(
-    time_s: np.ndarray, marks_s: np.ndarray, before_s: float, after_s: float, ramp_s: float
-) -> np.ndarray:
-    """1 from `before_s` to `after_s` around each mark, falling to 0 over `ramp_s`."""
-    lag_s = time_s - marks_s[:, None]
-    outside_s = np.maximum(before_s - lag_s, lag_s - after_s).min(axis=0)
-    return (1 - outside_s / ramp_s).clip(0, 1)
