@@ -8,6 +8,7 @@ from numpy.random import Generator
 from beatforge.pipeline.data.augmentation import Strip, atrial_waves, log_uniform, near
 
 P_WAVE_S = (-0.3, -0.08)  # around the mark of the beat that follows
+ROOMY_RR_S = 0.5  # in a shorter interval, that window holds the beat before
 
 
 def with_standstill(strip: Strip, size: float, rng: Generator) -> Strip:
@@ -43,7 +44,7 @@ def _atria(strip: Strip, beats_s: np.ndarray, size: float, rng: Generator) -> np
     time_s, draw = strip.time_s, rng.random()
     if draw < 0.25:
         return np.zeros(len(time_s))
-    if draw < 0.5 and strip.scored.all():
+    if draw < 0.5 and strip.scored.all() and np.diff(beats_s).min(initial=1) > ROOMY_RR_S:
         window = near(time_s, beats_s, P_WAVE_S[0] + 0.04, P_WAVE_S[1] - 0.03, ramp_s=0.04)
         baseline = np.interp(time_s, time_s[window == 0], strip.signal[window == 0])
         return (strip.signal - baseline) * window / (size + 1e-9)
