@@ -218,17 +218,19 @@ models:
     detector: detector  # it learns from what these three give
     classifier: classifier
     timing: timing
-    # ltafdb and nsrdb have no signals: they lend their rhythms to the beats of the first three.
-    databases: {mitdb: 0.2, svdb: 0.25, ludb: 0.05, ltafdb: 0.25, nsrdb: 0.03, challenge-2017: 0.22}
+    ventricular: ventricular  # has a say on V, in the test scores as in `analyze`
+    # ltafdb and nsrdb have no signals: they lend their rhythms to the beats of the first four.
+    databases: {mitdb: 0.2, svdb: 0.23, ludb: 0.03, ecg-arrhythmia: 0.12, ltafdb: 0.21, nsrdb: 0.02,
+      challenge-2017: 0.19}
     network: {name: evidence_sequence, widths: [48, 32], dilations: [1, 2, 4, 8, 16]}
     training: {epochs: 6, examples_per_epoch: 3000, echoes: 6, validation_examples: 500,
       batch_size: 16, optimizer: muon, learning_rate: 0.01, weight_decay: 0.1, patience: null}
     balancing: {method: weighted, power: 0.4}
     rewriting:
       share: 0.5
-      kinds: {atrial_ectopy: 0.19, supraventricular_run: 0.2, fibrillation: 0.14, pacing: 0.04,
-        sinus_arrhythmia: 0.21, ventricular_ectopy: 0.08, ventricular_run: 0.09,
-        bundle_branch_block: 0.05}
+      kinds: {atrial_ectopy: 0.18, supraventricular_run: 0.18, fibrillation: 0.13, pacing: 0.04,
+        sinus_arrhythmia: 0.18, ventricular_ectopy: 0.07, ventricular_run: 0.08,
+        bundle_branch_block: 0.04, junctional: 0.04, ectopic_pattern: 0.06}
     noise:
       share: 0.5
       kinds: {em: 0.5, ma: 0.3, bw: 0.15, mains: 0.05}
@@ -250,7 +252,8 @@ models:
     classifier: classifier
     timing: timing
     rhythm: rhythm
-    databases: {challenge-2017: 0.96, mitdb: 0.02, ludb: 0.02}
+    ventricular: ventricular
+    databases: {challenge-2017: 0.8, ecg-arrhythmia: 0.15, mitdb: 0.04, ludb: 0.01}
     network: {name: beat_votes, channels: [24, 24, 24], width: 48, dilations: [1, 2, 4], dropout: 0.3}
     training: {epochs: 5, examples_per_epoch: 8000, validation_examples: 1500, batch_size: 32,
       optimizer: muon, learning_rate: 0.006, weight_decay: 0.2, patience: null}
@@ -260,10 +263,12 @@ models:
     noise: {share: 0.5, kinds: {em: 0.3, ma: 0.4, bw: 0.3}, snr_db: [14, 30]}
     gates: {max_int8_loss: 1.5, min_f1: 80}  # the challenge's score
 
-  ventricular:  # our own model of ventricular fibrillation and flutter
+  ventricular:  # our own model of ventricular tachycardia and fibrillation
     recipe: ventricular
     detector: detector
-    databases: {cudb: 0.31, vfdb: 0.25, mitdb: 0.15, svdb: 0.06, ludb: 0.03, challenge-2017: 0.2}
+    strip: strip  # its test scores are of the whole chain, as `analyze` runs it
+    databases: {cudb: 0.22, vfdb: 0.22, mitdb: 0.13, svdb: 0.09, ludb: 0.01, challenge-2017: 0.1,
+      challenge-2015: 0.19, ecg-arrhythmia: 0.04}
     network: {name: frame_sequence, channels: [16, 16, 24, 24], dilations: [1, 2, 4]}
     training: {epochs: 28, examples_per_epoch: 16000, validation_examples: 2000, batch_size: 64,
       optimizer: muon, learning_rate: 0.01, weight_decay: 0.1, patience: null}  # windows of 11 s

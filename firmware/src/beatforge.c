@@ -33,6 +33,10 @@
 
 #include "episodes.c"
 
+#include "rates.c"
+
+#include "silences.c"
+
 #if BF_WITH_CLASSIFIER
 #include "waveforms.c"
 

@@ -11,7 +11,9 @@ typedef struct {
     int has_held, head;
     number steps[16];      /* a ring, with room for LOOK on each side of one */
     int ranges[GUARD_HOPS]; /* the octaves of the latest hops, from the newest */
-    int largest, hops;
+    int largest;
+    uint32_t absent; /* a bit for each of the latest samples */
+    int missing;     /* samples, in this hop */
 } guard;
 
 static int bits_in(uint32_t size) {
@@ -68,6 +70,8 @@ static number guarded_step(guard *g, const number *sample) {
     g->head = (g->head + 1) & 15;
     g->steps[g->head] = sample && g->has_held ? difference(*sample, g->held) : normal(0, 0);
     if (sample) g->held = *sample, g->has_held = 1;
+    g->absent = g->absent << 1 | !sample;
+    g->missing += (int)(g->absent >> LOOK & 1);
     number step = g->steps[(g->head - LOOK) & 15];
     return is_outlier(g, step) ? normal(0, 0) : step;
 }
@@ -77,11 +81,4 @@ static void note_range(guard *g, number hop_range) {
     for (int i = GUARD_HOPS - 1; i; i--)
         g->largest = most(g->largest, g->ranges[i] = g->ranges[i - 1]);
     g->ranges[0] = octave(hop_range);
-    g->hops += g->hops < STILL_HOPS;
-}
-
-static int is_still(const guard *g) {
-    int still = 0;
-    while (still < g->hops && g->ranges[still] == NOTHING) still++;
-    return still == STILL_HOPS;
-}
+    }

@@ -1,5 +1,12 @@
 /* ---- The pieces that label a hop's beats. Each is defined before the one that names it. ---- */
 
+static void report_beat(state *s, uint64_t sample, char label, float confidence, int is_sure) {
+    uint8_t percent = (uint8_t)nearest(100 * clip(confidence, 0, 1));
+    bf_event event = {BF_BEAT, sample, label, percent, label == 'Q' && is_sure};
+    s->on_event(&event, s->context);
+    watch_rates(s, sample, label);
+}
+
 #if BF_WITH_CLASSIFIER
 static void classify(state *s);
 
@@ -29,21 +36,23 @@ SMALL static void decide_label(state *s) {
     float fibrillation = own + TIMING_SHARE * (clip(s->irregular, -MAX_LOGIT, MAX_LOGIT) - own);
     uint64_t sample = sample_at(s, s->positions[s->index]);
     settle(s);
-    if (quality >= USABLE_QUALITY) trust(s, sample);
-    else if ((s->poor = least(s->poor + 1, NOISY_BEATS)) == NOISY_BEATS) lose_signal(s);
+    if (quality >= USABLE_QUALITY || is_suspected(s)) trust(s, sample);
+    else doubt(s, sample);
     if (s->unusable.on) {
-        close_episode(s, &s->atrial, BF_AF_START);
+        end_rhythms(s);
         return;
     }
-    debounce(s, &s->atrial, BF_AF_START, RHYTHM_BEATS, fibrillation > AF_THRESHOLD, sample);
+    debounce(s, &s->atrial, BF_AF_START, ONSET_BEATS, END_BEATS, fibrillation > AF_THRESHOLD,
+             sample);
     for (int c = 0; c < CLASS_COUNT; c++) p[c] = larger(p[c], -MAX_LOGIT) + logits[c];
     log_softmax(p, CLASS_COUNT, RHYTHM_TEMPERATURE);
     for (int c = 0; c < CLASS_COUNT; c++) p[c] = expf(p[c]);
     if (s->atrial.on) p[CLASS_N] += p[CLASS_S], p[CLASS_S] = 0;
     int best = highest(p, CLASS_COUNT);
-    if (best != CLASS_N && quality < TRUSTED_QUALITY)
-        report(s, BF_BEAT, sample, 'Q', sigmoid(-quality));
-    else report(s, BF_BEAT, sample, CLASSES[best], p[best]);
+    if (is_suspected(s)) report_beat(s, sample, 'V', 1, 1);
+    else if (best != CLASS_N && quality < TRUSTED_QUALITY)
+        report_beat(s, sample, 'Q', sigmoid(-quality), 0);
+    else report_beat(s, sample, CLASSES[best], p[best], 1);
 }
 
 static void relate_rhythm(state *s) {
@@ -85,7 +94,7 @@ static void use_classes(state *s) {
     int best = highest(s->classes, CLASS_COUNT);
     settle(s);
     trust(s, sample);
-    report(s, BF_BEAT, sample, CLASSES[best], expf(s->classes[best]));
+    report_beat(s, sample, CLASSES[best], expf(s->classes[best]), 1);
 }
 #endif
 
@@ -133,12 +142,19 @@ static void label_beats(state *s) {
     for (int b = 0; b < s->due; b++) {
         uint64_t sample = sample_at(s, s->positions[b]);
         trust(s, sample);
-        report(s, BF_BEAT, sample, 'Q', 0);
+        report_beat(s, sample, 'Q', 0, 0);
     }
 }
 #endif
 
 static void take_beats(state *s) {
-    if (s->due) s->silent_hops = 0, s->next = label_beats;
-    else pass_in_silence(s, !s->is_finishing);
+    int may_fibrillate = (s->is_likely && s->kind < 0) || s->fibrillation.on;
+    if (s->missing > LOST && !s->is_finishing) note_gap(s);
+    if (s->due && !may_fibrillate) {
+        for (int b = 0; b < s->due; b++) measure(s, s->positions[b]);
+        s->silent_hops = 0, s->next = label_beats;
+        return;
+    }
+    if (!s->count && !is_suspected(s) && !s->is_finishing) judge_silence(s);
+    pass_in_silence(s);
 }

@@ -13,10 +13,11 @@ typedef struct IN_BYTES {
     float position, strength;
 } mark;
 
+/* Those of one kind, which follow each other. */
 typedef struct {
-    int on, disagreeing;
+    int on, against; /* flags in a row that say otherwise, the first of them at `since` */
     uint64_t since, end;
-} debouncer;
+} episodes;
 
 #if BF_WITH_CLASSIFIER
 typedef struct {
@@ -72,13 +73,19 @@ struct IN_BYTES state {
     float positions[MAX_NEW]; /* of the new beats, of which the first `due` are old enough */
     int count, due;
 
-    debouncer unusable;
-    uint64_t trusted_until;
+    episodes unusable, asystole;
+    uint64_t trusted_until, calm_since;
+    float qrs_slope, missing; /* how steep a complex is; the positions that the latest hop lacks */
     int silent_hops, poor;
-#if BF_WITH_VF
-    debouncer ventricular;
-    int may_fibrillate, unchecked; /* by the latest check, and the hops since */
-#endif
+
+    episodes by_rate[RATE_COUNT];
+    uint64_t latest_beat, gap_start, gap_end;
+    uint32_t recent[RATE_BEATS]; /* the low bits of the latest beats' samples */
+    int in_a_row, v_in_a_row;
+
+    episodes fibrillation, sustained; /* ventricular; the second is tachycardia */
+    int is_likely, unchecked;         /* either, by the latest check; and the hops since */
+    float kind;                       /* the logit of tachycardia, and not fibrillation */
 #if WITH_LAYERS
     machine engine;
 #else
@@ -92,7 +99,7 @@ struct IN_BYTES state {
     float classes[CLASS_COUNT]; /* log-probabilities of the beat that is being settled */
 #endif
 #if BF_WITH_AF
-    debouncer atrial;
+    episodes atrial;
     float early, irregular; /* the timing model's logits of S and of fibrillation */
 #endif
 };
@@ -127,7 +134,13 @@ static void move_window(state *s, int by) {
     s->origin += moved >> 32, s->origin_part = (uint32_t)moved;
 }
 
-static void report(const state *s, bf_kind kind, uint64_t sample, char label, float confidence) {
-    bf_event event = {kind, sample, label, (uint8_t)nearest(100 * clip(confidence, 0, 1))};
+HELPER uint64_t later(uint64_t a, uint64_t b) { return a > b ? a : b; }
+
+HELPER int is_suspected(const state *s) {
+    return s->is_likely || s->fibrillation.on || s->sustained.on;
+}
+
+static void report_edge(const state *s, bf_kind kind, uint64_t sample) {
+    bf_event event = {kind, sample, 0, 0, 0};
     s->on_event(&event, s->context);
 }

@@ -58,6 +58,7 @@ static void take_hop(state *s) {
 #endif
     for (int i = 0; i < s->settled_marks; i++) s->marks[i].position -= HOP;
     note_range(&s->outliers, normal(f->values.high - f->values.low, f->exponent));
+    s->missing = (float)s->outliers.missing / s->ratio, s->outliers.missing = 0;
     start_hop(f);
     move_window(s, HOP);
     s->next = prepare_window, s->credit = -s->pieces; /* this was work enough for one sample */
@@ -134,6 +135,11 @@ int bf_write_i16(bf_stream *stream, const int16_t *samples, size_t count) {
     }
     state_of(stream)->status = OPEN;
     return BF_OK;
+}
+
+SMALL const char *bf_kind_name(bf_kind kind) {
+    static const char *const names[] = KIND_NAMES;
+    return (unsigned)kind < (unsigned)COUNT(names) ? names[kind] : "";
 }
 
 SMALL int bf_finish(bf_stream *stream) {

@@ -1,17 +1,23 @@
-/* ---- The pieces that seek ventricular fibrillation. While it may be there, no beat is. ---- */
+/* ---- The pieces that seek ventricular tachycardia and fibrillation in the signal. ---- */
 
 SMALL static void decide_ventricular(state *s) {
     uint64_t middle = sample_at(s, WINDOW - VF_FRAMES * VF_FRAME / 2);
-    debounce(s, &s->ventricular, BF_VF_START, VF_HOPS, s->may_fibrillate, middle);
-    if (s->may_fibrillate || s->ventricular.on) trust(s, middle), pass_in_silence(s, 0);
-    else take_beats(s);
+    int fibrillates = s->is_likely && s->kind < 0, races = s->is_likely && !fibrillates;
+    debounce(s, &s->fibrillation, BF_VF_START, VF_HOPS, VF_HOPS, fibrillates, middle);
+    debounce(s, &s->sustained, UNREPORTED, VF_HOPS, VF_HOPS, races, middle);
+    if (s->sustained.on)
+        cover(s, &s->by_rate[VT_RATE], BF_VT_START, s->sustained.since, s->sustained.end);
+    if (is_suspected(s)) trust(s, middle);
+    take_beats(s);
 }
 
 static void read_ventricular(state *s) {
-    const uint8_t *end = output_of(&s->engine, &ventricular) + HISTORY / VF_FRAME;
-    float total = 0;
-    for (int i = 1; i <= VF_FRAMES; i++) total += real_value(&ventricular, end[-i]);
-    s->may_fibrillate = total / VF_FRAMES > VF_THRESHOLD;
+    const uint8_t *end = output_of(&s->engine, &ventricular) + 2 * HISTORY / VF_FRAME;
+    float either = 0, kind = 0;
+    for (const uint8_t *row = end - 2 * VF_FRAMES; row < end; row += 2)
+        either += real_value(&ventricular, row[0]), kind += real_value(&ventricular, row[1]);
+    s->kind = is_suspected(s) ? (s->kind + kind / VF_FRAMES) / 2 : kind / VF_FRAMES;
+    s->is_likely = either / VF_FRAMES > VF_THRESHOLD;
     decide_ventricular(s);
 }
 

@@ -4,7 +4,7 @@
 enum { LONGEST = 6000, KINDS = 9 };
 
 static uint64_t seed, written, after_beat;
-static int open_episodes[BF_UNUSABLE_END + 1];
+static int open_episodes[BF_EXTREME_TACHYCARDIA_END + 1];
 static long events;
 
 static uint32_t draw(uint32_t count) {
@@ -70,7 +70,7 @@ static void run_round(bf_stream *stream) {
         }
     }
     CHECK(bf_finish(stream) == BF_OK);
-    for (int kind = 0; kind <= BF_UNUSABLE_END; kind++) CHECK(!open_episodes[kind]);
+    for (int kind = 0; kind <= BF_EXTREME_TACHYCARDIA_END; kind++) CHECK(!open_episodes[kind]);
 }
 
 int main(int argc, char **argv) {

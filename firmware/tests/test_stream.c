@@ -86,6 +86,16 @@ static void missing_counts_are_an_unusable_stretch(void) {
     CHECK(abs((int)found.other[1].sample - 20 * INTERVAL) < 10);
 }
 
+static void silence_is_asystole(void) {
+    static float changed[LENGTH];
+    for (int i = 0; i < LENGTH; i++) changed[i] = i < 30 * INTERVAL ? ecg[i] : ecg[0];
+    report found = run(changed, 1);
+    CHECK(found.count == 30 && found.others == 2);
+    CHECK(found.other[0].kind == BF_ASYSTOLE_START && found.other[0].sample == found.samples[29]);
+    CHECK(found.other[1].kind == BF_ASYSTOLE_END && found.other[1].sample == LENGTH);
+    CHECK(!strcmp(bf_kind_name(found.other[1].kind), "asystole_end"));
+}
+
 static void write_again(const bf_event *event, void *error) {
     (void)event;
     *(int *)error = bf_write(streams, ecg, 1);
@@ -115,6 +125,7 @@ int main(void) {
     streams_share_nothing_and_counts_are_as_floats();
     an_outlier_costs_at_most_its_beat();
     missing_counts_are_an_unusable_stretch();
+    silence_is_asystole();
     each_misuse_has_its_code();
     puts("all checks hold");
     return 0;

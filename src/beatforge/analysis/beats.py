@@ -6,48 +6,62 @@ import numpy as np
 
 from beatforge.analysis.delineation import in_order, wave_intervals_ms
 from beatforge.analysis.labelling import Labels
-from beatforge.analysis.stretches import Stretch, overlap
+from beatforge.analysis.stretches import Stretch, intersection, long_gaps, of_kind, overlap
 from beatforge.dsp.windows import runs
+from beatforge.rhythms import VF, VT
 from beatforge.runners.labels import POINTS
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
+LONGEST_IN_VT_MS = 1000  # a longer interval there means that beats could not be told apart
+
+
 class Beats(NamedTuple):
     samples: np.ndarray  # of the usable beats
     labels: Labels
     points: np.ndarray  # a row of POINTS for each
-    stretches: list[Stretch]  # with no usable beat
+    unusable: list[Stretch]
+    episodes: list[Stretch]  # pauses, ventricular fibrillation and sustained tachycardia
 
     def after(self, first: int) -> "Beats":
         """The same beats, with their samples counted on from `first`."""
-        stretches = [each.after(first) for each in self.stretches]
-        return Beats(self.samples + first, self.labels, self.points + first, stretches)
+        lists = ([each.after(first) for each in own] for own in (self.unusable, self.episodes))
+        return Beats(self.samples + first, self.labels, self.points + first, *lists)
 
     def within(self, start: int, end: int) -> "Beats":
-        rows = slice(*np.searchsorted(self.samples, [start, end]))
-        cut = (Stretch(max(a, start), min(b, end), reason) for a, b, reason in self.stretches)
-        labels = self.labels.take(rows)
-        stretches = [each for each in cut if each.start < each.end]
-        return Beats(self.samples[rows], labels, self.points[rows], stretches)
+        rows, part = slice(*np.searchsorted(self.samples, [start, end])), [Stretch(start, end, "")]
+        lists = (intersection(own, part) for own in (self.unusable, self.episodes))
+        return Beats(self.samples[rows], self.labels.take(rows), self.points[rows], *lists)
 
     @classmethod
     def joined(cls, parts: list[Self]) -> Self:
-        """Join parts that follow each other. A stretch that two share becomes one."""
-        samples, labels, points, each = zip(*parts, strict=True)
-        stretches: list[Stretch] = []
-        for own in each:
-            if own and stretches and stretches[-1][1:] == (own[0].start, own[0].reason):
-                own = [own[0]._replace(start=stretches.pop().start), *own[1:]]
-            stretches += own
+        """Join parts that follow each other."""
+        samples, labels, points, *lists = zip(*parts, strict=True)
         columns = Labels(*map(np.concatenate, zip(*labels, strict=True)))
-        return cls(np.concatenate(samples), columns, in_order(np.concatenate(points)), stretches)
+        waves = in_order(np.concatenate(points))
+        return cls(np.concatenate(samples), columns, waves, *map(_joined, lists))
 
     def table(self, fs: float) -> "pd.DataFrame":
-        lost = overlap(self.stretches, np.roll(self.samples, 1), self.samples) > 0
-        rr_ms = np.where(lost, np.nan, np.diff(self.samples, prepend=np.nan) * 1000 / fs)
+        def crossing(stretches: list[Stretch]) -> np.ndarray:
+            return overlap(stretches, np.roll(self.samples, 1), self.samples) > 0
+
+        rr_ms = np.diff(self.samples, prepend=np.nan) * 1000 / fs
+        vf, vt = (of_kind(self.episodes, each.kind) for each in (VF, VT))
+        lost = crossing(long_gaps(self.unusable, fs)) | crossing(vf)
+        rr_ms[lost | (crossing(vt) & (rr_ms > LONGEST_IN_VT_MS))] = np.nan
         return as_table(self.samples, fs, rr_ms, self.labels, self.points)
+
+
+def _joined(lists: tuple[list[Stretch], ...]) -> list[Stretch]:
+    """A stretch that two parts share becomes one."""
+    stretches: list[Stretch] = []
+    for own in lists:
+        if own and stretches and stretches[-1][1:] == (own[0].start, own[0].reason):
+            own = [own[0]._replace(start=stretches.pop().start), *own[1:]]
+        stretches += own
+    return stretches
 
 
 def as_table(
@@ -68,6 +82,7 @@ def as_table(
         **wave_intervals_ms(points, rr_ms, fs),
         "rhythm": pd.array(labels.rhythm, dtype="string"),
         "quality": labels.quality,
+        "paced": labels.paced,
     }
     return pd.DataFrame(columns, copy=False)
 

@@ -12,23 +12,31 @@ from beatforge.analysis.beats import Beats, as_table
 from beatforge.analysis.blocks import cut_blocks, own_spans
 from beatforge.analysis.delineation import in_order, mark_waves
 from beatforge.analysis.detection import Detections, detect_leads, leading, where_alive
+from beatforge.analysis.events import find_events
 from beatforge.analysis.labelling import Inference, Labels
 from beatforge.analysis.models import Models
 from beatforge.analysis.release import Release
 from beatforge.analysis.signals import Leads, Signal, as_intervals, as_signal
+from beatforge.analysis.silences import PAUSE, PAUSE_S, find_silences
 from beatforge.analysis.stretches import (
-    LONGEST_PAUSE_S,
-    NO_BEATS,
+    FLAT,
+    MISSING,
     NOISE,
     NOISY_BEATS,
     Stretch,
     intersection,
+    long_gaps,
+    merged,
+    of_kind,
     outside,
+    overlap,
     with_more,
 )
 from beatforge.analysis.summary import racing_bpm, summarise, warnings_about
+from beatforge.analysis.ventricular import Ventricular, find_ventricular
+from beatforge.analysis.verdict import judge
 from beatforge.dsp.windows import runs
-from beatforge.rhythms import VF, is_sinus
+from beatforge.rhythms import VF, VT, is_sinus
 from beatforge.runners.labels import POINTS, P
 from beatforge.runners.probabilities import Predictions, sigmoid
 from beatforge.runners.timing import TimingModel
@@ -41,12 +49,13 @@ Marker = Callable[[np.ndarray, float], np.ndarray]  # (signal, fs) to a row of P
 
 STEPS = ("finding beats", "labelling beats", "marking waves")
 LEAST_WEIGHT = 1e-6  # so that a beat which one lead alone holds is still labelled
+LONGEST_INTERVAL_S = 10  # in a list of intervals, a longer one is a gap in the recording
 INTERVALS_FS = 1000  # without a signal, a beat's `sample` is its millisecond
 
 
 class Analysis(NamedTuple):
     beats: Beats
-    verdict: str | None
+    strip: np.ndarray | None  # the probability of each verdict
     detections: Detections
 
 
@@ -58,31 +67,35 @@ def analyze_block(
     found, fs, length = detect_leads(models.detector, leads), leads[0].fs, len(leads[0].samples)
 
     begin(STEPS[1])
-    alive = [where_alive(lead, found.samples) if leads[1:] else found.samples for lead in leads]
-    inferred = [labelling.infer(models, lead, own) for lead, own in zip(leads, alive, strict=True)]
+    ventricular = find_ventricular(models.ventricular, leads, found.confidence)
+    dead = reduce(intersection, (lead.dead for lead in leads))
+    unusable, vf = [n for n in dead if n.reason != FLAT], of_kind(ventricular.episodes, VF.kind)
+    kept = found.samples[outside(merged(dead + vf), found.samples, fs)]
+    pauses, restless = find_silences(leads, kept, long_gaps(unusable, fs), ventricular.episodes)
+    kept, breaks = kept[outside(restless, kept, fs)], restless + vf
+    alive = [where_alive(lead, kept) if leads[1:] else kept for lead in leads]
+    inferred = [labelling.infer(models, *each, breaks) for each in zip(leads, alive, strict=True)]
     samples, weights = _lead_weights(found, inferred)
-    labels, poor = _label(
-        models, labelling.fuse(inferred, samples, weights), len(samples), length / fs
-    )
-    noise = np.r_[0, (samples[1:] + samples[:-1]) // 2, length][runs(poor, NOISY_BEATS)]
-    stretches = _unusable(inferred, found.main, noise)
-    usable = outside(stretches, samples, fs)
+    strip = labelling.judge_strip(models, leads, inferred, weights.sum(axis=1))
+    predictions = labelling.fuse(inferred, samples, weights)
+    labels, poor = _label(models, predictions, samples, ventricular, strip, length / fs)
+    episodes = sorted(pauses + ventricular.episodes)
+    noise = merged(restless + _among_poor_beats(samples, poor, length, episodes))
+    unusable = with_more(unusable, noise)
+    usable = outside(noise, samples, fs)
     samples, labels, weights = samples[usable], labels.take(usable), weights[:, usable]
 
     begin(STEPS[2])
     chosen, points = leading(weights, found.main), np.full((len(samples), len(POINTS)), np.nan)
     if models.delineator:
         for index in np.unique(chosen):
-            held, gaps = weights[index] > 0, with_more(inferred[index].stretches, noise, NOISE)
+            held, gaps = weights[index] > 0, merged(leads[index].dead + noise + vf)
             lead, marked = leads[index], labels.label[held]
             own = mark_waves(models.delineator, lead, samples[held], marked, gaps)
             points[chosen == index] = own[chosen[held] == index]
     points[~is_sinus(labels.rhythm), P] = np.nan
 
-    verdict = labelling.strip_verdict(models, leads[found.main], inferred[found.main])
-    if verdict and any(each.reason == VF.kind for each in stretches):
-        verdict = "other"  # the strip model knows only beats
-    return Analysis(Beats(samples, labels, in_order(points), stretches), verdict, found)
+    return Analysis(Beats(samples, labels, in_order(points), unusable, episodes), strip, found)
 
 
 def _lead_weights(found: Detections, inferred: list[Inference]) -> tuple[np.ndarray, np.ndarray]:
@@ -97,51 +110,57 @@ def _lead_weights(found: Detections, inferred: list[Inference]) -> tuple[np.ndar
 
 
 def _label(
-    models: Models, predictions: Predictions | None, count: int, duration_s: float
+    models: Models,
+    predictions: Predictions | None,
+    samples: np.ndarray,
+    ventricular: Ventricular,
+    strip: np.ndarray | None,
+    duration_s: float,
 ) -> tuple[Labels, np.ndarray]:
     """The labels that these models can give, and whether each beat's quality is too low to use."""
-    unknown, none = np.full(count, None), np.zeros(count, bool)
+    unknown, none = np.full(len(samples), None), np.zeros(len(samples), bool)
     if not predictions or not models.classifier:
-        return Labels.blank(count), none
+        return Labels.blank(len(samples)), none
     if not models.rhythm:
         return labelling.decide(predictions, unknown, names=models.classifier.classes), none
+    predictions = labelling.with_ventricular(predictions, ventricular.at(samples))
+    if strip is not None:
+        predictions = labelling.with_strip(predictions, strip)
     trusted, usable = labelling.quality_limits(models.rhythm, predictions, duration_s)
-    labels = labelling.decide(
-        predictions, labelling.sustained_rhythms(models.rhythm, predictions), trusted
-    )
+    in_vt = overlap(of_kind(ventricular.episodes, VT.kind), samples, samples + 1) > 0
+    rhythms = np.where(in_vt, VT.name, labelling.sustained_rhythms(models.rhythm, predictions))
+    labels = labelling.decide(predictions, rhythms, trusted)
     labels = labels._replace(rhythm=unknown) if duration_s < labelling.SHORTEST_S else labels
     return labels, labels.quality < usable
 
 
-def _unusable(inferred: list[Inference], main: int, noise: np.ndarray) -> list[Stretch]:
-    """The stretches that all leads share, and `noise`, which is VF where any lead shows that."""
-    stretches = reduce(intersection, (own.stretches for own in inferred), inferred[main].stretches)
-    for lead in inferred:
-        shared = intersection(with_more([], noise, NOISE), lead.stretches)
-        spans = np.array([each[:2] for each in shared if each.reason == VF.kind])
-        stretches = with_more(stretches, spans, VF.kind)
-    joined: list[Stretch] = []
-    for each in with_more(stretches, noise, NOISE):  # another lead's stretches may cut an episode
-        goes_on = joined and each.reason == VF.kind and joined[-1][1:] == (each.start, VF.kind)
-        joined.append(each._replace(start=joined.pop().start) if goes_on else each)
-    return joined
-
-
-def analyze_lead(models: Models, signal: np.ndarray, fs: float) -> Analysis:
-    """Analyse one lead as `beatforge.analyze` does, but whole, and with no summary."""
-    return analyze_block(models, [as_signal(signal, fs)])
+def _among_poor_beats(
+    samples: np.ndarray, poor: np.ndarray, length: int, episodes: list[Stretch]
+) -> list[Stretch]:
+    """The noise in which runs of beats are too poor to use. It hides none of the `episodes`."""
+    spans = np.r_[0, (samples[1:] + samples[:-1]) // 2, length][runs(poor, NOISY_BEATS)]
+    noise = [Stretch(start, end, NOISE) for start, end in spans.tolist()]
+    return of_kind(with_more(episodes, noise), NOISE)
 
 
 def as_marker(models: Models) -> Marker:
     """A function that gives the waves that `beatforge.analyze` would with these models."""
-    return lambda signal, fs: analyze_lead(models, signal, fs).beats.points
+    return lambda signal, fs: analyze_block(models, [as_signal(signal, fs)]).beats.points
 
 
 def analyze_recording(
     release: Release, leads: Leads, show: Progress = lambda *_: None, first: int = 0
 ) -> tuple["pd.DataFrame", dict[str, Any]]:
-    """The table of beats and the summary, a block at a time. Samples count on from `first`."""
-    models, fs, length = release.models(), float(leads.fs), len(leads.columns[0])
+    """The table of beats and the summary. Samples count on from `first`."""
+    table, summary = analyze_with(release.models(), leads, show, first)
+    return table, summary | {"simulated_models": release.manifest["simulated"]}
+
+
+def analyze_with(
+    models: Models, leads: Leads, show: Progress = lambda *_: None, first: int = 0
+) -> tuple["pd.DataFrame", dict[str, Any]]:
+    """As `analyze_recording`, with any models. It takes a block at a time."""
+    fs, length = float(leads.fs), len(leads.columns[0])
     blocks, parts, mains, racing = cut_blocks(length, leads.fs), list[Beats](), [], None
     weights, detected = np.zeros(len(leads.columns)), 0
 
@@ -150,7 +169,7 @@ def analyze_recording(
 
     for block in blocks:
         signals = leads.signals(block)
-        beats, verdict, found = analyze_block(models, signals, begin)  # no long one has a verdict
+        beats, strip, found = analyze_block(models, signals, begin)  # no long one has a verdict
         if len(parts) == len(blocks) // 2:
             racing = racing_bpm(signals[found.main])
         parts.append(beats.after(first + block.start))
@@ -159,15 +178,15 @@ def analyze_recording(
         del signals  # or two blocks would be in memory at once
     spans = own_spans(blocks, [each.samples - first for each in parts])
     beats = Beats.joined([parts.pop(0).within(first + a, first + b) for a, b in spans])
-    table, stretches = beats.table(fs), beats.stretches
+    table, unusable, episodes = beats.table(fs), beats.unusable, beats.episodes
     del beats  # the table holds copies, and the summary needs memory too
 
-    summary = summarise(table, fs, length, stretches) | {"start_s": first / fs}
+    events = find_events(table, episodes, fs)
+    summary = summarise(table, fs, length, unusable, events) | {"start_s": first / fs}
     if len(weights) > 1:
         summary["main_lead"] = int(np.bincount(mains).argmax())
         summary["lead_weights"] = (weights / max(detected, 1)).round(3).tolist()
-    summary |= {"verdict": verdict, "warnings": warnings_about(racing, summary)}
-    return table, summary | {"simulated_models": release.manifest["simulated"]}
+    return table, summary | judge(strip, summary) | {"warnings": warnings_about(racing, summary)}
 
 
 def analyze_intervals(
@@ -179,8 +198,11 @@ def analyze_intervals(
     length, first = int(beats["sample"].iloc[-1]), round(first_s * INTERVALS_FS)
     beats["sample"] += first
     beats["time_s"] += first_s
-    summary = summarise(beats, INTERVALS_FS, length, [each.after(first) for each in gaps])
-    summary |= {"start_s": float(first_s), "verdict": None, "warnings": []}
+    samples, ends = beats["sample"].tolist(), np.flatnonzero(beats["rr_ms"] > 1000 * PAUSE_S)
+    pauses = [Stretch(samples[at - 1], samples[at], PAUSE) for at in ends]
+    events = find_events(beats, pauses, INTERVALS_FS, has_signal=False)
+    summary = summarise(beats, INTERVALS_FS, length, [each.after(first) for each in gaps], events)
+    summary |= {"start_s": float(first_s), **judge(None, summary), "warnings": []}
     return beats, summary | {"simulated_models": release.manifest["simulated"]}
 
 
@@ -188,7 +210,10 @@ def tabulate_intervals(
     timing: TimingModel | None, rr_ms: np.ndarray
 ) -> tuple["pd.DataFrame", list[Stretch]]:
     """The table of beats, and a gap for each interval that is too long for a pause."""
-    times_ms, lost = np.append(0, np.cumsum(rr_ms)), np.append(True, rr_ms > 1000 * LONGEST_PAUSE_S)
+    times_ms, lost = (
+        np.append(0, np.cumsum(rr_ms)),
+        np.append(True, rr_ms > 1000 * LONGEST_INTERVAL_S),
+    )
     samples, labels = np.rint(times_ms).astype(np.int64), Labels.blank(len(times_ms))
     starts = np.flatnonzero(lost).tolist()
     if timing:
@@ -201,6 +226,6 @@ def tabulate_intervals(
         labels = labels._replace(rhythm=np.full(len(samples), None))
     points = np.full((len(samples), len(POINTS)), np.nan)
     rr_ms = np.where(lost, np.nan, np.append(0, rr_ms))
-    gaps = [Stretch(int(samples[at - 1]), int(samples[at]), NO_BEATS) for at in starts[1:]]
+    gaps = [Stretch(int(samples[at - 1]), int(samples[at]), MISSING) for at in starts[1:]]
     beats = as_table(samples, INTERVALS_FS, rr_ms, labels, points)
     return beats.assign(time_s=times_ms / 1000), gaps

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from beatforge.analysis.signals import Signal
-from beatforge.analysis.stretches import Stretch, overlap, unbroken_pieces
+from beatforge.analysis.stretches import Stretch, long_gaps, overlap, unbroken_pieces
 from beatforge.runners.labels import POINTS, QRS, P, T
 from beatforge.runners.waves import WaveDelineator
 
@@ -28,8 +28,9 @@ def mark_waves(
     for piece in unbroken_pieces(lead.samples, lead.fs, beats, stretches):
         run = partial(delineator, unconducted=np.isin(labels[piece.rows], UNCONDUCTED))
         points[piece.rows] = piece.first + find_waves(run, piece.signal, lead.fs, piece.beats)
+    gaps = long_gaps(stretches, lead.fs)
     for wave in (P, QRS, T):
-        broken = overlap(stretches, points[:, wave.start], points[:, wave.stop - 1]) > 0
+        broken = overlap(gaps, points[:, wave.start], points[:, wave.stop - 1]) > 0
         points[broken, wave] = np.nan
     return points
 

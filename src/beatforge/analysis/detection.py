@@ -43,6 +43,7 @@ class Detections(NamedTuple):
     samples: np.ndarray
     weights: np.ndarray  # leads by beats; 1 for the best lead at each
     main: int  # the lead that marks are placed on, wherever it is good enough
+    confidence: np.ndarray | None = None  # of several leads: from 0 to 1, by frame of the heat map
 
 
 def detect_leads(detector: Detector, leads: list[Signal]) -> Detections:
@@ -135,7 +136,8 @@ def _find_jointly(detector: HeatmapDetector, leads: list[Signal]) -> Detections:
     own = leading(weights, main) == main
     positions[own] = peaks.on_one_wave(maps[main].prepared, positions[own])
     samples = np.rint(positions * (leads[0].fs / FS)).astype(np.int64)
-    return Detections(aligned(leads[main].samples, leads[0].fs, samples), weights, main)
+    samples = aligned(leads[main].samples, leads[0].fs, samples)
+    return Detections(samples, weights, main, np.array([lead.confidence for lead in maps]))
 
 
 def leading(weights: np.ndarray, main: int) -> np.ndarray:

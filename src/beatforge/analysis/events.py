@@ -7,9 +7,11 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from beatforge.analysis.beats import linked_runs, texts_of
-from beatforge.analysis.stretches import PAUSE_S
+from beatforge.analysis.rates import RATES
+from beatforge.analysis.silences import ASYSTOLE_S, PAUSE, PAUSE_S
+from beatforge.analysis.stretches import Stretch, merged, of_kind
 from beatforge.dsp.windows import runs
-from beatforge.rhythms import PREDICTED, RHYTHMS, is_sinus
+from beatforge.rhythms import ASYSTOLE, PREDICTED, RHYTHMS, VF, is_sinus
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -45,19 +47,39 @@ def local_rate_bpm(rr_ms: np.ndarray) -> np.ndarray:
     return rate
 
 
-def event_of(kind: str, start_s: float, end_s: float, beats: int) -> Event:
-    """An event with its mean heart rate, if it has two beats or more."""
-    rate = round(60 * (beats - 1) / (end_s - start_s), 1) if beats > 1 else None
-    return Event(kind, round(start_s, 3), round(end_s, 3), beats, rate)
+def find_events(
+    beats: "pd.DataFrame", episodes: list[Stretch], fs: float, has_signal: bool = True
+) -> list[Event]:
+    """In order. Without a signal, V beats are too unsure to name a tachycardia after them."""
+    samples, labels = beats["sample"].to_numpy(), texts_of(beats, "label")
+    rr_ms, pauses = beats["rr_ms"].to_numpy(), of_kind(episodes, PAUSE)
+    found = [*pauses, *of_kind(episodes, VF.kind)]
+    found += [Stretch(a, b, ASYSTOLE.kind) for a, b, _ in pauses if b - a >= ASYSTOLE_S * fs]
+    for kind, rows in _among_beats(beats).items():
+        found += [Stretch(start, end, kind) for start, end in samples[rows].tolist()]
+    for rhythm, rate in RATES.items():
+        if has_signal or not rate.label:
+            rows = runs(rate.holds(rr_ms, labels)) + np.array([0, rate.beats - 2])
+            own = [Stretch(start, end, rhythm.kind) for start, end in samples[rows].tolist()]
+            found += merged(own + of_kind(episodes, rhythm.kind))
+    return [_event(each, samples, fs) for each in sorted(found, key=lambda each: each.start)]
 
 
-def find_events(beats: "pd.DataFrame") -> list[Event]:
-    """The events that have beats. None reaches across a missing interval."""
-    time_s, rr_ms = beats["time_s"].tolist(), beats["rr_ms"].to_numpy()
+def _event(stretch: Stretch, samples: np.ndarray, fs: float) -> Event:
+    """With its mean heart rate, if it has two beats or more."""
+    start, end, kind = stretch
+    own = samples[samples.searchsorted(start) : samples.searchsorted(end, "right")]
+    count = 0 if kind in (VF.kind, ASYSTOLE.kind) else len(own)
+    rate = round(60 * fs * (count - 1) / int(own[-1] - own[0]), 1) if count > 1 else None
+    return Event(kind, round(start / fs, 3), round(end / fs, 3), count, rate)
+
+
+def _among_beats(beats: "pd.DataFrame") -> dict[str, np.ndarray]:
+    """By kind, rows of first and last beat. None reaches across a missing interval."""
+    rr_ms = beats["rr_ms"].to_numpy()
     labels, rate = texts_of(beats, "label"), np.rint(local_rate_bpm(rr_ms))
     rhythms = texts_of(beats, "rhythm")
-    found = {  # rows of first and last beat
-        "pause": np.flatnonzero(rr_ms > 1000 * PAUSE_S)[:, None] - [1, 0],
+    found = {
         "bradycardia": runs(rate < SLOW_BPM, EPISODE_BEATS - 1) - 1,
         "tachycardia": runs(rate > FAST_BPM, EPISODE_BEATS - 1) - 1,
         **{each.kind: linked_runs(rhythms == each.name, rr_ms) for each in PREDICTED},
@@ -67,11 +89,7 @@ def find_events(beats: "pd.DataFrame") -> list[Event]:
         linked = linked_runs(labels == label, rr_ms)
         pair = linked[:, 1] - linked[:, 0] == 1
         found |= {f"{label} couplet": linked[pair], f"{label} run": linked[~pair]}
-    return [
-        event_of(kind, time_s[first], time_s[last], last - first + 1)
-        for kind, rows in found.items()
-        for first, last in rows.tolist()
-    ]
+    return found
 
 
 def _pattern(flags: np.ndarray, rr_ms: np.ndarray, period: int) -> np.ndarray:

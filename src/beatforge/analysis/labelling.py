@@ -7,19 +7,12 @@ import numpy as np
 
 from beatforge.analysis.models import Models, likeliest
 from beatforge.analysis.signals import Signal
-from beatforge.analysis.stretches import (
-    Piece,
-    Stretch,
-    outside,
-    unbroken_pieces,
-    unusable_stretches,
-    with_more,
-)
+from beatforge.analysis.stretches import FLAT, Piece, Stretch, merged, outside, unbroken_pieces
 from beatforge.dsp.filters import TINY
 from beatforge.dsp.windows import sustained
-from beatforge.rhythms import PREDICTED, SINUS, VF, is_sinus
+from beatforge.rhythms import PREDICTED, SINUS, is_sinus
 from beatforge.runners.beat_rows import Segments, describe_beats, describe_segments, over_segments
-from beatforge.runners.labels import AAMI_CLASSES, N, S, V
+from beatforge.runners.labels import AAMI_CLASSES, VERDICTS, N, S, V
 from beatforge.runners.probabilities import Predictions, log_softmax, logit, sigmoid
 from beatforge.runners.rhythm import MORPHOLOGY, RhythmInputs, RhythmModel, describe_morphology
 from beatforge.runners.sequence import MARGIN, SequenceClassifier
@@ -31,14 +24,14 @@ SHORTEST_S = 8  # of a recording whose rhythm is judged
 LONGEST_S = 120  # of one that gets a verdict
 FEWEST_BEATS = 3  # of a strip that is not noisy
 POOR_STRIP = 0.55  # a mean quality; 63% of noisy validation strips lie under it, and 1.5% of others
+STRIP_SHARE = 0.5
 GOOD_QUALITY = 0.7  # nine in ten beats of a readable handheld strip have more
 
 
 class Inference(NamedTuple):
     """What the networks give for one lead."""
 
-    samples: np.ndarray  # of the beats outside `stretches`
-    stretches: list[Stretch]
+    samples: np.ndarray  # of the beats that it holds
     pieces: list[Piece]
     predictions: Predictions | None = None  # None without a classifier, or without beats
     timing: Predictions | None = None
@@ -51,36 +44,31 @@ class Labels(NamedTuple):
     confidence: np.ndarray
     rhythm: np.ndarray
     quality: np.ndarray
+    paced: np.ndarray  # whether a Q is that, and not a doubtful beat
 
     @classmethod
     def blank(cls, count: int) -> "Labels":
-        return cls(*(np.full(count, each) for each in (None, np.nan, None, np.nan)))
+        return cls(*(np.full(count, each) for each in (None, np.nan, None, np.nan, False)))
 
     def take(self, rows: np.ndarray | slice) -> "Labels":
         return Labels(*(each[rows] for each in self))
 
 
-def infer(models: Models, lead: Signal, beats: np.ndarray) -> Inference:
-    """Run each network once on those of `beats` that are usable in this lead.
+def infer(models: Models, lead: Signal, beats: np.ndarray, breaks: list[Stretch]) -> Inference:
+    """Run each network once on the `beats` of one lead, between `breaks` and its own gaps.
 
     Each unbroken piece is classified alone, but the rhythm model's memory runs through them all.
     """
-    known, fs = lead.dead, lead.fs
-    if models.ventricular:
-        episodes = models.ventricular(lead.samples, fs)
-        known = with_more(known, episodes, VF.kind)
-        beats = beats[np.searchsorted(episodes.ravel(), beats, "right") % 2 == 0]
-    stretches = unusable_stretches(lead.samples, fs, beats, known)
-    beats = beats[outside(stretches, beats, fs)]
-    pieces = unbroken_pieces(lead.samples, fs, beats, stretches)
+    fs, beats = lead.fs, beats[outside(lead.dead, beats, lead.fs)]
+    pieces = unbroken_pieces(lead.samples, fs, beats, merged(lead.dead + breaks))
     if not models.classifier or not pieces:
-        return Inference(beats, stretches, pieces)
+        return Inference(beats, pieces)
     if not models.rhythm:
         classify = models.classifier.log_probabilities
         classes = np.vstack([classify(p.signal, fs, p.beats) for p in pieces])
-        return Inference(beats, stretches, pieces, Predictions.unrated(classes, classes[:, :0]))
+        return Inference(beats, pieces, Predictions.unrated(classes, classes[:, :0]))
     inputs = RhythmInputs.joined(rhythm_inputs(models, p.signal, fs, p.beats) for p in pieces)
-    return Inference(beats, stretches, pieces, models.rhythm(inputs), inputs.timing)
+    return Inference(beats, pieces, models.rhythm(inputs), inputs.timing)
 
 
 def rhythm_inputs(
@@ -127,6 +115,29 @@ def fuse(leads: list[Inference], samples: np.ndarray, weights: np.ndarray) -> Pr
     return Predictions(np.log(classes + TINY).clip(max=0), logits, quality)
 
 
+def with_ventricular(predictions: Predictions, logits: np.ndarray) -> Predictions:
+    """A beat is V if the beat models say so, or if the ventricular model's `logits` do.
+
+    The beat models compare a beat with its neighbours. So they miss a long run, or call it noise.
+    """
+    rows = np.flatnonzero(logits > 0)
+    classes, quality = predictions.classes.copy(), predictions.quality.copy()
+    classes[rows] -= np.logaddexp(0, logits[rows, None])
+    classes[rows, V] = np.logaddexp(classes[rows, V], -np.logaddexp(0, -logits[rows])).clip(max=0)
+    quality[rows] = np.maximum(quality[rows], logits[rows])
+    return predictions._replace(classes=classes, quality=quality)
+
+
+def with_strip(predictions: Predictions, strip: np.ndarray) -> Predictions:
+    """Give the strip model its share of each beat's logit of fibrillation."""
+    rhythms, whole = (
+        predictions.rhythms.copy(),
+        logit(strip[VERDICTS.index("af")].clip(1e-4, 0.9999)),
+    )
+    rhythms[:, 0] += STRIP_SHARE * (whole - rhythms[:, 0])
+    return predictions._replace(rhythms=rhythms)
+
+
 def quality_limits(
     model: RhythmModel, predictions: Predictions, duration_s: float
 ) -> tuple[float, float]:
@@ -162,20 +173,28 @@ def decide(
     quality = sigmoid(predictions.quality.astype(np.float64))
     untrusted = (quality < trusted_quality) & (label != "N")
     label[untrusted], confidence[untrusted] = "Q", 1 - quality[untrusted]
-    return Labels(label, confidence, rhythms, quality)
+    return Labels(label, confidence, rhythms, quality, (label == "Q") & ~untrusted)
 
 
-def strip_verdict(models: Models, lead: Signal, found: Inference) -> str | None:
-    """One of `VERDICTS`; None without a strip model, or if the lead is too short or too long."""
-    if not models.strip or not SHORTEST_S <= len(lead.samples) / lead.fs <= LONGEST_S:
+def judge_strip(
+    models: Models, leads: list[Signal], inferred: list[Inference], weights: np.ndarray
+) -> np.ndarray | None:
+    """The probability of each of `VERDICTS`, as a mean of the leads with these `weights`.
+
+    None without a strip model, or if the recording is too short or too long.
+    """
+    fs, length = leads[0].fs, len(leads[0].samples)
+    if not models.strip or not SHORTEST_S <= length / fs <= LONGEST_S:
         return None
-    lost = sum(each.end - each.start for each in lead.dead)
-    if lost > len(lead.samples) / 2 or len(found.samples) < FEWEST_BEATS:
-        return "noisy"
-    assert found.timing
-    assert found.predictions
-    rows = np.vstack([describe_beats(each.signal, lead.fs, each.beats) for each in found.pieces])
-    return models.strip(describe_strip(rows, found.timing, found.predictions))
+    total = TINY * (np.array(VERDICTS) == "noisy")
+    for lead, found, weight in zip(leads, inferred, weights, strict=True):
+        lost = sum(each.end - each.start for each in lead.dead if each.reason != FLAT)
+        if lost <= length / 2 and len(found.samples) >= FEWEST_BEATS:
+            assert found.timing
+            assert found.predictions
+            rows = np.vstack([describe_beats(each.signal, fs, each.beats) for each in found.pieces])
+            total += weight * models.strip(describe_strip(rows, found.timing, found.predictions))
+    return total / total.sum()
 
 
 def strip_rows(models: Models, signal: np.ndarray, fs: float, beats: np.ndarray) -> np.ndarray:

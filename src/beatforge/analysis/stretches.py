@@ -1,23 +1,20 @@
-"""The stretches of a recording that hold no usable beat, and why."""
+"""Stretches of a recording: those where a lead is dead, and arithmetic on any."""
 
+import sys
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from beatforge.dsp.resampling import resample
-from beatforge.dsp.windows import around, runs, span
-from beatforge.rhythms import VF
+from beatforge.dsp.windows import runs
 
-MISSING, FLAT, SATURATED, NOISE, NO_BEATS = "missing", "flat", "saturated", "noise", "no beats"
+MISSING, SATURATED, NOISE = "missing", "saturated", "noise"  # why a stretch is unusable
+FLAT = "flat"  # it holds no beat, but that may be asystole
 FLAT_S = 2  # no living signal holds one value for so long
 SATURATED_S = 0.3  # nor is a wave clipped for so long
 PROBES = 8  # samples of so long a stretch
-PAUSE_S, LONGEST_PAUSE_S = 2, 10
+
 NOISY_BEATS = 4  # in a row, before they count as an unusable stretch
-FS = 90
-RESTLESS = 0.7  # of the slope of a QRS complex; a true pause is calmer
-CLEAR_S = 0.4  # of a beat, so that its own waves are not counted
 LOST_S = 0.05  # a longer gap could hide a beat
 MARGIN_S = 1.5  # of a piece, beyond its first and last beat
 
@@ -25,7 +22,7 @@ MARGIN_S = 1.5  # of a piece, beyond its first and last beat
 class Stretch(NamedTuple):
     start: int
     end: int  # exclusive
-    reason: str  # one of the above, or VF.kind, which the summary lists as an event
+    reason: str  # one of the above, or the kind of an event
 
     def after(self, samples: int) -> "Stretch":
         return self._replace(start=samples + self.start, end=samples + self.end)
@@ -50,15 +47,31 @@ def overlap(stretches: list[Stretch], starts: np.ndarray, ends: np.ndarray) -> n
     return np.interp(ends, edges.ravel(), covered) - np.interp(starts, edges.ravel(), covered)
 
 
-def with_more(stretches: list[Stretch], spans: np.ndarray, reason: str) -> list[Stretch]:
-    """Add what `stretches` leave free of `spans`, which are rows of start and end."""
-    added = []
-    for start, end in spans.tolist():
-        taken = [each[:2] for each in stretches if each.start < end and each.end > start]
-        edges = [start, *(edge for each in taken for edge in each), end]
-        free = zip(edges[::2], edges[1::2], strict=True)
-        added += [Stretch(first, last, reason) for first, last in free if first < last]
-    return sorted(stretches + added)
+def with_more(stretches: list[Stretch], more: list[Stretch]) -> list[Stretch]:
+    """Add the parts of `more` that `stretches` leave free. Both are in order and apart."""
+    edges = [-sys.maxsize, *(edge for each in stretches for edge in each[:2]), sys.maxsize]
+    free = [Stretch(a, b, "") for a, b in zip(edges[::2], edges[1::2], strict=True) if a < b]
+    return sorted(stretches + intersection(more, free))
+
+
+def merged(stretches: list[Stretch], apart: float = 0) -> list[Stretch]:
+    """In order, with any two that are no more than `apart` joined under the first one's reason."""
+    joined: list[Stretch] = []
+    for each in sorted(stretches):
+        if joined and each.start - joined[-1].end <= apart:
+            joined[-1] = joined[-1]._replace(end=max(each.end, joined[-1].end))
+        else:
+            joined.append(each)
+    return joined
+
+
+def of_kind(stretches: list[Stretch], *reasons: str) -> list[Stretch]:
+    return [each for each in stretches if each.reason in reasons]
+
+
+def long_gaps(stretches: list[Stretch], fs: float) -> list[Stretch]:
+    """Those that could hide a beat. Intervals, waves and events reach across the others."""
+    return [each for each in stretches if each.end - each.start > LOST_S * fs]
 
 
 def dead_stretches(samples: np.ndarray, fs: float, has_nan: bool) -> list[Stretch]:
@@ -71,54 +84,15 @@ def dead_stretches(samples: np.ndarray, fs: float, has_nan: bool) -> list[Stretc
     held = runs(samples[1:] == samples[:-1], int(SATURATED_S * fs))
     if not len(held):
         return found
-    low, high, middle = np.nanmin(samples), np.nanmax(samples), np.nanmedian(coarse)
+    moving = coarse[1:][np.abs(np.diff(coarse)) > 0]
+    low, high = np.nanmin(samples), np.nanmax(samples)
+    middle = np.median(moving) if len(moving) else np.nan
     for start, end in held.tolist():
-        at_a_rail, long = low < high and samples[start] in (low, high), end - start >= FLAT_S * fs
-        if long or (at_a_rail and abs(samples[start] - middle) > (high - low) / 10):
-            found.append(Stretch(start, end + 1, SATURATED if at_a_rail else FLAT))
+        if samples[start] in (low, high) and abs(samples[start] - middle) > (high - low) / 10:
+            found.append(Stretch(start, end + 1, SATURATED))
+        elif end - start >= FLAT_S * fs:
+            found.append(Stretch(start, end + 1, FLAT))
     return sorted(found)
-
-
-def unusable_stretches(
-    samples: np.ndarray, fs: float, beats: np.ndarray, known: list[Stretch]
-) -> list[Stretch]:
-    """The `known` stretches, and between them those with noise or with no beats for too long."""
-    if len(beats) and np.diff(beats, prepend=0, append=len(samples)).max() <= PAUSE_S * fs:
-        return known
-    slopes = np.diff(resample(samples, fs, FS), prepend=np.float32(0))
-    centres = np.rint(beats * (FS / fs)).astype(np.int64)
-    steepest = np.abs(around(slopes, centres, span(6))).max(axis=1)
-    calm = RESTLESS * np.median(steepest) if len(beats) else np.inf
-
-    found = list(known)
-    edges = [0, *(edge for stretch in known for edge in stretch[:2]), len(samples)]
-    for start, end in zip(edges[::2], edges[1::2], strict=True):
-        if end - start < PAUSE_S * fs and len(beats):
-            continue
-        inside = slice(*np.searchsorted(beats, [start, end]))
-        marks = np.concatenate([[start], beats[inside], [end]])
-        lengths_s = np.diff(marks) / fs
-        noisy = np.zeros(len(lengths_s), bool)
-        for index in np.flatnonzero(lengths_s > PAUSE_S):
-            first, last = (marks[index : index + 2] / fs + [CLEAR_S, -CLEAR_S]) * FS
-            noisy[index] = np.abs(slopes[int(first) : int(last)]).max() > calm
-        empty = lengths_s > (LONGEST_PAUSE_S if len(beats) else 0)
-        for first, last in runs(_with_islands(noisy | empty, marks / fs)):
-            # The beats on either side, and their waves, stay outside.
-            clear = min(round(CLEAR_S * fs), (marks[last] - marks[first]) // 3)
-            bounds = marks[first] + clear * (first > 0), marks[last] - clear * (last < len(noisy))
-            reason = NOISE if noisy[first:last].any() else NO_BEATS
-            found.append(Stretch(int(bounds[0]), int(bounds[1]), reason))
-    return sorted(found)
-
-
-def _with_islands(bad: np.ndarray, marks_s: np.ndarray) -> np.ndarray:
-    """`bad`, and each short run of intervals with bad ones on both sides."""
-    joined = bad.copy()
-    for first, last in runs(~bad) if bad.any() else ():
-        enclosed = first > 0 and last < len(bad)
-        joined[first:last] = enclosed and marks_s[last] - marks_s[first] < PAUSE_S
-    return joined
 
 
 def intersection(stretches: list[Stretch], others: list[Stretch]) -> list[Stretch]:
@@ -130,7 +104,7 @@ def intersection(stretches: list[Stretch], others: list[Stretch]) -> list[Stretc
         Stretch(
             max(each.start, other.start),
             min(each.end, other.end),
-            other.reason if other.reason == VF.kind else each.reason,  # noise cannot hide it
+            other.reason if each.reason == FLAT else each.reason,  # flat only if both are
         )
         for each, first, last in zip(stretches, firsts, lasts, strict=True)
         for other in others[first:last]
@@ -147,7 +121,7 @@ def unbroken_pieces(
     samples: np.ndarray, fs: float, beats: np.ndarray, stretches: list[Stretch]
 ) -> list[Piece]:
     """Cut a signal at `stretches`, since a model would take a gap for a pause."""
-    after_gap = overlap(stretches, np.roll(beats, 1), beats) > round(LOST_S * fs)
+    after_gap = overlap(long_gaps(stretches, fs), np.roll(beats, 1), beats) > 0
     starts = sorted({0, *np.flatnonzero(after_gap).tolist(), len(beats)})
     margin, pieces = round(MARGIN_S * fs), []
     for start, end in pairwise(starts):

@@ -7,18 +7,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from beatforge.analysis.beats import texts_of
-from beatforge.analysis.events import (
-    ECTOPIC,
-    Event,
-    event_of,
-    find_events,
-    local_rate_bpm,
-    normal_intervals_ms,
-)
+from beatforge.analysis.events import ECTOPIC, Event, local_rate_bpm, normal_intervals_ms
 from beatforge.analysis.signals import Signal
 from beatforge.analysis.stretches import Stretch
 from beatforge.analysis.variability import variability
-from beatforge.rhythms import AF, DETECTED, VF
+from beatforge.rhythms import AF, ASYSTOLE, DETECTED, VF, VT
 from beatforge.runners.labels import AAMI_CLASSES
 
 if TYPE_CHECKING:
@@ -26,7 +19,11 @@ if TYPE_CHECKING:
 
 INTERVALS = ("pr_ms", "qrs_ms", "qt_ms", "qtc_ms")
 
-NO_BEATS_FOUND = "no beats found; the signal is flat, is noise, or is not an ECG"
+NO_BEATS_FOUND = (
+    "no beats found; the signal is noise or is not an ECG, an electrode is loose, or this is "
+    "asystole"
+)
+MAY_BE_LOOSE = "what is reported as asystole may be a loose electrode; the signal cannot tell"
 NOT_HUMAN = (
     "the signal beats about {:.0f} times a minute, far outside the human range that the models "
     "know; if it is a human's, check the sampling rate"
@@ -38,13 +35,10 @@ DOMINANT = 8  # times the power at any human rate
 
 
 def summarise(
-    beats: "pd.DataFrame", fs: float, length: int, stretches: list[Stretch]
+    beats: "pd.DataFrame", fs: float, length: int, unusable: list[Stretch], events: list[Event]
 ) -> dict[str, Any]:
     """Plain values that JSON can hold. A figure that there is nothing to measure for is None."""
     rr_ms, labels = beats["rr_ms"].to_numpy(), texts_of(beats, "label")
-    unusable = [each for each in stretches if each.reason != VF.kind]
-    ventricular = [event_of(why, a / fs, b / fs, 0) for a, b, why in stretches if why == VF.kind]
-    events = sorted(find_events(beats) + ventricular, key=lambda each: each.start_s)
     kinds = Counter(event.kind for event in events)
     counts = {name: int((labels == name).sum()) for name in AAMI_CLASSES}
     labelled = sum(counts.values())
@@ -58,7 +52,7 @@ def summarise(
         "beats_by_label": counts,
         **heart_rates_bpm(rr_ms, local_rate_bpm(rr_ms)),
         "burden_percent": {n: 100 * counts[n] / labelled if labelled else None for n in ECTOPIC},
-        "af_burden_percent": _af_burden_percent(beats, ventricular),
+        "af_burden_percent": _af_burden_percent(beats, events),
         "couplets": {name: kinds[f"{name} couplet"] for name in ECTOPIC},
         "runs": {name: kinds[f"{name} run"] for name in ECTOPIC},
         "pauses": kinds["pause"],
@@ -82,12 +76,12 @@ def heart_rates_bpm(rr_ms: np.ndarray, local_bpm: np.ndarray) -> dict[str, float
     }
 
 
-def _af_burden_percent(beats: "pd.DataFrame", ventricular: list[Event]) -> float | None:
+def _af_burden_percent(beats: "pd.DataFrame", events: list[Event]) -> float | None:
     """The share in AF of the time that has a rhythm, which runs from the first beat to the last."""
     rhythms, rr_s = texts_of(beats, "rhythm"), np.nan_to_num(beats["rr_ms"].to_numpy()) / 1000
     if not (judged_s := rr_s[rhythms != ""].sum()):
         return None
-    judged_s += sum(each.end_s - each.start_s for each in ventricular)
+    judged_s += sum(each.end_s - each.start_s for each in events if each.kind == VF.kind)
     return float(100 * rr_s[rhythms == AF.name].sum() / judged_s)
 
 
@@ -120,10 +114,13 @@ def _rhythms_in_brief(summary: dict[str, Any]) -> Iterator[str]:
 
 
 def warnings_about(racing: float | None, summary: dict[str, Any]) -> list[str]:
-    rate_bpm = racing or summary["heart_rate_bpm"]
+    kinds = {each["kind"] for each in summary["events"]}
+    rate_bpm = racing or (None if ASYSTOLE.kind in kinds else summary["heart_rate_bpm"])
     if rate_bpm and not HUMAN_BPM[0] <= rate_bpm <= HUMAN_BPM[1]:
         return [NOT_HUMAN.format(rate_bpm)]
-    return [] if summary["beat_count"] or summary["events"] else [NO_BEATS_FOUND]
+    if not summary["beat_count"] and not kinds & {VF.kind, VT.kind}:
+        return [NO_BEATS_FOUND]
+    return [MAY_BE_LOOSE] if ASYSTOLE.kind in kinds else []
 
 
 def racing_bpm(signal: Signal) -> float | None:

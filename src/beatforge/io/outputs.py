@@ -7,13 +7,13 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import count
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from beatforge.io.atomic import write_atomically, write_json
 from beatforge.io.kinds import record_path
-from beatforge.rhythms import RHYTHMS
+from beatforge.rhythms import RHYTHMS, VF
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -24,7 +24,15 @@ EMPTY_ANNOTATIONS = b"\0\0"  # the end mark alone, which wfdb reads but will not
 RHYTHM_NOTES = {each.kind: f"({each.name}" for each in RHYTHMS}  # of two at once, the first holds
 OVERVIEW_FORMAT = 1  # of summary.csv
 FIRST_COLUMNS = ("file", "error", "output", "format")
+CLEAN, UNREADABLE = 0, -1  # the subtypes of a mark of signal quality
 FORMULA = tuple("=+-@\t\r\n\uff1d\uff0b\uff0d\uff20")  # with their full-width twins
+
+
+class Mark(NamedTuple):
+    sample: int
+    symbol: str
+    note: str = ""
+    subtype: int = CLEAN
 
 
 def output_stems(files: list[Path], folder: Path) -> dict[Path, Path]:
@@ -58,38 +66,56 @@ def write_outputs(
 
 
 def as_annotations(beats: "pd.DataFrame", summary: dict[str, Any]) -> bytes:
-    """Return a WFDB annotation file of the beats, with a mark at each change of rhythm."""
+    """Return a WFDB annotation file of the beats, the changes of rhythm and of quality."""
     import wfdb  # slow to import
 
-    symbols = beats["label"].fillna("N")  # WFDB's own detectors write N for any beat
-    marks = _rhythm_marks(summary) if beats["rhythm"].notna().all() else []
-    marks += [(at, symbol, "") for at, symbol in zip(beats["sample"], symbols, strict=True)]
+    symbols = beats["label"].fillna("N").mask(beats["paced"], "/")  # WFDB's detectors write N too
+    marks = _rhythm_marks(summary) + _bracket_marks(summary)
+    marks += map(Mark, beats["sample"], symbols)
     if not marks:
         return EMPTY_ANNOTATIONS
-    samples, symbols, notes = map(list, zip(*sorted(marks, key=lambda mark: mark[0]), strict=True))
+    samples, symbols, notes, subtypes = zip(*sorted(marks, key=lambda n: n.sample), strict=True)
     with tempfile.TemporaryDirectory() as folder:  # wfdb refuses many names that files have
-        fields = {"aux_note": notes if any(notes) else None, "fs": summary["fs"]}
-        wfdb.wrann("record", "beat", np.array(samples), symbols, write_dir=folder, **fields)
+        fields = {"aux_note": list(notes) if any(notes) else None, "fs": summary["fs"]}
+        fields |= {"symbol": list(symbols), "subtype": np.array(subtypes), "write_dir": folder}
+        wfdb.wrann("record", "beat", np.array(samples), **fields)
         return Path(folder, "record.beat").read_bytes()
 
 
-def _rhythm_marks(summary: dict[str, Any]) -> list[tuple[int, str, str]]:
-    """Return (sample, symbol, note) for each change of rhythm; none if it is `(N` throughout."""
+def _bracket_marks(summary: dict[str, Any]) -> list[Mark]:
+    """`[` and `]` around fibrillation, and `~` at both ends of each unusable stretch."""
+    fs, events = summary["fs"], summary["events"]
+    last = round((summary["start_s"] + summary["duration_s"]) * fs) - 1
+    spans = [(each, Mark(0, "["), Mark(0, "]")) for each in events if each["kind"] == VF.kind]
+    spans += [
+        (n, Mark(0, "~", "", UNREADABLE), Mark(0, "~", "", CLEAN)) for n in summary["unusable"]
+    ]
+    return [
+        mark._replace(sample=min(round(each[edge] * fs), last))
+        for each, *marks in spans
+        for edge, mark in zip(("start_s", "end_s"), marks, strict=True)
+    ]
+
+
+def _rhythm_marks(summary: dict[str, Any]) -> list[Mark]:
+    """Return a mark for each change of rhythm; none if it is `(N` throughout."""
     fs, events = summary["fs"], summary["events"]
     first = round(summary["start_s"] * fs)
     # Times are rounded to the millisecond, so a margin keeps an episode's own beats inside.
     margin, changes = int(np.ceil(fs / 1000)), dict[int, list[tuple[str, int]]]()
     for each in (each for each in events if each["kind"] in RHYTHM_NOTES):
-        start, end = round(each["start_s"] * fs) - margin, round(each["end_s"] * fs) + margin + 1
+        around = margin if each["beats"] else -margin - 1  # the beats beside an asystole stay out
+        start, end = round(each["start_s"] * fs) - around, round(each["end_s"] * fs) + around + 1
         changes.setdefault(max(start, first), []).append((each["kind"], 1))
         changes.setdefault(end, []).append((each["kind"], -1))
-    marks, depths = [(first, "+", "(N")] if changes and first not in changes else [], Counter[str]()
+    marks = [Mark(first, "+", "(N")] if changes and first not in changes else []
+    depths = Counter[str]()
     for at in sorted(at for at in changes if at < first + summary["duration_s"] * fs):
         for kind, step in changes[at]:
             depths[kind] += step
         note = next((note for kind, note in RHYTHM_NOTES.items() if depths[kind]), "(N")
-        if not marks or note != marks[-1][2]:
-            marks.append((at, "+", note))
+        if not marks or note != marks[-1].note:
+            marks.append(Mark(at, "+", note))
     return marks
 
 

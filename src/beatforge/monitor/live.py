@@ -18,10 +18,19 @@ from beatforge.monitor.pace import SILENT_S, Pace
 from beatforge.monitor.recorder import Recorder
 from beatforge.monitor.sources import ENDED, RUNNING, UNPLUGGED, Source
 from beatforge.report.files import analyze_file
+from beatforge.rhythms import DANGEROUS
 
 SHOWN_S, KEPT_S = 10, 36
 SHOWN_FS = 250
 RATE_BEATS, STALE_S = 9, 6
+ALARM_HELD_S = 10  # after its end, or a run of three beats would be gone before it was read
+
+
+def _alarms(events: list[dict[str, Any]], now_s: float) -> list[dict[str, Any]]:
+    """The dangerous rhythms that go on or have just ended, gravest first."""
+    recent = [each for each in events if each["ongoing"] or now_s - each["end_s"] < ALARM_HELD_S]
+    latest = {each["kind"]: each for each in recent}
+    return [latest[each.kind] for each in DANGEROUS if each.kind in latest]
 
 
 class Live:
@@ -71,6 +80,7 @@ class Live:
             first = -(-max(self.length - round(SHOWN_S * self.fs), 0) // step) * step
             shown = self.samples[len(self.samples) - (self.length - first) :: step]
             silent = self.status == RUNNING and time.monotonic() - self.last_sample_time > SILENT_S
+            events = self.stream.events
             return {
                 "status": "no samples" if silent else self.status,
                 "source": self.source.name,
@@ -84,7 +94,8 @@ class Live:
                 "trace": [None if np.isnan(each) else float(f"{each:.7g}") for each in shown],
                 "beats": list(self.beats),
                 "heart_rate_bpm": None if silent or self.pace.is_far_too_slow else self._rate_bpm(),
-                "rhythms": [each["kind"] for each in self.stream.events if each["ongoing"]],
+                "rhythms": [each["kind"] for each in events if each["ongoing"]],
+                "alarms": _alarms(events, self.length / self.fs),
                 "recorded_s": self.recorder and self.recorder.length / self.fs,
                 "saved": self.saved and self.saved.name,
                 "unsent": self.outbox.waiting() if self.outbox and self.outbox.problem else 0,

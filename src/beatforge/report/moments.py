@@ -79,14 +79,16 @@ def _events(result: Result) -> dict[str, list[Moment]]:
     for event in sorted(summary["events"], key=lambda event: event["kind"]):
         length_s = event["end_s"] - event["start_s"]
         detail = f"{length_s:.1f} s"
-        if event["beats"] and event["kind"] != "pause":
+        if event["heart_rate_bpm"] and event["kind"] != "pause":
             detail = f"{event['beats']} beats at {event['heart_rate_bpm']:.0f} bpm"
         kinds[event["kind"]].append(Moment(event["start_s"], event["end_s"], detail, length_s))
-    labels = texts_of(beats, "label")
-    for label in "VSFQ":
+    labels = np.where(beats["paced"], "paced", texts_of(beats, "label"))
+    for label in ("V", "S", "F", "paced", "Q"):
         own = beats[labels == label]
         for at, confidence in zip(own["time_s"], own["confidence"], strict=True):
-            kinds[f"{label} beat"].append(Moment(at, at, f"confidence {confidence:.2f}"))
+            kinds[f"{'doubtful' if label == 'Q' else label} beat"].append(
+                Moment(at, at, f"confidence {confidence:.2f}")
+            )
     for each in summary["unusable"]:
         length_s = each["end_s"] - each["start_s"]
         detail = f"{each['reason']}, {length_s:.4g} s"

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from beatforge.runners import beat_rows
-from beatforge.runners.labels import AAMI_CLASSES, VERDICTS, N, S
-from beatforge.runners.probabilities import Predictions, as_input
+from beatforge.runners.labels import AAMI_CLASSES, N, S
+from beatforge.runners.probabilities import Predictions, as_input, log_softmax
 from beatforge.runners.runtime import Network
 from beatforge.runners.series import along_beats
 
@@ -31,6 +31,7 @@ class StripModel:
 
     network: Network
 
-    def __call__(self, rows: np.ndarray) -> str:
+    def __call__(self, rows: np.ndarray) -> np.ndarray:
+        """The probability of each verdict."""
         steady, odd = np.hsplit(along_beats(self.network, rows, MARGIN), 2)
-        return VERDICTS[(steady.mean(axis=0) + odd.max(axis=0)).argmax()]
+        return np.exp(log_softmax((steady.mean(axis=0) + odd.max(axis=0))[None])[0])

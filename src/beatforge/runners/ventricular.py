@@ -1,13 +1,13 @@
-"""Our model of ventricular fibrillation and flutter. They have no beats, so it reads the signal."""
+"""Our model of ventricular tachycardia and fibrillation. It reads the signal, and no beats."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from beatforge.dsp.filters import moving_mean, normalise
+from beatforge.dsp.filters import normalise
 from beatforge.dsp.resampling import resample
-from beatforge.dsp.windows import in_chunks, runs, sustained
-from beatforge.runners.probabilities import logit
+from beatforge.dsp.windows import in_chunks
+from beatforge.runners.probabilities import MAX_LOGIT
 from beatforge.runners.runtime import Network
 
 FS = 90  # the detector's, so that a stream needs one front end
@@ -15,7 +15,8 @@ FRAME = 32  # samples for each row of the network's output
 BASELINE_WIDTH = 64
 LEVEL_WIDTH = 256  # 2.8 s: fine fibrillation is amplified soon after the last beat
 LIMIT = 6  # times the RMS; bounds the range that int8 must cover
-SMOOTHING = 8  # frames
+
+OUTPUTS = ("ventricular", "tachycardia")  # either of the two; and then that, and not fibrillation
 CHUNK, MARGIN = 65536, 1024
 
 
@@ -31,17 +32,13 @@ class VentricularModel:
     shortest_s: float
 
     def __call__(self, signal: np.ndarray, fs: float) -> np.ndarray:
-        """A row of first sample and exclusive end for each episode."""
-        logits = self.logits(resample(signal, fs, FS))
-        likely = moving_mean(logits, SMOOTHING) > logit(self.threshold)
-        episodes = runs(sustained(likely, self.shortest_frames), self.shortest_frames)
-        return np.rint(episodes * (FRAME * fs / FS)).astype(np.int64).clip(max=len(signal))
-
-    @property
-    def shortest_frames(self) -> int:
-        return round(self.shortest_s * FS / FRAME)
+        """The logits of `OUTPUTS`, a row for each frame."""
+        return self.logits(resample(signal, fs, FS))
 
     def logits(self, resampled: np.ndarray) -> np.ndarray:
-        """One for each frame."""
         padded = np.pad(prepare(resampled), (0, -len(resampled) % FRAME))
-        return in_chunks(lambda chunk: self.network(chunk[None])[0, :, 0], padded, CHUNK, MARGIN)
+        logits = in_chunks(lambda chunk: self.network(chunk[None])[0], padded, CHUNK, MARGIN)
+        lacking = (
+            len(OUTPUTS) - logits.shape[1]
+        )  # a network with one output knows only fibrillation
+        return np.pad(logits, ((0, 0), (0, lacking)), constant_values=-MAX_LOGIT)

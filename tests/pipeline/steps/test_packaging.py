@@ -117,7 +117,7 @@ def test_webassembly_gives_the_events_of_the_host(library, samples, require, sh,
     require("clang", "wasm-ld")
     wasmtime, sources = pytest.importorskip("wasmtime"), ("examples/events.c", "beatforge.c")
     module = tmp_path / "events.wasm"
-    sh("clang", "--target=wasm32-wasi", "-O2", *STRICT, "-I.", *sources, "-o", module, cwd=library)
+    sh("clang", "--target=wasm32-wasip1", "-O2", *STRICT, "-I.", *sources, "-o", module, cwd=library)
     store, wasi = wasmtime.Store(), wasmtime.WasiConfig()
     wasi.argv, wasi.stdin_file = ["events", "250"], str(samples[0])
     wasi.stdout_file = str(tmp_path / "events.csv")

@@ -1,19 +1,26 @@
-"""The episodes of a stream: rhythms, and unusable stretches."""
+"""The episodes of a stream: rhythms, asystole, and unusable stretches."""
 
+from collections import deque
 from dataclasses import dataclass
 
 import numpy as np
 
+from beatforge.analysis.rates import RATES
+from beatforge.analysis.silences import ASYSTOLE_S, CLEAR_S, PAUSE_S, QRS_REACH, is_restless
 from beatforge.analysis.stream.front_end import HOP
-from beatforge.analysis.stretches import CLEAR_S, NOISY_BEATS
-from beatforge.rhythms import VF
-from beatforge.runners.probabilities import logit
-from beatforge.runners.ventricular import FRAME, FS, SMOOTHING, VentricularModel
+from beatforge.analysis.stretches import NOISY_BEATS
+from beatforge.analysis.ventricular import SMOOTHING
+from beatforge.rhythms import ASYSTOLE, VF, VT
+from beatforge.runners.probabilities import MAX_LOGIT, logit
+from beatforge.runners.ventricular import FRAME, FS, VentricularModel
 
 UNUSABLE = "unusable"
 HISTORY = 512  # samples at FS that the ventricular model sees
 EVERY = 2  # hops from one run of the model to the next, since a run is costly and covers four
 MIDDLE = SMOOTHING * FRAME // 2  # of the frames that it is judged by, from their end
+UNSEEN = 24  # the latest samples at FS, in which the detector may not have a beat yet
+SIZED_BEATS = 8  # about so many say how steep a QRS complex is
+KEPT_BEATS = max(each.beats for each in RATES.values())
 
 
 @dataclass
@@ -24,74 +31,176 @@ class Episode:
     ongoing: bool = True
 
 
-class Debouncer:
-    """Begins or ends an episode after `needed` flags in a row, dated from the first of them."""
+class Episodes:
+    """Those of one kind, which follow each other. It adds each to the stream's list."""
 
-    def __init__(self, kind: str, needed: int, episodes: list[Episode]) -> None:
-        self.kind, self.needed, self.episodes = kind, needed, episodes
+    def __init__(self, kind: str, listed: list[Episode]) -> None:
+        self.kind, self.listed, self.end = kind, listed, 0
         self.episode: Episode | None = None
-        self.against, self.since = 0, 0
 
     @property
     def on(self) -> bool:
         return self.episode is not None
 
+    def cover(self, start: int, end: int) -> None:
+        """Begin one at `start`, unless one is going on, and extend it to `end`."""
+        if not self.episode:
+            self.end = max(start, self.end)
+            self.episode = Episode(self.kind, self.end, self.end)
+            self.listed.append(self.episode)
+        self.episode.end = self.end = max(end, self.end)
+
+    def close(self, end: int = 0) -> None:
+        if self.episode:
+            self.cover(end, end)
+            self.episode.ongoing, self.episode = False, None
+
+
+class Debouncer(Episodes):
+    """Begins or ends an episode after so many flags in a row, dated from the first of them."""
+
+    def __init__(self, kind: str, listed: list[Episode], to_begin: int, to_end: int) -> None:
+        super().__init__(kind, listed)
+        self.to_begin, self.to_end, self.against, self.since = to_begin, to_end, 0, 0
+
     def update(self, flag: bool, sample: int) -> None:
-        if not self.against:
+        if not self.against and not self.on:
             self.since = sample
         self.against = self.against + 1 if flag != self.on else 0
-        if self.against == self.needed:
-            self.open(self.since) if flag else self.close()
-        if self.episode and flag:
-            self.episode.end = sample
+        if flag and (self.on or self.against == self.to_begin):
+            self.cover(self.since, sample)
+            self.against = 0
+        elif not flag and self.against == self.to_end:
+            self.close()
 
-    def open(self, sample: int) -> None:
-        self.episode, self.against = Episode(self.kind, sample, sample), 0
-        self.episodes.append(self.episode)
-
-    def close(self) -> None:
-        if self.episode:
-            self.episode.ongoing = False
-        self.episode, self.against = None, 0
+    def close(self, end: int = 0) -> None:
+        super().close(end)
+        self.against = 0
 
 
 class VentricularWatch:
-    def __init__(self, model: VentricularModel, episodes: list[Episode]) -> None:
-        self.model, self.hops, self.likely = model, 0, False
-        self.debouncer = Debouncer(VF.kind, max(round(model.shortest_s * FS / HOP), 2), episodes)
+    """Fibrillation, and tachycardia that lasts. Without a model it never suspects either."""
 
-    def judge(self, narrow: np.ndarray, sample: int) -> bool:
-        """Whether the latest seconds, around `sample`, may be fibrillation."""
+    def __init__(self, model: VentricularModel | None, listed: list[Episode]) -> None:
+        self.model, self.hops, self.likely, self.kind = model, 0, False, 0.0
+        needed = max(round(model.shortest_s * FS / HOP), 2) if model else 0
+        self.fibrillation = Debouncer(VF.kind, listed, needed, needed)
+        self.tachycardia = Debouncer(VT.kind, [], needed, needed)  # `RateWatch` lists these
+
+    @property
+    def is_suspected(self) -> bool:
+        return self.likely or self.fibrillation.on or self.tachycardia.on
+
+    @property
+    def may_fibrillate(self) -> bool:
+        return (self.likely and self.kind < 0) or self.fibrillation.on
+
+    @property
+    def logit_of_beats(self) -> float:
+        return MAX_LOGIT if self.is_suspected else -MAX_LOGIT
+
+    def judge(self, narrow: np.ndarray, sample: int) -> None:
+        """Take the latest seconds, which lie around `sample`."""
         self.hops += 1
+        if not self.model:
+            return
         if not self.hops % EVERY:
             logits = self.model.logits(narrow[-HISTORY:].astype(np.float32))
-            self.likely = bool(logits[-SMOOTHING:].mean() > logit(self.model.threshold))
-        self.debouncer.update(self.likely, sample)
-        return self.likely or self.debouncer.on
+            either, kind = logits[-SMOOTHING:].mean(axis=0).tolist()
+            self.kind = (self.kind + kind) / 2 if self.is_suspected else kind
+            self.likely = either > logit(self.model.threshold)
+        self.fibrillation.update(self.likely and self.kind < 0, sample)
+        self.tachycardia.update(self.likely and self.kind >= 0, sample)
+
+
+class RateWatch:
+    """The rules of `RATES`. As offline, runs that share a beat are one episode."""
+
+    def __init__(self, fs: float, listed: list[Episode]) -> None:
+        self.fs, self.is_sustained = fs, False
+        self.episodes = {rhythm: Episodes(rhythm.kind, listed) for rhythm in RATES}
+        self.beats: deque[tuple[int, str]] = deque(maxlen=KEPT_BEATS)
+        self.latest = self.gap_start = self.gap_end = 0
+
+    def add(self, sample: int, label: str) -> None:
+        if self.latest < self.gap_end and sample > self.gap_start:
+            self.beats.clear()
+        self.beats.append((sample, label))
+        self.latest = sample
+        for rhythm, rate in RATES.items():
+            samples, labels = map(np.array, zip(*list(self.beats)[-rate.beats :], strict=True))
+            own, rr_ms = self.episodes[rhythm], np.diff(samples, prepend=0) * 1000 / self.fs
+            if rate.holds(rr_ms, labels).any():
+                own.cover(int(samples[0]), sample)
+            elif own.end <= samples[0] and not (rhythm == VT and self.is_sustained):
+                own.close()
+
+    def sustain(self, tachycardia: Episode | None) -> None:
+        """Take the ventricular model's tachycardia, whose beats may not be told apart."""
+        if tachycardia:
+            self.episodes[VT].cover(tachycardia.start, tachycardia.end)
+        self.is_sustained = bool(tachycardia)
+
+    def note_gap(self, start: int, end: int) -> None:
+        """A beat may be lost between these samples, so an interval across them is unknown."""
+        self.gap_start = start if self.gap_end <= self.latest else self.gap_start
+        self.gap_end = end
+
+    def end(self) -> None:
+        self.beats.clear()
+        for rhythm, own in self.episodes.items():
+            if not (rhythm == VT and self.is_sustained):
+                own.close()
 
 
 class SignalWatch:
-    """Keeps the unusable stretches, each between two trusted moments and clear of their waves."""
+    """Asystole and unusable stretches, each between two trusted moments."""
 
-    def __init__(self, ratio: float, episodes: list[Episode]) -> None:
-        self.debouncer = Debouncer(UNUSABLE, 1, episodes)
-        self.clear = int(CLEAR_S * FS * ratio + 0.5)
-        self.trusted_until = self.poor = 0
+    def __init__(self, ratio: float, listed: list[Episode]) -> None:
+        self.unusable, self.asystole = Episodes(UNUSABLE, listed), Episodes(ASYSTOLE.kind, listed)
+        lengths_s = CLEAR_S, PAUSE_S, ASYSTOLE_S
+        self.clear, self.pause, self.shortest = (int(n * FS * ratio + 0.5) for n in lengths_s)
+        self.trusted_until = self.calm_since = self.poor = 0
+        self.qrs_slope = 0.0
+
+    @property
+    def has_no_beats(self) -> bool:
+        return self.unusable.on or self.asystole.on
+
+    def measure(self, window: np.ndarray, position: float) -> None:
+        """Learn how steep a QRS complex is from the beat at this position."""
+        at = int(position + 0.5)
+        slope = float(np.abs(np.diff(window[at - QRS_REACH - 1 : at + QRS_REACH + 1])).max())
+        self.qrs_slope += (slope - self.qrs_slope) / (SIZED_BEATS if self.qrs_slope else 1)
 
     def trust(self, sample: int) -> None:
-        self.extend(sample - self.clear)
-        self.debouncer.close()
-        self.trusted_until, self.poor = sample + self.clear, 0
+        """A heart is at work here. An unusable stretch keeps clear of its waves."""
+        self.unusable.close(sample - self.clear)
+        self.asystole.close(sample)
+        self.trusted_until, self.calm_since, self.poor = sample + self.clear, sample, 0
 
-    def doubt(self) -> None:
+    def doubt(self, sample: int) -> None:
+        """A beat of very low quality."""
+        self._disturb(sample)
         self.poor += 1
-        if self.poor >= NOISY_BEATS:
-            self.lose()
+        if self.poor >= NOISY_BEATS or self.unusable.on:
+            self.unusable.cover(self.trusted_until, sample)
 
-    def lose(self) -> None:
-        if not self.debouncer.on:
-            self.debouncer.open(self.trusted_until)
+    def judge_silence(self, narrow: np.ndarray, now: int, is_missing: bool) -> None:
+        """Judge the latest hop, in which and before which no beat is waiting."""
+        if is_missing or is_restless(np.abs(np.diff(narrow[-HOP - 1 :])), self.qrs_slope):
+            self._disturb(now)
+            if now + self.clear - self.trusted_until > self.pause:
+                self.unusable.cover(self.trusted_until, now)
+        elif now - self.calm_since >= self.shortest:
+            self.unusable.close(self.calm_since)
+            self.asystole.cover(self.calm_since, now)
+            self.trusted_until = now
 
-    def extend(self, sample: int) -> None:
-        if episode := self.debouncer.episode:
-            episode.end = max(sample, episode.start)
+    def finish(self, length: int) -> None:
+        self.unusable.close(length)
+        self.asystole.close(length)
+
+    def _disturb(self, sample: int) -> None:
+        self.asystole.close()
+        self.calm_since = max(sample, self.calm_since)

@@ -18,7 +18,7 @@ LOOK = 6  # steps each way
 CLUSTER = 6  # this many large steps together are a signal; four outliers make only five
 OVER_RANGE, OVER_CLUSTER = 3, 6  # octaves
 HOPS = 8  # that say how large the signal is
-STILL_HOPS = 3  # 2.1 s; no living signal holds one value for so long
+
 NOTHING = -9999  # the octave of 0
 LARGEST = float(np.finfo(np.float32).max)
 
@@ -51,7 +51,7 @@ class Guard:
     """
 
     def __init__(self) -> None:
-        self.steps, self.held = np.zeros(LOOK), math.nan
+        self.steps, self.held, self.absent = np.zeros(LOOK), math.nan, np.zeros(0, bool)
         self.ranges: deque[int] = deque(maxlen=HOPS)
 
     @property
@@ -59,18 +59,17 @@ class Guard:
         """How many samples can be taken."""
         return len(self.steps) - 2 * LOOK
 
-    @property
-    def is_still(self) -> bool:
-        return list(self.ranges)[-STILL_HOPS:] == [NOTHING] * STILL_HOPS
-
     def push(self, samples: np.ndarray) -> None:
         """Queue samples. A missing one repeats the one before."""
         values = np.append(self.held, samples.astype(np.float64).clip(-LARGEST, LARGEST))
         filled = values[np.maximum.accumulate(~np.isnan(values) * np.arange(len(values)))]
         self.steps, self.held = np.append(self.steps, np.nan_to_num(np.diff(filled))), filled[-1]
 
-    def take(self, count: int) -> np.ndarray:
-        """The samples of one hop, measured from the last one taken."""
+        self.absent = np.append(self.absent, np.isnan(samples))
+
+    def take(self, count: int) -> tuple[np.ndarray, int]:
+        """The samples of one hop, measured from the last one taken, and how many are missing."""
+        missing, self.absent = int(self.absent[:count].sum()), self.absent[count:]
         sizes = _octaves(self.steps[: count + 2 * LOOK])
         steps, self.steps = self.steps[LOOK : LOOK + count].copy(), self.steps[count:]
         large = np.flatnonzero(sizes[LOOK:-LOOK] > max(self.ranges, default=NOTHING) + OVER_RANGE)
@@ -78,7 +77,7 @@ class Guard:
         steps[large[sizes[large + LOOK] > cluster + OVER_CLUSTER]] = 0
         values = steps.cumsum()
         self.ranges.append(int(_octaves(values.max(initial=0) - values.min(initial=0))))
-        return values
+        return values, missing
 
 
 def _octaves(values: np.ndarray) -> np.ndarray:
@@ -91,6 +90,7 @@ class Hop(NamedTuple):
     narrow: np.ndarray
     sharp: np.ndarray
     moved: float  # its zero, from that of the hop before
+    missing: float  # of its samples, as a count at FS
 
 
 class FrontEnd:
@@ -112,12 +112,14 @@ class FrontEnd:
         for start in range(0, len(samples), BLOCK):
             self.guard.push(samples[start : start + BLOCK])
             while (count := self._needed() - len(self.values)) <= self.guard.ready:
-                values = np.append(self.values, self.guard.take(count))
+                taken, missing = self.guard.take(count)
+                values = np.append(self.values, taken)
                 moved = values[-1]
                 self.values = values - moved
                 self.wide = np.append(self.wide[RATIO * HOP :] - moved, self._interpolate())
                 narrow = np.convolve(self.wide, LOW_PASS, "valid")[::RATIO]
-                yield Hop(narrow, sharpness(self.wide)[DELAY : DELAY + HOP], moved)
+                sharp = sharpness(self.wide)[DELAY : DELAY + HOP]
+                yield Hop(narrow, sharp, moved, missing / self.ratio)
 
     def _needed(self) -> int:
         return (self.position + (RATIO * HOP - 1) * self.step) // ONE + self.reach + 1

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 
 class Stream:
-    """Finds beats and fibrillation as the samples arrive. Only its list of episodes grows.
+    """Finds beats and rhythms as the samples arrive. Only its list of episodes grows.
 
     Each beat is returned once, at most 2.5 s of signal after it. How the signal is cut into chunks
     makes no difference.
@@ -38,7 +38,7 @@ class Stream:
 
     @property
     def events(self) -> list[dict[str, Any]]:
-        """The episodes of fibrillation so far: `kind`, `start_s`, `end_s` and `ongoing`.
+        """The episodes of rhythms so far: `kind`, `start_s`, `end_s` and `ongoing`.
 
         One is listed a few seconds after it began. While it is ongoing, its end moves on.
         """
@@ -46,14 +46,14 @@ class Stream:
 
     @property
     def unusable(self) -> list[dict[str, Any]]:
-        """As `events`, for the stretches that are missing, flat, noisy or long without a beat."""
+        """As `events`, for the stretches that are missing or noisy."""
         return [each for each in self._episodes() if each["kind"] == UNUSABLE]
 
     def push(self, samples: ArrayLike) -> "pd.DataFrame":
         """Take any number of samples, with NaN for missing ones, and return the new beats.
 
-        The table has `sample`, counted from the first one ever pushed, `time_s`, `label` and
-        `rhythm`.
+        The table has `sample`, counted from the first one ever pushed, `time_s`, `label`,
+        `rhythm` and `paced`.
         """
         values = as_vector(samples)
         if np.isinf(values).any():
@@ -91,7 +91,7 @@ def _tabulate(beats: list[Beat], first: int, fs: float) -> "pd.DataFrame":
     labels = pd.array([beat.label for beat in beats], dtype="string")
     rhythms = pd.array([beat.rhythm for beat in beats], dtype="string")
     columns = {"sample": samples, "time_s": samples / fs, "label": labels, "rhythm": rhythms}
-    return pd.DataFrame(columns)
+    return pd.DataFrame(columns | {"paced": np.array([beat.paced for beat in beats], bool)})
 
 
 @cache

@@ -9,7 +9,6 @@ from beatforge.scoring.annotations import flutter
 
 ATRIAL_FLUTTER = ("AFL",)
 VENTRICULAR_RHYTHMS = ("VF", "VFIB", "VFL")  # fibrillation and flutter, which count as one
-UNDECIDED = ("VT", "NOISE")  # neither those nor their absence
 
 
 class Episodes(NamedTuple):

@@ -8,10 +8,12 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from beatforge.analysis.chain import analyze_lead
+from beatforge.analysis.chain import analyze_with
 from beatforge.analysis.models import Models
 from beatforge.analysis.release import ROLES, Release
+from beatforge.analysis.signals import Leads, as_signal
 from beatforge.analysis.stream.tracker import live_models
+from beatforge.analysis.ventricular import find_ventricular
 from beatforge.dsp.filters import band_pass
 from beatforge.dsp.resampling import resample
 from beatforge.errors import InputError
@@ -66,15 +68,16 @@ def _of_signal(release: Release, signal: np.ndarray) -> dict[str, str]:
 
 
 def _of_beats(models: Models, samples: np.ndarray) -> dict[str, str]:
-    beats, verdict, _ = analyze_lead(models, samples, FS)
+    beats, summary = analyze_with(models, Leads.of(samples, FS))
     return {
-        "beats.csv": beats.table(FS)[COLUMNS].round(4).to_csv(index=False),
-        "summary.json": json.dumps({"verdict": verdict}) + "\n",
+        "beats.csv": beats[COLUMNS].round(4).to_csv(index=False),
+        "summary.json": json.dumps({"verdict": summary["verdict"]}) + "\n",
     }
 
 
 def _of_episodes(models: Models, signal: np.ndarray) -> dict[str, str]:
-    episodes = models.ventricular(signal, FS).tolist() if models.ventricular else None
+    found = find_ventricular(models.ventricular, [as_signal(signal, FS)])
+    episodes = found.episodes if models.ventricular else None
     return {"summary.json": json.dumps({"episodes": episodes}) + "\n"}
 
 

@@ -1,5 +1,6 @@
 """Records analysed as a user's would be, and their episodes set against the reference."""
 
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
@@ -9,15 +10,17 @@ import numpy as np
 import pandas as pd
 
 from beatforge.analysis.beats import linked_runs, texts_of
-from beatforge.analysis.chain import analyze_lead, tabulate_intervals
+from beatforge.analysis.chain import analyze_with, tabulate_intervals
 from beatforge.analysis.models import Models
-from beatforge.analysis.stretches import Stretch
-from beatforge.pipeline.data.episodes import ATRIAL_FLUTTER, UNDECIDED, VENTRICULAR_RHYTHMS
+from beatforge.analysis.signals import Leads
+from beatforge.analysis.stream.episodes import UNUSABLE
+from beatforge.pipeline.data.episodes import ATRIAL_FLUTTER, VENTRICULAR_RHYTHMS
 from beatforge.pipeline.data.records import Record
 from beatforge.pipeline.results.tables import write_table
 from beatforge.rhythms import AF, VF
 from beatforge.scoring import classification, episodes
 from beatforge.scoring.episodes import Tally
+from beatforge.scoring.runs import Labelled, count_runs
 
 NOTHING = Tally(0, 0, 0, 0, 0, 0, 0, 0)
 
@@ -25,23 +28,29 @@ NOTHING = Tally(0, 0, 0, 0, 0, 0, 0, 0)
 class Analysed(NamedTuple):
     record: Record
     beats: pd.DataFrame
-    stretches: list[Stretch]
+    summary: dict[str, Any]
 
     @classmethod
     def of(cls, models: Models, record: Record) -> "Analysed":
-        beats = analyze_lead(models, record.signal, record.fs).beats
-        return cls(record, beats.table(record.fs), beats.stretches)
+        return cls(record, *analyze_with(models, Leads.of(record.recorded_signal, record.fs)))
 
-    def spans_s(self, reason: str) -> np.ndarray:
-        rows = [each[:2] for each in self.stretches if each.reason == reason]
-        return np.reshape(rows, (-1, 2)) / self.record.fs
+    def spans_s(self, kind: str) -> np.ndarray:
+        """The start and end of each event of a kind, or of each unusable stretch."""
+        events = [each for each in self.summary["events"] if each["kind"] == kind]
+        listed = self.summary[UNUSABLE] if kind == UNUSABLE else events
+        return np.reshape([(each["start_s"], each["end_s"]) for each in listed], (-1, 2))
 
     def atrial(self) -> Tally:
-        return atrial_tally(self.record, fibrillation_s(self.beats))
+        return atrial_tally(self.record, self.spans_s(AF.kind))
 
-    def ventricular(self, reason: str = VF.kind) -> Tally:
-        """The tally of VF against the stretches that are listed for this `reason`."""
-        return ventricular_tally(self.record, self.spans_s(reason))
+    def ventricular(self) -> Tally:
+        return tally_of(self.record, VENTRICULAR_RHYTHMS, self.spans_s(VF.kind))
+
+    def runs(self, label: str) -> Counter[tuple[str, str, bool]]:
+        record, samples = self.record, self.beats["sample"].to_numpy()
+        scored = record.is_scored(samples)
+        found = Labelled(samples[scored] / record.fs, texts_of(self.beats, "label")[scored])
+        return count_runs(Labelled(record.beats / record.fs, record.labels), found, label)
 
     def outcomes(
         self, scheme: classification.Scheme = classification.AAMI, start_s: float = 0
@@ -58,11 +67,7 @@ def fibrillation_s(beats: pd.DataFrame) -> np.ndarray:
 
 
 def atrial_tally(record: Record, detected_s: np.ndarray) -> Tally:
-    return _tally(record, (AF.name,), ATRIAL_FLUTTER, detected_s)
-
-
-def ventricular_tally(record: Record, detected_s: np.ndarray) -> Tally:
-    return _tally(record, VENTRICULAR_RHYTHMS, UNDECIDED, detected_s)
+    return tally_of(record, (AF.name,), detected_s, ignored=ATRIAL_FLUTTER)
 
 
 def from_intervals(timing: Any, record: Record, beats: np.ndarray) -> Tally:
@@ -87,8 +92,8 @@ def report_tallies(sets: dict[str, dict[str, Tally]], out: Path) -> dict[str, An
     return {name: episodes.pool(each.values()).scores for name, each in sets.items() if each}
 
 
-def _tally(
-    record: Record, wanted: tuple[str, ...], ignored: tuple[str, ...], detected_s: np.ndarray
+def tally_of(
+    record: Record, wanted: tuple[str, ...], detected_s: np.ndarray, ignored: tuple[str, ...] = ()
 ) -> Tally:
     reference, unscored = (record.episodes.spans(*each) / record.fs for each in (wanted, ignored))
     return episodes.tally(reference, detected_s, unscored, record.signals.shape[1] / record.fs)

@@ -1,5 +1,6 @@
 """Each beat's rhythm, quality and final label, scored end to end behind the earlier models."""
 
+from collections import Counter
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, ClassVar
@@ -10,7 +11,6 @@ import pandas as pd
 from beatforge.analysis.beats import texts_of
 from beatforge.analysis.labelling import rhythm_inputs
 from beatforge.analysis.models import Classifier, Models
-from beatforge.analysis.stream.tracker import LONGEST_WAIT_S, Beat, Tracker
 from beatforge.pipeline.config.data import Data, Lists
 from beatforge.pipeline.config.evaluation import Evaluation
 from beatforge.pipeline.config.job import Job
@@ -24,17 +24,18 @@ from beatforge.pipeline.tasks.conditions import held_out_records, stress_test
 from beatforge.pipeline.tasks.episodes import (
     Analysed,
     atrial_tally,
-    fibrillation_s,
     pooled_f1,
     report_tallies,
     without_waves,
 )
-from beatforge.pipeline.training.upstream import upstream_models
+from beatforge.pipeline.tasks.streams import Streamed, delay_scores
+from beatforge.pipeline.training.upstream import scoring_models, upstream_models
 from beatforge.rhythms import AF
 from beatforge.runners.labels import AAMI_CLASSES
 from beatforge.scoring import episodes
 from beatforge.scoring.classification import AAMI, Scheme, summarise
 from beatforge.scoring.matching import rates
+from beatforge.scoring.runs import IN_A_RUN, run_scores
 
 BXB = Scheme(AAMI_CLASSES | {"N": "NLRB", "S": "AaJSnej"}, AAMI.judged_classes)
 BXB_START_S = 300
@@ -83,7 +84,7 @@ class Rhythm(Task):
         return [stress_test(job.data, settings.detection)]
 
     def evaluate(self, run: EvaluationRun) -> dict[str, Any]:
-        models = replace(upstream_models(run.job.model), rhythm=run.runner())
+        models = replace(scoring_models(run.job.model, run.detector), rhythm=run.runner())
 
         def analysed(database: str, split: str = "test") -> list[Analysed]:
             records = held_out_records(run.data, run.job.data, database, split)
@@ -99,14 +100,18 @@ class Rhythm(Task):
 
         marked = {n: [a for a in each if any(a.record.episodes.names)] for n, each in sets.items()}
         tallies = {name: {a.record.name: a.atrial() for a in each} for name, each in marked.items()}
-        streamed = {each.name: _stream(models, each) for each in track(records, "streaming record")}
-        tallies["mitdb_stream"] = {name: tally for name, (tally, _) in streamed.items()}
+        streamed = [
+            (each, Streamed.of(models, each)) for each in track(records, "streaming record")
+        ]
+        tallies["mitdb_stream"] = {r.name: atrial_tally(r, s.spans_s(AF.kind)) for r, s in streamed}
         fibrillation = report_tallies(tallies, run.out)
-        if waits_s := [each for _, waits in streamed.values() for each in waits]:
-            fibrillation["mitdb_stream"] |= {
-                f"{name}_wait_s": round(float(measure(waits_s)), 1)
-                for name, measure in (("median", np.median), ("longest", np.max))
-            }
+        delays_s = [
+            delay_s
+            for record, each in streamed
+            for delay_s in each.delays_s(AF.kind, record.episodes.spans(AF.name) / record.fs)
+        ]
+        fibrillation["mitdb_stream"] |= delay_scores(delays_s)
+        runs = {n: run_scores(sum((each.runs(n) for each in mitdb), Counter())) for n in IN_A_RUN}
 
         for name in run.settings.classification.also_without:
             sets[f"mitdb_without_{name}"] = [each for each in mitdb if each.record.name != name]
@@ -116,7 +121,12 @@ class Rhythm(Task):
         classes["mitdb"] |= _around_fibrillation(mitdb)
         strips = analysed("challenge-2017")
         handheld = {"fibrillation": strip_fibrillation(strips)} if strips else {}
-        return {"fibrillation": fibrillation, "classes": classes, "handheld": handheld}
+        return {
+            "fibrillation": fibrillation,
+            "classes": classes,
+            "runs": runs,
+            "handheld": handheld,
+        }
 
     def runtime_scores(self, models: Models, lists: Data, start_s: float, data: Path) -> Scores:
         chain = without_waves(models)
@@ -152,15 +162,3 @@ def _around_fibrillation(analysed: list[Analysed]) -> dict[str, float]:
 def _widened(record: Record) -> np.ndarray:
     reach = AROUND_S * record.fs
     return episodes.merged(record.episodes.spans(AF.name) + np.array([-reach, reach]))
-
-
-def _stream(models: Models, record: Record) -> tuple[episodes.Tally, list[float]]:
-    """The stream's tally of AF, by each beat's rhythm as reported, and the wait for each onset."""
-    tracker = Tracker(record.fs, models)
-    beats = pd.DataFrame(tracker.push(record.signal) + tracker.flush(), columns=Beat._fields)
-    beats = beats.assign(time_s=beats["sample"] / record.fs, rr_ms=0.0)
-    flagged_s = np.append(beats["time_s"][beats["rhythm"] == AF.name], np.inf)
-    starts_s, ends_s = episodes.merged(record.episodes.spans(AF.name) / record.fs).T
-    first_s = flagged_s[np.searchsorted(flagged_s, starts_s)]
-    waits_s = (first_s - starts_s + LONGEST_WAIT_S)[first_s < ends_s]
-    return atrial_tally(record, fibrillation_s(beats)), waits_s.tolist()

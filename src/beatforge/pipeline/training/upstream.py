@@ -13,11 +13,11 @@ def upstream_models(model: Model) -> Models:
 
 
 def scoring_models(model: Model, detector: Detector) -> Models:
-    """`detector` and the models that it is scored behind, with all that they are built on."""
-    names = dict(model.scored_behind)
+    """`detector` and the models that it is built on or scored behind, with all that they need."""
+    names = model.built_on | model.scored_behind
     for own, name in model.scored_behind.items():
         settings = _export(name).manifest["models"][name]["params"]
-        names |= {role: settings[role] for role in BUILT_ON[own]}
+        names |= {role: settings[role] for role in BUILT_ON.get(own, ())}
     runners = {role: _export(name).runner(role) for role, name in names.items()}
     return Models(detector, **{role: each for role, each in runners.items() if role != "detector"})
 

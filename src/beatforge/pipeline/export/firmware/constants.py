@@ -4,14 +4,18 @@ from typing import Any
 
 import numpy as np
 
-from beatforge.analysis import stretches
+from beatforge.analysis import silences, stretches
 from beatforge.analysis.models import Models
+from beatforge.analysis.rates import RATES
 from beatforge.analysis.stream import detector, episodes, front_end, labeller, tracker
+from beatforge.analysis.ventricular import SMOOTHING
 from beatforge.dsp import filters, peaks, windows
 from beatforge.pipeline.export.firmware.costs import FIRST_FRAME, MAX_DUE, OLDEST, REFRACTORY
 from beatforge.pipeline.export.firmware.layers import OUTPUT_EFFORT
 from beatforge.pipeline.export.firmware.programs import PIECE_EFFORT
+from beatforge.pipeline.export.firmware.running import EPISODES, KINDS
 from beatforge.pipeline.export.firmware.tables import c_array
+from beatforge.rhythms import VT
 from beatforge.runners import (
     beat_rows,
     heatmap,
@@ -66,7 +70,7 @@ def model_constants(models: Models, qvat_k: float) -> dict[str, Any]:
             "RHYTHM_TEMPERATURE": float(model.temperature),
         }
     if vf := models.ventricular:
-        hops = episodes.VentricularWatch(vf, []).debouncer.needed
+        hops = episodes.VentricularWatch(vf, []).fibrillation.to_begin
         constants |= {"VF_THRESHOLD": logit(vf.threshold), "VF_HOPS": hops}
     return constants
 
@@ -75,10 +79,13 @@ def stream_constants() -> dict[str, Any]:
     hop = front_end.HOP
     parts = {"P": beat_rows.P_WAVE, "PR": beat_rows.PR_SEGMENT, "QRS": beat_rows.QRS}
     return {
-        **_named(front_end, "LOOK CLUSTER OVER_RANGE OVER_CLUSTER STILL_HOPS NOTHING"),
+        **_named(front_end, "LOOK CLUSTER OVER_RANGE OVER_CLUSTER NOTHING"),
         **_named(front_end, "FS HOP RATIO DELAY"),
         **_named(detector, "WINDOW LAG SLACK EDGE KEPT_MARKS AHEAD"),
-        **_named(tracker, "LAG_BUDGET SPREAD RHYTHM_BEATS"),
+        **_named(tracker, "LAG_BUDGET SPREAD ONSET_BEATS END_BEATS FORGOTTEN_HOPS"),
+        **_named(silences, "QRS_REACH STEEP MOST_STEEP"),
+        **_named(episodes, "UNSEEN SIZED_BEATS"),
+        **_rate_constants(),
         **_named(filters, "TINY"),
         **_named(heatmap, "FRAME"),
         **_named(peaks, "ENERGY_REACH"),
@@ -97,8 +104,12 @@ def stream_constants() -> dict[str, Any]:
         "SHARP_KEPT": detector.WINDOW - OLDEST + peaks.ENERGY_REACH - beat_rows.OFFSETS[0] + 1,
         "MAX_MARKS_AHEAD": int((detector.LAG + hop + detector.SLACK) / REFRACTORY) + 1,
         "LEVEL_HOPS": heatmap.LEVEL_WIDTH // hop,
-        "LONG_SILENCE_HOPS": stretches.LONGEST_PAUSE_S * heatmap.FS // hop + 1,
-        "CLEAR": stretches.CLEAR_S * heatmap.FS,
+        **{
+            n: float(getattr(silences, f"{n}_S") * heatmap.FS)
+            for n in ("CLEAR", "PAUSE", "ASYSTOLE")
+        },
+        "LOST": stretches.LOST_S * heatmap.FS,
+        "KIND_NAMES": tuple(f'"{name}"' for name in KINDS),
         "DETECTOR_BASELINE": heatmap.BASELINE_WIDTH,
         "DETECTOR_LIMIT": heatmap.LIMIT,
         "REFRACTORY": REFRACTORY,
@@ -132,11 +143,26 @@ def stream_constants() -> dict[str, Any]:
         "VF_HISTORY": episodes.HISTORY,
         "VF_EVERY": episodes.EVERY,
         "VF_FRAME": ventricular.FRAME,
-        "VF_FRAMES": ventricular.SMOOTHING,
+        "VF_FRAMES": SMOOTHING,
         "VF_BASELINE": ventricular.BASELINE_WIDTH,
         "VF_LEVEL": ventricular.LEVEL_WIDTH,
         "VF_LIMIT": ventricular.LIMIT,
     }
+
+
+def _rate_constants() -> dict[str, Any]:
+    rows = (
+        (
+            f"BF_{EPISODES[each.kind].upper()}_START",
+            rate.beats,
+            int(rate.label == "V"),
+            float(rate.over_bpm),
+            float(min(rate.under_bpm, 1e9)),
+        )
+        for each, rate in RATES.items()
+    )
+    counts = {"RATE_COUNT": len(RATES), "RATE_BEATS": episodes.KEPT_BEATS}
+    return counts | {"RATES": tuple(rows), "VT_RATE": list(RATES).index(VT)}
 
 
 def _named(module: Any, names: str) -> dict[str, Any]:

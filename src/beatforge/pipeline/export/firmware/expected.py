@@ -7,14 +7,11 @@ from itertools import product
 import numpy as np
 
 from beatforge.analysis.models import Models
-from beatforge.analysis.stream.episodes import UNUSABLE
 from beatforge.analysis.stream.tracker import Tracker
-from beatforge.pipeline.export.firmware.running import Event
+from beatforge.pipeline.export.firmware.running import EPISODES, Event
 from beatforge.pipeline.export.firmware.tables import c_array, c_defines
-from beatforge.rhythms import AF, VF
 from beatforge.runners.qvat import Qvat
 
-NAMES = {AF.kind: "af", VF.kind: "vf", UNUSABLE: "unusable"}
 ROLES = {"CLASSIFIER": ("classifier", "rhythm"), "AF": ("rhythm",), "VF": ("ventricular",)}
 
 FS, BEATS, LENGTH = 100, 10, 83
@@ -38,7 +35,7 @@ def events_of(models: Models, signal: np.ndarray, fs: float) -> list[Event]:
         for each in tracker.push(signal) + tracker.flush()
     ]
     return events + [
-        Event(f"{NAMES[each.kind]}_{edge}", getattr(each, edge))
+        Event(f"{EPISODES[each.kind]}_{edge}", getattr(each, edge))
         for each in tracker.episodes
         for edge in ("start", "end")
     ]

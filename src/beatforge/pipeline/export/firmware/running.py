@@ -10,15 +10,26 @@ from typing import NamedTuple
 
 import numpy as np
 
+from beatforge.analysis.stream.episodes import UNUSABLE
 from beatforge.errors import InputError
 from beatforge.pipeline.config.places import FIRMWARE
+from beatforge.rhythms import AF, ASYSTOLE, EXTREME_BRADYCARDIA, EXTREME_TACHYCARDIA, VF, VT
 
 BOARD = FIRMWARE / "board"
 HOST_TOOLS, BOARD_TOOLS = ("cc",), ("arm-none-eabi-gcc", "qemu-system-arm")
 CORTEX_M4 = ("-mcpu=cortex-m4", "-mthumb", "-mfpu=fpv4-sp-d16", "-mfloat-abi=hard")
 CORTEX_M0 = ("-mcpu=cortex-m0plus", "-mthumb")  # QEMU's M4 runs this subset of its instructions
 INSTRUCTIONS_PER_TICK = 40  # the timer counts at 25 MHz, and each instruction is given 1 ns
-KINDS = ("beat", "af_start", "af_end", "vf_start", "vf_end", "unusable_start", "unusable_end")
+EPISODES = {  # their names in C, in the order of `bf_kind`
+    AF.kind: "af",
+    VF.kind: "vf",
+    UNUSABLE: "unusable",
+    ASYSTOLE.kind: "asystole",
+    VT.kind: "vt",
+    EXTREME_BRADYCARDIA.kind: "extreme_bradycardia",
+    EXTREME_TACHYCARDIA.kind: "extreme_tachycardia",
+}
+KINDS = ("beat", *(f"{name}_{edge}" for name in EPISODES.values() for edge in ("start", "end")))
 
 
 class Event(NamedTuple):

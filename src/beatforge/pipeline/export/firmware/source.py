@@ -5,7 +5,7 @@ from pathlib import Path
 
 from beatforge.analysis.release import Release
 from beatforge.analysis.stream.detector import WINDOW
-from beatforge.analysis.stream.episodes import HISTORY
+from beatforge.analysis.stream.episodes import HISTORY, SMOOTHING
 from beatforge.analysis.stream.tracker import LIVE_ROLES, live_models
 from beatforge.pipeline.config.places import FIRMWARE
 from beatforge.pipeline.export.firmware import constants
@@ -15,7 +15,7 @@ from beatforge.pipeline.export.firmware.programs import Program, compile_along, 
 from beatforge.pipeline.export.firmware.tables import c_defines
 from beatforge.pipeline.export.firmware.tracks import split_at_code
 from beatforge.pipeline.export.integer_graph import UnsupportedError, lower
-from beatforge.runners.ventricular import SMOOTHING
+from beatforge.runners.ventricular import OUTPUTS
 
 PACKAGING = FIRMWARE / "package"  # is copied as it is
 LIBRARY = "c"  # its folder, in a build and in a release
@@ -73,7 +73,7 @@ def _programs(onnx: dict[str, bytes]) -> dict[str, list[Program]]:
     switched["NETWORK"].append(detector_program(onnx["detector"]))
     if "ventricular" in onnx:
         steps = lower(onnx["ventricular"], HISTORY).steps
-        unread = steps[-1].output.size - SMOOTHING
+        unread = steps[-1].output.size - SMOOTHING * len(OUTPUTS)
         switched["VF"].append(compile_window("ventricular", steps, unread))
     along, memory = [("CLASSIFIER", "classifier", MOST_AHEAD)], 0
     along += [("AF", "timing", 0), ("AF", "rhythm", 0)] if "rhythm" in onnx else []

@@ -4,7 +4,7 @@ from typing import Literal, Self
 
 from pydantic import model_validator
 
-from beatforge.pipeline.config.fields import Count, Fraction, Name, Share
+from beatforge.pipeline.config.fields import Count, Fraction, Name, Share, optional
 from beatforge.pipeline.config.models import SynthesisModel
 
 RULES = ("threshold", "shortest_beats", "timing_share", "trusted_quality", "usable_quality")
@@ -14,7 +14,7 @@ class Settings(SynthesisModel):
     role = "rhythm"
     default_task = "beatforge.pipeline.tasks.rhythm:Rhythm"
     public = (*SynthesisModel.public, "challenge-2017", "ltafdb", "nsrdb")
-    untrained = ("gates", "task", *RULES)
+    untrained = ("gates", "task", "ventricular", *RULES)
     network_name = "evidence_sequence"
     recipe: Literal["rhythm"]
     classifier: Name
@@ -26,6 +26,11 @@ class Settings(SynthesisModel):
     timing_share: Share
     trusted_quality: Share
     usable_quality: Share
+    ventricular: Name | None = optional(None)
+
+    @property
+    def scored_behind(self) -> dict[str, str]:
+        return {"ventricular": self.ventricular} if self.ventricular else {}
 
     @property
     def built_on(self) -> dict[str, str]:

@@ -28,12 +28,14 @@ BEATS = 80
 STRETCH = (0.95, 1.05)  # no more, since a rate under 50 or over 100 makes a strip "other"
 EXCERPT_S = (10, 45)
 CROPPED_SHARE = 0.5  # of the strips whose verdict holds for any part of them
+LEAD_VARIANTS = 2  # times as many variants for a strip with several leads
+SLOWEST_NORMAL_BPM = 50
 NEVER = -1e4
 JUDGED = {name: index for index, name in enumerate(VERDICTS) if name != "noisy"}
 
 
 class Examples(examples.RecordExamples):
-    """Handheld strips, and excerpts of other leads."""
+    """Handheld and hospital strips, and excerpts of Holter leads."""
 
     fs = 360
     model: Settings
@@ -43,7 +45,7 @@ class Examples(examples.RecordExamples):
         self.models = upstream_models(job.model)
         self.find = as_finder(self.models.detector)
         self.bounds = {name: self._bounds(records) for name, records in self.sources.items()}
-        self.kept: dict[tuple[int, int], np.ndarray | None] = {}
+        self.kept: dict[tuple[str, str, int], np.ndarray | None] = {}
 
     def draw(self, rng: Generator) -> examples.Example:
         database, rows = pick(self.model.databases, rng), None
@@ -52,7 +54,7 @@ class Examples(examples.RecordExamples):
             index = int(np.searchsorted(bounds, rng.random() * bounds[-1]))
             record = self.sources[database][index]
             if record.verdict:
-                rows, allowed = self._handheld(record, index, rng), [record.verdict]
+                rows, allowed = self._whole(record, index, rng), [verdict_of(record)]
             else:
                 rows, allowed = self._excerpt(record, rng)
         if self.augmented and allowed in (["normal"], ["af"]) and rng.random() < CROPPED_SHARE:
@@ -75,12 +77,14 @@ class Examples(examples.RecordExamples):
         power = self.model.balance if self.augmented else 0
         return np.cumsum([counts[record.verdict] ** -power for record in records])
 
-    def _handheld(self, record: Record, index: int, rng: Generator) -> np.ndarray | None:
-        """The rows of one of the strip's cached variants. Variant 0 is as recorded."""
-        key = index, int(rng.integers(self.model.variants)) if self.augmented else 0
-        if key not in self.kept:
-            own = np.random.default_rng([self.job.seed, *key]) if key[1] else None
-            self.kept[key] = self._rows(record.signal, record.fs, own)
+    def _whole(self, record: Record, index: int, rng: Generator) -> np.ndarray | None:
+        """The rows of one of the strip's cached variants. The first is as it is scored."""
+        count = self.model.variants * (LEAD_VARIANTS if len(record.leads) > 1 else 1)
+        variant = int(rng.integers(count)) if self.augmented else 0
+        if (key := (record.database, record.name, variant)) not in self.kept:
+            own = np.random.default_rng([self.job.seed, index, variant]) if variant else None
+            lead = own.choice(record.signals) if own and variant > 1 else record.signal
+            self.kept[key] = self._rows(lead, record.fs, own)
         return self.kept[key]
 
     def _excerpt(self, record: Record, rng: Generator) -> tuple[np.ndarray | None, list[str]]:
@@ -101,6 +105,14 @@ class Examples(examples.RecordExamples):
         if len(beats) < FEWEST_BEATS:
             return None
         return strip_rows(self.models, signal, fs, beats).astype(np.float16)
+
+
+def verdict_of(record: Record) -> str:
+    """Its own, but a hospital's bradycardia is normal only as far as a handheld strip's is."""
+    rr_s = np.median(np.diff(record.beats)) / record.fs if len(record.beats) > 1 else 1
+    return (
+        "other" if record.verdict == "normal" and rr_s > 60 / SLOWEST_NORMAL_BPM else record.verdict
+    )
 
 
 def possible_verdicts(record: Record) -> list[str]:

@@ -8,13 +8,15 @@ import numpy as np
 from numpy.random import Generator
 from pydantic import validate_call
 from torch import Tensor, nn
+from torch.nn import functional
 
 from beatforge.dsp.filters import moving_mean
 from beatforge.dsp.resampling import resample
 from beatforge.pipeline.data import augmentation
-from beatforge.pipeline.data.augmentation import Strip, log_uniform
-from beatforge.pipeline.data.episodes import UNDECIDED, VENTRICULAR_RHYTHMS
+from beatforge.pipeline.data.augmentation import Strip, log_uniform, near
 from beatforge.pipeline.data.records import Record
+from beatforge.pipeline.data.standstill import loose_lead
+from beatforge.pipeline.systems.ventricular import targets
 from beatforge.pipeline.systems.ventricular.settings import Settings
 from beatforge.pipeline.training import examples
 from beatforge.pipeline.training.classifying import binary_loss
@@ -24,13 +26,19 @@ from beatforge.runners import ventricular as runner
 
 WINDOW = 1024
 INSIDE_SHARE = 0.5  # of the windows from a record with an episode
-SPEED, FAST_SHARE, FAST_SPEED = (0.75, 1.35), 0.25, (1.3, 2.2)
-NOISE_ONLY_SHARE = 0.06
+SPEED = (0.85, 1.18)  # no more, since the rate tells tachycardia from flutter
+FAST_SHARE, FAST_SPEED = 0.2, (1.2, 2)
+NOISE_ONLY_SHARE, SYNTHETIC_SHARE = (
+    0.12,
+    0.2,
+)  # the second, of the windows from records with V beats
+KIND_WEIGHT, ALARM_WEIGHT, RUN_FRAMES = 0.3, 0.04, 3
+ARRHYTHMIAS = (targets.FIBRILLATION, targets.TACHYCARDIA)
 QUIETER = 0.25  # of the noise, over fibrillation; beneath all of it, none could be told
 
 
 class Examples(examples.RecordExamples):
-    """Examples of ventricular fibrillation, heavily augmented since few patients have it."""
+    """Ventricular tachycardia and fibrillation, heavily augmented since few patients have them."""
 
     fs = runner.FS
 
@@ -38,39 +46,75 @@ class Examples(examples.RecordExamples):
         """The band that the network sees, at twice its rate for easy interpolation."""
         fs = 2 * self.fs
         leads = [resample(resample(n, record.fs, self.fs), self.fs, fs) for n in record.signals]
-        episodes = record.episodes._replace(edges=record.episodes.edges * (fs / record.fs))
-        return replace(record, fs=fs, signals=np.array(leads), episodes=episodes)
+        ratio, episodes = fs / record.fs, targets.reference(record)
+        return replace(
+            record,
+            fs=fs,
+            signals=np.array(leads),
+            missing=None,
+            beats=np.rint(record.beats[record.labels == "V"] * ratio).astype(np.int64),
+            episodes=episodes._replace(edges=episodes.edges * ratio),
+        )
 
     def draw(self, rng: Generator) -> examples.Example:
-        source = self.any_source(rng)
-        places = _places(source, rng)
-        rhythms = source.episodes.at(places[runner.FRAME // 2 :: runner.FRAME])
-        hot, scored = np.isin(rhythms, VENTRICULAR_RHYTHMS), ~np.isin(rhythms, UNDECIDED)
-        first = int(places[0])
-        lead = augmentation.any_lead(source.signals[:, first : int(places[-1]) + 2], rng)
-        signal = np.interp(places - first, np.arange(len(lead)), lead)
+        signal, names = _window(self.any_source(rng), rng)
         power = np.ptp(signal - moving_mean(signal, runner.BASELINE_WIDTH)) ** 2 / 12 + 1e-9
-
-        alone = rng.random() < NOISE_ONLY_SHARE
-        if alone:
-            signal, hot, scored = 0 * signal, np.zeros_like(hot), np.ones_like(scored)
+        size, noisy_share = np.sqrt(8 * power), self.model.noise.share
         noise = np.zeros(WINDOW) + self.artefacts(power, WINDOW, rng)
-        if rng.random() < max(self.model.noise.share, 0.8 * alone):
+        hiss = log_uniform(0.002, 0.04, rng)
+        if rng.random() < NOISE_ONLY_SHARE:
+            is_loose, names = rng.random() < 0.6, np.full_like(names, targets.NEITHER)
+            signal = is_loose * size * loose_lead(np.arange(WINDOW) / self.fs, rng)
+            noisy_share, hiss = (0, log_uniform(1e-4, 0.04, rng)) if is_loose else (0.8, hiss)
+        if rng.random() < noisy_share:
             envelope = augmentation.burst(WINDOW, rng) if rng.random() < 0.3 else 1
             noise += envelope * self.bank.draw(self.model.noise, power, WINDOW, rng)
-        noise += np.sqrt(8 * power) * log_uniform(0.002, 0.04, rng) * rng.standard_normal(WINDOW)
-        strip = Strip(self.fs, signal + noise * (QUIETER if hot.any() else 1), np.empty(0), scored)
+        noise += size * hiss * rng.standard_normal(WINDOW)
+        noise *= QUIETER if np.isin(names, (*ARRHYTHMIAS, targets.SOMEWHERE)).any() else 1
+        strip = Strip(self.fs, signal + noise, np.empty(0), np.empty(0))
         signal = augmentation.vary_device(strip, rng).signal.astype(np.float32)
-        # Annotators agree on an episode's ends only to within a second or so.
-        scored &= np.isin(moving_mean(hot.astype(float), 4), (0, 1))
-        return {"input": runner.prepare(signal), "fibrillation": hot, "fibrillation_weight": scored}
+        return {"input": runner.prepare(signal), **_targets(names)}
+
+
+def _targets(names: np.ndarray) -> examples.Example:
+    hot = np.isin(names, ARRHYTHMIAS)
+    # Annotators agree on the ends of fibrillation only to within a second or so.
+    steady = np.isin(moving_mean(1.0 * (names == targets.FIBRILLATION), 4), (0, 1))
+    return {
+        "ventricular": hot,
+        "ventricular_weight": (hot | (names == targets.NEITHER)) & steady,
+        "tachycardia": names != targets.FIBRILLATION,
+        "tachycardia_weight": (hot | (names == targets.NO_FIBRILLATION)) & steady,
+        "somewhere": names == targets.SOMEWHERE,
+    }
+
+
+def _window(source: Record, rng: Generator) -> tuple[np.ndarray, np.ndarray]:
+    """A window of any lead, and the name of each frame. A synthetic run may cover a part of it."""
+    places, middles = _places(source, rng), slice(runner.FRAME // 2, None, runner.FRAME)
+    names, first = source.episodes.at(places[middles]).astype("U8"), int(places[0])
+    pieces = [source.signals[:, first : int(places[-1]) + 2]]
+    if len(source.beats) and rng.random() < SYNTHETIC_SHARE:
+        around = rng.choice(source.beats) + np.arange(*np.multiply(targets.TEMPLATE_S, source.fs))
+        pieces.append(source.signals.take(around.astype(int), axis=1, mode="clip"))
+    lead, beat = np.split(augmentation.any_lead(np.hstack(pieces), rng), [pieces[0].shape[1]])
+    signal = np.interp(places - first, np.arange(len(lead)), lead)
+    if len(beat):
+        time_s, half_s = np.arange(WINDOW) / runner.FS, log_uniform(0.7, 20, rng)
+        inside = near(time_s, rng.uniform(0, time_s[-1], 1), -half_s, half_s, ramp_s=0.1)
+        run = targets.synthetic_run(beat[::2], runner.FS, WINDOW, rng)
+        signal += inside * (np.median(signal) + run - signal)
+        names[inside[middles] == 1] = targets.TACHYCARDIA
+    return signal, names
 
 
 def _places(source: Record, rng: Generator) -> np.ndarray:
     """The position in `source` of each sample of a window. Sped-up beats are hard negatives."""
-    episodes, length = source.episodes.spans(*VENTRICULAR_RHYTHMS), source.signals.shape[1]
+    episodes, length = source.episodes.spans(*ARRHYTHMIAS), source.signals.shape[1]
     middle, speed = rng.uniform(0, length), log_uniform(*SPEED, rng)
-    if len(episodes) and rng.random() < INSIDE_SHARE:
+    if source.alarm and (targets.SOMEWHERE in source.episodes.names or rng.random() < INSIDE_SHARE):
+        middle = 2 * length  # so that the window ends at the alarm
+    elif len(episodes) and rng.random() < INSIDE_SHARE:
         weights = np.sqrt(episodes[:, 1] - episodes[:, 0])
         middle = rng.uniform(*rng.choice(episodes, p=weights / weights.sum()))
     elif not len(episodes) and rng.random() < FAST_SHARE:
@@ -81,12 +125,12 @@ def _places(source: Record, rng: Generator) -> np.ndarray:
 
 
 class Network(InContext):
-    """Maps (batch, samples) to (batch, samples / 32, 1) logits.
+    """Maps (batch, samples) to (batch, samples / 32, 2) logits.
 
     `channels` are the widths at 1/4, 1/8, 1/16 and 1/32 of the sampling rate.
     """
 
-    outputs = 1
+    outputs = len(runner.OUTPUTS)
 
     @validate_call
     def __init__(self, channels: tuple[Size, Size, Size, Size], dilations: list[Size]) -> None:
@@ -104,11 +148,21 @@ class Network(InContext):
 
 def objective(model: Settings) -> Objective:
     def step(output: Tensor, batch: Batch) -> Step:
-        logits, known = output[..., 0], batch["fibrillation_weight"] > 0
-        found = logits.sigmoid()[known] > model.threshold
-        return Step(binary_loss(logits, batch, "fibrillation"), found, batch["fibrillation"][known])
+        logits, kinds = output.unbind(dim=2)
+        loss = binary_loss(logits, batch, "ventricular")
+        loss = loss + KIND_WEIGHT * binary_loss(kinds, batch, "tachycardia")
+        loss = loss + ALARM_WEIGHT * _alarm_loss(logits, batch["somewhere"])
+        known = batch["ventricular_weight"] > 0
+        return Step(loss, logits.sigmoid()[known] > model.threshold, batch["ventricular"][known])
 
     return step
+
+
+def _alarm_loss(logits: Tensor, somewhere: Tensor) -> Tensor:
+    """Before a true alarm, the likeliest few frames in a row must be ventricular."""
+    best = functional.avg_pool1d(logits[:, None], RUN_FRAMES, stride=1)[:, 0].amax(dim=1)
+    is_true = somewhere.amax(dim=1)
+    return (functional.softplus(-best) * is_true).sum() / is_true.sum().clamp(min=1)
 
 
 def describe(model: Settings) -> dict[str, Any]:
@@ -116,6 +170,6 @@ def describe(model: Settings) -> dict[str, Any]:
     return {
         "settings": model.model_dump(include={"threshold", "shortest_s"}),
         "input": {"shape": ["batch", "samples"], "samples_multiple_of": runner.FRAME, **scaling},
-        "output": {"shape": ["batch", f"samples / {runner.FRAME}", 1]},
-        "labels": ["fibrillation"],
+        "output": {"shape": ["batch", f"samples / {runner.FRAME}", len(runner.OUTPUTS)]},
+        "labels": list(runner.OUTPUTS),
     }

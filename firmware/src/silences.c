@@ -1,0 +1,79 @@
+/* ---- Asystole and unusable stretches, each between two trusted moments. ---- */
+
+HELPER uint64_t samples_in(const state *s, float positions) {
+    return (uint64_t)nearest(positions * s->ratio);
+}
+
+static float steepest(const float *values, int count) {
+    float slope = 0;
+    for (int i = 0; i < count; i++) slope = larger(slope, fabsf(values[i] - values[i - 1]));
+    return slope;
+}
+
+/* Learns how steep a QRS complex is from the beat at this position. */
+SMALL static void measure(state *s, float position) {
+    const float *at = s->narrow + HISTORY - WINDOW + nearest(position);
+    float change = steepest(at - QRS_REACH, 2 * QRS_REACH + 1) - s->qrs_slope;
+    s->qrs_slope += s->qrs_slope > 0 ? change / SIZED_BEATS : change;
+}
+
+/* A heart is at work here. An unusable stretch keeps clear of its waves. */
+SMALL static void trust(state *s, uint64_t sample) {
+    uint64_t clear = samples_in(s, CLEAR);
+    close_at(s, &s->unusable, BF_UNUSABLE_START, later(sample, clear) - clear);
+    close_at(s, &s->asystole, BF_ASYSTOLE_START, sample);
+    s->trusted_until = sample + clear, s->calm_since = sample, s->poor = 0;
+}
+
+static void disturb(state *s, uint64_t sample) {
+    close_at(s, &s->asystole, BF_ASYSTOLE_START, 0);
+    s->calm_since = later(sample, s->calm_since);
+}
+
+/* A beat of very low quality. */
+HELPER void doubt(state *s, uint64_t sample) {
+    disturb(s, sample);
+    s->poor = least(s->poor + 1, NOISY_BEATS);
+    if (s->poor == NOISY_BEATS || s->unusable.on)
+        cover(s, &s->unusable, BF_UNUSABLE_START, s->trusted_until, sample);
+}
+
+static int is_restless(const state *s) {
+    const float *hop = s->narrow + HISTORY - HOP;
+    float steep = STEEP * (s->qrs_slope > 0 ? s->qrs_slope : steepest(hop, HOP));
+    int count = 0;
+    for (int i = 0; i < HOP; i++) count += fabsf(hop[i] - hop[i - 1]) > steep;
+    return count > MOST_STEEP;
+}
+
+/* Judges the latest hop, in which and before which no beat is waiting. */
+SMALL static void judge_silence(state *s) {
+    uint64_t now = sample_at(s, WINDOW - UNSEEN);
+    if (s->missing > HOP / 2 || is_restless(s)) {
+        disturb(s, now);
+        if (now + samples_in(s, CLEAR) > s->trusted_until + samples_in(s, PAUSE))
+            cover(s, &s->unusable, BF_UNUSABLE_START, s->trusted_until, now);
+    } else if (now >= s->calm_since + samples_in(s, ASYSTOLE)) {
+        close_at(s, &s->unusable, BF_UNUSABLE_START, s->calm_since);
+        cover(s, &s->asystole, BF_ASYSTOLE_START, s->calm_since, now);
+        s->trusted_until = now;
+    }
+}
+
+/* A hop with no beat. After many, the beats before say nothing of those to come. */
+SMALL static void pass_in_silence(state *s) {
+    s->silent_hops = least(s->silent_hops + 1, FORGOTTEN_HOPS);
+    int is_long = s->silent_hops == FORGOTTEN_HOPS;
+#if BF_WITH_CLASSIFIER
+    if (is_long) s->kept = 0, s->engine.settled = 0;
+#endif
+    if (is_long || s->unusable.on || s->asystole.on || s->fibrillation.on) end_rhythms(s);
+}
+
+SMALL static void end_episodes(state *s) {
+    s->sustained.on = 0;
+    end_rhythms(s);
+    close_at(s, &s->fibrillation, BF_VF_START, 0);
+    close_at(s, &s->unusable, BF_UNUSABLE_START, s->taken);
+    close_at(s, &s->asystole, BF_ASYSTOLE_START, s->taken);
+}

@@ -1,0 +1,76 @@
+"""Where no beat is found for long: a pause if the signal is calm, and noise if it is restless."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from beatforge.analysis.signals import Signal
+from beatforge.analysis.stretches import FLAT, NOISE, Stretch, merged, of_kind, overlap
+from beatforge.dsp.resampling import resample
+from beatforge.dsp.windows import around, runs, span
+
+PAUSE = "pause"
+PAUSE_S, ASYSTOLE_S = 2, 4
+BRIDGED_S = 0.5  # a longer gap ends an asystole. In a shorter pause, any gap may hide a beat
+CLEAR_S = 0.4  # of a beat, so that its own waves are not counted
+ISLAND_S = 2.8  # so short a run of marks between two stretches of noise is a part of them
+FS, HOP, QRS_REACH = 90, 64, 6  # the last two are samples at that rate
+# A hop is restless if more than so many of its slopes are so steep, beside a QRS complex's. A P
+# wave or a pacing spike is too brief for that.
+STEEP, MOST_STEEP = 0.12, HOP // 4
+
+
+def is_restless(slopes: np.ndarray, qrs_slope: float) -> np.ndarray:
+    """For each row of `HOP` absolute slopes. If no beat is known, its steepest stands for one."""
+    steep = STEEP * (qrs_slope or slopes.max(axis=-1, keepdims=True))
+    return (slopes > steep).sum(axis=-1) > MOST_STEEP
+
+
+def find_silences(
+    leads: list[Signal], beats: np.ndarray, gaps: list[Stretch], episodes: list[Stretch]
+) -> tuple[list[Stretch], list[Stretch]]:
+    """The pauses and the noise, outside the `gaps` of all leads and the ventricular `episodes`.
+
+    A pause runs from beat to beat, or to an end of the recording or of what can be read.
+    """
+    fs, length = leads[0].fs, len(leads[0].samples)
+    walls = merged([*episodes, *(each for each in gaps if each.end - each.start > BRIDGED_S * fs)])
+    marks = np.unique(np.r_[0, beats, [edge for each in walls for edge in each[:2]], length])
+    starts, ends = marks[:-1].astype(np.int64), marks[1:].astype(np.int64)
+    shortest_s = np.where(overlap(gaps, starts, ends) > 0, ASYSTOLE_S, PAUSE_S if len(beats) else 0)
+    silent = (ends - starts > shortest_s * fs) & (overlap(walls, starts, ends) == 0)
+    slopes = [_Slopes(lead, beats) for lead in leads] if silent.any() else []
+    found = [
+        each
+        for start, end in zip(starts[silent].tolist(), ends[silent].tolist(), strict=True)
+        for each in _divide(slopes, start, end, np.isin([start, end], beats) * round(CLEAR_S * fs))
+    ]
+    return of_kind(found, PAUSE), merged(of_kind(found, NOISE), apart=ISLAND_S * fs)
+
+
+class _Slopes:
+    def __init__(self, lead: Signal, beats: np.ndarray) -> None:
+        self.lead, narrow = lead, resample(lead.samples - lead.samples[0], lead.fs, FS)
+        self.values = np.abs(np.diff(narrow, prepend=narrow[0]))
+        at_beats = around(self.values, np.rint(beats * (FS / lead.fs)).astype(int), span(QRS_REACH))
+        self.qrs = float(np.median(at_beats.max(axis=1))) if len(beats) else 0
+
+    def judge(self, edges: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Between each two edges, whether the lead is alive and calm, and whether it is flat."""
+        starts, ends, half = edges[:-1], edges[1:], np.diff(edges) / 2
+        rows = around(self.values, (starts * (FS / self.lead.fs)).astype(int), np.arange(HOP))
+        flat = of_kind(self.lead.dead, FLAT)
+        alive = overlap(self.lead.dead, starts, ends) < half
+        return alive & ~is_restless(rows, self.qrs), overlap(flat, starts, ends) >= half
+
+
+def _divide(leads: list[_Slopes], start: int, end: int, clear: np.ndarray) -> Iterator[Stretch]:
+    """A calm silence is one pause. In any other, only an asystole stands out from the noise."""
+    fs, first, last = leads[0].lead.fs, start + clear[0], end - clear[1]
+    edges = np.linspace(first, last, max(int((last - first) * FS / fs / HOP), 1) + 1).astype(int)
+    calm, flat = np.swapaxes([lead.judge(edges) for lead in leads], 0, 1)
+    quiet, bounds = calm.any(axis=0) | flat.all(axis=0), np.r_[start, edges[1:-1], end]
+    for a, b in runs(quiet):
+        quiet[a:b] = bounds[b] - bounds[a] > fs * (PAUSE_S if quiet.all() else ASYSTOLE_S)
+    yield from (Stretch(a, b, PAUSE) for a, b in bounds[runs(quiet)].tolist())
+    yield from (Stretch(a, b, NOISE) for a, b in edges[runs(~quiet)].tolist())

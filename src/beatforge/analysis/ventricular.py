@@ -1,0 +1,55 @@
+"""From the ventricular model's logits for each lead to episodes, and to its say on each beat."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from beatforge.analysis.signals import Signal
+from beatforge.analysis.stretches import Stretch
+from beatforge.dsp.filters import moving_mean
+from beatforge.dsp.windows import runs, sustained
+from beatforge.rhythms import VF, VT
+from beatforge.runners import heatmap
+from beatforge.runners.probabilities import MAX_LOGIT, logit, sigmoid
+from beatforge.runners.ventricular import FRAME, FS, VentricularModel
+
+SMOOTHING, KIND_SMOOTHING = 8, 16  # frames
+
+
+class Ventricular(NamedTuple):
+    episodes: list[Stretch]  # of fibrillation, and of sustained tachycardia
+    logits: np.ndarray  # for each frame, that it lies in either or in a short run
+    frame: float  # samples
+
+    def at(self, beats: np.ndarray) -> np.ndarray:
+        return self.logits.take((beats / self.frame).astype(np.int64), mode="clip")
+
+
+def find_ventricular(
+    model: VentricularModel | None, leads: list[Signal], confidence: np.ndarray | None = None
+) -> Ventricular:
+    """`confidence` is the detector's in each lead, by frame of its heat map; one needs none."""
+    frame, length = FRAME * leads[0].fs / FS, len(leads[0].samples)
+    if not model:
+        return Ventricular([], np.full(1, -np.inf), frame)
+    logits, kinds = _fused(np.array([model(each.samples, each.fs) for each in leads]), confidence)
+    shortest = round(model.shortest_s * FS / FRAME)
+    inside = sustained(moving_mean(logits, SMOOTHING) > logit(model.threshold), shortest)
+    episodes = []
+    for start, end in runs(inside, shortest):
+        fibrillates = sustained(moving_mean(kinds[start:end], KIND_SMOOTHING) < 0, shortest)
+        for kind, flags in ((VF.kind, fibrillates), (VT.kind, ~fibrillates)):
+            spans = np.rint((start + runs(flags)) * frame).astype(np.int64).clip(max=length)
+            episodes += [Stretch(first, last, kind) for first, last in spans.tolist()]
+    return Ventricular(sorted(episodes), np.where(inside, MAX_LOGIT, logits), frame)
+
+
+def _fused(logits: np.ndarray, confidence: np.ndarray | None) -> np.ndarray:
+    """A lead counts as far as it shows clear beats or an arrhythmia, so noise hides neither."""
+    if confidence is None:
+        return logits[0].T
+    middles = (2 * np.arange(logits.shape[1]) + 1) * FRAME // (2 * heatmap.FRAME)
+    shown = sigmoid(logits[..., 0])
+    weights = np.maximum(shown, confidence.take(middles, axis=1, mode="clip")) ** 2
+    both = np.stack([weights, shown], axis=2) + 1e-6
+    return np.average(logits.clip(-MAX_LOGIT, MAX_LOGIT), axis=0, weights=both).T
