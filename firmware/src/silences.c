@@ -38,9 +38,10 @@ HELPER void doubt(state *s, uint64_t sample) {
         cover(s, &s->unusable, BF_UNUSABLE_START, s->trusted_until, sample);
 }
 
-static int is_restless(const state *s) {
-    const float *hop = s->narrow + HISTORY - HOP;
-    float steep = STEEP * (s->qrs_slope > 0 ? s->qrs_slope : steepest(hop, HOP));
+/* Of the hop that ends so many positions before the window does. */
+static int is_restless(const state *s, int age, float share) {
+    const float *hop = s->narrow + HISTORY - HOP - age;
+    float steep = share * (s->qrs_slope > 0 ? s->qrs_slope : steepest(hop, HOP));
     int count = 0;
     for (int i = 0; i < HOP; i++) count += fabsf(hop[i] - hop[i - 1]) > steep;
     return count > MOST_STEEP;
@@ -49,7 +50,7 @@ static int is_restless(const state *s) {
 /* Judges the latest hop, in which and before which no beat is waiting. */
 SMALL static void judge_silence(state *s) {
     uint64_t now = sample_at(s, WINDOW - UNSEEN);
-    if (s->missing > HOP / 2 || is_restless(s)) {
+    if (s->missing > HOP / 2 || is_restless(s, 0, STEEP)) {
         disturb(s, now);
         if (now + samples_in(s, CLEAR) > s->trusted_until + samples_in(s, PAUSE))
             cover(s, &s->unusable, BF_UNUSABLE_START, s->trusted_until, now);

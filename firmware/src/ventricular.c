@@ -17,7 +17,8 @@ static void read_ventricular(state *s) {
     for (const uint8_t *row = end - 2 * VF_FRAMES; row < end; row += 2)
         either += real_value(&ventricular, row[0]), kind += real_value(&ventricular, row[1]);
     s->kind = is_suspected(s) ? (s->kind + kind / VF_FRAMES) / 2 : kind / VF_FRAMES;
-    s->is_likely = either / VF_FRAMES > VF_THRESHOLD;
+    s->is_likely = either / VF_FRAMES > VF_THRESHOLD &&
+                   is_restless(s, VF_FRAMES * VF_FRAME / 2 - HOP / 2, VF_FAINT);
     decide_ventricular(s);
 }
 

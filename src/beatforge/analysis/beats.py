@@ -22,26 +22,28 @@ class Beats(NamedTuple):
     samples: np.ndarray  # of the usable beats
     labels: Labels
     points: np.ndarray  # a row of POINTS for each
+    in_doubt: np.ndarray  # whether the end of its T wave is, so that its QT is withheld
     unusable: list[Stretch]
     episodes: list[Stretch]  # pauses, ventricular fibrillation and sustained tachycardia
 
     def after(self, first: int) -> "Beats":
         """The same beats, with their samples counted on from `first`."""
         lists = ([each.after(first) for each in own] for own in (self.unusable, self.episodes))
-        return Beats(self.samples + first, self.labels, self.points + first, *lists)
+        return Beats(self.samples + first, self.labels, self.points + first, self.in_doubt, *lists)
 
     def within(self, start: int, end: int) -> "Beats":
         rows, part = slice(*np.searchsorted(self.samples, [start, end])), [Stretch(start, end, "")]
         lists = (intersection(own, part) for own in (self.unusable, self.episodes))
-        return Beats(self.samples[rows], self.labels.take(rows), self.points[rows], *lists)
+        waves = self.points[rows], self.in_doubt[rows]
+        return Beats(self.samples[rows], self.labels.take(rows), *waves, *lists)
 
     @classmethod
     def joined(cls, parts: list[Self]) -> Self:
         """Join parts that follow each other."""
-        samples, labels, points, *lists = zip(*parts, strict=True)
+        samples, labels, points, in_doubt, *lists = zip(*parts, strict=True)
         columns = Labels(*map(np.concatenate, zip(*labels, strict=True)))
-        waves = in_order(np.concatenate(points))
-        return cls(np.concatenate(samples), columns, waves, *map(_joined, lists))
+        waves = in_order(np.concatenate(points)), np.concatenate(in_doubt)
+        return cls(np.concatenate(samples), columns, *waves, *map(_joined, lists))
 
     def table(self, fs: float) -> "pd.DataFrame":
         def crossing(stretches: list[Stretch]) -> np.ndarray:
@@ -51,7 +53,7 @@ class Beats(NamedTuple):
         vf, vt = (of_kind(self.episodes, each.kind) for each in (VF, VT))
         lost = crossing(long_gaps(self.unusable, fs)) | crossing(vf)
         rr_ms[lost | (crossing(vt) & (rr_ms > LONGEST_IN_VT_MS))] = np.nan
-        return as_table(self.samples, fs, rr_ms, self.labels, self.points)
+        return as_table(self.samples, fs, rr_ms, self.labels, self.points, self.in_doubt)
 
 
 def _joined(lists: tuple[list[Stretch], ...]) -> list[Stretch]:
@@ -65,7 +67,12 @@ def _joined(lists: tuple[list[Stretch], ...]) -> list[Stretch]:
 
 
 def as_table(
-    samples: np.ndarray, fs: float, rr_ms: np.ndarray, labels: Labels, points: np.ndarray
+    samples: np.ndarray,
+    fs: float,
+    rr_ms: np.ndarray,
+    labels: Labels,
+    points: np.ndarray,
+    in_doubt: np.ndarray,
 ) -> "pd.DataFrame":
     import pandas as pd  # slow to import
 
@@ -79,7 +86,7 @@ def as_table(
         "label": pd.array(labels.label, dtype="string"),
         "confidence": labels.confidence,
         **{name: whole(at) for name, at in zip(POINTS, points.T, strict=True)},
-        **wave_intervals_ms(points, rr_ms, fs),
+        **wave_intervals_ms(points, in_doubt, rr_ms, fs),
         "rhythm": pd.array(labels.rhythm, dtype="string"),
         "quality": labels.quality,
         "paced": labels.paced,

@@ -17,7 +17,7 @@ from beatforge.analysis.labelling import Inference, Labels
 from beatforge.analysis.models import Models
 from beatforge.analysis.release import Release
 from beatforge.analysis.signals import Leads, Signal, as_intervals, as_signal
-from beatforge.analysis.silences import PAUSE, PAUSE_S, find_silences
+from beatforge.analysis.silences import PAUSE, PAUSE_S, Slopes, find_silences
 from beatforge.analysis.stretches import (
     FLAT,
     MISSING,
@@ -67,11 +67,12 @@ def analyze_block(
     found, fs, length = detect_leads(models.detector, leads), leads[0].fs, len(leads[0].samples)
 
     begin(STEPS[1])
-    ventricular = find_ventricular(models.ventricular, leads, found.confidence)
+    slopes = [Slopes(lead, found.samples) for lead in leads]
+    ventricular = find_ventricular(models.ventricular, slopes, found.confidence)
     dead = reduce(intersection, (lead.dead for lead in leads))
     unusable, vf = [n for n in dead if n.reason != FLAT], of_kind(ventricular.episodes, VF.kind)
     kept = found.samples[outside(merged(dead + vf), found.samples, fs)]
-    pauses, restless = find_silences(leads, kept, long_gaps(unusable, fs), ventricular.episodes)
+    pauses, restless = find_silences(slopes, kept, long_gaps(unusable, fs), ventricular.episodes)
     kept, breaks = kept[outside(restless, kept, fs)], restless + vf
     alive = [where_alive(lead, kept) if leads[1:] else kept for lead in leads]
     inferred = [labelling.infer(models, *each, breaks) for each in zip(leads, alive, strict=True)]
@@ -87,15 +88,16 @@ def analyze_block(
 
     begin(STEPS[2])
     chosen, points = leading(weights, found.main), np.full((len(samples), len(POINTS)), np.nan)
-    if models.delineator:
-        for index in np.unique(chosen):
-            held, gaps = weights[index] > 0, merged(leads[index].dead + noise + vf)
-            lead, marked = leads[index], labels.label[held]
-            own = mark_waves(models.delineator, lead, samples[held], marked, gaps)
-            points[chosen == index] = own[chosen[held] == index]
+    in_doubt = np.zeros(len(samples), bool)
+    for index in np.unique(chosen) if models.delineator else ():
+        assert models.delineator
+        held, lead, own = weights[index] > 0, leads[index], chosen == index
+        gaps = merged(lead.dead + noise + vf)
+        waves = mark_waves(models.delineator, lead, samples[held], labels.label[held], gaps)
+        points[own], in_doubt[own] = (each[own[held]] for each in waves)
     points[~is_sinus(labels.rhythm), P] = np.nan
-
-    return Analysis(Beats(samples, labels, in_order(points), unusable, episodes), strip, found)
+    beats = Beats(samples, labels, in_order(points), in_doubt, unusable, episodes)
+    return Analysis(beats, strip, found)
 
 
 def _lead_weights(found: Detections, inferred: list[Inference]) -> tuple[np.ndarray, np.ndarray]:
@@ -227,5 +229,5 @@ def tabulate_intervals(
     points = np.full((len(samples), len(POINTS)), np.nan)
     rr_ms = np.where(lost, np.nan, np.append(0, rr_ms))
     gaps = [Stretch(int(samples[at - 1]), int(samples[at]), MISSING) for at in starts[1:]]
-    beats = as_table(samples, INTERVALS_FS, rr_ms, labels, points)
+    beats = as_table(samples, INTERVALS_FS, rr_ms, labels, points, np.zeros(len(samples), bool))
     return beats.assign(time_s=times_ms / 1000), gaps

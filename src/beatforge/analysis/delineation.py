@@ -1,7 +1,6 @@
 """From a delineator's estimates to waves that are whole, in order and apart."""
 
 from collections.abc import Callable
-from functools import partial
 
 import numpy as np
 
@@ -22,17 +21,21 @@ def mark_waves(
     beats: np.ndarray,
     labels: np.ndarray,
     stretches: list[Stretch],
-) -> np.ndarray:
-    """A row of `POINTS` for each beat of a lead, without the waves that reach into `stretches`."""
-    points = np.full((len(beats), len(POINTS)), np.nan)
-    for piece in unbroken_pieces(lead.samples, lead.fs, beats, stretches):
-        run = partial(delineator, unconducted=np.isin(labels[piece.rows], UNCONDUCTED))
-        points[piece.rows] = piece.first + find_waves(run, piece.signal, lead.fs, piece.beats)
+) -> tuple[np.ndarray, np.ndarray]:
+    """A row of `POINTS` for each beat of a lead, and whether the end of its T wave is in doubt.
+
+    Waves that reach into `stretches` are left out.
+    """
+    points, in_doubt = np.full((len(beats), len(POINTS)), np.nan), np.zeros(len(beats), bool)
+    for signal, own, first, rows in unbroken_pieces(lead.samples, lead.fs, beats, stretches):
+        unconducted = np.isin(labels[rows], UNCONDUCTED)
+        estimates, in_doubt[rows] = delineator.estimate(signal, lead.fs, own, unconducted)
+        points[rows] = first + _settled(estimates, own, len(signal), lead.fs)
     gaps = long_gaps(stretches, lead.fs)
     for wave in (P, QRS, T):
         broken = overlap(gaps, points[:, wave.start], points[:, wave.stop - 1]) > 0
         points[broken, wave] = np.nan
-    return points
+    return points, in_doubt
 
 
 def in_order(points: np.ndarray) -> np.ndarray:
@@ -52,18 +55,22 @@ def find_waves(
     """
     if not len(beats):
         return np.empty((0, len(POINTS)))
-    points = np.rint(delineator(signal, fs, beats))
+    return _settled(delineator(signal, fs, beats), beats, len(signal), fs)
+
+
+def _settled(estimates: np.ndarray, beats: np.ndarray, length: int, fs: float) -> np.ndarray:
+    points = np.rint(estimates)
     for wave in (P, QRS, T):
-        cut_off = (points[:, wave.start] < 0) | (points[:, wave.stop - 1] >= len(signal))
+        cut_off = (points[:, wave.start] < 0) | (points[:, wave.stop - 1] >= length)
         points[cut_off, wave] = np.nan
     p, qrs, t = points[:, P], points[:, QRS], points[:, T]
 
     middles = (beats[1:] + beats[:-1]) // 2
     qrs[:, 0] = qrs[:, 0].clip(np.append(0, middles + 1), beats - 1)
-    qrs[:, 1] = qrs[:, 1].clip(beats + 1, np.append(middles, len(signal) - 1))
+    qrs[:, 1] = qrs[:, 1].clip(beats + 1, np.append(middles, length - 1))
     qrs[(qrs[:, 0] < 0) | (qrs[:, 1] <= beats)] = np.nan  # the beat is the first or last sample
     onsets, ends = np.fmin(qrs[:, 0], beats), np.fmax(qrs[:, 1], beats)
-    _confine(t, ends, np.append(onsets[1:], len(signal)), NUDGE_S * fs)
+    _confine(t, ends, np.append(onsets[1:], length), NUDGE_S * fs)
     _confine(p, np.append(-1, np.fmax(ends, t[:, -1])[:-1]), onsets, NUDGE_S * fs)
     return points
 
@@ -76,10 +83,12 @@ def _confine(waves: np.ndarray, after: np.ndarray, before: np.ndarray, nudge: fl
     waves[~fits] = np.nan
 
 
-def wave_intervals_ms(points: np.ndarray, rr_ms: np.ndarray, fs: float) -> dict[str, np.ndarray]:
+def wave_intervals_ms(
+    points: np.ndarray, in_doubt: np.ndarray, rr_ms: np.ndarray, fs: float
+) -> dict[str, np.ndarray]:
     """PR, QRS and QT of each beat, and QT corrected by Fridericia with the interval before it."""
     at = dict(zip(POINTS, points.T * (1000 / fs), strict=True))
-    qt_ms = at["t_off"] - at["qrs_on"]
+    qt_ms = np.where(in_doubt, np.nan, at["t_off"] - at["qrs_on"])
     return {
         "pr_ms": at["qrs_on"] - at["p_on"],
         "qrs_ms": at["qrs_off"] - at["qrs_on"],

@@ -13,7 +13,7 @@ from beatforge.dsp.windows import sustained
 from beatforge.rhythms import PREDICTED, SINUS, is_sinus
 from beatforge.runners.beat_rows import Segments, describe_beats, describe_segments, over_segments
 from beatforge.runners.labels import AAMI_CLASSES, VERDICTS, N, S, V
-from beatforge.runners.probabilities import Predictions, log_softmax, logit, sigmoid
+from beatforge.runners.probabilities import MAX_LOGIT, Predictions, log_softmax, logit, sigmoid
 from beatforge.runners.rhythm import MORPHOLOGY, RhythmInputs, RhythmModel, describe_morphology
 from beatforge.runners.sequence import MARGIN, SequenceClassifier
 from beatforge.runners.series import along_beats
@@ -116,14 +116,15 @@ def fuse(leads: list[Inference], samples: np.ndarray, weights: np.ndarray) -> Pr
 
 
 def with_ventricular(predictions: Predictions, logits: np.ndarray) -> Predictions:
-    """A beat is V if the beat models say so, or if the ventricular model's `logits` do.
+    """Add the ventricular model's `logits` to those of V, where they are above 0.
 
     The beat models compare a beat with its neighbours. So they miss a long run, or call it noise.
     """
     rows = np.flatnonzero(logits > 0)
     classes, quality = predictions.classes.copy(), predictions.quality.copy()
-    classes[rows] -= np.logaddexp(0, logits[rows, None])
-    classes[rows, V] = np.logaddexp(classes[rows, V], -np.logaddexp(0, -logits[rows])).clip(max=0)
+    raised = classes[rows].clip(-MAX_LOGIT)
+    raised[:, V] += logits[rows]
+    classes[rows] = log_softmax(raised)
     quality[rows] = np.maximum(quality[rows], logits[rows])
     return predictions._replace(classes=classes, quality=quality)
 

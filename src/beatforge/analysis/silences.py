@@ -1,13 +1,15 @@
 """Where no beat is found for long: a pause if the signal is calm, and noise if it is restless."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from beatforge.analysis.signals import Signal
 from beatforge.analysis.stretches import FLAT, NOISE, Stretch, merged, of_kind, overlap
 from beatforge.dsp.resampling import resample
-from beatforge.dsp.windows import around, runs, span
+from beatforge.dsp.windows import around, runs
 
 PAUSE = "pause"
 PAUSE_S, ASYSTOLE_S = 2, 4
@@ -20,51 +22,69 @@ FS, HOP, QRS_REACH = 90, 64, 6  # the last two are samples at that rate
 STEEP, MOST_STEEP = 0.12, HOP // 4
 
 
-def is_restless(slopes: np.ndarray, qrs_slope: float) -> np.ndarray:
+def is_restless(slopes: np.ndarray, qrs_slope: float, share: float = STEEP) -> np.ndarray:
     """For each row of `HOP` absolute slopes. If no beat is known, its steepest stands for one."""
-    steep = STEEP * (qrs_slope or slopes.max(axis=-1, keepdims=True))
+    steep = share * (qrs_slope or slopes.max(axis=-1, keepdims=True))
     return (slopes > steep).sum(axis=-1) > MOST_STEEP
 
 
+@dataclass(frozen=True)
+class Slopes:
+    """How steep a lead is, beside its QRS complexes."""
+
+    lead: Signal
+    beats: np.ndarray
+
+    @cached_property
+    def narrow(self) -> np.ndarray:
+        return resample(self.lead.samples, self.lead.fs, FS)
+
+    @cached_property
+    def qrs(self) -> float:
+        """The upper quartile, since marks in fibrillation or noise may be many."""
+        centres = np.rint(self.beats * (FS / self.lead.fs)).astype(np.int64)
+        slopes = self._around(centres, np.arange(-QRS_REACH - 1, QRS_REACH + 1))
+        return float(np.quantile(slopes.max(axis=1), 0.75)) if len(centres) else 0
+
+    def are_restless(self, starts: np.ndarray, share: float = STEEP) -> np.ndarray:
+        """For the hop from each of these places at `FS`."""
+        slopes = self._around(starts.astype(np.int64), np.arange(-1, HOP))
+        return is_restless(slopes, self.qrs if len(starts) else 0, share)
+
+    def judge(self, edges: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Between each two samples, whether the lead is alive and calm, and whether it is flat."""
+        starts, ends, half = edges[:-1], edges[1:], np.diff(edges) / 2
+        alive = overlap(self.lead.dead, starts, ends) < half
+        flat = overlap(of_kind(self.lead.dead, FLAT), starts, ends) >= half
+        return alive & ~self.are_restless(starts * (FS / self.lead.fs)), flat
+
+    def _around(self, places: np.ndarray, offsets: np.ndarray) -> np.ndarray:
+        return np.abs(np.diff(around(self.narrow, places, offsets)))
+
+
 def find_silences(
-    leads: list[Signal], beats: np.ndarray, gaps: list[Stretch], episodes: list[Stretch]
+    leads: list[Slopes], beats: np.ndarray, gaps: list[Stretch], episodes: list[Stretch]
 ) -> tuple[list[Stretch], list[Stretch]]:
     """The pauses and the noise, outside the `gaps` of all leads and the ventricular `episodes`.
 
     A pause runs from beat to beat, or to an end of the recording or of what can be read.
     """
-    fs, length = leads[0].fs, len(leads[0].samples)
+    fs, length = leads[0].lead.fs, len(leads[0].lead.samples)
     walls = merged([*episodes, *(each for each in gaps if each.end - each.start > BRIDGED_S * fs)])
     marks = np.unique(np.r_[0, beats, [edge for each in walls for edge in each[:2]], length])
     starts, ends = marks[:-1].astype(np.int64), marks[1:].astype(np.int64)
     shortest_s = np.where(overlap(gaps, starts, ends) > 0, ASYSTOLE_S, PAUSE_S if len(beats) else 0)
     silent = (ends - starts > shortest_s * fs) & (overlap(walls, starts, ends) == 0)
-    slopes = [_Slopes(lead, beats) for lead in leads] if silent.any() else []
+
     found = [
         each
         for start, end in zip(starts[silent].tolist(), ends[silent].tolist(), strict=True)
-        for each in _divide(slopes, start, end, np.isin([start, end], beats) * round(CLEAR_S * fs))
+        for each in _divide(leads, start, end, np.isin([start, end], beats) * round(CLEAR_S * fs))
     ]
     return of_kind(found, PAUSE), merged(of_kind(found, NOISE), apart=ISLAND_S * fs)
 
 
-class _Slopes:
-    def __init__(self, lead: Signal, beats: np.ndarray) -> None:
-        self.lead, narrow = lead, resample(lead.samples - lead.samples[0], lead.fs, FS)
-        self.values = np.abs(np.diff(narrow, prepend=narrow[0]))
-        at_beats = around(self.values, np.rint(beats * (FS / lead.fs)).astype(int), span(QRS_REACH))
-        self.qrs = float(np.median(at_beats.max(axis=1))) if len(beats) else 0
-
-    def judge(self, edges: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Between each two edges, whether the lead is alive and calm, and whether it is flat."""
-        starts, ends, half = edges[:-1], edges[1:], np.diff(edges) / 2
-        rows = around(self.values, (starts * (FS / self.lead.fs)).astype(int), np.arange(HOP))
-        flat = of_kind(self.lead.dead, FLAT)
-        alive = overlap(self.lead.dead, starts, ends) < half
-        return alive & ~is_restless(rows, self.qrs), overlap(flat, starts, ends) >= half
-
-
-def _divide(leads: list[_Slopes], start: int, end: int, clear: np.ndarray) -> Iterator[Stretch]:
+def _divide(leads: list[Slopes], start: int, end: int, clear: np.ndarray) -> Iterator[Stretch]:
     """A calm silence is one pause. In any other, only an asystole stands out from the noise."""
     fs, first, last = leads[0].lead.fs, start + clear[0], end - clear[1]
     edges = np.linspace(first, last, max(int((last - first) * FS / fs / HOP), 1) + 1).astype(int)

@@ -17,7 +17,7 @@ from beatforge.runners.labels import AAMI_CLASSES
 if TYPE_CHECKING:
     import pandas as pd
 
-INTERVALS = ("pr_ms", "qrs_ms", "qt_ms", "qtc_ms")
+INTERVALS, QT = ("pr_ms", "qrs_ms", "qt_ms", "qtc_ms"), ("qt_ms", "qtc_ms")
 
 NO_BEATS_FOUND = (
     "no beats found; the signal is noise or is not an ECG, an electrode is loose, or this is "
@@ -58,11 +58,21 @@ def summarise(
         "pauses": kinds["pause"],
         "bradycardia_episodes": kinds["bradycardia"],
         "tachycardia_episodes": kinds["tachycardia"],
-        **{f"median_{n}": _of_known(np.median, beats[n].to_numpy()[conducted]) for n in INTERVALS},
+        **_median_intervals_ms(beats, conducted),
         "hrv": variability(normal_intervals_ms(beats), beats["time_s"].to_numpy()),
         "events": [vars(event) for event in events],
         "unusable": [{"start_s": a / fs, "end_s": b / fs, "reason": why} for a, b, why in unusable],
     }
+
+
+def _median_intervals_ms(
+    beats: "pd.DataFrame", rows: np.ndarray | slice
+) -> dict[str, float | None]:
+    """There is no QT if most beats' is withheld: the few that are left would not stand for them."""
+    values = {name: beats[name].to_numpy()[rows] for name in INTERVALS}
+    if 2 * np.isfinite(values["qt_ms"]).sum() < beats["t_off"].notna().to_numpy()[rows].sum():
+        values |= dict.fromkeys(QT, np.empty(0))
+    return {f"median_{name}": _of_known(np.median, each) for name, each in values.items()}
 
 
 def heart_rates_bpm(rr_ms: np.ndarray, local_bpm: np.ndarray) -> dict[str, float | None]:

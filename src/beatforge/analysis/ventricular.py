@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from beatforge.analysis.signals import Signal
+from beatforge.analysis.silences import Slopes
 from beatforge.analysis.stretches import Stretch
 from beatforge.dsp.filters import moving_mean
 from beatforge.dsp.windows import runs, sustained
@@ -14,6 +14,8 @@ from beatforge.runners.probabilities import MAX_LOGIT, logit, sigmoid
 from beatforge.runners.ventricular import FRAME, FS, VentricularModel
 
 SMOOTHING, KIND_SMOOTHING = 8, 16  # frames
+CERTAIN = 3 * MAX_LOGIT  # the logit within an episode, which no beat model can overrule
+FAINT = 0.04  # as `silences.STEEP`. Nearly all fibrillation is steeper; a lead that came off is not
 
 
 class Ventricular(NamedTuple):
@@ -26,13 +28,13 @@ class Ventricular(NamedTuple):
 
 
 def find_ventricular(
-    model: VentricularModel | None, leads: list[Signal], confidence: np.ndarray | None = None
+    model: VentricularModel | None, leads: list[Slopes], confidence: np.ndarray | None = None
 ) -> Ventricular:
     """`confidence` is the detector's in each lead, by frame of its heat map; one needs none."""
-    frame, length = FRAME * leads[0].fs / FS, len(leads[0].samples)
+    frame, length = FRAME * leads[0].lead.fs / FS, len(leads[0].lead.samples)
     if not model:
         return Ventricular([], np.full(1, -np.inf), frame)
-    logits, kinds = _fused(np.array([model(each.samples, each.fs) for each in leads]), confidence)
+    logits, kinds = _fused(np.array([_logits(model, each) for each in leads]), confidence)
     shortest = round(model.shortest_s * FS / FRAME)
     inside = sustained(moving_mean(logits, SMOOTHING) > logit(model.threshold), shortest)
     episodes = []
@@ -41,7 +43,15 @@ def find_ventricular(
         for kind, flags in ((VF.kind, fibrillates), (VT.kind, ~fibrillates)):
             spans = np.rint((start + runs(flags)) * frame).astype(np.int64).clip(max=length)
             episodes += [Stretch(first, last, kind) for first, last in spans.tolist()]
-    return Ventricular(sorted(episodes), np.where(inside, MAX_LOGIT, logits), frame)
+    return Ventricular(sorted(episodes), np.where(inside, CERTAIN, logits), frame)
+
+
+def _logits(model: VentricularModel, slopes: Slopes) -> np.ndarray:
+    """The network cannot tell how large a signal is, so what is too faint is ruled out here."""
+    logits = model(slopes.narrow)
+    likely = np.flatnonzero(logits[:, 0] > 0)
+    logits[likely[~slopes.are_restless((likely - 0.5) * FRAME, FAINT)], 0] = -MAX_LOGIT
+    return logits
 
 
 def _fused(logits: np.ndarray, confidence: np.ndarray | None) -> np.ndarray:

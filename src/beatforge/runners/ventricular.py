@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from beatforge.dsp.filters import normalise
-from beatforge.dsp.resampling import resample
 from beatforge.dsp.windows import in_chunks
 from beatforge.runners.probabilities import MAX_LOGIT
 from beatforge.runners.runtime import Network
@@ -31,11 +30,8 @@ class VentricularModel:
     threshold: float
     shortest_s: float
 
-    def __call__(self, signal: np.ndarray, fs: float) -> np.ndarray:
-        """The logits of `OUTPUTS`, a row for each frame."""
-        return self.logits(resample(signal, fs, FS))
-
-    def logits(self, resampled: np.ndarray) -> np.ndarray:
+    def __call__(self, resampled: np.ndarray) -> np.ndarray:
+        """The logits of `OUTPUTS`, a row for each frame of a signal at `FS`."""
         padded = np.pad(prepare(resampled), (0, -len(resampled) % FRAME))
         logits = in_chunks(lambda chunk: self.network(chunk[None])[0], padded, CHUNK, MARGIN)
         lacking = (

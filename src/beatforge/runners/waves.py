@@ -15,6 +15,7 @@ from beatforge.dsp.peaks import centres_of_energy
 from beatforge.dsp.resampling import resample
 from beatforge.dsp.windows import around, in_chunks, interpolate_around, span
 from beatforge.runners.labels import OPTIONAL_WAVES, POINTS, P
+from beatforge.runners.probabilities import log_softmax
 from beatforge.runners.runtime import Network
 
 FS = 90  # no mains hum survives this rate, and twice it places the waves no better
@@ -32,6 +33,9 @@ CHUNK = 512  # beats
 STEADY, IRREGULAR = 0.3, 0.5  # on the scale of `irregularity`
 OWN_SHARE = 0.4
 FAINTEST = 0.017  # for a release that states no `faintest_p`
+# The end of a T wave is in doubt if so much of its probability lies so far from its mark. On
+# validation records that is one lead in ten, and two in three of those whose QT is off by as much.
+DOUBT, DOUBT_S = 0.175, 0.05
 RAMP = np.linspace(-1, 1, 9)  # across a wave, to take out the slope that it rides on
 
 
@@ -102,17 +106,17 @@ class WaveDelineator:
     unconducted_threshold: float = 0  # and before a ventricular or a paced beat
     faintest_p: float = FAINTEST  # RMS, as companded; a smaller wave is a flat line
 
-    def __call__(
-        self,
-        signal: np.ndarray,
-        fs: float,
-        beats: np.ndarray,
-        unconducted: np.ndarray | None = None,
-    ) -> np.ndarray:
+    def __call__(self, signal: np.ndarray, fs: float, beats: np.ndarray) -> np.ndarray:
+        return self.estimate(signal, fs, beats, np.zeros(len(beats), bool))[0]
+
+    def estimate(
+        self, signal: np.ndarray, fs: float, beats: np.ndarray, unconducted: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """A row of `POINTS` for each beat, and whether the end of its T wave is in doubt."""
         run = partial(self._run, resample(signal, fs, FS))
-        flags = np.zeros(len(beats)) if unconducted is None else unconducted
-        rows = np.column_stack([beats * (FS / fs), flags * self.unconducted_threshold])
-        return in_chunks(run, rows, CHUNK, NEIGHBOURS + 1) * (fs / FS)
+        rows = np.column_stack([beats * (FS / fs), unconducted * self.unconducted_threshold])
+        found = in_chunks(run, rows, CHUNK, NEIGHBOURS + 1)
+        return found[:, :-1] * (fs / FS), found[:, -1] > DOUBT
 
     def _run(self, resampled: np.ndarray, rows: np.ndarray) -> np.ndarray:
         (beats, least), margin = rows.T, len(OFFSETS) + BASELINE_WIDTH
@@ -128,7 +132,9 @@ class WaveDelineator:
         there[:, 0] &= _is_own(windows, offsets[:, P], self.faintest_p)
         for columns, present in zip(OPTIONAL_WAVES, there.T, strict=True):
             points[~present, columns] = np.nan
-        return points
+        far = np.abs(FRAMES - offsets[:, -1:]) > DOUBT_S * FS
+        elsewhere = np.vecdot(np.exp(log_softmax(logits[:, len(POINTS) - 1])), far)
+        return np.column_stack([points, elsewhere])
 
 
 def _expected_offsets(logits: np.ndarray) -> np.ndarray:

@@ -9,9 +9,9 @@ from beatforge.analysis.rates import RATES
 from beatforge.analysis.silences import ASYSTOLE_S, CLEAR_S, PAUSE_S, QRS_REACH, is_restless
 from beatforge.analysis.stream.front_end import HOP
 from beatforge.analysis.stretches import NOISY_BEATS
-from beatforge.analysis.ventricular import SMOOTHING
+from beatforge.analysis.ventricular import CERTAIN, FAINT, SMOOTHING
 from beatforge.rhythms import ASYSTOLE, VF, VT
-from beatforge.runners.probabilities import MAX_LOGIT, logit
+from beatforge.runners.probabilities import logit
 from beatforge.runners.ventricular import FRAME, FS, VentricularModel
 
 UNUSABLE = "unusable"
@@ -97,18 +97,20 @@ class VentricularWatch:
 
     @property
     def logit_of_beats(self) -> float:
-        return MAX_LOGIT if self.is_suspected else -MAX_LOGIT
+        return CERTAIN if self.is_suspected else 0
 
-    def judge(self, narrow: np.ndarray, sample: int) -> None:
+    def judge(self, narrow: np.ndarray, sample: int, qrs_slope: float) -> None:
         """Take the latest seconds, which lie around `sample`."""
         self.hops += 1
         if not self.model:
             return
         if not self.hops % EVERY:
-            logits = self.model.logits(narrow[-HISTORY:].astype(np.float32))
+            logits = self.model(narrow[-HISTORY:].astype(np.float32))
             either, kind = logits[-SMOOTHING:].mean(axis=0).tolist()
             self.kind = (self.kind + kind) / 2 if self.is_suspected else kind
-            self.likely = either > logit(self.model.threshold)
+            slopes = np.abs(np.diff(narrow[-MIDDLE - HOP // 2 - 1 : -MIDDLE + HOP // 2]))
+            is_faint = not is_restless(slopes, qrs_slope, FAINT)
+            self.likely = either > logit(self.model.threshold) and not is_faint
         self.fibrillation.update(self.likely and self.kind < 0, sample)
         self.tachycardia.update(self.likely and self.kind >= 0, sample)
 

@@ -101,7 +101,7 @@ class Tracker:
         if hop.missing > LOST_S * FS and self.last == math.inf:
             self.rates.note_gap(*(self._sample(self.end + DELAY - each) for each in (HOP, 0)))
         middle = self._sample(self.end - episodes.MIDDLE)
-        self.ventricles.judge(self.narrow, middle)
+        self.ventricles.judge(self.narrow, middle, self.signal.qrs_slope)
         self.rates.sustain(self.ventricles.tachycardia.episode)
         if self.ventricles.is_suspected:
             self.signal.trust(middle)

@@ -8,12 +8,12 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from beatforge.analysis.chain import analyze_with
+from beatforge.analysis.chain import analyze_block, analyze_with
 from beatforge.analysis.models import Models
 from beatforge.analysis.release import ROLES, Release
 from beatforge.analysis.signals import Leads, as_signal
 from beatforge.analysis.stream.tracker import live_models
-from beatforge.analysis.ventricular import find_ventricular
+from beatforge.analysis.stretches import of_kind
 from beatforge.dsp.filters import band_pass
 from beatforge.dsp.resampling import resample
 from beatforge.errors import InputError
@@ -24,6 +24,7 @@ from beatforge.pipeline.data.simulator.heart import (
     with_ventricular_fibrillation,
 )
 from beatforge.pipeline.export.firmware.expected import events_of
+from beatforge.rhythms import VF, VT
 from beatforge.runners.labels import POINTS
 from beatforge.runners.runtime import Network, load_network
 
@@ -76,8 +77,8 @@ def _of_beats(models: Models, samples: np.ndarray) -> dict[str, str]:
 
 
 def _of_episodes(models: Models, signal: np.ndarray) -> dict[str, str]:
-    found = find_ventricular(models.ventricular, [as_signal(signal, FS)])
-    episodes = found.episodes if models.ventricular else None
+    beats = analyze_block(models, [as_signal(signal, FS)]).beats
+    episodes = of_kind(beats.episodes, VF.kind, VT.kind) if models.ventricular else None
     return {"summary.json": json.dumps({"episodes": episodes}) + "\n"}
 
 

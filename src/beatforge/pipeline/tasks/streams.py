@@ -50,7 +50,7 @@ class Streamed(NamedTuple):
 
 
 def delay_scores(delays_s: list[float]) -> dict[str, float]:
-    measures = {"median_wait_s": np.median, "longest_wait_s": np.max} if delays_s else {}
-    return {"onsets": len(delays_s)} | {
-        n: round(float(f(delays_s)), 1) for n, f in measures.items()
-    }
+    if not delays_s:
+        return {"onsets": 0}
+    median_s, longest_s = np.quantile(delays_s, [0.5, 1]).round(1).tolist()
+    return {"onsets": len(delays_s), "median_wait_s": median_s, "longest_wait_s": longest_s}

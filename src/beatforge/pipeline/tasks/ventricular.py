@@ -12,6 +12,7 @@ import pandas as pd
 from beatforge.analysis.chain import analyze_with
 from beatforge.analysis.models import Models
 from beatforge.analysis.signals import Leads, as_signal
+from beatforge.analysis.silences import Slopes
 from beatforge.analysis.stream.episodes import UNUSABLE
 from beatforge.analysis.stream.tracker import can_stream
 from beatforge.analysis.ventricular import find_ventricular
@@ -65,7 +66,9 @@ class Ventricular(Task):
             sets["noisy"] = [*clean, *noisy_records(data, noisy, twins)]
 
         def tally(model: Any, record: Record) -> episodes.Tally:
-            found = find_ventricular(model, [as_signal(record.recorded_signal, record.fs)])
+            found = find_ventricular(
+                model, [Slopes(as_signal(record.recorded_signal, record.fs), record.beats)]
+            )
             spans_s = np.reshape([each[:2] for each in found.episodes], (-1, 2)) / record.fs
             return tally_of(record, MARKS[VF] + MARKS[VT], spans_s)
 

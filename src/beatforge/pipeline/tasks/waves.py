@@ -9,9 +9,10 @@ from typing import Any, ClassVar
 import numpy as np
 import pandas as pd
 
-from beatforge.analysis.chain import as_marker
+from beatforge.analysis.chain import analyze_with, as_marker
 from beatforge.analysis.delineation import Delineator, find_waves
 from beatforge.analysis.models import Models
+from beatforge.analysis.signals import Leads
 from beatforge.pipeline.config.data import Data, Lists
 from beatforge.pipeline.config.evaluation import DetectionEvaluation, Evaluation
 from beatforge.pipeline.config.job import Job
@@ -24,10 +25,12 @@ from beatforge.pipeline.tasks import EvaluationRun, Scores, Task, Validation
 from beatforge.pipeline.tasks.conditions import Condition
 from beatforge.pipeline.tasks.cycles import CycleLabels
 from beatforge.pipeline.training.upstream import scoring_models
+from beatforge.runners.labels import POINTS
 from beatforge.scoring.delineation import agreements, pool, pooled_scores
 from beatforge.scoring.matching import TOLERANCES_MS
 
 GATE_SNR_DB = 12
+QT_TOLERANCE_MS = 50
 
 LEAD_II, ALL_LEADS = "ludb_ii", "ludb"
 SHOWN = {"worst": 0, "second worst": 0.03, "lower quartile": 0.25, "median": 0.5}
@@ -81,6 +84,8 @@ class Waves(Task):
             if condition.noise:
                 continue
             metrics[condition.name] |= _p_waves_in_fibrillation(found)
+            if condition.group == "qtdb":
+                metrics["qt"] = _qt_scores(replace(models, delineator=run.runner()), leads)
             if leads[0].complete:
                 metrics[f"{condition.name}_float"] = {"f1": pooled_scores(in_floats, leads)["f1"]}
             if condition.group != LEAD_II:
@@ -132,6 +137,18 @@ def held_out_leads(
 
 def _ludb_leads(folder: Path, data: Data) -> list[AnnotatedLead]:
     return [lead for n in data.records("ludb", "test") for lead in load_leads(folder, "ludb", n)]
+
+
+def _qt_scores(models: Models, leads: list[AnnotatedLead]) -> dict[str, int]:
+    """How many summaries' median QT is withheld, and how many are far from the expert's."""
+    errors_ms = []
+    for lead in leads:
+        at = dict(zip(POINTS, lead.by_beat()[0].T * (1000 / lead.fs), strict=True))
+        if np.isfinite(wanted_ms := at["t_off"] - at["qrs_on"]).any():
+            found_ms = analyze_with(models, Leads.of(lead.signal, lead.fs))[1]["median_qt_ms"]
+            errors_ms.append(abs((found_ms or np.nan) - np.nanmedian(wanted_ms)))
+    withheld, off = np.isnan(errors_ms).sum(), np.greater(errors_ms, QT_TOLERANCE_MS).sum()
+    return {"records": len(errors_ms), "withheld": int(withheld), "off": int(off)}
 
 
 def _record_row(scores: dict[str, Any]) -> dict[str, float | None]:

@@ -8,7 +8,7 @@ from beatforge.analysis import silences, stretches
 from beatforge.analysis.models import Models
 from beatforge.analysis.rates import RATES
 from beatforge.analysis.stream import detector, episodes, front_end, labeller, tracker
-from beatforge.analysis.ventricular import SMOOTHING
+from beatforge.analysis.ventricular import FAINT, SMOOTHING
 from beatforge.dsp import filters, peaks, windows
 from beatforge.pipeline.export.firmware.costs import FIRST_FRAME, MAX_DUE, OLDEST, REFRACTORY
 from beatforge.pipeline.export.firmware.layers import OUTPUT_EFFORT
@@ -143,6 +143,7 @@ def stream_constants() -> dict[str, Any]:
         "VF_HISTORY": episodes.HISTORY,
         "VF_EVERY": episodes.EVERY,
         "VF_FRAME": ventricular.FRAME,
+        "VF_FAINT": FAINT,
         "VF_FRAMES": SMOOTHING,
         "VF_BASELINE": ventricular.BASELINE_WIDTH,
         "VF_LEVEL": ventricular.LEVEL_WIDTH,

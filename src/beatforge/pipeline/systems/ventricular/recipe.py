@@ -28,17 +28,16 @@ WINDOW = 1024
 INSIDE_SHARE = 0.5  # of the windows from a record with an episode
 SPEED = (0.85, 1.18)  # no more, since the rate tells tachycardia from flutter
 FAST_SHARE, FAST_SPEED = 0.2, (1.2, 2)
-NOISE_ONLY_SHARE, SYNTHETIC_SHARE = (
-    0.12,
-    0.2,
-)  # the second, of the windows from records with V beats
+NOISE_ONLY_SHARE = 0.12
+SYNTHETIC_SHARE = 0.2  # of the windows from a record with V beats
 KIND_WEIGHT, ALARM_WEIGHT, RUN_FRAMES = 0.3, 0.04, 3
-ARRHYTHMIAS = (targets.FIBRILLATION, targets.TACHYCARDIA)
+ARRHYTHMIAS = (targets.FIBRILLATION, targets.TACHYCARDIA, targets.EITHER)
+TOLD_APART = (targets.FIBRILLATION, targets.TACHYCARDIA, targets.NO_FIBRILLATION)
 QUIETER = 0.25  # of the noise, over fibrillation; beneath all of it, none could be told
 
 
 class Examples(examples.RecordExamples):
-    """Ventricular tachycardia and fibrillation, heavily augmented since few patients have them."""
+    """Ventricular tachycardia and fibrillation, much augmented since few patients have them."""
 
     fs = runner.FS
 
@@ -84,7 +83,7 @@ def _targets(names: np.ndarray) -> examples.Example:
         "ventricular": hot,
         "ventricular_weight": (hot | (names == targets.NEITHER)) & steady,
         "tachycardia": names != targets.FIBRILLATION,
-        "tachycardia_weight": (hot | (names == targets.NO_FIBRILLATION)) & steady,
+        "tachycardia_weight": np.isin(names, TOLD_APART) & steady,
         "somewhere": names == targets.SOMEWHERE,
     }
 
@@ -92,7 +91,7 @@ def _targets(names: np.ndarray) -> examples.Example:
 def _window(source: Record, rng: Generator) -> tuple[np.ndarray, np.ndarray]:
     """A window of any lead, and the name of each frame. A synthetic run may cover a part of it."""
     places, middles = _places(source, rng), slice(runner.FRAME // 2, None, runner.FRAME)
-    names, first = source.episodes.at(places[middles]).astype("U8"), int(places[0])
+    names, first = source.episodes.at(places[middles]).astype(targets.NAME), int(places[0])
     pieces = [source.signals[:, first : int(places[-1]) + 2]]
     if len(source.beats) and rng.random() < SYNTHETIC_SHARE:
         around = rng.choice(source.beats) + np.arange(*np.multiply(targets.TEMPLATE_S, source.fs))

@@ -1,8 +1,11 @@
 """What each moment of a record is to the ventricular model, from whatever marks the record has."""
 
+from collections.abc import Iterator
+
 import numpy as np
 from numpy.random import Generator
 
+from beatforge.dsp.filters import band_pass
 from beatforge.dsp.windows import runs
 from beatforge.pipeline.data.augmentation import log_uniform
 from beatforge.pipeline.data.episodes import VENTRICULAR_RHYTHMS, Episodes
@@ -10,12 +13,14 @@ from beatforge.pipeline.data.records import Record
 from beatforge.rhythms import VF, VT
 
 NEITHER, FIBRILLATION, TACHYCARDIA = "", VF.name, VT.name
-NO_FIBRILLATION, UNKNOWN = "not VF", "?"
+NO_FIBRILLATION, EITHER, UNKNOWN = "not VF", "VT or VF", "?"
 SOMEWHERE = "alarm"  # the seconds before a true alarm, which hold a run at some place
+NAME = "U8"
 ALARM_S = 14
 FAST_RR_S, RACING_RR_S = 0.6, 0.4
 BEAT_S = (-0.15, 0.25)  # around its mark
 TEMPLATE_S = (-0.14, 0.42)
+PIECE_S, PERIODS_S, PERIODIC = 3, (0.23, 0.6), 0.8  # the last is an autocorrelation
 
 
 def reference(record: Record) -> Episodes:
@@ -23,7 +28,9 @@ def reference(record: Record) -> Episodes:
     length = record.signals.shape[1]
     marked = record.episodes.at(np.arange(length))
     kinds = np.isin(marked, VENTRICULAR_RHYTHMS), marked == VT.name, marked == "HGEA"
-    names = np.select(kinds, [FIBRILLATION, TACHYCARDIA, NO_FIBRILLATION], NEITHER)
+    names = np.select(kinds, [FIBRILLATION, TACHYCARDIA, NO_FIBRILLATION], NEITHER).astype(NAME)
+    for start, end in _irregular_pieces(record):
+        names[start:end] = EITHER
     if record.alarm and record.alarm.kind in (VT.kind, VF.kind):
         last = slice(-round(ALARM_S * record.fs), None)
         if record.alarm.is_true:
@@ -35,6 +42,21 @@ def reference(record: Record) -> Episodes:
         own[own == NEITHER] = name
     edges = np.flatnonzero(np.r_[True, names[1:] != names[:-1], True])
     return Episodes(names[edges[:-1]], edges)
+
+
+def _irregular_pieces(record: Record) -> Iterator[tuple[int, int]]:
+    """The pieces of marked tachycardia that repeat no one shape.
+
+    Much of vfdb's looks just as cudb's fibrillation does, and must not teach that it is none.
+    """
+    size = round(PIECE_S * record.fs)
+    lags = slice(*np.rint(np.multiply(PERIODS_S, record.fs)).astype(int))
+    for first, last in record.episodes.spans(VT.name).astype(int).tolist():
+        for start in range(first, last - size, size):
+            piece = band_pass(record.signal[start : start + size], record.fs, 1.5, 30)
+            products = np.correlate(piece, piece, "full")[size - 1 :] / np.arange(size, 0, -1)
+            if products[lags].max() < PERIODIC * products[0]:
+                yield start, start + size
 
 
 def _runs_of_beats(record: Record) -> list[tuple[int, int, str]]:
