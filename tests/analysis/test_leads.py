@@ -96,7 +96,7 @@ def test_marks_are_aligned_once_for_all_leads(pair, monkeypatch):
 def test_fusion_keeps_a_class_that_each_lead_ranks_second():
     def lead(probabilities):
         predictions = Predictions(np.log([probabilities]), np.zeros((1, 1)), np.array([3.0]))
-        return Inference(np.array([100]), [], [], predictions)
+        return Inference(np.array([100]), [], predictions)
 
     leads = [lead([0.55, 0.01, 0.42, 0.01, 0.01]), lead([0.01, 0.55, 0.42, 0.01, 0.01])]
     labels = decide(fuse(leads, np.array([100]), np.ones((2, 1))), np.array(["N"]))

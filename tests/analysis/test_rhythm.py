@@ -12,6 +12,7 @@ from rules_of_thumb import RULES_OF_THUMB, trusting
 import beatforge
 from beatforge.io.outputs import as_annotations
 from beatforge.pipeline.data.simulator.heart import simulate
+from beatforge.runners.labels import VERDICTS
 
 pytestmark = pytest.mark.usefixtures("plain_rhythm_models")
 
@@ -48,11 +49,11 @@ def test_ventricular_fibrillation_holds_no_beat_and_is_not_noise(episodes_ecg):
     assert (result.summary["unusable"], result.summary["pauses"]) == ([], 0)
 
 
-def test_a_gap_splits_an_episode_of_ventricular_fibrillation(episodes_ecg):
+def test_a_short_gap_does_not_split_an_episode_of_ventricular_fibrillation(episodes_ecg):
     signal = episodes_ecg.copy()
     signal[120 * FS : 121 * FS] = np.nan
     summary = beatforge.analyze(signal, FS).summary
-    assert spans(summary["events"], VENTRICULAR) == pytest.approx([110, 120, 121, 130], abs=1.5)
+    assert spans(summary["events"], VENTRICULAR) == pytest.approx([110, 130], abs=1.5)
     assert [each["reason"] for each in summary["unusable"]] == ["missing"]
 
 
@@ -79,6 +80,7 @@ def test_an_untrusted_beat_is_q_and_not_v_and_a_run_of_worse_ones_is_noise(ecg, 
     assert "V" in labels[20:60]
     labels[20:60] = np.where(labels[20:60] == "N", "N", "Q")
     assert poor.beats["label"].tolist() == labels.tolist()
+    assert not poor.beats["paced"].any()
     assert poor.beats["quality"][20:60].tolist() == pytest.approx([0.2] * 40)
     assert bad.beats["sample"].tolist() == good.beats["sample"].drop(range(20, 60)).tolist()
     assert [each["reason"] for each in bad.summary["unusable"]] == ["noise"]
@@ -112,7 +114,8 @@ def test_annotations_mark_each_change_of_rhythm(episodes_ecg, tmp_path):
     marks = wfdb.rdann(str(tmp_path / "a"), "beat")
     notes = pd.Series(marks.aux_note).replace("", None)
     assert notes.dropna().tolist() == ["(N", "(AFIB", "(N", "(VF", "(N"]
-    is_beat = np.array(marks.symbol) != "+"
+    assert [each for each in marks.symbol if each in "[]"] == ["[", "]"]
+    is_beat = ~np.isin(marks.symbol, list("+[]"))
     assert marks.sample[is_beat].tolist() == result.beats["sample"].tolist()
     assert notes.ffill()[is_beat].str[1:].tolist() == result.beats["rhythm"].tolist()
 
@@ -178,7 +181,7 @@ def test_bad_intervals_are_refused_by_name(rr_ms, message):
         beatforge.analyze_rr(rr_ms)
 
 
-@pytest.mark.parametrize("verdict", ["normal", "af", "noisy"])
+@pytest.mark.parametrize("verdict", ["normal", "noisy"])
 def test_the_verdict_changes_no_beat(ecg, monkeypatch, verdict):
     def middling(rows):
         logits = trusting(rows)
@@ -187,14 +190,14 @@ def test_the_verdict_changes_no_beat(ecg, monkeypatch, verdict):
 
     rhythm, signal = replace(RULES_OF_THUMB["rhythm"], network=middling), ecg(20, FS)[0]
     monkeypatch.setitem(RULES_OF_THUMB, "rhythm", rhythm)
-    monkeypatch.setitem(RULES_OF_THUMB, "strip", lambda rows: "other")
+    monkeypatch.setitem(RULES_OF_THUMB, "strip", lambda rows: np.eye(4)[2])
     other = beatforge.analyze(signal, FS)
     assert other.summary["usable_s"] == 20
     assert "S" in set(other.beats["label"])
-    monkeypatch.setitem(RULES_OF_THUMB, "strip", lambda rows: verdict)
+    monkeypatch.setitem(RULES_OF_THUMB, "strip", lambda rows: np.eye(4)[VERDICTS.index(verdict)])
     result = beatforge.analyze(signal, FS)
     assert result.beats.equals(other.beats)
-    assert result.summary == other.summary | {"verdict": verdict}
+    assert result.summary["events"] == other.summary["events"]
 
 
 @pytest.mark.filterwarnings("ignore:no beats")

@@ -68,7 +68,7 @@ def test_a_gap_costs_only_its_own_beats(ecg, fill):
 def test_nothing_and_a_flat_line_give_an_empty_table(signal):
     table = streamed(signal)
     assert table.empty
-    assert list(table) == ["sample", "time_s", "label", "rhythm"]
+    assert list(table) == ["sample", "time_s", "label", "rhythm", "paced"]
 
 
 def test_noise_gives_at_most_a_stray_beat_once_a_few_marks_have_shown_what_it_is():

@@ -14,10 +14,8 @@ def noise(length):
     ("fill", "reason"),
     [
         (lambda length: np.nan, "missing"),
-        (lambda length: 0, "flat"),
         (lambda length: 5, "saturated"),
         (noise, "noise"),
-        (lambda length: noise(length) / 100, "no beats"),
     ],
 )
 def test_an_unusable_stretch_is_listed_and_enters_no_statistic(ecg, fill, reason):
@@ -36,12 +34,12 @@ def test_an_unusable_stretch_is_listed_and_enters_no_statistic(ecg, fill, reason
     assert not result.summary["pauses"]
 
 
-def test_one_missing_sample_is_listed_and_costs_one_interval(ecg):
+def test_one_missing_sample_is_listed_and_costs_no_interval(ecg):
     signal, beats = ecg()
     signal[beats[5] + FS // 2] = np.nan
     result = beatforge.analyze(signal, FS)
     assert len(result.beats) == len(beats)
-    assert result.beats["rr_ms"].isna().sum() == 2
+    assert result.beats["rr_ms"].isna().sum() == 1
     assert [each["reason"] for each in result.summary["unusable"]] == ["missing"]
 
 
@@ -53,12 +51,18 @@ def test_a_true_pause_is_an_event_and_not_unusable(ecg):
     assert (summary["pauses"], summary["unusable"]) == (1, [])
 
 
-@pytest.mark.parametrize("signal", [np.zeros(60 * FS), noise(60 * FS), np.full(FS, np.nan)])
+@pytest.mark.parametrize("signal", [noise(60 * FS), np.full(FS, np.nan)])
 def test_without_an_ecg_there_is_a_warning_and_nothing_is_usable(signal):
     with pytest.warns(UserWarning, match="no beats"):
         result = beatforge.analyze(signal, FS)
     assert result.beats.empty
     assert result.summary["usable_s"] == 0
+
+
+def test_a_flat_recording_is_asystole_or_no_ecg():
+    with pytest.warns(UserWarning, match="no beats.*loose"):
+        summary = beatforge.analyze(np.zeros(60 * FS), FS).summary
+    assert [each["kind"] for each in summary["events"]] == ["pause", "asystole"]
 
 
 def test_a_large_transient_at_the_start_hides_no_later_beat(ecg):

@@ -6,18 +6,25 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from beatforge.analysis.events import find_events
 from beatforge.analysis.stretches import Stretch
 from beatforge.analysis.summary import INTERVALS, summarise
 
 
-def summary_of(rr_ms, labels=None, rhythms=None, stretches=()):
+def summary_of(rr_ms, labels=None, rhythms=None, unusable=(), episodes=(), **columns):
     """`rr_ms` is the interval before each beat but the first; NaN stands for a gap of a minute."""
     rr_ms = np.array([np.nan, *rr_ms])
-    beats = pd.DataFrame({"rr_ms": rr_ms, "time_s": np.nan_to_num(rr_ms, nan=6e4).cumsum() / 1000})
+    samples = np.nan_to_num(rr_ms, nan=6e4).cumsum().astype(int)
+    beats = pd.DataFrame({"rr_ms": rr_ms, "sample": samples, "time_s": samples / 1000, "t_off": 1})
     beats["label"] = pd.array(list(labels or "N" * len(beats)), dtype="string")
     beats["rhythm"] = pd.array(rhythms or [None] * len(beats), dtype="string")
     beats[list(INTERVALS)] = np.where(beats[["label"] * 4] == "N", 100.0, 180.0)
-    return json.loads(json.dumps(summarise(beats, 250, 250_000, list(stretches)), allow_nan=False))
+    pauses = [
+        Stretch(*samples[at - 1 : at + 1].tolist(), "pause") for at in np.flatnonzero(rr_ms > 2000)
+    ]
+    events = find_events(beats, [*episodes, *pauses], 1000)
+    summary = summarise(beats.assign(**columns), 1000, 1_000_000, list(unusable), events)
+    return json.loads(json.dumps(summary, allow_nan=False))
 
 
 def test_variability_uses_only_intervals_between_normal_beats():
@@ -46,6 +53,27 @@ def test_episodes_and_pauses_are_found_and_a_pause_is_not_the_lowest_rate():
 @pytest.mark.parametrize("rr_ms", [[1000] * 30, [600] * 30, [450, 1150] * 15])
 def test_60_bpm_100_bpm_and_bigeminy_are_no_episodes(rr_ms):
     assert not summary_of(rr_ms)["events"]
+
+
+@pytest.mark.parametrize(
+    ("rr_ms", "labels", "beats"),
+    [
+        ([800, 500, 500, 500, 900], "NNVVVN", [3]),
+        ([800, 500, 600, 600, 900], "NNVVVN", []),
+        ([800, 500, 500, 500, 900], "NNVVNN", []),
+        ([800, 500, 500, np.nan, 900], "NNVVVN", []),
+    ],
+)
+def test_three_v_beats_at_over_100_bpm_are_ventricular_tachycardia(rr_ms, labels, beats):
+    events = summary_of(rr_ms, labels)["events"]
+    assert [each["beats"] for each in events if each["kind"] == "ventricular tachycardia"] == beats
+
+
+@pytest.mark.parametrize(("withheld", "median_ms"), [(4, 400), (6, None)])
+def test_there_is_no_median_qt_if_most_are_withheld(withheld, median_ms):
+    summary = summary_of([800] * 9, qt_ms=[np.nan] * withheld + [400] * (10 - withheld))
+    assert summary["median_qt_ms"] == median_ms
+    assert (summary["median_qtc_ms"] is None) == (median_ms is None)
 
 
 def test_a_single_beat_has_no_rate():
@@ -83,8 +111,11 @@ def test_fibrillation_is_an_event_with_a_burden_and_is_left_out_of_the_variabili
 
 
 def test_ventricular_fibrillation_is_usable_time_and_an_event_with_no_beats():
-    stretches = [Stretch(2500, 5000, "ventricular fibrillation"), Stretch(5000, 5250, "flat")]
-    summary = summary_of([800] * 5, stretches=stretches)
+    episode, gap = (
+        Stretch(10_000, 20_000, "ventricular fibrillation"),
+        Stretch(20_000, 21_000, "missing"),
+    )
+    summary = summary_of([800] * 5, unusable=[gap], episodes=[episode])
     assert summary["events"][0] == {
         "kind": "ventricular fibrillation",
         "start_s": 10,
@@ -92,7 +123,7 @@ def test_ventricular_fibrillation_is_usable_time_and_an_event_with_no_beats():
         "beats": 0,
         "heart_rate_bpm": None,
     }
-    assert [each["reason"] for each in summary["unusable"]] == ["flat"]
+    assert [each["reason"] for each in summary["unusable"]] == ["missing"]
     assert summary["usable_s"] == 999
 
 

@@ -1,5 +1,6 @@
 """The committed release still scores on real records what the committed results say."""
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -14,7 +15,7 @@ from beatforge.pipeline.data.waves import load_leads
 from beatforge.pipeline.launch.loading import load_params
 from beatforge.pipeline.steps.add_noise import add_noise
 from beatforge.pipeline.tasks.conditions import stress_test
-from beatforge.pipeline.tasks.episodes import atrial_tally, fibrillation_s
+from beatforge.pipeline.tasks.episodes import Analysed
 from beatforge.runners.qvat import Qvat
 from beatforge.scoring import delineation
 from beatforge.scoring.detection import pooled_scores, tally
@@ -98,9 +99,27 @@ def test_analyze_finds_the_fibrillation_that_was_scored(root, real_data, name):
     )
     committed = table.query("set == 'mitdb' and record == @name").iloc[0]
     record = load_record(real_data("mitdb", name), "mitdb", name)
-    beats = beatforge.analyze(record.signal, record.fs).beats
-    found = atrial_tally(record, fibrillation_s(beats)).scores
+    found = Analysed.of(load_release().models(), record).atrial().scores
     assert [found["se"], found["ppv"]] == pytest.approx([committed.se, committed.ppv], abs=1)
+
+
+def test_one_sample_in_a_hundred_missing_costs_no_pause(real_data):
+    record = load_record(real_data("mitdb", "232"), "mitdb", "232")
+    lacking = np.where(np.random.default_rng(0).random(len(record.signal)) < 0.01, np.nan, 0)
+    with pytest.warns(UserWarning, match="asystole"):
+        whole, found = [
+            beatforge.analyze(record.signal + n, record.fs).summary for n in (0, lacking)
+        ]
+    assert whole["pauses"] > 100
+    assert found["pauses"] == pytest.approx(whole["pauses"], abs=2)
+    assert found["heart_rate_bpm"] == pytest.approx(whole["heart_rate_bpm"], abs=0.2)
+
+
+def test_clipped_samples_do_not_split_ventricular_fibrillation(real_data):
+    record = load_record(real_data("cudb", "cu27"), "cudb", "cu27")
+    assert np.isnan(record.recorded_signal).any()
+    tally = Analysed.of(load_release().models(), record).ventricular()
+    assert tally.found == tally.alarms - tally.false_alarms == tally.episodes
 
 
 def test_ludb_beat_types_follow_from_the_diagnoses(real_data):

@@ -2,7 +2,7 @@ from types import SimpleNamespace
 
 import numpy as np
 
-from beatforge.pipeline.data.episodes import UNDECIDED, VENTRICULAR_RHYTHMS, Episodes
+from beatforge.pipeline.data.episodes import VENTRICULAR_RHYTHMS, Episodes
 from beatforge.pipeline.data.records import load_record, load_records
 
 
@@ -23,7 +23,7 @@ def test_a_rhythm_lasts_until_the_next_mark():
 def test_brackets_end_a_tachycardia_outlast_marks_inside_and_may_stay_open():
     found = episodes((5, "+", "(VT"), (20, "[", ""), (25, "+", "(N"), (30, "]", ""), (70, "[", ""))
     assert found.spans(*VENTRICULAR_RHYTHMS).tolist() == [[20, 30], [70, 100]]
-    assert found.spans(*UNDECIDED).tolist() == [[5, 20]]
+    assert found.spans("VT").tolist() == [[5, 20]]
 
 
 def test_a_database_with_no_signals_has_beats_and_rhythms(data):

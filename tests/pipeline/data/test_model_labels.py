@@ -3,7 +3,6 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-
 from beatforge.pipeline.data.records import load_records, marked_records
 from beatforge.pipeline.data.simulator.heart import simulate
 

@@ -3,6 +3,7 @@
 import re
 import shutil
 from itertools import product
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -113,11 +114,25 @@ def test_the_zephyr_module_names_its_files_and_every_switch(library):
         assert f"foreach(part {' '.join(options)})" in (folder / "CMakeLists.txt").read_text()
 
 
+def where_debian_12_has_wasi(sh):
+    """Its folders still have the target's old name."""
+    if Path("/usr/lib/wasm32-wasip1").exists():
+        return []
+    builtins = sh("clang", "--target=wasm32-wasi", "-print-libgcc-file-name").strip()
+    folders = [
+        "-isystem/usr/include/wasm32-wasi",
+        "-B/usr/lib/wasm32-wasi",
+        "-L/usr/lib/wasm32-wasi",
+    ]
+    return [*folders, "-nodefaultlibs", "-lc", builtins]
+
+
 def test_webassembly_gives_the_events_of_the_host(library, samples, require, sh, tmp_path):
     require("clang", "wasm-ld")
     wasmtime, sources = pytest.importorskip("wasmtime"), ("examples/events.c", "beatforge.c")
     module = tmp_path / "events.wasm"
-    sh("clang", "--target=wasm32-wasip1", "-O2", *STRICT, "-I.", *sources, "-o", module, cwd=library)
+    options = ["--target=wasm32-wasip1", *where_debian_12_has_wasi(sh), "-O2", *STRICT, "-I."]
+    sh("clang", *options, *sources, "-o", module, cwd=library)
     store, wasi = wasmtime.Store(), wasmtime.WasiConfig()
     wasi.argv, wasi.stdin_file = ["events", "250"], str(samples[0])
     wasi.stdout_file = str(tmp_path / "events.csv")

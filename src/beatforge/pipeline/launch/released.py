@@ -11,6 +11,9 @@ from beatforge.pipeline.launch.rule_job import DATA, tuned
 from beatforge.pipeline.systems import outside_files
 
 
+RETAUGHT = {"ventricular"}  # these recipes learned another task then, so their work starts afresh
+
+
 def training_name(params: Params, model: str) -> str:
     return _name(tuned(params.job(model)))
 
@@ -20,6 +23,8 @@ def study_name(params: Params, study: str) -> str:
 
 
 def _name(job: Job) -> str:
+    if job.model.recipe in RETAUGHT:
+        return ""
     own = {name: each for name, each in job.data.own.items() if name in job.model.databases}
     receipts = [DATA / name / RECEIPT for name in (*job.model.databases, "nstdb")]
     return fingerprint(

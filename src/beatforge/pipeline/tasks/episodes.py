@@ -60,7 +60,7 @@ class Analysed(NamedTuple):
         return classification.set_against(scheme, self.record, found, labels, confidence, start_s)
 
 
-def fibrillation_s(beats: pd.DataFrame) -> np.ndarray:
+def _fibrillation_s(beats: pd.DataFrame) -> np.ndarray:
     """The start and end of each episode of atrial fibrillation in a table of beats."""
     rows = linked_runs(texts_of(beats, "rhythm") == AF.name, beats["rr_ms"].to_numpy())
     return beats["time_s"].to_numpy()[rows]
@@ -73,7 +73,7 @@ def atrial_tally(record: Record, detected_s: np.ndarray) -> Tally:
 def from_intervals(timing: Any, record: Record, beats: np.ndarray) -> Tally:
     """The tally of AF that `beatforge.analyze_rr` finds in the intervals of these `beats`."""
     table, _ = tabulate_intervals(timing, np.diff(beats) * (1000 / record.fs))
-    return atrial_tally(record, beats[0] / record.fs + fibrillation_s(table))
+    return atrial_tally(record, beats[0] / record.fs + _fibrillation_s(table))
 
 
 def pooled_f1(tallies: Iterable[Tally]) -> float:

@@ -5,6 +5,7 @@ from itertools import pairwise
 from typing import Any
 
 import numpy as np
+import torch
 from numpy.random import Generator
 from pydantic import validate_call
 from torch import Tensor, nn
@@ -139,10 +140,18 @@ class Network(InContext):
             *(convolution(a, b, 4, stride=2) for a, b in pairwise(channels)),
         )
         self.add_context(channels[-1], dilations)
+        self.register_load_state_dict_pre_hook(_with_every_output)
 
     def forward(self, signal: Tensor) -> Tensor:
         groups = signal.reshape(signal.shape[0], 1, -1, 4).permute(0, 3, 1, 2)
         return self.in_context(self.frames(groups))
+
+
+def _with_every_output(network: Network, weights: dict[str, Tensor], prefix: str, *_: Any) -> None:
+    """Stored weights may have the first output alone. The second then starts undecided."""
+    for name in (f"{prefix}head.weight", f"{prefix}head.bias"):
+        if name in weights and len(weights[name]) == 1:
+            weights[name] = torch.cat([weights[name], torch.zeros_like(weights[name])])
 
 
 def objective(model: Settings) -> Objective:

@@ -1,0 +1,178 @@
+"""The dangerous rhythms, by the shipped models on simulated hearts."""
+
+import numpy as np
+import pandas as pd
+import pytest
+import wfdb
+
+import beatforge
+from beatforge.analysis import blocks
+from beatforge.io.outputs import as_annotations
+from beatforge.pipeline.data.simulator.heart import P_WAVE, SHAPES
+from beatforge.pipeline.tasks.standstill import LOOSE_FS, loose_leads
+
+pytestmark = pytest.mark.filterwarnings("ignore:.*loose")
+
+FS = 250
+ASYSTOLE, VT = "asystole", "ventricular tachycardia"
+SLOW, FAST = "extreme bradycardia", "extreme tachycardia"
+DANGEROUS = {ASYSTOLE, VT, SLOW, FAST, "ventricular fibrillation"}
+
+
+def draw(length_s, beats, left=""):
+    """`beats` are pairs of a time and a symbol. With "p", only its P wave is drawn."""
+    time_s = np.arange(round(length_s * FS)) / FS
+    signal = np.random.default_rng(0).normal(0, 0.008, len(time_s))
+    for at_s, symbol in beats:
+        waves = [P_WAVE] if symbol == "p" else SHAPES.get(symbol, {}).values()
+        for centre, width, height in (bump for wave in waves for bump in wave):
+            phase = ((time_s - at_s - centre) / width).clip(-1, 1)
+            signal += height * np.cos(np.pi / 2 * phase) ** 2
+        signal[round(at_s * FS)] += 2 * (symbol == "spike")
+    return np.round(signal / 0.02) * 0.02 if left == "dither" else signal
+
+
+def rhythm(start_s, end_s, bpm=75, symbol="N"):
+    return [(at, symbol) for at in np.arange(start_s + 0.4, end_s - 0.2, 60 / bpm)]
+
+
+def arrest(start_s, end_s, left="", length_s=30):
+    beats = [(at, left if start_s <= at < end_s else n) for at, n in rhythm(0, length_s)]
+    return draw(length_s, beats, left)
+
+
+def offline(signal):
+    return beatforge.analyze(signal, FS).summary["events"]
+
+
+def streamed(signal):
+    stream = beatforge.Stream(FS)
+    stream.push(signal)
+    stream.flush()
+    return stream.events
+
+
+def in_two_leads(signal):
+    return offline(np.column_stack([np.zeros(len(signal)), signal]))
+
+
+def dangerous(events):
+    return [(n["kind"], n["start_s"], n["end_s"]) for n in events if n["kind"] in DANGEROUS]
+
+
+def spans(events, kind):
+    return [each[end] for each in events if each["kind"] == kind for end in ("start_s", "end_s")]
+
+
+everywhere = pytest.mark.parametrize("find", [offline, streamed, in_two_leads])
+
+
+@everywhere
+@pytest.mark.parametrize("left", ["", "p", "spike", "dither"])
+@pytest.mark.parametrize(("start_s", "end_s"), [(0, 7), (12, 19), (23, 30)])
+def test_seven_seconds_without_a_qrs_are_asystole(find, left, start_s, end_s):
+    found = spans(find(arrest(start_s, end_s, left)), ASYSTOLE)
+    assert found == pytest.approx([start_s, end_s], abs=1)
+
+
+@pytest.mark.parametrize("length_s", [8, 13, 70])
+def test_asystole_is_a_pause_in_usable_time_and_never_normal(length_s):
+    with pytest.warns(UserWarning, match="may be a loose electrode"):
+        summary = beatforge.analyze(arrest(20, 20 + length_s, length_s=100), FS).summary
+    assert spans(summary["events"], "pause") == spans(summary["events"], ASYSTOLE)
+    assert (summary["pauses"], summary["unusable"], summary["verdict"]) == (1, [], "other")
+    assert summary["verdict_reasons"][0].startswith("Asystole for")
+    assert summary["verdict_reasons"][0].endswith("or a loose electrode.")
+
+
+def test_a_short_pause_is_no_asystole_and_not_normal_either():
+    summary = beatforge.analyze(arrest(12, 13.5), FS).summary
+    assert (summary["pauses"], summary["verdict"]) == (1, "other")
+    assert not spans(summary["events"], ASYSTOLE)
+
+
+def test_a_flat_line_may_be_asystole():
+    signal = arrest(12, 19)
+    signal[12 * FS : 19 * FS] = 0
+    assert spans(offline(signal), ASYSTOLE) == pytest.approx([12, 19], abs=1)
+    assert spans(streamed(signal), ASYSTOLE) == pytest.approx([12, 19], abs=1)
+
+
+@everywhere
+@pytest.mark.parametrize("fill", [np.nan, np.random.default_rng(0).normal(0, 0.5, 7 * FS)])
+def test_missing_or_noisy_time_is_no_asystole(find, fill):
+    signal = arrest(12, 19)
+    signal[12 * FS : 19 * FS] = fill
+    assert not spans(find(signal), ASYSTOLE)
+
+
+@everywhere
+def test_scattered_missing_samples_and_a_lost_packet_do_not_hide_asystole(find):
+    signal = arrest(12, 19)
+    signal[::100] = signal[round(15.5 * FS) : round(15.7 * FS)] = np.nan
+    assert spans(find(signal), ASYSTOLE) == pytest.approx([12, 19], abs=1)
+
+
+def test_an_asystole_across_two_blocks_is_one(monkeypatch):
+    whole = offline(signal := arrest(52, 68, length_s=120))
+    monkeypatch.setattr(blocks, "BLOCK_S", 60)
+    monkeypatch.setattr(blocks, "MARGIN_S", 30)
+    assert spans(offline(signal), ASYSTOLE) == pytest.approx(spans(whole, ASYSTOLE), abs=0.02)
+
+
+@everywhere
+@pytest.mark.parametrize(
+    ("bpm", "kinds"), [(32, [SLOW]), (52, []), (75, []), (120, []), (160, [FAST])]
+)
+def test_only_extreme_rates_are_dangerous(find, bpm, kinds):
+    assert [kind for kind, *_ in dangerous(find(draw(30, rhythm(0, 30, bpm))))] == kinds
+
+
+@everywhere
+@pytest.mark.parametrize(("bpm", "length_s"), [(150, 2), (180, 40)])
+def test_a_fast_run_of_v_beats_is_ventricular_tachycardia(find, bpm, length_s):
+    end_s = 20 + length_s
+    beats = rhythm(0, 20) + rhythm(19.7, end_s, bpm, "V") + rhythm(end_s + 0.4, 80)
+    assert spans(find(draw(80, beats)), VT) == pytest.approx([20, end_s], abs=2.5)
+
+
+def test_a_recording_that_is_all_ventricular_tachycardia_is_usable_and_its_beats_are_v():
+    result = beatforge.analyze(draw(30, rhythm(0, 30, 180, "V")), FS)
+    assert spans(result.summary["events"], VT) == pytest.approx([0, 30], abs=1)
+    assert set(result.beats["label"]) == {"V"}
+    assert (result.summary["usable_s"], result.summary["verdict"]) == (30, "other")
+
+
+def test_a_lead_that_is_off_gets_no_rhythm_but_a_warning():
+    for signal in list(loose_leads(np.random.default_rng(5)))[:9]:
+        with pytest.warns(UserWarning, match="no beats"):
+            summary = beatforge.analyze(signal, LOOSE_FS).summary
+        assert {each["kind"] for each in summary["events"]} <= {"pause", ASYSTOLE}
+
+
+def test_a_stream_lists_asystole_within_six_seconds_while_it_goes_on():
+    stream = beatforge.Stream(FS)
+    stream.push(arrest(12, 30)[: round((11.6 + 6) * FS)])
+    assert [(each["kind"], each["ongoing"]) for each in stream.events] == [(ASYSTOLE, True)]
+
+
+def test_intervals_alone_give_asystole_and_extreme_rates():
+    result = beatforge.analyze_rr([800] * 30 + [6000] + [800] * 30 + [380] * 30)
+    assert {kind for kind, *_ in dangerous(result.summary["events"])} >= {ASYSTOLE, FAST}
+
+
+def test_annotations_carry_asystole_unusable_time_and_paced_beats(tmp_path):
+    beats = [(at, "" if 12 < at < 19 else n) for at, n in rhythm(0, 40, symbol="/")]
+    signal = draw(40, beats)
+    signal[30 * FS : 33 * FS] = np.nan
+    result = beatforge.analyze(signal, FS)
+    result.beats.loc[:1, ["label", "paced"]] = [["Q", True], ["Q", False]]
+    (tmp_path / "a.beat").write_bytes(as_annotations(result.beats, result.summary))
+    marks = wfdb.rdann(str(tmp_path / "a"), "beat")
+    table = pd.DataFrame(
+        {n: getattr(marks, n) for n in ("sample", "symbol", "subtype", "aux_note")}
+    )
+    quality = table.query("symbol == '~'")[["sample", "subtype"]].to_numpy().tolist()
+    assert quality == [[30 * FS, -1], [33 * FS, 0]]
+    assert table.query("aux_note == '(ASYS'")["sample"].item() == pytest.approx(11.6 * FS, abs=15)
+    assert table.query("symbol not in ['+', '~']")["symbol"][:2].tolist() == ["/", "Q"]
