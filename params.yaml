@@ -269,12 +269,12 @@ models:
     strip: strip  # its test scores are of the whole chain, as `analyze` runs it
     databases: {cudb: 0.22, vfdb: 0.22, mitdb: 0.13, svdb: 0.09, ludb: 0.01, challenge-2017: 0.1,
       challenge-2015: 0.19, ecg-arrhythmia: 0.04}
-    network: {name: frame_sequence, channels: [16, 16, 24, 24], dilations: [1, 2, 4]}
-    training: {epochs: 28, examples_per_epoch: 16000, validation_examples: 2000, batch_size: 64,
-      optimizer: muon, learning_rate: 0.01, weight_decay: 0.1, patience: null}  # windows of 11 s
+    network: {name: frame_sequence, channels: [16, 16, 24, 32], dilations: [1, 2, 4]}
+    training: {epochs: 20, examples_per_epoch: 16000, echoes: 2, validation_examples: 2000,
+      batch_size: 64, optimizer: muon, learning_rate: 0.01, weight_decay: 0.1, patience: null}
     noise: {share: 0.5, kinds: {em: 0.6, ma: 0.25, bw: 0.15}, snr_db: [-9, 15], artefacts: 0.2}
     threshold: 0.7
-    shortest_s: 6  # of an episode, and of a break in one; most false alarms are shorter
+    shortest_s: 4  # of fibrillation or sustained tachycardia, and of a break in either
     gates: {max_int8_loss: 2, min_f1: 80}  # by duration
 
   cnn_1d: &cnn_1d  # normal against abnormal (Desiani et al.), on unseen patients

@@ -29,11 +29,10 @@ from beatforge.analysis.stretches import (
     merged,
     of_kind,
     outside,
-    overlap,
     with_more,
 )
 from beatforge.analysis.summary import racing_bpm, summarise, warnings_about
-from beatforge.analysis.ventricular import Ventricular, find_ventricular
+from beatforge.analysis.ventricular import CERTAIN, find_ventricular
 from beatforge.analysis.verdict import judge
 from beatforge.dsp.windows import runs
 from beatforge.rhythms import VF, VT, is_sinus
@@ -79,7 +78,7 @@ def analyze_block(
     samples, weights = _lead_weights(found, inferred)
     strip = labelling.judge_strip(models, leads, inferred, weights.sum(axis=1))
     predictions = labelling.fuse(inferred, samples, weights)
-    labels, poor = _label(models, predictions, samples, ventricular, strip, length / fs)
+    labels, poor = _label(models, predictions, ventricular.at(samples), strip, length / fs)
     episodes = sorted(pauses + ventricular.episodes)
     noise = merged(restless + _among_poor_beats(samples, poor, length, episodes))
     unusable = with_more(unusable, noise)
@@ -114,23 +113,26 @@ def _lead_weights(found: Detections, inferred: list[Inference]) -> tuple[np.ndar
 def _label(
     models: Models,
     predictions: Predictions | None,
-    samples: np.ndarray,
-    ventricular: Ventricular,
+    ventricular: np.ndarray,
     strip: np.ndarray | None,
     duration_s: float,
 ) -> tuple[Labels, np.ndarray]:
-    """The labels that these models can give, and whether each beat's quality is too low to use."""
-    unknown, none = np.full(len(samples), None), np.zeros(len(samples), bool)
+    """The labels that these models can give, and whether each beat's quality is too low to use.
+
+    `ventricular` is that model's logit at each beat.
+    """
+    count = len(ventricular)
+    unknown, none = np.full(count, None), np.zeros(count, bool)
     if not predictions or not models.classifier:
-        return Labels.blank(len(samples)), none
+        return Labels.blank(count), none
     if not models.rhythm:
         return labelling.decide(predictions, unknown, names=models.classifier.classes), none
-    predictions = labelling.with_ventricular(predictions, ventricular.at(samples))
+    predictions = labelling.with_ventricular(predictions, ventricular)
     if strip is not None:
         predictions = labelling.with_strip(predictions, strip)
     trusted, usable = labelling.quality_limits(models.rhythm, predictions, duration_s)
-    in_vt = overlap(of_kind(ventricular.episodes, VT.kind), samples, samples + 1) > 0
-    rhythms = np.where(in_vt, VT.name, labelling.sustained_rhythms(models.rhythm, predictions))
+    rhythms = labelling.sustained_rhythms(models.rhythm, predictions)
+    rhythms = np.where(ventricular == CERTAIN, VT.name, rhythms)
     labels = labelling.decide(predictions, rhythms, trusted)
     labels = labels._replace(rhythm=unknown) if duration_s < labelling.SHORTEST_S else labels
     return labels, labels.quality < usable

@@ -12,7 +12,7 @@ from beatforge.dsp.resampling import resample
 from beatforge.dsp.windows import around, runs
 
 PAUSE = "pause"
-PAUSE_S, ASYSTOLE_S = 2, 4
+PAUSE_S, ASYSTOLE_S = 2, 3.5
 BRIDGED_S = 0.5  # a longer gap ends an asystole. In a shorter pause, any gap may hide a beat
 CLEAR_S = 0.4  # of a beat, so that its own waves are not counted
 ISLAND_S = 2.8  # so short a run of marks between two stretches of noise is a part of them

@@ -14,13 +14,16 @@ from beatforge.runners.probabilities import MAX_LOGIT, logit, sigmoid
 from beatforge.runners.ventricular import FRAME, FS, VentricularModel
 
 SMOOTHING, KIND_SMOOTHING = 8, 16  # frames
+RUN_FRAMES, RUN_LOGIT = 3, 1.2  # so many frames, with this mean, are a short run of tachycardia
 CERTAIN = 3 * MAX_LOGIT  # the logit within an episode, which no beat model can overrule
-FAINT = 0.04  # as `silences.STEEP`. Nearly all fibrillation is steeper; a lead that came off is not
+FAINT = (
+    0.025  # as `silences.STEEP`. Nearly all fibrillation is steeper; a lead that came off is not
+)
 
 
 class Ventricular(NamedTuple):
-    episodes: list[Stretch]  # of fibrillation, and of sustained tachycardia
-    logits: np.ndarray  # for each frame, that it lies in either or in a short run
+    episodes: list[Stretch]  # of fibrillation and of tachycardia
+    logits: np.ndarray  # for each frame, that it lies in either; `CERTAIN` if that is sustained
     frame: float  # samples
 
     def at(self, beats: np.ndarray) -> np.ndarray:
@@ -37,13 +40,31 @@ def find_ventricular(
     logits, kinds = _fused(np.array([_logits(model, each) for each in leads]), confidence)
     shortest = round(model.shortest_s * FS / FRAME)
     inside = sustained(moving_mean(logits, SMOOTHING) > logit(model.threshold), shortest)
-    episodes = []
-    for start, end in runs(inside, shortest):
-        fibrillates = sustained(moving_mean(kinds[start:end], KIND_SMOOTHING) < 0, shortest)
-        for kind, flags in ((VF.kind, fibrillates), (VT.kind, ~fibrillates)):
-            spans = np.rint((start + runs(flags)) * frame).astype(np.int64).clip(max=length)
-            episodes += [Stretch(first, last, kind) for first, last in spans.tolist()]
+    inside &= len(inside) >= shortest
+    fibrillates = np.zeros_like(inside)
+    for start, end in runs(inside):
+        fibrillates[start:end] = sustained(
+            moving_mean(kinds[start:end], KIND_SMOOTHING) < 0, shortest
+        )
+    episodes = [
+        Stretch(first, last, kind)
+        for kind, flags in (
+            (VF.kind, fibrillates),
+            (VT.kind, _with_runs(inside, logits, kinds) & ~fibrillates),
+        )
+        for first, last in np.rint(runs(flags) * frame).astype(np.int64).clip(max=length).tolist()
+    ]
     return Ventricular(sorted(episodes), np.where(inside, CERTAIN, logits), frame)
+
+
+def _with_runs(inside: np.ndarray, logits: np.ndarray, kinds: np.ndarray) -> np.ndarray:
+    """Add the short runs, whose beats may be too fast and too unlike for the detector."""
+    found, window = inside.copy(), np.ones(RUN_FRAMES)
+    is_run = np.convolve(logits, window / RUN_FRAMES)[1:-1] > RUN_LOGIT
+    is_run &= kinds > -MAX_LOGIT  # as they all are for a network that knows only fibrillation
+    for start, end in runs(np.convolve(is_run, window)[1:-1] > 0):
+        found[start:end] |= not inside[max(start - 1, 0) : end + 1].any()
+    return found
 
 
 def _logits(model: VentricularModel, slopes: Slopes) -> np.ndarray:

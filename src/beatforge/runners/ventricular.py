@@ -34,7 +34,6 @@ class VentricularModel:
         """The logits of `OUTPUTS`, a row for each frame of a signal at `FS`."""
         padded = np.pad(prepare(resampled), (0, -len(resampled) % FRAME))
         logits = in_chunks(lambda chunk: self.network(chunk[None])[0], padded, CHUNK, MARGIN)
-        lacking = (
-            len(OUTPUTS) - logits.shape[1]
-        )  # a network with one output knows only fibrillation
+        # A network with only the first output knows only fibrillation.
+        lacking = len(OUTPUTS) - logits.shape[1]
         return np.pad(logits, ((0, 0), (0, lacking)), constant_values=-MAX_LOGIT)

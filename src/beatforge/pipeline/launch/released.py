@@ -10,7 +10,6 @@ from beatforge.pipeline.data.receipts import RECEIPT
 from beatforge.pipeline.launch.rule_job import DATA, tuned
 from beatforge.pipeline.systems import outside_files
 
-
 RETAUGHT = {"ventricular"}  # these recipes learned another task then, so their work starts afresh
 
 

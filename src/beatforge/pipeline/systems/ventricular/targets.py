@@ -60,12 +60,15 @@ def _irregular_pieces(record: Record) -> Iterator[tuple[int, int]]:
 
 
 def _runs_of_beats(record: Record) -> list[tuple[int, int, str]]:
-    """The runs of V beats. cudb marks all beats N, so there any racing ones may be a run."""
+    """The runs of three V beats or more.
+
+    cudb marks all beats N, so there any racing ones may be a run.
+    """
     rr_s, is_v = np.diff(record.beats) / record.fs, record.labels == "V"
     linked = is_v[1:] & is_v[:-1]
     found = {
         TACHYCARDIA: runs(linked & (rr_s < FAST_RR_S), 2),
-        NO_FIBRILLATION: runs(rr_s < RACING_RR_S if record.database == "cudb" else linked),
+        NO_FIBRILLATION: runs(rr_s < RACING_RR_S if record.database == "cudb" else linked, 2),
     }
     reach = np.rint(np.multiply(BEAT_S, record.fs))
     return [
