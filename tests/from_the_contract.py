@@ -351,9 +351,14 @@ def rhythm(net, rows, raw, rr, classes, timed, early, irregular):
     return revised, (1 - share) * output[:, 5] + share * irregular.clip(-8, 8), output[:, 6]
 
 
-def labelled(settings, length_s, sample, revised, fibrillation, quality_logit):
+def labelled(settings, length_s, sample, say, verdicts, revised, fibrillation, quality_logit):
+    raised = lnsoftmax(np.maximum(revised, -8) + np.outer(say, np.arange(5) == V))
+    probabilities = np.exp(np.where(say[:, None] > 0, raised, revised))
+    quality = sigmoid(np.where(say > 0, np.maximum(quality_logit, say), quality_logit))
+    fibrillation = fibrillation + 0.5 * (logit(verdicts[1]).clip(-8, 8) - fibrillation)
     afib = sustain(fibrillation > logit(settings["threshold"]), settings["shortest_beats"])
-    probabilities, quality = np.exp(revised), sigmoid(quality_logit)
+    rhythms = np.where(say == 24, "VT", np.where(afib, "AFIB", "N"))
+    afib = rhythms != "N"
     probabilities[afib, N] += probabilities[afib, S]
     probabilities[afib, S] = 0
     least = 0.7 if 8 <= length_s <= 120 and quality.mean() < 0.55 else 0
@@ -365,25 +370,48 @@ def labelled(settings, length_s, sample, revised, fibrillation, quality_logit):
         "sample": sample[kept],
         "label": np.array(list("NSVFQ"))[np.where(doubted, Q, probabilities.argmax(1))][kept],
         "confidence": np.where(doubted, 1 - quality, probabilities.max(1))[kept],
-        "rhythm": np.where(afib, "AFIB", "N")[kept],
+        "rhythm": rhythms[kept],
         "quality": quality[kept],
     }
 
 
 def strip(net, rows, *opinions):
-    if len(rows) < 3:
-        return "noisy"
     output = along(net, np.column_stack([rows, *map(squash, opinions)]), 16)
     scores = output[:, :4].mean(0) + output[:, 4:].max(0)
-    return ("normal", "af", "other", "noisy")[scores.argmax()]
+    return np.exp(lnsoftmax(scores[None].astype(float))[0])
 
 
-def ventricular(net, x90, length):
-    output = net(np.pad(level(x90, 64, 256).clip(-6, 6), (0, -len(x90) % 32)))[:, 0]
-    n = round(net.settings["shortest_s"] * 90 / 32)
-    rows = runs(sustain(mean(output, 8) > logit(net.settings["threshold"]), n))
-    spans = np.rint(32 * rows[rows[:, 1] - rows[:, 0] >= n] * FS / 90)
-    return np.minimum(spans, length).astype(int).tolist()
+def verdict(probabilities, rhythms):
+    if ((rhythms[1:] == "AFIB") & (rhythms[:-1] == "AFIB")).any():
+        return "af"
+    normal, af, other, noisy = probabilities
+    return ("normal", "other", "noisy")[np.argmax([normal, af + other, noisy])]
+
+
+def ventricular(net, x90, length, sample):
+    """The episodes, and its say on each beat."""
+    either, kind = net(np.pad(level(x90, 64, 256).clip(-6, 6), (0, -len(x90) % 32))).T.copy()
+    slope, n = np.abs(np.diff(x90, prepend=x90[0])), round(net.settings["shortest_s"] * 90 / 32)
+    places = np.rint(sample * 90 / FS).astype(int)[:, None] + np.arange(-6, 7)
+    steep = np.quantile(slope.take(places, mode="clip").max(1), 0.75)
+    places = 32 * np.arange(len(either))[:, None] - 16 + np.arange(64)
+    either[(either > 0) & ((slope.take(places, mode="clip") > 0.025 * steep).sum(1) <= 16)] = -8
+    inside = sustain(mean(either, 8) > logit(net.settings["threshold"]), n)
+    fibrillation, flags = np.zeros((2, len(inside)), bool)
+    for a, b in runs(inside):
+        fibrillation[a:b] = sustain(mean(kind[a:b], 16) < 0, n)
+    for row in range(len(either)):
+        three = slice(max(row - 1, 0), row + 2)
+        flags[three] |= either[three].sum() / 3 > 1.2
+    for a, b in runs(flags):
+        flags[a:b] = not inside[max(a - 1, 0) : b + 1].any()
+    kinds = {"fibrillation": fibrillation, "tachycardia": (inside | flags) & ~fibrillation}
+    episodes = [
+        [*span, f"ventricular {name}"]
+        for name, rows in kinds.items()
+        for span in np.minimum(np.rint(32 * runs(rows) * FS / 90), length).astype(int).tolist()
+    ]
+    return sorted(episodes), np.where(inside, 24, either)[sample * 90 // (32 * FS)]
 
 
 def signals(folder):
@@ -401,14 +429,17 @@ def reproduce(folder, runtime, case):
     rows, raw, rr, classes = classifier(nets["classifier"], x90, x360, sample)
     timed, early, irregular = timing(nets["timing"], sample, classes)
     opinions = rhythm(nets["rhythm"], rows, raw, rr, classes, timed, early, irregular)
-    verdict = strip(nets["strip"], rows, early, irregular, *opinions)
-    beats = labelled(nets["rhythm"].settings, len(x360) / FS, sample, *opinions)
-    afib = beats["rhythm"] == "AFIB"
-    beats |= delineator(nets["delineator"], x90, beats["sample"], beats["label"], afib, len(x360))
-    x90, x360 = signals(folder / "vectors/ventricular")
-    episodes = ventricular(nets["ventricular"], x90, len(x360))
+    verdicts = strip(nets["strip"], rows, early, irregular, *opinions)
+    _, say = ventricular(nets["ventricular"], x90, len(x360), sample)
+    beats = labelled(nets["rhythm"].settings, len(x360) / FS, sample, say, verdicts, *opinions)
+    no_p = beats["rhythm"] != "N"
+    beats |= delineator(nets["delineator"], x90, beats["sample"], beats["label"], no_p, len(x360))
     inputs = {role: net.input for role, net in nets.items()}
-    return {"inputs": inputs, "beats": beats, "verdict": verdict, "episodes": episodes}
+    x90, x360 = signals(folder / "vectors/ventricular")
+    sample = detector(nets["detector"], x90, len(x360))
+    episodes, _ = ventricular(nets["ventricular"], x90, len(x360), sample)
+    found = {"beats": beats, "verdict": verdict(verdicts, beats["rhythm"]), "episodes": episodes}
+    return found | {"inputs": inputs | {"ventricular": nets["ventricular"].input}}
 
 
 if __name__ == "__main__":

@@ -213,6 +213,23 @@ def test_bad_options_exit_2_with_one_message(sh, tmp_path, arguments, cause):
 
 
 @pytest.mark.system
+def test_asystole_is_a_banner_that_outlasts_it(monitor, page, ecg):
+    from playwright.sync_api import expect
+
+    signal = ecg(12, FS)[0]
+    running = monitor("-", "--fs", FS)
+    page.goto(running.url)
+    banner = "Asystole, or a loose electrode, detected by the model"
+    for samples, text in (
+        (np.append(signal, [signal[-1]] * 7 * FS), ""),
+        (signal[: 5 * FS], " (ended)"),
+    ):
+        running.process.stdin.write(b"".join(lines(samples)))
+        running.process.stdin.flush()
+        expect(page.locator("#alarms p").first).to_have_text(banner + text, timeout=30_000)
+
+
+@pytest.mark.system
 def test_the_page_shows_a_port_in_real_time_and_opens_the_report(monitor, page, ecg, tmp_path):
     from playwright.sync_api import expect
 

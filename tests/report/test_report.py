@@ -99,6 +99,15 @@ def test_a_holter_on_a_phone_leads_from_the_clock_to_its_events(page, opened, ec
     assert re.search("at 23:(2[89]|3[01]):", page.locator(".strips figure:visible").inner_text())
 
 
+def test_asystole_is_a_banner_and_the_verdict_has_its_reasons(page, opened, ecg):
+    signal = ecg(30, 250)[0]
+    signal[22 * 250 :] = signal[22 * 250]
+    with pytest.warns(UserWarning, match="loose electrode"):
+        opened(signal)
+    assert page.get_by_role("alert").all_inner_texts() == ["Asystole detected by the model."]
+    assert page.locator("#verdict").inner_text().startswith("Verdict: other. Asystole for 8.")
+
+
 @pytest.mark.usefixtures("plain_rhythm_models")
 def test_fibrillation_has_a_timeline_a_burden_and_a_strip_of_its_onset(page, opened, episodes_ecg):
     summary = opened(episodes_ecg).summary

@@ -19,10 +19,10 @@ from beatforge.analysis.release import Release
 from beatforge.analysis.signals import Leads, Signal, as_intervals, as_signal
 from beatforge.analysis.silences import PAUSE, PAUSE_S, Slopes, find_silences
 from beatforge.analysis.stretches import (
-    FLAT,
     MISSING,
     NOISE,
     NOISY_BEATS,
+    SATURATED,
     Stretch,
     intersection,
     long_gaps,
@@ -68,34 +68,35 @@ def analyze_block(
     begin(STEPS[1])
     slopes = [Slopes(lead, found.samples) for lead in leads]
     ventricular = find_ventricular(models.ventricular, slopes, found.confidence)
+    vf = of_kind(ventricular.episodes, VF.kind)
     dead = reduce(intersection, (lead.dead for lead in leads))
-    unusable, vf = [n for n in dead if n.reason != FLAT], of_kind(ventricular.episodes, VF.kind)
+    gaps = of_kind(dead, MISSING, SATURATED)
     kept = found.samples[outside(merged(dead + vf), found.samples, fs)]
-    pauses, restless = find_silences(slopes, kept, long_gaps(unusable, fs), ventricular.episodes)
-    kept, breaks = kept[outside(restless, kept, fs)], restless + vf
+    pauses, restless = find_silences(slopes, kept, long_gaps(gaps, fs), ventricular.episodes)
+    kept, episodes = kept[outside(restless, kept, fs)], sorted(pauses + ventricular.episodes)
+
     alive = [where_alive(lead, kept) if leads[1:] else kept for lead in leads]
-    inferred = [labelling.infer(models, *each, breaks) for each in zip(leads, alive, strict=True)]
+    pairs = zip(leads, alive, strict=True)
+    inferred = [labelling.infer(models, lead, own, restless + vf) for lead, own in pairs]
     samples, weights = _lead_weights(found, inferred)
     strip = labelling.judge_strip(models, leads, inferred, weights.sum(axis=1))
     predictions = labelling.fuse(inferred, samples, weights)
     labels, poor = _label(models, predictions, ventricular.at(samples), strip, length / fs)
-    episodes = sorted(pauses + ventricular.episodes)
     noise = merged(restless + _among_poor_beats(samples, poor, length, episodes))
-    unusable = with_more(unusable, noise)
     usable = outside(noise, samples, fs)
     samples, labels, weights = samples[usable], labels.take(usable), weights[:, usable]
 
     begin(STEPS[2])
-    chosen, points = leading(weights, found.main), np.full((len(samples), len(POINTS)), np.nan)
-    in_doubt = np.zeros(len(samples), bool)
-    for index in np.unique(chosen) if models.delineator else ():
-        assert models.delineator
-        held, lead, own = weights[index] > 0, leads[index], chosen == index
-        gaps = merged(lead.dead + noise + vf)
-        waves = mark_waves(models.delineator, lead, samples[held], labels.label[held], gaps)
-        points[own], in_doubt[own] = (each[own[held]] for each in waves)
+    points, in_doubt = np.full((len(samples), len(POINTS)), np.nan), np.zeros(len(samples), bool)
+    chosen = leading(weights, found.main)
+    if delineator := models.delineator:
+        for index in np.unique(chosen):
+            held, lead, own = weights[index] > 0, leads[index], chosen == index
+            breaks = merged(lead.dead + noise + vf)
+            waves = mark_waves(delineator, lead, samples[held], labels.label[held], breaks)
+            points[own], in_doubt[own] = (each[own[held]] for each in waves)
     points[~is_sinus(labels.rhythm), P] = np.nan
-    beats = Beats(samples, labels, in_order(points), in_doubt, unusable, episodes)
+    beats = Beats(samples, labels, in_order(points), in_doubt, with_more(gaps, noise), episodes)
     return Analysis(beats, strip, found)
 
 

@@ -24,7 +24,7 @@ SHORTEST_S = 8  # of a recording whose rhythm is judged
 LONGEST_S = 120  # of one that gets a verdict
 FEWEST_BEATS = 3  # of a strip that is not noisy
 POOR_STRIP = 0.55  # a mean quality; 63% of noisy validation strips lie under it, and 1.5% of others
-STRIP_SHARE = 0.5
+STRIP_SHARE = 0.5  # of the logit of fibrillation
 GOOD_QUALITY = 0.7  # nine in ten beats of a readable handheld strip have more
 
 
@@ -131,10 +131,8 @@ def with_ventricular(predictions: Predictions, logits: np.ndarray) -> Prediction
 
 def with_strip(predictions: Predictions, strip: np.ndarray) -> Predictions:
     """Give the strip model its share of each beat's logit of fibrillation."""
-    rhythms, whole = (
-        predictions.rhythms.copy(),
-        logit(strip[VERDICTS.index("af")].clip(1e-4, 0.9999)),
-    )
+    rhythms, likely = predictions.rhythms.copy(), strip[VERDICTS.index("af")]
+    whole = logit(likely.clip(*sigmoid(np.array([-MAX_LOGIT, MAX_LOGIT]))))
     rhythms[:, 0] += STRIP_SHARE * (whole - rhythms[:, 0])
     return predictions._replace(rhythms=rhythms)
 

@@ -32,7 +32,7 @@ LONGEST_WAIT_S = 2.5  # for any beat
 # In samples at FS.
 LAG_BUDGET = int(LONGEST_WAIT_S * FS) - HOP - SLACK - DELAY  # for the lag, and the samples waited
 SPREAD = 16  # the fewest samples in that the C library shares a hop's work among
-ONSET_BEATS, END_BEATS = 8, 8  # in a row, to begin a rhythm and to end it
+ONSET_BEATS, END_BEATS = 8, 16  # in a row, to begin a rhythm and to end it
 FORGOTTEN_HOPS = 15  # 10 s without a beat, after which the earlier ones say nothing of the next
 
 LIVE_ROLES = ("detector", "classifier", "timing", "rhythm", "ventricular")

@@ -3,7 +3,8 @@
 import importlib
 from typing import Any
 
-from beatforge.analysis import blocks, delineation, detection, labelling, stretches
+from beatforge.analysis import blocks, delineation, detection, labelling, silences, stretches
+from beatforge.analysis import ventricular as episodes
 from beatforge.analysis.stream import detector, front_end
 from beatforge.dsp import filters, peaks, wavelets, windows
 from beatforge.pipeline.config.places import LICENCE_FILE
@@ -12,11 +13,12 @@ from beatforge.runners import SYSTEMS, beat_rows, labels, probabilities, runner_
 
 DOCUMENTS = ("README.md", "MODEL_CARD.md", "CONTRACT.md", "NOTICE.md")
 SHARED = (beat_rows, filters, labels, probabilities, peaks, series, wavelets, windows)
-STEPS = (detection, blocks, delineation, front_end, labelling, detector, stretches)
+STEPS = (detection, blocks, delineation, front_end, labelling, detector, silences, stretches)
 
 
 def describe(manifest: dict[str, Any]) -> dict[str, bytes]:
     runners = (importlib.import_module(runner_module(recipe)) for recipe in SYSTEMS)
     code = {each.__name__.rpartition(".")[2]: each for each in (*SHARED, *STEPS, *runners)}
+    code["episodes"] = episodes  # its runner has its name
     texts = {name: render(f"release/{name}", manifest | code) for name in DOCUMENTS}
     return {n: text.encode() for n, text in texts.items()} | {"LICENSE": LICENCE_FILE.read_bytes()}
