@@ -391,7 +391,8 @@ def verdict(probabilities, rhythms):
 def ventricular(net, x90, length, sample):
     """The episodes, and its say on each beat."""
     either, kind = net(np.pad(level(x90, 64, 256).clip(-6, 6), (0, -len(x90) % 32))).T.copy()
-    slope, n = np.abs(np.diff(x90, prepend=x90[0])), round(net.settings["shortest_s"] * 90 / 32)
+    slope = np.abs(x90 - np.r_[x90[0], x90[0], x90[:-2]])
+    n = round(net.settings["shortest_s"] * 90 / 32)
     places = np.rint(sample * 90 / FS).astype(int)[:, None] + np.arange(-6, 7)
     steep = np.quantile(slope.take(places, mode="clip").max(1), 0.75)
     places = 32 * np.arange(len(either))[:, None] - 16 + np.arange(64)

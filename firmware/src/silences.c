@@ -4,9 +4,12 @@ HELPER uint64_t samples_in(const state *s, float positions) {
     return (uint64_t)nearest(positions * s->ratio);
 }
 
+/* Over two samples, in which the ringing of a resampled spike cancels. */
+HELPER float slope_at(const float *value) { return fabsf(value[0] - value[-2]); }
+
 static float steepest(const float *values, int count) {
     float slope = 0;
-    for (int i = 0; i < count; i++) slope = larger(slope, fabsf(values[i] - values[i - 1]));
+    for (int i = 0; i < count; i++) slope = larger(slope, slope_at(values + i));
     return slope;
 }
 
@@ -43,7 +46,7 @@ static int is_restless(const state *s, int age, float share) {
     const float *hop = s->narrow + HISTORY - HOP - age;
     float steep = share * (s->qrs_slope > 0 ? s->qrs_slope : steepest(hop, HOP));
     int count = 0;
-    for (int i = 0; i < HOP; i++) count += fabsf(hop[i] - hop[i - 1]) > steep;
+    for (int i = 0; i < HOP; i++) count += slope_at(hop + i) > steep;
     return count > MOST_STEEP;
 }
 

@@ -22,8 +22,13 @@ FS, HOP, QRS_REACH = 90, 64, 6  # the last two are samples at that rate
 STEEP, MOST_STEEP = 0.12, HOP // 4
 
 
+def slopes_of(values: np.ndarray) -> np.ndarray:
+    """Sizes of the steps over two samples, in which the ringing of a resampled spike cancels."""
+    return np.abs(values[..., 2:] - values[..., :-2])
+
+
 def is_restless(slopes: np.ndarray, qrs_slope: float, share: float = STEEP) -> np.ndarray:
-    """For each row of `HOP` absolute slopes. If no beat is known, its steepest stands for one."""
+    """For each row of `HOP` slopes. If no beat is known, its steepest stands for one."""
     steep = share * (qrs_slope or slopes.max(axis=-1, keepdims=True))
     return (slopes > steep).sum(axis=-1) > MOST_STEEP
 
@@ -43,12 +48,12 @@ class Slopes:
     def qrs(self) -> float:
         """The upper quartile, since marks in fibrillation or noise may be many."""
         centres = np.rint(self.beats * (FS / self.lead.fs)).astype(np.int64)
-        slopes = self._around(centres, np.arange(-QRS_REACH - 1, QRS_REACH + 1))
+        slopes = self._around(centres, np.arange(-QRS_REACH - 2, QRS_REACH + 1))
         return float(np.quantile(slopes.max(axis=1), 0.75)) if len(centres) else 0
 
     def are_restless(self, starts: np.ndarray, share: float = STEEP) -> np.ndarray:
         """For the hop from each of these places at `FS`."""
-        slopes = self._around(starts.astype(np.int64), np.arange(-1, HOP))
+        slopes = self._around(starts.astype(np.int64), np.arange(-2, HOP))
         return is_restless(slopes, self.qrs if len(starts) else 0, share)
 
     def judge(self, edges: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -59,7 +64,7 @@ class Slopes:
         return alive & ~self.are_restless(starts * (FS / self.lead.fs)), flat
 
     def _around(self, places: np.ndarray, offsets: np.ndarray) -> np.ndarray:
-        return np.abs(np.diff(around(self.narrow, places, offsets)))
+        return slopes_of(around(self.narrow, places, offsets))
 
 
 def find_silences(

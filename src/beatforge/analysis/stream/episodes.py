@@ -6,7 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from beatforge.analysis.rates import RATES
-from beatforge.analysis.silences import ASYSTOLE_S, CLEAR_S, PAUSE_S, QRS_REACH, is_restless
+from beatforge.analysis.silences import (
+    ASYSTOLE_S,
+    CLEAR_S,
+    PAUSE_S,
+    QRS_REACH,
+    is_restless,
+    slopes_of,
+)
 from beatforge.analysis.stream.front_end import HOP
 from beatforge.analysis.stretches import NOISY_BEATS
 from beatforge.analysis.ventricular import CERTAIN, FAINT, SMOOTHING
@@ -108,7 +115,7 @@ class VentricularWatch:
             logits = self.model(narrow[-HISTORY:].astype(np.float32))
             either, kind = logits[-SMOOTHING:].mean(axis=0).tolist()
             self.kind = (self.kind + kind) / 2 if self.is_suspected else kind
-            slopes = np.abs(np.diff(narrow[-MIDDLE - HOP // 2 - 1 : -MIDDLE + HOP // 2]))
+            slopes = slopes_of(narrow[-MIDDLE - HOP // 2 - 2 : -MIDDLE + HOP // 2])
             is_faint = not is_restless(slopes, qrs_slope, FAINT)
             self.likely = either > logit(self.model.threshold) and not is_faint
         self.fibrillation.update(self.likely and self.kind < 0, sample)
@@ -172,7 +179,7 @@ class SignalWatch:
     def measure(self, window: np.ndarray, position: float) -> None:
         """Learn how steep a QRS complex is from the beat at this position."""
         at = int(position + 0.5)
-        slope = float(np.abs(np.diff(window[at - QRS_REACH - 1 : at + QRS_REACH + 1])).max())
+        slope = float(slopes_of(window[at - QRS_REACH - 2 : at + QRS_REACH + 1]).max())
         self.qrs_slope += (slope - self.qrs_slope) / (SIZED_BEATS if self.qrs_slope else 1)
 
     def trust(self, sample: int) -> None:
@@ -190,7 +197,7 @@ class SignalWatch:
 
     def judge_silence(self, narrow: np.ndarray, now: int, is_missing: bool) -> None:
         """Judge the latest hop, in which and before which no beat is waiting."""
-        if is_missing or is_restless(np.abs(np.diff(narrow[-HOP - 1 :])), self.qrs_slope):
+        if is_missing or is_restless(slopes_of(narrow[-HOP - 2 :]), self.qrs_slope):
             self._disturb(now)
             if now + self.clear - self.trusted_until > self.pause:
                 self.unusable.cover(self.trusted_until, now)
