@@ -20,17 +20,32 @@ SMALL static void measure(state *s, float position) {
     s->qrs_slope += s->qrs_slope > 0 ? change / SIZED_BEATS : change;
 }
 
-/* A heart is at work here. An unusable stretch keeps clear of its waves. */
-SMALL static void trust(state *s, uint64_t sample) {
-    uint64_t clear = samples_in(s, CLEAR);
-    close_at(s, &s->unusable, BF_UNUSABLE_START, later(sample, clear) - clear);
-    close_at(s, &s->asystole, BF_ASYSTOLE_START, sample);
-    s->trusted_until = sample + clear, s->calm_since = sample, s->poor = 0;
-}
-
 static void disturb(state *s, uint64_t sample) {
     close_at(s, &s->asystole, BF_ASYSTOLE_START, 0);
     s->calm_since = later(sample, s->calm_since);
+}
+
+SMALL static void judge(state *s, uint64_t now, int is_unreadable) {
+    uint64_t clear = samples_in(s, CLEAR);
+    s->unjudged = 0;
+    if (is_unreadable) {
+        disturb(s, now);
+        if (now + clear > s->trusted_until + samples_in(s, PAUSE))
+            cover(s, &s->unusable, BF_UNUSABLE_START, s->trusted_until, now - clear);
+    } else if (now >= s->calm_since + samples_in(s, ASYSTOLE)) {
+        close_at(s, &s->unusable, BF_UNUSABLE_START, s->calm_since);
+        cover(s, &s->asystole, BF_ASYSTOLE_START, s->calm_since, now);
+        s->trusted_until = now;
+    }
+}
+
+/* A heart is at work here. An unusable stretch keeps clear of its waves. */
+SMALL static void trust(state *s, uint64_t sample) {
+    uint64_t clear = samples_in(s, CLEAR);
+    if (s->unjudged > 0) judge(s, sample, s->unjudged > STEEP * s->qrs_slope);
+    close_at(s, &s->unusable, BF_UNUSABLE_START, later(sample, clear) - clear);
+    close_at(s, &s->asystole, BF_ASYSTOLE_START, sample);
+    s->trusted_until = sample + clear, s->calm_since = sample, s->poor = 0;
 }
 
 /* A beat of very low quality. */
@@ -53,15 +68,12 @@ static int is_restless(const state *s, int age, float share) {
 /* Judges the latest hop, in which and before which no beat is waiting. */
 SMALL static void judge_silence(state *s) {
     uint64_t now = sample_at(s, WINDOW - UNSEEN);
-    if (s->missing > HOP / 2 || is_restless(s, 0, STEEP)) {
-        disturb(s, now);
-        if (now + samples_in(s, CLEAR) > s->trusted_until + samples_in(s, PAUSE))
-            cover(s, &s->unusable, BF_UNUSABLE_START, s->trusted_until, now);
-    } else if (now >= s->calm_since + samples_in(s, ASYSTOLE)) {
-        close_at(s, &s->unusable, BF_UNUSABLE_START, s->calm_since);
-        cover(s, &s->asystole, BF_ASYSTOLE_START, s->calm_since, now);
-        s->trusted_until = now;
-    }
+    int is_missing = s->missing > HOP / 2, restless = is_restless(s, 0, STEEP);
+    if (restless && !is_missing && s->qrs_slope <= 0 && now < samples_in(s, PATIENCE)) {
+        float total = 0; /* beside a first beat, this may yet turn out to be calm */
+        for (int i = HISTORY - HOP; i < HISTORY; i++) total += slope_at(s->narrow + i);
+        s->unjudged = larger(s->unjudged, total / HOP);
+    } else judge(s, now, restless || is_missing);
 }
 
 /* A hop with no beat. After many, the beats before say nothing of those to come. */

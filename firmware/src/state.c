@@ -76,6 +76,7 @@ struct IN_BYTES state {
     episodes unusable, asystole;
     uint64_t trusted_until, calm_since;
     float qrs_slope, missing; /* how steep a complex is; the positions that the latest hop lacks */
+    float unjudged;           /* the highest mean slope of a hop before the first beat */
     int silent_hops, poor;
 
     episodes by_rate[RATE_COUNT];

@@ -11,6 +11,7 @@ from beatforge.analysis.silences import (
     CLEAR_S,
     PAUSE_S,
     QRS_REACH,
+    STEEP,
     is_restless,
     slopes_of,
 )
@@ -26,6 +27,7 @@ HISTORY = 512  # samples at FS that the ventricular model sees
 EVERY = 2  # hops from one run of the model to the next, since a run is costly and covers four
 MIDDLE = SMOOTHING * FRAME // 2  # of the frames that it is judged by, from their end
 UNSEEN = 24  # the latest samples at FS, in which the detector may not have a beat yet
+PATIENCE_S = 10  # for a first beat, beside which the signal before it may turn out to be calm
 SIZED_BEATS = 8  # about so many say how steep a QRS complex is
 KEPT_BEATS = max(each.beats for each in RATES.values())
 
@@ -167,10 +169,10 @@ class SignalWatch:
 
     def __init__(self, ratio: float, listed: list[Episode]) -> None:
         self.unusable, self.asystole = Episodes(UNUSABLE, listed), Episodes(ASYSTOLE.kind, listed)
-        lengths_s = CLEAR_S, PAUSE_S, ASYSTOLE_S
-        self.clear, self.pause, self.shortest = (int(n * FS * ratio + 0.5) for n in lengths_s)
+        lengths = (int(n * FS * ratio + 0.5) for n in (CLEAR_S, PAUSE_S, ASYSTOLE_S, PATIENCE_S))
+        self.clear, self.pause, self.shortest, self.patience = lengths
         self.trusted_until = self.calm_since = self.poor = 0
-        self.qrs_slope = 0.0
+        self.qrs_slope = self.unjudged = 0.0  # the second is the highest mean slope of a hop
 
     @property
     def has_no_beats(self) -> bool:
@@ -184,6 +186,8 @@ class SignalWatch:
 
     def trust(self, sample: int) -> None:
         """A heart is at work here. An unusable stretch keeps clear of its waves."""
+        if self.unjudged:
+            self._judge(sample, self.unjudged > STEEP * self.qrs_slope)
         self.unusable.close(sample - self.clear)
         self.asystole.close(sample)
         self.trusted_until, self.calm_since, self.poor = sample + self.clear, sample, 0
@@ -197,10 +201,19 @@ class SignalWatch:
 
     def judge_silence(self, narrow: np.ndarray, now: int, is_missing: bool) -> None:
         """Judge the latest hop, in which and before which no beat is waiting."""
-        if is_missing or is_restless(slopes_of(narrow[-HOP - 2 :]), self.qrs_slope):
+        slopes = slopes_of(narrow[-HOP - 2 :])
+        restless = bool(is_restless(slopes, self.qrs_slope))
+        if restless and not (is_missing or self.qrs_slope) and now < self.patience:
+            self.unjudged = max(self.unjudged, float(slopes.mean()))
+        else:
+            self._judge(now, restless or is_missing)
+
+    def _judge(self, now: int, is_unreadable: bool) -> None:
+        self.unjudged = 0
+        if is_unreadable:
             self._disturb(now)
             if now + self.clear - self.trusted_until > self.pause:
-                self.unusable.cover(self.trusted_until, now)
+                self.unusable.cover(self.trusted_until, now - self.clear)
         elif now - self.calm_since >= self.shortest:
             self.unusable.close(self.calm_since)
             self.asystole.cover(self.calm_since, now)

@@ -108,6 +108,7 @@ def stream_constants() -> dict[str, Any]:
             n: float(getattr(silences, f"{n}_S") * heatmap.FS)
             for n in ("CLEAR", "PAUSE", "ASYSTOLE")
         },
+        "PATIENCE": float(episodes.PATIENCE_S * heatmap.FS),
         "LOST": stretches.LOST_S * heatmap.FS,
         "KIND_NAMES": tuple(f'"{name}"' for name in KINDS),
         "DETECTOR_BASELINE": heatmap.BASELINE_WIDTH,
