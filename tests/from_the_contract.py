@@ -398,15 +398,10 @@ def ventricular(net, x90, length, sample):
     places = 32 * np.arange(len(either))[:, None] - 16 + np.arange(64)
     either[(either > 0) & ((slope.take(places, mode="clip") > 0.025 * steep).sum(1) <= 16)] = -8
     inside = sustain(mean(either, 8) > logit(net.settings["threshold"]), n)
-    fibrillation, flags = np.zeros((2, len(inside)), bool)
+    fibrillation = np.zeros_like(inside)
     for a, b in runs(inside):
         fibrillation[a:b] = sustain(mean(kind[a:b], 16) < 0, n)
-    for row in range(len(either)):
-        three = slice(max(row - 1, 0), row + 2)
-        flags[three] |= either[three].sum() / 3 > 1.2
-    for a, b in runs(flags):
-        flags[a:b] = not inside[max(a - 1, 0) : b + 1].any()
-    kinds = {"fibrillation": fibrillation, "tachycardia": (inside | flags) & ~fibrillation}
+    kinds = {"fibrillation": fibrillation, "tachycardia": inside & ~fibrillation}
     episodes = [
         [*span, f"ventricular {name}"]
         for name, rows in kinds.items()

@@ -14,15 +14,14 @@ from beatforge.runners.probabilities import MAX_LOGIT, logit, sigmoid
 from beatforge.runners.ventricular import FRAME, FS, VentricularModel
 
 SMOOTHING, KIND_SMOOTHING = 8, 16  # frames
-RUN_FRAMES, RUN_LOGIT = 3, 1.2  # so many frames, with this mean, are a short run of tachycardia
 CERTAIN = 3 * MAX_LOGIT  # the logit within an episode, which no beat model can overrule
 # In place of `silences.STEEP`. Nearly all fibrillation is steeper, and a lead that came off is not.
 FAINT = 0.025
 
 
 class Ventricular(NamedTuple):
-    episodes: list[Stretch]  # of fibrillation and of tachycardia
-    logits: np.ndarray  # for each frame, that it lies in either; `CERTAIN` if that is sustained
+    episodes: list[Stretch]  # of fibrillation, and of sustained tachycardia
+    logits: np.ndarray  # for each frame, that it lies in either; `CERTAIN` within an episode
     frame: float  # samples
 
     def at(self, beats: np.ndarray) -> np.ndarray:
@@ -41,10 +40,10 @@ def find_ventricular(
     inside = sustained(moving_mean(logits, SMOOTHING) > logit(model.threshold), shortest)
     inside &= len(inside) >= shortest
     fibrillates = _fibrillation(inside, kinds, shortest)
-    races = (inside | _short_runs(inside, logits, kinds)) & ~fibrillates
+
     episodes = [
         Stretch(first, last, kind)
-        for kind, flags in ((VF.kind, fibrillates), (VT.kind, races))
+        for kind, flags in ((VF.kind, fibrillates), (VT.kind, inside & ~fibrillates))
         for first, last in np.rint(runs(flags) * frame).astype(np.int64).clip(max=length).tolist()
     ]
     return Ventricular(sorted(episodes), np.where(inside, CERTAIN, logits), frame)
@@ -54,16 +53,6 @@ def _fibrillation(inside: np.ndarray, kinds: np.ndarray, shortest: int) -> np.nd
     found = np.zeros_like(inside)
     for start, end in runs(inside):
         found[start:end] = sustained(moving_mean(kinds[start:end], KIND_SMOOTHING) < 0, shortest)
-    return found
-
-
-def _short_runs(inside: np.ndarray, logits: np.ndarray, kinds: np.ndarray) -> np.ndarray:
-    """Those apart from any episode. Their beats may be too fast and too unlike for the detector."""
-    found, window = np.zeros_like(inside), np.ones(RUN_FRAMES)
-    middles = np.convolve(logits, window / RUN_FRAMES)[1:-1] > RUN_LOGIT
-    middles &= kinds > -MAX_LOGIT  # which none is, from a network that knows only fibrillation
-    for start, end in runs(np.convolve(middles, window)[1:-1] > 0):
-        found[start:end] = not inside[max(start - 1, 0) : end + 1].any()
     return found
 
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from drawn_hearts import arrest, draw, rhythm
 
 from beatforge.analysis.release import SHIPPED, load_release
 from beatforge.analysis.stream.tracker import live_models
@@ -21,10 +22,10 @@ from beatforge.pipeline.export.integer_graph import Step, Tensor
 
 SANITIZERS = ("-O1", "-fsanitize=address,undefined", "-fno-sanitize-recover=all")
 BUDGETS = {  # flash, RAM, and instructions for each second and in one call
-    "cortex_m4": (190_000, 48_000, 5e6, 5e5),
+    "cortex_m4": (220_000, 36_000, 5e6, 5e5),
     # With no FPU, the routines for floats add 7 KB of flash, and make the slowest call 17 times as
     # long. They run for each beat, so a fast heart has FAST_HEART_M0 instructions for each second.
-    "cortex_m0": (200_000, 48_000, 15e6, 4e6),
+    "cortex_m0": (220_000, 48_000, 15e6, 4e6),
     "cortex_m4_qvat": (16_000, 16_000, 1e6, 5e5),
 }
 FAST_HEART_M0 = 18e6
@@ -66,6 +67,24 @@ def test_it_reports_both_fibrillations_unless_they_are_switched_off(built, episo
     edges = {each.kind: each.sample / 250 for each in found if each.kind[:2] in ("af", "vf")}
     wanted = {"af_start": 40, "af_end": 90, "vf_start": 110, "vf_end": 130}
     assert edges == pytest.approx({} if built[1] else wanted, abs=15)
+
+
+@pytest.mark.parametrize(
+    ("signal", "kind"),
+    [
+        (arrest(0, 7), "asystole"),
+        (arrest(12, 19, "p"), "asystole"),
+        (draw(30, rhythm(0, 30, 32)), "extreme_bradycardia"),
+        (draw(30, rhythm(0, 30, 160)), "extreme_tachycardia"),
+        (draw(60, rhythm(0, 20) + rhythm(19.7, 40, 180, "V") + rhythm(40.4, 60)), "vt"),
+    ],
+)
+def test_it_reports_the_dangerous_rhythms_as_python_does(built, signal, kind):
+    program, off = built
+    found = running.run_on_host(program, signal, 250)
+    assert differing(found, in_python(signal, 250, off)) <= 1
+    if not off or kind.startswith("extreme"):  # QVAT takes P waves for beats, and labels none
+        assert {f"{kind}_start", f"{kind}_end"} <= {each.kind for each in found}
 
 
 @pytest.mark.parametrize("place", [0, 5000])

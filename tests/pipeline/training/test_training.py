@@ -6,6 +6,7 @@ import torch
 
 from beatforge.pipeline.config.catalogue import layout_of
 from beatforge.pipeline.config.sets import training_sets
+from beatforge.pipeline.data.receipts import read_receipt
 from beatforge.pipeline.steps.train_model import train_model
 from beatforge.pipeline.systems.networks import fit_network
 from beatforge.pipeline.training.attempt import Attempt
@@ -47,9 +48,12 @@ def test_training_stops_early_and_stays_stopped(demo, data, tmp_path, steps):
 def test_training_needs_no_test_record(demo, data, tmp_path):
     shutil.copytree(data, tmp_path / "data")
     for database, splits in demo.data.splits.items():
-        if layout_of(database).kind != "strips":  # which share one archive
+        layout, folder = layout_of(database), tmp_path / "data" / database
+        for name in layout.members_of(splits.test, read_receipt(folder)):
+            (folder / name).unlink()
+        if not layout.groups:  # challenge-2017 is one archive
             for name in splits.test + splits.test_paced:
-                next((tmp_path / "data" / database).rglob(f"{name}.hea")).unlink()
+                next(folder.rglob(f"{name}.hea")).unlink()
     assert len(fit_network(demo.job("detector").changed(TINY), tmp_path / "data", tmp_path)[1]) == 3
 
 

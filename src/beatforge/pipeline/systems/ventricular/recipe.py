@@ -16,7 +16,7 @@ from beatforge.dsp.resampling import resample
 from beatforge.pipeline.data import augmentation
 from beatforge.pipeline.data.augmentation import Strip, log_uniform, near
 from beatforge.pipeline.data.records import Record
-from beatforge.pipeline.data.standstill import loose_lead
+from beatforge.pipeline.data.standstill import loose_lead, with_standstill
 from beatforge.pipeline.systems.ventricular import targets
 from beatforge.pipeline.systems.ventricular.settings import Settings
 from beatforge.pipeline.training import examples
@@ -29,7 +29,7 @@ WINDOW = 1024
 INSIDE_SHARE = 0.5  # of the windows from a record with an episode
 SPEED = (0.85, 1.18)  # no more, since the rate tells tachycardia from flutter
 FAST_SHARE, FAST_SPEED = 0.2, (1.2, 2)
-NOISE_ONLY_SHARE = 0.12
+NOISE_ONLY_SHARE, STANDSTILL_SHARE = 0.18, 0.06
 SYNTHETIC_SHARE = 0.2  # of the windows from a record with V beats
 KIND_WEIGHT, ALARM_WEIGHT, RUN_FRAMES = 0.3, 0.04, 3
 ARRHYTHMIAS = (targets.FIBRILLATION, targets.TACHYCARDIA, targets.EITHER)
@@ -63,9 +63,12 @@ class Examples(examples.RecordExamples):
         noise = np.zeros(WINDOW) + self.artefacts(power, WINDOW, rng)
         hiss = log_uniform(0.002, 0.04, rng)
         if rng.random() < NOISE_ONLY_SHARE:
-            is_loose, names = rng.random() < 0.6, np.full_like(names, targets.NEITHER)
-            signal = is_loose * size * loose_lead(np.arange(WINDOW) / self.fs, rng)
+            is_loose, names = rng.random() < 0.75, np.full_like(names, targets.NEITHER)
+            signal = is_loose * size * _loose(rng)
             noisy_share, hiss = (0, log_uniform(1e-4, 0.04, rng)) if is_loose else (0.8, hiss)
+        elif (names == targets.NEITHER).all() and rng.random() < STANDSTILL_SHARE:
+            beating = Strip(self.fs, signal, np.arange(0, WINDOW, self.fs), np.zeros(WINDOW, bool))
+            signal, noisy_share = with_standstill(beating, size, rng).signal, 0
         if rng.random() < noisy_share:
             envelope = augmentation.burst(WINDOW, rng) if rng.random() < 0.3 else 1
             noise += envelope * self.bank.draw(self.model.noise, power, WINDOW, rng)
@@ -74,6 +77,15 @@ class Examples(examples.RecordExamples):
         strip = Strip(self.fs, signal + noise, np.empty(0), np.empty(0))
         signal = augmentation.vary_device(strip, rng).signal.astype(np.float32)
         return {"input": runner.prepare(signal), **_targets(names)}
+
+
+def _loose(rng: Generator) -> np.ndarray:
+    """A lead that is off. Most often it is noise that reaches into the band of fibrillation."""
+    if rng.random() < 0.4:
+        return loose_lead(np.arange(WINDOW) / runner.FS, rng)
+    ratios = np.fft.rfftfreq(WINDOW, 1 / runner.FS) / log_uniform(1, 7, rng)
+    spectrum = np.fft.rfft(rng.standard_normal(WINDOW)) / (1 + ratios ** log_uniform(1.5, 8, rng))
+    return np.fft.irfft(spectrum) / 2
 
 
 def _targets(names: np.ndarray) -> examples.Example:
