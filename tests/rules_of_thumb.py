@@ -31,7 +31,7 @@ def trusting(rows):
 
 def majority(rows):
     votes = np.zeros((*rows.shape[:2], 8), np.float32)
-    votes[..., 1] = 8 * rows[..., FIBRILLATION]
+    votes[..., 0], votes[..., 1] = 1, 8 * rows[..., FIBRILLATION]
     return votes
 
 

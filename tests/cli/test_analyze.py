@@ -21,8 +21,9 @@ def test_the_three_outputs_agree_and_no_interval_spans_a_gap(sh, write, ecg, tmp
     assert np.abs(table["sample"] - beats).max() <= 7
     assert table.index[table["rr_ms"].isna()].tolist() == [0, 10]
     marks = wfdb.rdann(str(tmp_path / "out/r"), "beat")
-    assert marks.sample.tolist() == table["sample"].tolist()
-    assert marks.symbol == table["label"].tolist()
+    assert marks.symbol[10:12] == ["~", "~"]
+    assert np.delete(marks.sample, [10, 11]).tolist() == table["sample"].tolist()
+    assert np.delete(marks.symbol, [10, 11]).tolist() == table["label"].tolist()
     assert len(set(marks.symbol)) > 1
     summary = json.loads((tmp_path / "out/r.summary.json").read_text())
     assert (summary["fs"], summary["duration_s"], summary["beat_count"]) == (360, 30, len(beats))

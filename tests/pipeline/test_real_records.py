@@ -15,7 +15,7 @@ from beatforge.pipeline.data.waves import load_leads
 from beatforge.pipeline.launch.loading import load_params
 from beatforge.pipeline.steps.add_noise import add_noise
 from beatforge.pipeline.tasks.conditions import stress_test
-from beatforge.pipeline.tasks.episodes import Analysed
+from beatforge.pipeline.tasks.episodes import Analysed, LabelledRecord
 from beatforge.runners.qvat import Qvat
 from beatforge.scoring import delineation
 from beatforge.scoring.detection import pooled_scores, tally
@@ -99,7 +99,7 @@ def test_analyze_finds_the_fibrillation_that_was_scored(root, real_data, name):
     )
     committed = table.query("set == 'mitdb' and record == @name").iloc[0]
     record = load_record(real_data("mitdb", name), "mitdb", name)
-    found = Analysed.of(load_release().models(), record).atrial().scores
+    found = LabelledRecord.of(load_release().models(), record).atrial().scores
     assert [found["se"], found["ppv"]] == pytest.approx([committed.se, committed.ppv], abs=1)
 
 

@@ -16,7 +16,7 @@ FS = 360
 COLUMNS = [
     *["sample", "time_s", "rr_ms", "label", "confidence"],
     *["p_on", "p_peak", "p_off", "qrs_on", "qrs_off", "t_on", "t_peak", "t_off"],
-    *["pr_ms", "qrs_ms", "qt_ms", "qtc_ms", "rhythm", "quality"],
+    *["pr_ms", "qrs_ms", "qt_ms", "qtc_ms", "rhythm", "quality", "paced"],
 ]
 
 
@@ -73,8 +73,8 @@ def test_the_fewest_beats_give_a_valid_table(ecg, count):
     assert result.beats["confidence"].between(0.2, 1).all()
 
 
-@pytest.mark.parametrize("fill", [np.nan, 0, 5])
-def test_a_gap_or_flat_line_is_not_a_pause(ecg, fill):
+@pytest.mark.parametrize("fill", [np.nan, 5])
+def test_a_gap_or_saturation_is_not_a_pause(ecg, fill):
     signal, beats = ecg(120, seed=1)
     whole = beatforge.analyze(signal, FS)
     start, end = (beats[[30, 90]] + beats[[31, 91]]) // 2

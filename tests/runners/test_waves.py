@@ -86,9 +86,25 @@ def test_a_doubtful_p_wave_is_dropped_only_before_an_unconducted_beat(ecg):
         return logits
 
     mark, flags = replace(shipped, network=doubtful), np.arange(len(beats)) % 2 == 1
-    usual, told = (~np.isnan(mark(signal, FS, beats, each)[:, 0]) for each in (None, flags))
+    usual, told = (
+        ~np.isnan(mark.estimate(signal, FS, beats, each)[0][:, 0]) for each in (0 * flags, flags)
+    )
     assert usual[flags].mean() > 0.7
     assert told.tolist() == (usual & ~flags).tolist()
+
+
+def test_the_end_of_a_t_wave_is_in_doubt_where_its_probability_is_spread(ecg):
+    signal, beats = ecg(20)
+    shipped = load_release().runner("delineator")
+
+    def unsure(windows):
+        logits = shipped.network(windows)
+        logits[:, ::2, :, POINTS.index("t_off")] /= 20
+        return logits
+
+    _, in_doubt = replace(shipped, network=unsure).estimate(signal, FS, beats, 0 * beats)
+    assert in_doubt[::2].all()
+    assert in_doubt[1::2].mean() < 0.2
 
 
 def test_waves_cut_off_by_an_edge_are_missing(ecg):

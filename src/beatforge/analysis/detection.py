@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from beatforge.analysis.search_back import searched_back
 from beatforge.analysis.signals import Signal, as_signal
 from beatforge.analysis.stretches import overlap
 from beatforge.dsp import peaks
@@ -59,6 +60,8 @@ def detect_leads(detector: Detector, leads: list[Signal]) -> Detections:
 def find_beats(detector: Detector, signal: Signal) -> np.ndarray:
     """Run `detector`, drop what it marks in gaps and on flat lines, and steady the rest."""
     positions = np.rint(detector(signal.samples, signal.fs)).astype(np.int64)
+    if hasattr(detector, "heat_map"):  # ours alone: a published detector stays as it was published
+        positions = searched_back(signal, positions)
     return aligned(signal.samples, signal.fs, where_alive(signal, positions))
 
 

@@ -30,6 +30,6 @@ class Rate(NamedTuple):
 
 RATES = {
     VT: Rate(3, over_bpm=100, label="V"),
-    EXTREME_BRADYCARDIA: Rate(4, under_bpm=44),
+    EXTREME_BRADYCARDIA: Rate(5, under_bpm=44),
     EXTREME_TACHYCARDIA: Rate(13, over_bpm=135),
 }

@@ -122,8 +122,6 @@ def test_a_changed_training_loop_retrains_every_network(after_rewriting, plan):
 @pytest.mark.parametrize(
     "pattern",
     [
-        "analysis/summary.py",
-        "analysis/events.py",
         "api.py",
         "report/**/*.*",
         "monitor/*",
@@ -135,12 +133,20 @@ def test_a_changed_training_loop_retrains_every_network(after_rewriting, plan):
         "pipeline/launch/**/*.py",
     ],
 )
-def test_an_edit_to_the_summary_the_report_or_a_reader_reruns_nothing(after_editing, pattern):
+def test_an_edit_to_the_report_or_a_reader_reruns_nothing(after_editing, pattern):
     assert after_editing(pattern) == {}
 
 
-@pytest.mark.parametrize("pattern", ["pipeline/results/figures.py", "pipeline/**/*.md"])
-def test_plots_and_pages_retrain_nothing(after_editing, pattern):
+@pytest.mark.parametrize(
+    "pattern",
+    [
+        "pipeline/results/figures.py",
+        "pipeline/**/*.md",
+        "analysis/summary.py",
+        "analysis/events.py",
+    ],
+)
+def test_plots_pages_and_the_summary_retrain_nothing(after_editing, pattern):
     due = after_editing(pattern)
     assert "report" in due
     assert not due.keys() & {"train_model", "search_trial", "search_study", "export_model"}
@@ -173,7 +179,7 @@ def test_an_edit_to_a_late_or_a_verified_step_reruns_few(after_editing, pattern,
         ("pipeline/systems/sequence/*.py", {"classifier", "shrunk_classifier", *TINY, *ON_TOP}),
         ("pipeline/systems/timing/*.py", {"timing", *ON_TOP}),
         ("pipeline/systems/strip/*.py", {"strip"}),
-        ("runners/ventricular.py", {"ventricular"}),
+        ("runners/ventricular.py", {"ventricular", "strip"}),
         ("runners/waves.py", {"delineator", "strip"}),  # `rhythm` is gated on the whole analysis
         ("pipeline/systems/denoising/*.py", {"bilstm", "bilstm_seed_1", "bilstm_seed_2"}),
         ("pipeline/systems/segment/*.py", {"cnn_1d", "cnn_1d_tuned", "cnn_1d_by_beat"}),

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -10,9 +10,9 @@ import numpy as np
 import pandas as pd
 
 from beatforge.analysis.beats import linked_runs, texts_of
-from beatforge.analysis.chain import analyze_with, tabulate_intervals
+from beatforge.analysis.chain import analyze_block, analyze_with, tabulate_intervals
 from beatforge.analysis.models import Models
-from beatforge.analysis.signals import Leads
+from beatforge.analysis.signals import Leads, as_signal
 from beatforge.analysis.stream.episodes import UNUSABLE
 from beatforge.pipeline.data.episodes import ATRIAL_FLUTTER, VENTRICULAR_RHYTHMS
 from beatforge.pipeline.data.records import Record
@@ -25,26 +25,20 @@ from beatforge.scoring.runs import Labelled, count_runs
 NOTHING = Tally(0, 0, 0, 0, 0, 0, 0, 0)
 
 
-class Analysed(NamedTuple):
+@dataclass(frozen=True)
+class LabelledRecord:
+    """A record with its table of beats. A gate needs no more, and so depends on no summary."""
+
     record: Record
     beats: pd.DataFrame
-    summary: dict[str, Any]
 
     @classmethod
-    def of(cls, models: Models, record: Record) -> "Analysed":
-        return cls(record, *analyze_with(models, Leads.of(record.recorded_signal, record.fs)))
-
-    def spans_s(self, kind: str) -> np.ndarray:
-        """The start and end of each event of a kind, or of each unusable stretch."""
-        events = [each for each in self.summary["events"] if each["kind"] == kind]
-        listed = self.summary[UNUSABLE] if kind == UNUSABLE else events
-        return np.reshape([(each["start_s"], each["end_s"]) for each in listed], (-1, 2))
+    def of(cls, models: Models, record: Record) -> "LabelledRecord":
+        leads = [as_signal(record.recorded_signal, record.fs)]
+        return cls(record, analyze_block(models, leads).beats.table(record.fs))
 
     def atrial(self) -> Tally:
-        return atrial_tally(self.record, self.spans_s(AF.kind))
-
-    def ventricular(self) -> Tally:
-        return tally_of(self.record, VENTRICULAR_RHYTHMS, self.spans_s(VF.kind))
+        return atrial_tally(self.record, _fibrillation_s(self.beats))
 
     def runs(self, label: str) -> Counter[tuple[str, str, bool]]:
         record, samples = self.record, self.beats["sample"].to_numpy()
@@ -58,6 +52,26 @@ class Analysed(NamedTuple):
         found, confidence = (self.beats[name].to_numpy() for name in ("sample", "confidence"))
         labels = texts_of(self.beats, "label")
         return classification.set_against(scheme, self.record, found, labels, confidence, start_s)
+
+
+class Analysed(NamedTuple):
+    """A record with its summary."""
+
+    record: Record
+    summary: dict[str, Any]
+
+    @classmethod
+    def of(cls, models: Models, record: Record) -> "Analysed":
+        return cls(record, analyze_with(models, Leads.of(record.recorded_signal, record.fs))[1])
+
+    def spans_s(self, kind: str) -> np.ndarray:
+        """The start and end of each event of a kind, or of each unusable stretch."""
+        events = [each for each in self.summary["events"] if each["kind"] == kind]
+        listed = self.summary[UNUSABLE] if kind == UNUSABLE else events
+        return np.reshape([(each["start_s"], each["end_s"]) for each in listed], (-1, 2))
+
+    def ventricular(self) -> Tally:
+        return tally_of(self.record, VENTRICULAR_RHYTHMS, self.spans_s(VF.kind))
 
 
 def _fibrillation_s(beats: pd.DataFrame) -> np.ndarray:

@@ -22,7 +22,7 @@ from beatforge.pipeline.tasks import EvaluationRun, Scores, Task, Validation, be
 from beatforge.pipeline.tasks.beat_classes import BeatClasses
 from beatforge.pipeline.tasks.conditions import held_out_records, stress_test
 from beatforge.pipeline.tasks.episodes import (
-    Analysed,
+    LabelledRecord,
     atrial_tally,
     pooled_f1,
     report_tallies,
@@ -57,13 +57,13 @@ class Rhythm(Task):
         def score(model: Any) -> Scores:
             models, scores = replace(upstream, rhythm=model), {}
             for name, beats in sets.items():
-                analysed = [Analysed.of(models, record) for record in beats.records]
+                analysed = [LabelledRecord.of(models, record) for record in beats.records]
                 scores[name] = _classes(analysed, AAMI, 0)["mean_f1"]
                 tallies = [each.atrial() for each in analysed if any(each.record.episodes.names)]
                 if name == "clean" and any(each.episodes for each in tallies):
                     scores["fibrillation"] = pooled_f1(tallies)
             if handheld:
-                analysed = [Analysed.of(models, record) for record in handheld]
+                analysed = [LabelledRecord.of(models, record) for record in handheld]
                 scores["handheld"] = strip_fibrillation(analysed)["f1"]
             return scores
 
@@ -86,9 +86,9 @@ class Rhythm(Task):
     def evaluate(self, run: EvaluationRun) -> dict[str, Any]:
         models = replace(scoring_models(run.job.model, run.detector), rhythm=run.runner())
 
-        def analysed(database: str, split: str = "test") -> list[Analysed]:
+        def analysed(database: str, split: str = "test") -> list[LabelledRecord]:
             records = held_out_records(run.data, run.job.data, database, split)
-            return [Analysed.of(models, each) for each in track(records, database)]
+            return [LabelledRecord.of(models, each) for each in track(records, database)]
 
         sets = {name: analysed(name) for name in ("mitdb", "svdb", *run.job.data.own)}
         mitdb, sets["mitdb_paced"] = sets["mitdb"], analysed("mitdb", "test_paced")
@@ -96,7 +96,9 @@ class Rhythm(Task):
         records = [each.record for each in mitdb]
         for kind, snr_db in track([n for n in stress.levels if n[0] == "em"], "noise level"):
             noisy = noisy_records(run.data, stress, records, (kind, snr_db))
-            sets[f"stress_{kind}_{snr_db:g}dB"] = [Analysed.of(models, each) for each in noisy]
+            sets[f"stress_{kind}_{snr_db:g}dB"] = [
+                LabelledRecord.of(models, each) for each in noisy
+            ]
 
         marked = {n: [a for a in each if any(a.record.episodes.names)] for n, each in sets.items()}
         tallies = {name: {a.record.name: a.atrial() for a in each} for name, each in marked.items()}
@@ -130,12 +132,14 @@ class Rhythm(Task):
 
     def runtime_scores(self, models: Models, lists: Data, start_s: float, data: Path) -> Scores:
         chain = without_waves(models)
-        analysed = [Analysed.of(chain, each) for each in held_out_records(data, lists, "mitdb")]
+        analysed = [
+            LabelledRecord.of(chain, each) for each in held_out_records(data, lists, "mitdb")
+        ]
         classes = beat_classes.class_f1s("mitdb", [each.outcomes() for each in analysed])
         return {"mitdb_fibrillation_f1": pooled_f1(each.atrial() for each in analysed), **classes}
 
 
-def strip_fibrillation(analysed: list[Analysed]) -> dict[str, float]:
+def strip_fibrillation(analysed: list[LabelledRecord]) -> dict[str, float]:
     """Rates of AF by strip. A strip is called AF if most of its beats are."""
     rhythms = [texts_of(each.beats, "rhythm") for each in analysed]
     called = np.array([2 * (each == AF.name).sum() > len(each) for each in rhythms])
@@ -143,17 +147,17 @@ def strip_fibrillation(analysed: list[Analysed]) -> dict[str, float]:
     return rates(sum(called & wanted), sum(called & ~wanted), sum(~called & wanted))
 
 
-def _classes(analysed: list[Analysed], scheme: Scheme, start_s: float) -> dict[str, Any]:
+def _classes(analysed: list[LabelledRecord], scheme: Scheme, start_s: float) -> dict[str, Any]:
     return summarise(pd.concat(each.outcomes(scheme, start_s) for each in analysed), scheme)
 
 
-def _around_fibrillation(analysed: list[Analysed]) -> dict[str, float]:
+def _around_fibrillation(analysed: list[LabelledRecord]) -> dict[str, float]:
     """The share of the N beats in and around fibrillation that are called N."""
     tables = []
     for each in analysed:
         for start, end in _widened(each.record):
             unscored = np.array([[-1, start], [end, np.inf]])
-            tables.append(each._replace(record=replace(each.record, unscored=unscored)).outcomes())
+            tables.append(replace(each, record=replace(each.record, unscored=unscored)).outcomes())
     if not tables:
         return {}
     return {"n_around_fibrillation": summarise(pd.concat(tables), AAMI)["N"]["se"]}

@@ -13,7 +13,7 @@ from beatforge.pipeline.config.data import Data
 from beatforge.pipeline.data.records import load_record
 from beatforge.pipeline.data.waves import load_leads
 from beatforge.pipeline.results.tables import write_metrics, write_table
-from beatforge.pipeline.tasks.episodes import Analysed, without_waves
+from beatforge.pipeline.tasks.episodes import LabelledRecord, without_waves
 from beatforge.scoring import classification, delineation, detection
 from beatforge.scoring.classification import AAMI
 
@@ -27,7 +27,7 @@ def score_shipped(name: str, data: Data, folder: Path, out: Path) -> None:
     for record in (load_record(folder, name, each) for each in names):
         found = as_finder(models.detector)(record.signal, record.fs)
         tallies.append(detection.count(record, found))
-        tables.append(Analysed.of(without_waves(models), record).outcomes())
+        tables.append(LabelledRecord.of(without_waves(models), record).outcomes())
     scores: dict[str, Any] = {
         "detector": detection.pool(tallies).scores,
         "classifier": classification.summarise(pd.concat(tables), AAMI),

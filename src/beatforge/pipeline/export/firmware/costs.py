@@ -20,7 +20,7 @@ from beatforge.pipeline.export.integer_graph import lower
 from beatforge.runners.heatmap import FRAME, FS, REFRACTORY_S
 
 # All that is no network, at 360 Hz: code, filters and libm; the stream and the deepest stack.
-FLASH_BYTES, RAM_BYTES, INSTRUCTIONS_PER_S = 21_360, 12_230, 680_000
+FLASH_BYTES, RAM_BYTES, INSTRUCTIONS_PER_S = 23_210, 12_490, 680_000
 
 REFRACTORY = REFRACTORY_S * FS
 MAX_DUE = int((HOP + SLACK) / REFRACTORY) + 1  # beats in one hop
