@@ -89,7 +89,7 @@ def as_table(
         **wave_intervals_ms(points, in_doubt, rr_ms, fs),
         "rhythm": pd.array(labels.rhythm, dtype="string"),
         "quality": labels.quality,
-        "paced": labels.paced,
+        "paced": pd.array(labels.paced, dtype="boolean"),
     }
     return pd.DataFrame(columns, copy=False)
 

@@ -48,7 +48,7 @@ class Labels(NamedTuple):
 
     @classmethod
     def blank(cls, count: int) -> "Labels":
-        return cls(*(np.full(count, each) for each in (None, np.nan, None, np.nan, False)))
+        return cls(*(np.full(count, each) for each in (None, np.nan, None, np.nan, None)))
 
     def take(self, rows: np.ndarray | slice) -> "Labels":
         return Labels(*(each[rows] for each in self))

@@ -69,7 +69,8 @@ def as_annotations(beats: "pd.DataFrame", summary: dict[str, Any]) -> bytes:
     """Return a WFDB annotation file of the beats, the changes of rhythm and of quality."""
     import wfdb  # slow to import
 
-    symbols = beats["label"].fillna("N").mask(beats["paced"], "/")  # WFDB's detectors write N too
+    symbols = beats["label"].fillna("N")  # WFDB's own detectors write N for any beat
+    symbols = symbols.mask(beats["paced"].fillna(False), "/")
     marks = _rhythm_marks(summary) + _bracket_marks(summary)
     marks += map(Mark, beats["sample"], symbols)
     if not marks:

@@ -82,7 +82,7 @@ def _events(result: Result) -> dict[str, list[Moment]]:
         if event["heart_rate_bpm"] and event["kind"] != "pause":
             detail = f"{event['beats']} beats at {event['heart_rate_bpm']:.0f} bpm"
         kinds[event["kind"]].append(Moment(event["start_s"], event["end_s"], detail, length_s))
-    labels = np.where(beats["paced"], "paced", texts_of(beats, "label"))
+    labels = np.where(beats["paced"].fillna(False), "paced", texts_of(beats, "label"))
     for label in ("V", "S", "F", "paced", "Q"):
         own = beats[labels == label]
         for at, confidence in zip(own["time_s"], own["confidence"], strict=True):
