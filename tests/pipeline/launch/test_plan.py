@@ -142,11 +142,9 @@ def test_an_edit_to_the_report_or_a_reader_reruns_nothing(after_editing, pattern
     [
         "pipeline/results/figures.py",
         "pipeline/**/*.md",
-        "analysis/summary.py",
-        "analysis/events.py",
     ],
 )
-def test_plots_pages_and_the_summary_retrain_nothing(after_editing, pattern):
+def test_plots_and_pages_retrain_nothing(after_editing, pattern):
     due = after_editing(pattern)
     assert "report" in due
     assert not due.keys() & {"train_model", "search_trial", "search_study", "export_model"}
@@ -166,6 +164,12 @@ def test_plots_pages_and_the_summary_retrain_nothing(after_editing, pattern):
 )
 def test_an_edit_to_a_late_or_a_verified_step_reruns_few(after_editing, pattern, rules):
     assert set(after_editing(pattern)) == rules
+
+
+@pytest.mark.parametrize("name", ["summary", "events", "rates", "verdict"])
+def test_an_edit_to_the_summary_is_scored_again_and_retrains_nothing(after_editing, name):
+    assert "evaluate_model" in (due := after_editing(f"analysis/{name}.py"))
+    assert not due.keys() & {"train_model", "search_study", "search_trial"}
 
 
 @pytest.mark.parametrize(
