@@ -274,7 +274,7 @@ models:
       batch_size: 64, optimizer: muon, learning_rate: 0.01, weight_decay: 0.1, patience: null}
     noise: {share: 0.5, kinds: {em: 0.6, ma: 0.25, bw: 0.15}, snr_db: [-9, 15], artefacts: 0.2}
     threshold: 0.7
-    shortest_s: 4  # of fibrillation or sustained tachycardia, and of a break in either
+    shortest_s: 5  # of fibrillation or sustained tachycardia, and of a break in either
     gates: {max_int8_loss: 2, min_f1: 80}  # by duration
 
   cnn_1d: &cnn_1d  # normal against abnormal (Desiani et al.), on unseen patients
