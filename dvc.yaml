@@ -85,20 +85,12 @@ stages:
 
   report:
     desc: Compare the models, and write the results page
-    cmd:
-      - beatforge run results/report.html
-      # A task with no models is not compared, and DVC wants every output.
-      - mkdir -p results/classification results/delineation
-      - touch results/classification.stamp results/delineation.stamp
+    cmd: beatforge run results/report.html
     params:
       - results/plan.json: [plan.report]
     outs:
-      - results/detection: *in_git
+      - results/detection: *in_git  # other tasks are compared only if they have models
       - results/detection.stamp: *in_git
-      - results/classification: *in_git
-      - results/classification.stamp: *in_git
-      - results/delineation: *in_git
-      - results/delineation.stamp: *in_git
       - results/report.html: *in_git
       - results/report.html.stamp: *in_git
       - docs/results.md: *in_git
