@@ -26,12 +26,12 @@ def with_standstill(strip: Strip, size: float, rng: Generator) -> Strip:
     last_s = np.append(beats_s, np.inf)[np.flatnonzero(gone)[-1] + 1] + P_WAVE_S[0]
     silent = near(time_s, np.zeros(1), first_s, last_s, ramp_s=0.08)
     left = size * _atria(strip, beats_s, size, rng)
-    if rng.random() < 0.35:
+    if (draw := rng.random()) < 0.35:
         cycle = log_uniform(0.55, 1.3, rng) * strip.fs
-        spikes = (
-            strip.beats if rng.random() < 0.3 else np.arange(rng.uniform(0, cycle), count, cycle)
-        )
+        spikes = np.arange(rng.uniform(0, cycle), count, cycle)
         left = left + size * pacing_spikes(spikes, count, rng)
+    elif draw < 0.42:  # never beside spikes, which would be just a narrow QRS complex in flutter
+        left = size * atrial_waves(count, round(strip.fs), rng)
     if rng.random() < 0.4:
         left = left + size * log_uniform(0.002, 0.08, rng) * loose_lead(time_s, rng)
     signal = strip.signal + silent * (np.median(strip.signal) + left - strip.signal)
@@ -40,7 +40,7 @@ def with_standstill(strip: Strip, size: float, rng: Generator) -> Strip:
 
 
 def _atria(strip: Strip, beats_s: np.ndarray, size: float, rng: Generator) -> np.ndarray:
-    """Nothing, the strip's own P waves, drawn ones or fibrillation, beside a complex of size 1."""
+    """Nothing, the strip's own P waves or drawn ones, beside a complex of size 1."""
     time_s, draw = strip.time_s, rng.random()
     if draw < 0.25:
         return np.zeros(len(time_s))
@@ -48,8 +48,7 @@ def _atria(strip: Strip, beats_s: np.ndarray, size: float, rng: Generator) -> np
         window = near(time_s, beats_s, P_WAVE_S[0] + 0.04, P_WAVE_S[1] - 0.03, ramp_s=0.04)
         baseline = np.interp(time_s, time_s[window == 0], strip.signal[window == 0])
         return (strip.signal - baseline) * window / (size + 1e-9)
-    if draw < 0.57:
-        return atrial_waves(len(time_s), round(strip.fs), rng)
+
     cycles_s = log_uniform(0.45, 1.3, rng) * rng.normal(1, 0.03, 30)
     lags = (time_s - (np.cumsum(cycles_s) - rng.uniform(1, 2))[:, None]) / rng.uniform(0.025, 0.05)
     waves = np.exp(-(lags**2)) * (1 + rng.choice([0, rng.normal(0, 0.8)]) * lags)
