@@ -80,15 +80,15 @@ data:
 models:
   detector: &detector  # our own QRS detector
     recipe: heatmap
-    databases: {mitdb: 0.35, svdb: 0.25, ludb: 0.1, challenge-2017: 0.15, challenge-2015: 0.09,
-      ecg-arrhythmia: 0.06}  # shares of the examples
+    databases: {mitdb: 0.36, svdb: 0.27, ludb: 0.1, challenge-2017: 0.16, challenge-2015: 0.07,
+      ecg-arrhythmia: 0.04}  # shares of the examples
     exclude: [mitdb/118, mitdb/119]  # the official noise stress records are built on these
     network:
       name: qrs_unet  # see docs/own-network.md; the other keys are its arguments
       channels: [16, 32, 32, 48]
       dilations: [1, 2, 4]
     training:
-      epochs: 24
+      epochs: 28
       examples_per_epoch: 32000  # windows of 11 s, each drawn and augmented afresh
       echoes: 3  # times each is learned from, since making one costs more than that
       validation_examples: 2000
@@ -100,7 +100,7 @@ models:
       threads: 1  # for torch
       loader_workers: 0  # processes that make examples meanwhile; each takes a core
     noise:
-      share: 0.75  # of the examples
+      share: 0.78  # of the examples
       kinds: {em: 0.75, ma: 0.17, bw: 0.05, mains: 0.03}
       snr_db: [-5, 8]  # drawn uniformly
       artefacts: 0.2  # share of the examples with the bursts of a handheld device

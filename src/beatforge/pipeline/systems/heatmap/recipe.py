@@ -23,7 +23,7 @@ from beatforge.runners import heatmap as runner
 WINDOW = 1024
 REACH = 1.5 * runner.FRAME  # frames this near a beat are hot: three of them, 133 ms
 SNAP_RADIUS = 4
-NO_ECG_SHARE, STANDSTILL_SHARE = 0.04, 0.09
+NO_ECG_SHARE, STANDSTILL_SHARE = 0.04, 0.06
 BURST_SHARE = 0.3
 OFFSET_WEIGHT = 0.03
 

@@ -8,7 +8,7 @@ from numpy.random import Generator
 from beatforge.dsp.filters import band_pass
 from beatforge.dsp.resampling import resample
 from beatforge.dsp.windows import around, span
-from beatforge.pipeline.data.augmentation import Strip, any_lead, log_uniform, near
+from beatforge.pipeline.data.augmentation import Strip, any_lead, atrial_waves, log_uniform, near
 from beatforge.pipeline.data.records import Record
 from beatforge.pipeline.data.standstill import loose_lead, pacing_spikes
 
@@ -76,7 +76,7 @@ def mask_invisible(strip: Strip) -> Strip:
 
 
 def vary_heart(strip: Strip, rng: Generator) -> Strip:
-    """At random, add tall P and T waves, uneven, wide, extra or blocked beats, and pacing."""
+    """At random: tall or flat P and T waves, uneven, wide, extra or blocked beats, and pacing."""
     signal, beats, time_s = strip.signal, strip.beats, strip.time_s
     beats_s = beats / strip.fs
     if not len(beats):
@@ -86,6 +86,8 @@ def vary_heart(strip: Strip, rng: Generator) -> Strip:
     if rng.random() < 0.25:
         between = 1 - near(time_s, beats_s, -0.06, 0.08, ramp_s=0.06)
         signal = signal * (1 + rng.uniform(0, 2.5) * between)
+    elif rng.random() < 0.12:
+        signal = _bare_complexes(replace(strip, signal=signal), rng)
     if rng.random() < 0.25:
         signal = signal * np.interp(time_s, beats_s, np.exp(rng.normal(0, 0.35, len(beats))))
     if rng.random() < 0.12:
@@ -103,6 +105,13 @@ def vary_heart(strip: Strip, rng: Generator) -> Strip:
         spikes = beats - rng.choice([rng.uniform(0.04, 0.1), rng.uniform(0.18, 0.26)]) * strip.fs
         signal = signal + np.ptp(signal) * pacing_spikes(spikes, len(signal), rng)
     return replace(strip, signal=signal, beats=beats)
+
+
+def _bare_complexes(strip: Strip, rng: Generator) -> np.ndarray:
+    """Flatten the P and T waves, and add flutter at random: such beats are no pacing spikes."""
+    complexes = near(strip.time_s, strip.beats / strip.fs, -0.05, 0.06, ramp_s=0.05)
+    bare = (strip.signal - np.median(strip.signal)) * complexes.clip(rng.uniform(0, 0.4))
+    return bare + rng.choice([0, 1, 2]) * np.ptp(bare) * atrial_waves(len(bare), int(strip.fs), rng)
 
 
 def _with_wide_beats(strip: Strip, rng: Generator) -> np.ndarray:
