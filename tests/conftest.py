@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 from hypothesis import settings
 from rules_of_thumb import RULES_OF_THUMB
+from served import Served
 
 from beatforge.analysis.release import Release
 from beatforge.pipeline.data.fetch import fetch
@@ -166,3 +167,18 @@ def episodes_ecg():
     signal = np.concatenate([heart.signals[0] for heart in hearts])
     signal.flags.writeable = False
     return signal
+
+
+@pytest.fixture
+def serve(tmp_path):
+    """Starts `beatforge monitor` or `beatforge review` in the test's folder."""
+    started = []
+
+    def start(*arguments):
+        started.append(Served(arguments, tmp_path))
+        return started[-1]
+
+    yield start
+    for each in started:
+        each.process.kill()
+        each.process.wait()

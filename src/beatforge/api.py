@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from beatforge.analysis.blocks import cut_blocks, joined_beats
-from beatforge.analysis.chain import analyze_intervals, analyze_recording
 from beatforge.analysis.detection import find_beats
+from beatforge.analysis.recording import analyze_intervals, analyze_recording
 from beatforge.analysis.release import load_release
 from beatforge.analysis.signals import Leads, as_column, as_signal
 from beatforge.analysis.stream.interface import Stream
@@ -79,7 +79,7 @@ def analyze(signal: ArrayLike, fs: float, release: str | os.PathLike | None = No
         As for `detect`.
     """
     loaded, leads = load_release(release), Leads.of(signal, fs)
-    beats, summary = analyze_recording(loaded, leads)
+    beats, summary = analyze_recording(loaded, leads).tabulate()
     for warning in summary["warnings"]:
         warnings.warn(warning, stacklevel=2)
     return Result(beats, summary, leads)
@@ -107,4 +107,4 @@ def analyze_rr(rr_ms: ArrayLike, release: str | os.PathLike | None = None) -> Re
     InputError
         If there is no interval, if one is not finite or not above 0, or if they look like seconds.
     """
-    return Result(*analyze_intervals(load_release(release), rr_ms))
+    return Result(*analyze_intervals(load_release(release), rr_ms).tabulate())

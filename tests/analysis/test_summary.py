@@ -122,6 +122,7 @@ def test_ventricular_fibrillation_is_usable_time_and_an_event_with_no_beats():
         "end_s": 20,
         "beats": 0,
         "heart_rate_bpm": None,
+        "source": "model",
     }
     assert [each["reason"] for each in summary["unusable"]] == ["missing"]
     assert summary["usable_s"] == 999

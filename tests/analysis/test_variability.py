@@ -53,6 +53,22 @@ def test_what_a_recording_is_too_short_for_is_missing(duration_s, missing):
     assert {name for name, value in hrv.items() if value is None} == set(missing.split())
 
 
+@pytest.mark.parametrize("mean_ms", [400, 800])
+@pytest.mark.parametrize("factors", [[2], [2, 2, 3], [0.4, 0.6]], ids=str)
+def test_missed_and_extra_beats_are_rejected_and_counted(mean_ms, factors):
+    nn_ms = swaying(300, mean_ms, {0.1: 20, 0.25: 15})
+    clean = of(nn_ms)
+    nn_ms[100 : 100 + len(factors)] *= factors
+    hrv = of(nn_ms)
+    assert hrv["rmssd_ms"] == pytest.approx(clean["rmssd_ms"], rel=0.01)
+    assert hrv["artefact_percent"] == pytest.approx(100 * len(factors) / len(nn_ms))
+
+
+@pytest.mark.parametrize("hz", [0.1, 0.2, 0.3])
+def test_a_strong_sinus_arrhythmia_is_no_artefact(hz):
+    assert of(swaying(300, 1000, {hz: 180}))["artefact_percent"] == 0
+
+
 def test_white_noise_has_its_textbook_figures():
     hrv = of(np.random.default_rng(0).normal(800, 40, 20_000))
     assert (hrv["sd1_ms"], hrv["sd2_ms"]) == pytest.approx((40, 40), rel=0.02)
@@ -67,6 +83,6 @@ def test_white_noise_has_its_textbook_figures():
 )
 def test_any_intervals_give_figures_that_json_can_hold(stretches):
     nn_ms = np.array([value for value, count in stretches for _ in range(count)], float)
-    assert (
-        json.loads(json.dumps(of(nn_ms), allow_nan=False))["nn_count"] == np.isfinite(nn_ms).sum()
-    )
+    hrv = json.loads(json.dumps(of(nn_ms), allow_nan=False))
+    kept = 1 - (hrv["artefact_percent"] or 0) / 100
+    assert hrv["nn_count"] == round(kept * np.isfinite(nn_ms).sum())

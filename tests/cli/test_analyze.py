@@ -1,14 +1,17 @@
 import json
 import re
+from datetime import date, datetime
 
 import numpy as np
 import pandas as pd
 import pytest
 import wfdb
+from hypothesis import given
+from hypothesis import strategies as st
 from typer.testing import CliRunner
 
 from beatforge.cli.main import app
-from beatforge.cli.options import seconds
+from beatforge.report.clock import Clock, seconds
 
 
 def test_the_three_outputs_agree_and_no_interval_spans_a_gap(sh, write, ecg, tmp_path):
@@ -78,6 +81,13 @@ def test_times(text, wanted_s):
     assert seconds(text) == wanted_s
 
 
+@given(st.times(), st.floats(0, 14 * 86400))
+def test_a_time_that_the_report_shows_is_read_as_that_moment(began, at_s):
+    for clock in (Clock(None), Clock(datetime.combine(date(2030, 1, 5), began))):
+        assert clock.seconds(clock(at_s)) == pytest.approx(at_s, abs=1)
+        assert clock.seconds("2:01:30") == 7290
+
+
 def test_all_leads_are_used_and_named(sh, write, ecg, tmp_path):
     signal, beats = ecg(60)
     halves = np.where(np.arange(len(signal))[:, None] // (30 * 360) == [0, 1], signal[:, None], 0)
@@ -86,7 +96,7 @@ def test_all_leads_are_used_and_named(sh, write, ecg, tmp_path):
     )
     assert f"{len(beats)} beats" in printed
     assert "lead II, V1" in printed
-    assert ">V1</text>" in (tmp_path / "r.html").read_text()
+    assert ">V1</span>" in (tmp_path / "r.html").read_text()
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from beatforge.io.folders import recordings_in
-from beatforge.io.outputs import overview_path, write_overview
+from beatforge.io.overview import overview_path, write_overview
 from beatforge.report.batch import attempt_in_parallel
 
 
@@ -66,13 +66,22 @@ def test_which_files_of_a_folder_are_recordings(tmp_path):
     assert skipped == ["README.txt", "long.atr"]
 
 
+def test_a_linked_folder_is_searched_once(tmp_path):
+    for folder in ("top", "elsewhere"):
+        (tmp_path / folder).mkdir()
+    (tmp_path / "elsewhere/a.edf").touch()
+    (tmp_path / "top/link").symlink_to("../elsewhere")
+    (tmp_path / "elsewhere/back").symlink_to("../top")
+    assert recordings_in([tmp_path / "top"]) == ([tmp_path / "top/link/a.edf"], [])
+
+
 def test_an_empty_folder_is_refused(sh, tmp_path):
     assert "holds no recording" in sh("beatforge", "analyze", tmp_path, cwd=tmp_path, code=2)
 
 
 @pytest.mark.parametrize("text", ["=1", "+1", "-a", "@a", "\t=1", " =1", "\r=1"])
 def test_text_stays_text_and_numbers_stay_numbers(tmp_path, text):
-    write_overview(path := overview_path(tmp_path), [{"file": text, "figure": -1.5}])
+    write_overview(path := overview_path(tmp_path, []), [{"file": text, "figure": -1.5}])
     assert pd.read_csv(path).loc[0, ["file", "figure"]].tolist() == [f"'{text}", -1.5]
 
 

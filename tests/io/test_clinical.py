@@ -121,7 +121,7 @@ def item(**fields):
     return dataset
 
 
-def dicom(uv):
+def dicom(uv, *later, **fields):
     def coded(value, meaning, scheme):
         return [item(CodeValue=value, CodeMeaning=meaning, CodingSchemeDesignator=scheme)]
 
@@ -133,17 +133,21 @@ def dicom(uv):
         )
         for number, name in ((1, "I"), (2, "II"))
     ]
-    waveform = item(
-        NumberOfWaveformChannels=2,
-        NumberOfWaveformSamples=uv.shape[1],
-        SamplingFrequency=FS,
-        ChannelDefinitionSequence=channels,
-        WaveformBitsAllocated=16,
-        WaveformSampleInterpretation="SS",
-        WaveformData=uv.T.tobytes(),
-    )
+    waveforms = [
+        item(
+            NumberOfWaveformChannels=2,
+            NumberOfWaveformSamples=each.shape[1],
+            ChannelDefinitionSequence=channels,
+            WaveformBitsAllocated=16,
+            WaveformSampleInterpretation="SS",
+            WaveformData=each.T.tobytes(),
+            MultiplexGroupTimeOffset=offset_ms,
+            **{"SamplingFrequency": FS} | fields,
+        )
+        for offset_ms, each in ((0, uv), *later)
+    ]
     whole = item(PatientName=NAME, SOPClassUID=TwelveLeadECGWaveformStorage, SOPInstanceUID="1.2")
-    whole.WaveformSequence, whole.file_meta = [waveform], FileMetaDataset()
+    whole.WaveformSequence, whole.file_meta = waveforms, FileMetaDataset()
     whole.file_meta.TransferSyntaxUID = ExplicitVRLittleEndian
     whole.save_as(file := BytesIO(), enforce_file_format=True)
     return file.getvalue()
@@ -172,6 +176,27 @@ def test_a_damaged_file_is_read_or_refused_without_its_patient(
     except beatforge.InputError as error:
         said = str(error)
     assert NAME not in said
+
+
+@pytest.mark.parametrize("padding", [0, -32768])
+def test_dicom_keeps_its_rate_its_later_groups_and_samples_that_equal_its_padding(
+    uv, tmp_path, padding
+):
+    last = np.hstack([uv, np.full((2, 40), padding, "<i2")])
+    fields = {"SamplingFrequency": 124.5, "WaveformPaddingValue": struct.pack("<h", padding)}
+    (tmp_path / "a.dcm").write_bytes(dicom(uv, (30_000, last), **fields))
+    recording, gap = beatforge.read(tmp_path / "a.dcm"), [np.nan] * (3735 - uv.shape[1])
+    assert (recording.fs, 0 in uv[0]) == (124.5, True)
+    np.testing.assert_allclose(1000 * recording.signal, np.r_[uv[0], gap, uv[0], [np.nan] * 40])
+
+
+def test_ishne_faults_are_missing_and_a_cut_file_is_refused(uv, tmp_path):
+    faulty = np.where(np.arange(uv.shape[1]) // 100 == 7, -32768, uv).astype("<i2")
+    (path := tmp_path / "a.ecg").write_bytes(ishne(faulty))
+    assert np.flatnonzero(np.isnan(beatforge.read(path).signal)).tolist() == list(range(700, 800))
+    path.write_bytes(ishne(uv)[:-400])
+    with pytest.raises(beatforge.InputError, match="truncated: it holds 2,400 of its 2,500"):
+        beatforge.read(path)
 
 
 def test_a_rate_that_is_not_whole_is_kept(uv, tmp_path):

@@ -165,3 +165,11 @@ def test_matlab_73_is_read_unless_it_points_to_another_file(assert_reads, mv, tm
         file["more"] = h5py.ExternalLink("other.h5", "/")
     with pytest.raises(beatforge.InputError, match="other files"):
         beatforge.read(path)
+
+
+def test_bids_gives_each_columns_unit(ecg, tmp_path):
+    np.savetxt(tmp_path / "a.tsv", np.c_[ecg(10, 250)[0], np.zeros(2500)], "%.3f", "\t")
+    fields = '"SamplingFrequency": 250, "Columns": ["cardiac", "trigger"]'
+    (tmp_path / "a.json").write_text(f'{{{fields}, "cardiac": {{"Units": "uV"}}}}')
+    recording = beatforge.read(tmp_path / "a.tsv")
+    assert (recording.lead, recording.unit) == ("cardiac", "uV")

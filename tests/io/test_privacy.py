@@ -3,9 +3,11 @@
 import gzip
 import json
 
+import edfio
 import numpy as np
 import openpyxl
 import pytest
+import wfdb
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -78,9 +80,21 @@ def test_nor_is_a_sheets_title_a_key_a_variable_or_what_a_library_says(ecg, tmp_
         assert [secret for secret in SECRETS if secret in said] == [], path.name
 
 
+@pytest.mark.parametrize("label", ["ECG Oakhollow", "ECG_Wrenna", "Oakhollow", "II (Wrenna)"])
+def test_nor_is_a_leads_label(ecg, tmp_path, label):
+    mv, known = ecg(2, 250)[0], label[:3].strip(" _").removeprefix("Oak")
+    edfio.Edf([edfio.EdfSignal(mv, 250, label=label)]).write(tmp_path / "a.edf")
+    wfdb.wrsamp("b", 250, ["mV"], [label], mv[:, None], fmt=["16"], write_dir=str(tmp_path))
+    rows = np.c_[np.arange(len(mv)) / 250, mv]
+    np.savetxt(tmp_path / "c.csv", rows, "%.3f", ",", header=f"time,{label}", comments="")
+    for path in (tmp_path / name for name in ("a.edf", "b.hea", "c.csv")):
+        assert beatforge.read(path).lead == beatforge.read(path, label).lead == (known or "0")
+        assert [secret for secret in SECRETS if secret in all_that_is_said(path)] == []
+
+
 def test_a_name_that_is_not_shown_still_chooses_its_column(ecg, tmp_path):
     mv = ecg(2, 250)[0]
     np.savetxt(tmp_path / "a.csv", np.c_[mv, -mv], "%.3f", ",", header="north,south", comments="")
     assert beatforge.read(tmp_path / "a.csv", fs=250).lead == "0"
     south = beatforge.read(tmp_path / "a.csv", "South", 250)
-    assert (south.lead, south.signal.min()) == ("South", pytest.approx(-mv.max(), abs=1e-3))
+    assert (south.lead, south.signal.min()) == ("1", pytest.approx(-mv.max(), abs=1e-3))

@@ -105,3 +105,20 @@ def test_a_header_in_utf_16_is_read(record):
     again = beatforge.read(record, "all")
     assert again.leads == ("V5", "MLII")
     np.testing.assert_array_equal(again.signal, wanted.signal)
+
+
+def test_a_length_of_0_means_that_it_is_not_stated(assert_reads, ecg, tmp_path):
+    signal = ecg(10, 250)[0]
+    (200 * signal).astype("<i2").tofile(tmp_path / "r.dat")
+    (tmp_path / "r.hea").write_text("# a note\nr 1 250 0\nr.dat 16 200/mV 16 0 0 0 0 ECG\n")
+    assert_reads(tmp_path / "r", signal, 250)
+
+
+@pytest.mark.parametrize("hz", [0, 0.3, 50, 60])
+def test_a_lead_that_is_off_gives_way_to_a_good_one(ecg, tmp_path, hz):
+    signal, hiss = ecg(30, 250)[0], np.random.default_rng(0).normal(0, 0.02, 7500)
+    off = hiss + np.sin(2 * np.pi * hz * np.arange(7500) / 250)
+    for first, wanted in ((off, "V5"), (signal + 3 * hiss, "MLII")):
+        fields = {"p_signal": np.c_[first, signal], "fmt": ["16"] * 2, "write_dir": str(tmp_path)}
+        wfdb.wrsamp("r", 250, ["mV"] * 2, ["MLII", "V5"], **fields)
+        assert beatforge.read(tmp_path / "r").lead == wanted

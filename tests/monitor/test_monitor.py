@@ -5,20 +5,29 @@ import termios
 import threading
 import time
 import tty
+from functools import partial
 from http.server import BaseHTTPRequestHandler, HTTPServer
 from urllib.error import HTTPError
+from urllib.request import urlopen
 
 import numpy as np
 import pytest
 import wfdb
+from drawn_hearts import draw, rhythm
 from hypothesis import given
 from hypothesis import strategies as st
 
 import beatforge
 from beatforge.monitor.pace import Pace
+from beatforge.monitor.recorder import Recorder
 from beatforge.monitor.sources import open_source, samples_in
 
 FS = 100
+
+
+@pytest.fixture
+def monitor(serve):
+    return partial(serve, "monitor")
 
 
 def lines(signal):
@@ -47,6 +56,60 @@ def test_garbled_lines_keep_their_places_however_bytes_arrive(cuts):
     chunks = [text[edges[i] : edges[i + 1]] for i in range(len(cuts) + 1)]
     found = np.concatenate(list(samples_in(chunks, -1)))
     np.testing.assert_array_equal(found, [1, np.nan, 4, np.nan, np.nan, -6.5, np.nan, 8])
+
+
+@pytest.mark.parametrize("pattern", ["{1}", "{0};{1}", "{0}\t{1}", "{0}, {1}", "ecg:{1}"])
+@pytest.mark.parametrize("offset", [0, 1.65, 512])
+def test_a_decimal_comma_keeps_the_sign_and_the_whole_part(ecg, pattern, offset):
+    values = (offset + ecg(5, FS)[0] * (200 if offset > 9 else 1)).round(3)
+    rows = (pattern.format(at, f"{each:.3f}".replace(".", ",")) for at, each in enumerate(values))
+    found = np.concatenate(list(samples_in((f"{row}\n".encode() for row in rows), -1)))
+    np.testing.assert_allclose(found, values)
+
+
+def test_a_time_and_a_count_are_two_values(ecg):
+    counts = np.rint(512 + 200 * ecg(5, FS)[0])
+    rows = [b"%d,%d\n" % (10 * at, each) for at, each in enumerate(counts)]
+    np.testing.assert_array_equal(np.concatenate(list(samples_in(rows, -1))), counts)
+
+
+@pytest.mark.parametrize("size", [1e-3, 1, 4e6, 1e9])
+def test_a_record_fits_its_gain_to_samples_that_come_later(ecg, tmp_path, size):
+    signal, recorder = (
+        np.r_[np.zeros(200), size * (1 + ecg(5, FS)[0] / 3)],
+        Recorder(tmp_path, FS, ""),
+    )
+    for start in range(0, len(signal), 10):
+        recorder.add(signal[start : start + 10], signal[: start + 10][-FS:])
+    recorder.close()
+    np.testing.assert_allclose(beatforge.read(recorder.path).signal, signal, rtol=1e-5)
+
+
+def test_the_record_and_its_report_outlast_later_samples_and_a_restart(monitor, ecg, tmp_path):
+    def length_s(running):
+        report = running.ask("analyse", "POST")["report"]
+        summary = tmp_path / report.removeprefix("/reports/").replace(".html", ".summary.json")
+        return json.loads(summary.read_text())["duration_s"], report
+
+    running = monitor("-", "--fs", FS)
+    for end_s in (5, 10):
+        running.ask("record", "POST")
+        send(running.process.stdin, lines(ecg(5, FS)[0]))
+        running.until(lambda state, end_s=end_s: state["time_s"] == end_s)
+    (first_s, report), again = length_s(running), length_s(running)
+    running.stop()
+    running = monitor("-", "--fs", FS)
+    with urlopen(running.url + report[1:]) as answer:
+        assert b"0:05 long" in answer.read()
+    assert (first_s, report) == again == length_s(running)
+
+
+def test_the_rate_leaves_out_time_without_beats_and_ends_with_the_source(monitor, ecg):
+    content, running = lines(draw(9, rhythm(0, 9, 80))), monitor("-", "--fs", 250)
+    send(running.process.stdin, [*content, *[b"!\n"] * 1000, *content[:1500]])
+    assert running.until(lambda state: state["time_s"] == 19)["heart_rate_bpm"] in (79, 80, 81)
+    running.process.stdin.close()
+    assert running.until(lambda state: state["status"] == "ended")["heart_rate_bpm"] is None
 
 
 def test_a_port_survives_garbling_and_unplugging_and_is_recorded(monitor, ecg, tmp_path):
@@ -227,6 +290,9 @@ def test_asystole_is_a_banner_that_outlasts_it(monitor, page, ecg):
         running.process.stdin.write(b"".join(lines(samples)))
         running.process.stdin.flush()
         expect(page.locator("#alarms p").first).to_have_text(banner + text, timeout=30_000)
+    running.stop()
+    page.get_by_role("button", name="Record").click()
+    expect(page.get_by_role("alert")).to_have_text("the monitor is not running")
 
 
 @pytest.mark.system
@@ -255,8 +321,8 @@ def test_the_page_shows_a_port_in_real_time_and_opens_the_report(monitor, page, 
         expect(page.get_by_role("button", name="Stop (10 s)")).to_be_visible()
         assert page.locator("#trace").get_attribute("d").count("L") == 9 * FS - 1
         page.get_by_role("button", name="Analyse").click()
-        expect(page.locator("header")).to_contain_text("0:10 long", timeout=60_000)
-    assert len(list(tmp_path.glob("ecg_*"))) == 6
+        expect(page.locator("header")).to_contain_text("0:09 long", timeout=60_000)  # as frozen
+    assert len(list(tmp_path.glob("ecg_*_shown.*"))) == 6
 
 
 def test_a_replayed_file_can_be_analysed_after_it_ends(monitor, ecg, tmp_path):

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 from beatforge.analysis.release import load_release
+from beatforge.io.outputs import Outputs
 from beatforge.report import files
 
 
@@ -19,10 +20,12 @@ def test_the_signal_is_freed_before_the_outputs_are_written(ecg, tmp_path, monke
         return recording
 
     monkeypatch.setattr(files, "read", watched)
-    monkeypatch.setattr(files, "write_outputs", lambda *_: held.append(signals[0]() is not None))
+    monkeypatch.setattr(Outputs, "write", lambda *_: held.append(signals[0]() is not None))
     gc.disable()  # which might otherwise run just in time
     try:
-        files.analyze_file(tmp_path / "ecg.npy", tmp_path / "out", load_release(), fs=125)
+        files.analyze_file(
+            tmp_path / "ecg.npy", Outputs(tmp_path / "out", ""), load_release(), fs=125
+        )
     finally:
         gc.enable()
     assert held == [False]

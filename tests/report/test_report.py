@@ -3,10 +3,11 @@ from datetime import datetime
 
 import numpy as np
 import pytest
+from drawn_hearts import arrest
 
 import beatforge
 from beatforge.io.leads import Recording
-from beatforge.report.drawing import Clock
+from beatforge.report.clock import Clock
 from beatforge.report.page import render_report
 
 pytestmark = pytest.mark.system
@@ -99,13 +100,33 @@ def test_a_holter_on_a_phone_leads_from_the_clock_to_its_events(page, opened, ec
     assert re.search("at 23:(2[89]|3[01]):", page.locator(".strips figure:visible").inner_text())
 
 
+@pytest.mark.filterwarnings("ignore:what is reported")
+def test_a_phone_opens_with_the_finding_and_shows_a_long_pause_whole(page, opened):
+    signal = arrest(100, 124, length_s=200)
+    page.set_viewport_size({"width": 360, "height": 740})
+    opened(np.column_stack([signal, -signal]))
+    assert page.inner_text("#finding").startswith("The recording shows asystole")
+    assert "Pause for 24.8 s" in page.inner_text("#verdict")
+    assert page.locator("#rate").bounding_box()["y"] < 400
+    assert "Pause: 24.8 s" in page.inner_text("#longest")
+    page.locator("#longest dt:has-text('Pause') + dd button").click()
+    strip = page.locator(".strips figure:visible")
+    start, end = map(int, re.findall(r"[MH](-?\d+)", strip.locator(".event").get_attribute("d")))
+    assert 0 < start < end < 2500
+    assert "Squeezed" in strip.inner_text()
+    assert strip.locator(".sideways").is_visible()
+    strip.locator(".wide").evaluate("each => each.scrollTo(500, 0)")
+    assert 0 < strip.locator(".lead").last.bounding_box()["x"] < 40
+
+
 def test_asystole_is_a_banner_and_the_verdict_has_its_reasons(page, opened, ecg):
-    signal = ecg(30, 250)[0]
+    signal, beats = ecg(30, 250)
     signal[22 * 250 :] = signal[22 * 250]
     with pytest.warns(UserWarning, match="loose electrode"):
         opened(signal)
     assert page.get_by_role("alert").all_inner_texts() == ["Asystole detected by the model."]
-    assert page.locator("#verdict").inner_text().startswith("Verdict: other. Asystole for 8.")
+    length_s = 30 - beats[beats < 22 * 250][-1] / 250
+    assert page.inner_text("#verdict").startswith(f"Verdict: other. Asystole for {length_s:.1f} s")
 
 
 @pytest.mark.usefixtures("plain_rhythm_models")

@@ -19,8 +19,14 @@ if TYPE_CHECKING:
 SLOW_BPM, FAST_BPM = 60, 100
 NEIGHBOURS = 4  # each way
 EPISODE_BEATS = 8
+MODEL, PERSON = "model", "person"  # who gave a label
 ECTOPIC = ("S", "V")
 PATTERN_BEATS = 3  # V beats, at least
+KINDS = (
+    *(each.kind for each in RHYTHMS),
+    *(PAUSE, "bradycardia", "tachycardia"),
+    *(f"{label} {size}" for label in ECTOPIC for size in ("couplet", "run")),
+)
 
 
 @dataclass(frozen=True)
@@ -30,6 +36,7 @@ class Event:
     end_s: float
     beats: int
     heart_rate_bpm: float | None
+    source: str = MODEL
 
 
 def local_rate_bpm(rr_ms: np.ndarray) -> np.ndarray:
@@ -68,7 +75,7 @@ def find_events(
 def _event(stretch: Stretch, samples: np.ndarray, fs: float) -> Event:
     """With its mean heart rate, if it has two beats or more."""
     start, end, kind = stretch
-    own = samples[samples.searchsorted(start) : samples.searchsorted(end, "right")]
+    own = samples[samples.searchsorted(round(start)) : samples.searchsorted(round(end), "right")]
     count = 0 if kind in (VF.kind, ASYSTOLE.kind) else len(own)
     rate = round(60 * fs * (count - 1) / int(own[-1] - own[0]), 1) if count > 1 else None
     return Event(kind, round(start / fs, 3), round(end / fs, 3), count, rate)

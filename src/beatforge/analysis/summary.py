@@ -7,7 +7,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from beatforge.analysis.beats import texts_of
-from beatforge.analysis.events import ECTOPIC, Event, local_rate_bpm, normal_intervals_ms
+from beatforge.analysis.events import (
+    ECTOPIC,
+    MODEL,
+    PERSON,
+    Event,
+    local_rate_bpm,
+    normal_intervals_ms,
+)
 from beatforge.analysis.signals import Signal
 from beatforge.analysis.stretches import Stretch
 from beatforge.analysis.variability import variability
@@ -28,6 +35,8 @@ NOT_HUMAN = (
     "the signal beats about {:.0f} times a minute, far outside the human range that the models "
     "know; if it is a human's, check the sampling rate"
 )
+COARSE = "under {} Hz many S beats are missed, and waves and intervals are coarse"
+FINE_FS = 100
 HUMAN_BPM, FASTEST_BPM = (18, 330), 1200
 PIECE_S, PIECES = 4, 8
 SPIKY = 4  # kurtosis of the slope: 1.5 for a sine, 3 for noise
@@ -35,7 +44,7 @@ DOMINANT = 8  # times the power at any human rate
 
 
 def summarise(
-    beats: "pd.DataFrame", fs: float, length: int, unusable: list[Stretch], events: list[Event]
+    beats: "pd.DataFrame", fs: float, length: float, unusable: list[Stretch], events: list[Event]
 ) -> dict[str, Any]:
     """Plain values that JSON can hold. A figure that there is nothing to measure for is None."""
     rr_ms, labels = beats["rr_ms"].to_numpy(), texts_of(beats, "label")
@@ -113,12 +122,19 @@ def in_brief(summary: dict[str, Any]) -> str:
     return ", ".join(facts)
 
 
+def wording(episodes: list[dict[str, Any]]) -> str:
+    """The kind of these events, and who found them."""
+    sources = {each["source"] for each in episodes}
+    found = {MODEL: "detected by the model", PERSON: "marked by a person"}
+    return f"{episodes[0]['kind']} {' and '.join(found[n] for n in found if n in sources)}"
+
+
 def _rhythms_in_brief(summary: dict[str, Any]) -> Iterator[str]:
     for rhythm in DETECTED:
         if episodes := [each for each in summary["events"] if each["kind"] == rhythm.kind]:
             length_s = sum(each["end_s"] - each["start_s"] for each in episodes)
             burden = f", burden {summary['af_burden_percent']:.1f}%" if rhythm == AF else ""
-            yield f"{rhythm.wording} ({length_s:.0f} s{burden})"
+            yield f"{wording(episodes)} ({length_s:.0f} s{burden})"
     if summary["verdict"]:
         yield f"the model's verdict: {summary['verdict']}"
 
@@ -130,7 +146,8 @@ def warnings_about(racing: float | None, summary: dict[str, Any]) -> list[str]:
         return [NOT_HUMAN.format(rate_bpm)]
     if not summary["beat_count"] and not kinds & {VF.kind, VT.kind}:
         return [NO_BEATS_FOUND]
-    return [MAY_BE_LOOSE] if ASYSTOLE.kind in kinds else []
+    doubts = {MAY_BE_LOOSE: ASYSTOLE.kind in kinds, COARSE.format(FINE_FS): summary["fs"] < FINE_FS}
+    return [words for words, holds in doubts.items() if holds]
 
 
 def racing_bpm(signal: Signal) -> float | None:

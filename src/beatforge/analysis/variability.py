@@ -21,14 +21,18 @@ TOLERANCE = 0.2  # of SDNN, for two intervals to be alike
 ENTROPY_BEATS = (100, 3000)  # the fewest, and the most that are compared with each other
 ROWS = 64  # that are compared at once
 BOXES, BOX_BEATS = np.arange(4, 12), 50
+CRITERION_BEATS, NEIGHBOURS, PASSES = 300, 5, 3
+FEWEST_JUDGED = 5
 
 
 def variability(nn_ms: np.ndarray, time_s: np.ndarray) -> dict[str, float | None]:
     """`time_s` is when each interval ends. What there are too few intervals for is None."""
+    given, nn_ms = np.count_nonzero(~np.isnan(nn_ms)), without_artefacts(nn_ms)
     known, pairs = nn_ms[~np.isnan(nn_ms)], _whole_windows(nn_ms, 2)
     changes, sums = pairs[:, 1] - pairs[:, 0], pairs.sum(axis=1)
     powers = _band_powers(nn_ms, time_s)
     figures = {
+        "artefact_percent": 100 * (1 - len(known) / given) if given else math.nan,
         "mean_nn_ms": _mean(known),
         "sdnn_ms": _deviation(known),
         "rmssd_ms": math.sqrt(_mean(changes**2)),
@@ -44,6 +48,36 @@ def variability(nn_ms: np.ndarray, time_s: np.ndarray) -> dict[str, float | None
     }
     finite = {name: float(each) if math.isfinite(each) else None for name, each in figures.items()}
     return {"nn_count": len(known), **finite}
+
+
+def without_artefacts(nn_ms: np.ndarray) -> np.ndarray:
+    """NaN for each interval that a missed or an extra beat has made (Berntson et al. 1990).
+
+    It differs by more than their criterion from its neighbour, and also from the median around it,
+    which tells the wrong one of the two. Each pass takes the ends off a run of such intervals.
+    """
+    nn_ms = nn_ms.copy()
+    for _ in range(PASSES):
+        if len(rows := np.flatnonzero(~np.isnan(nn_ms))) < FEWEST_JUDGED:
+            break
+        known = nn_ms[rows]
+        blocks = np.array_split(known, 1 + len(known) // CRITERION_BEATS)
+        criterion = np.concatenate([np.full(len(each), _criterion_ms(each)) for each in blocks])
+        steps = np.pad(np.abs(np.diff(known)), 1)
+        suspects = np.flatnonzero(np.maximum(steps[1:], steps[:-1]) > criterion)
+        nearby = sliding_window_view(np.pad(known, NEIGHBOURS, "reflect"), 2 * NEIGHBOURS + 1)
+        off_ms = np.abs(known[suspects] - np.median(nearby[suspects], axis=1))
+        if not len(wrong := suspects[off_ms > criterion[suspects]]):
+            break
+        nn_ms[rows[wrong]] = np.nan
+    return nn_ms
+
+
+def _criterion_ms(known: np.ndarray) -> float:
+    """Halfway from the largest expected difference to the least that an artefact makes."""
+    low, high = np.quantile(np.diff(known), [0.25, 0.75])
+    deviation = (high - low) / 2
+    return (3.32 * deviation + (np.median(known) - 2.9 * deviation) / 3) / 2
 
 
 def _band_powers(nn_ms: np.ndarray, time_s: np.ndarray) -> dict[str, float]:

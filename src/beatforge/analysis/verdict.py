@@ -37,7 +37,7 @@ def _verdict(likely: dict[str, float], summary: dict[str, Any]) -> str:
 
 
 def _reasons(verdict: str, summary: dict[str, Any]) -> Iterator[str]:
-    findings = list(_findings(summary))
+    findings = list(findings_of(summary))
     yield from findings
     if not summary["beat_count"]:
         yield "No beat was found."
@@ -49,7 +49,7 @@ def _reasons(verdict: str, summary: dict[str, Any]) -> Iterator[str]:
         yield "The model finds the shape or the timing of the beats unusual."
 
 
-def _findings(summary: dict[str, Any]) -> Iterator[str]:
+def findings_of(summary: dict[str, Any]) -> Iterator[str]:
     """The events, gravest first, and then the odd beats and an odd rate."""
     order = [each.kind for each in (*DANGEROUS, *RHYTHMS)] + [n["kind"] for n in summary["events"]]
     for kind in (each for each in dict.fromkeys(order) if each not in HARMLESS):

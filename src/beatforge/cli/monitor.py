@@ -1,14 +1,12 @@
 """`beatforge monitor`."""
 
-import signal
 import threading
-from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Option
 
-from beatforge.cli.options import ReleaseOption
+from beatforge.cli.options import HostOption, PortOption, ReleaseOption
 from beatforge.cli.terminal import complain
 
 
@@ -22,8 +20,8 @@ def monitor(
     ] = None,
     baud: Annotated[int, Option(min=1, help="Of a serial port.")] = 9600,
     speed: Annotated[float, Option(min=0.01, max=1e4, help="Of a replay; 1 is real time.")] = 1,
-    host: Annotated[str, Option(help="Address to serve on. There is no login.")] = "127.0.0.1",
-    port: Annotated[int, Option(min=0, max=65535, help="0 takes any free one.")] = 8765,
+    host: HostOption = "127.0.0.1",
+    port: PortOption = 8765,
     out: Annotated[Path, Option(help="Folder for recordings, reports and unsent beats.")] = Path(),
     post: Annotated[str | None, Option(metavar="URL", help="Post the beats there as JSON.")] = None,
     release: ReleaseOption = None,
@@ -36,11 +34,9 @@ def monitor(
 
     opened = open_source(source, fs, lead, baud, speed)
     live = Live(opened, release, out, Outbox(post, out) if post else None, complain)
-    with Server(live, host, port) as server, suppress(KeyboardInterrupt):
-        signal.signal(signal.SIGTERM, signal.default_int_handler)
-        threading.Thread(target=live.follow, daemon=True).start()
-        print(f"Open {server.url} (Ctrl-C stops)", flush=True)
-        server.serve_forever()
+    server = Server(live.routes(), host, port)
+    threading.Thread(target=live.follow, daemon=True).start()
+    server.serve_until_stopped()
     live.close()
     if live.outbox:
         live.outbox.close()

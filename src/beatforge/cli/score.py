@@ -6,11 +6,12 @@ from typing import Annotated, Any
 from typer import Argument, Exit, Option
 
 from beatforge.analysis.release import load_release
-from beatforge.cli.options import LeadOption, ReleaseOption, seconds
+from beatforge.cli.options import LeadOption, ReleaseOption
 from beatforge.cli.terminal import complain, progress_bar, say
 from beatforge.errors import InputError
 from beatforge.io.atomic import write_json
 from beatforge.io.kinds import record_path
+from beatforge.report.clock import seconds
 
 
 def score(

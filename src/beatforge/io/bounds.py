@@ -6,10 +6,13 @@ from typing import IO, NoReturn
 from xml.parsers import expat
 from zipfile import ZipFile
 
+import numpy as np
+
 from beatforge.errors import InputError
 
 MOST_GROWTH = 100  # an ECG packs to a twentieth at best
 ALWAYS_BYTES = 16 << 20  # so little is unpacked, whatever it grew from
+MOST_GAP, ALWAYS_SAMPLES = 20, 10_000_000  # the same for the samples that fill a file's gaps
 MOST_MARKUP_BYTES = 64 << 20  # XML and JSON take many times their size in memory
 MOST_ELEMENTS, DEEPEST = 1_000_000, 100
 
@@ -19,6 +22,16 @@ def check_growth(unpacked: int, packed: int) -> None:
         raise InputError(
             f"it unpacks to over {MOST_GROWTH} times its size, as no recording does; "
             "if you trust it, unpack it yourself"
+        )
+
+
+def check_gaps(places: np.ndarray, fs: float, size: int = 1) -> None:
+    """Refuse a recording that is nearly all gap. Each of `places` begins `size` samples."""
+    if places[-1] > max(MOST_GAP * size * len(places), ALWAYS_SAMPLES):
+        at = int(np.diff(places).argmax())
+        raise InputError(
+            f"its clock jumps by {(places[at + 1] - places[at]) / fs / 3600:,.1f} hours after "
+            f"{size * (at + 1):,} samples, far more than it holds; split the file there"
         )
 
 

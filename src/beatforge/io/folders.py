@@ -6,13 +6,12 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from beatforge.errors import InputError
-from beatforge.io import kinds, outputs
+from beatforge.io import kinds, outputs, overview
 
 TEXTS = (".csv", ".tsv", ".txt", ".dat", ".log", ".xml", ".json")
 PACKED = (".zip", ".gz", ".bz2", ".xz")
 SUFFIXES = {*kinds.SUFFIXES, *TEXTS, *PACKED, ".hea", ".ecg", ".atc", ".parquet", ".wav"}
 NOTES = re.compile(r"readme|licen[cs]e|(sha\d+|md5)sums|notes\.|participants\.|dataset_desc", re.I)
-HEADER_BYTES = 1 << 20
 
 
 def recordings_in(paths: list[Path]) -> tuple[list[Path], list[Path]]:
@@ -33,38 +32,30 @@ def recordings_in(paths: list[Path]) -> tuple[list[Path], list[Path]]:
 
 
 def _folders_under(top: Path) -> Iterator[list[Path]]:
-    """Yield the sorted files of each folder under `top`, without hidden ones."""
+    """Yield the sorted files of each folder under `top`, linked ones too, but not hidden."""
 
     def refuse(error: OSError) -> None:
         raise error
 
-    for folder, inner, names in os.walk(top, onerror=refuse):
+    seen = set[Path]()  # a link may lead back
+    for folder, inner, names in os.walk(top, onerror=refuse, followlinks=True):
+        if (real := Path(folder).resolve()) in seen:
+            inner.clear()
+            continue
+        seen.add(real)
         inner[:] = sorted(name for name in inner if not name.startswith("."))
         yield [Path(folder, name) for name in sorted(names) if not name.startswith(".")]
 
 
 def _parts_of(file: Path) -> set[Path]:
     """Return the files that belong to `file`, and so are no recordings of their own."""
-    if file.suffix == ".hea":  # each line after the first names a signal file or a segment
-        lines = _start(file, HEADER_BYTES).replace(b"\0", b"").decode(errors="replace").splitlines()
-        names = [line.split()[0] for line in lines if line.strip() and line.strip()[0] != "#"][1:]
-        return {file.parent / f"{name}{end}" for name in names for end in ("", ".hea")} - {file}
-    if stem := re.fullmatch(r"(.+)\.tsv(\.gz)?", file.name):  # BIDS
-        return {file.with_name(f"{stem[1]}.json")}
-    if (stem := re.fullmatch(r"(.+)\.summary\.json", file.name)) is not None:
-        return {file.with_name(f"{stem[1]}{suffix}") for suffix in outputs.SUFFIXES}
-    return {file} if outputs.is_overview(file) else set()
+    if (stem := file.name.removesuffix(outputs.SUMMARY)) != file.name:
+        return {file.with_name(f"{stem}{suffix}") for suffix in outputs.SUFFIXES}
+    is_output = file.name.endswith(outputs.LABELS) or overview.is_overview(file)
+    return {file} if is_output else kinds.companions(file)
 
 
 def _is_recording(file: Path) -> bool:
     if NOTES.match(file.name) or (file.exists() and not file.is_file()):
         return False
-    return file.suffix.lower() in SUFFIXES or bool(kinds.by_signature(_start(file, kinds.START)))
-
-
-def _start(file: Path, size: int) -> bytes:
-    try:
-        with file.open("rb") as opened:
-            return opened.read(size)
-    except OSError:  # reading it in earnest will say why
-        return b""
+    return file.suffix.lower() in SUFFIXES or bool(kinds.by_signature(kinds.start_of(file)))

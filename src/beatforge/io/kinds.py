@@ -6,7 +6,7 @@ from pathlib import Path
 from beatforge.errors import InputError
 
 WFDB_SUFFIXES = (".hea", ".dat", ".mat")
-START = 4096  # bytes
+START, HEADER_BYTES = 4096, 1 << 20  # that are looked at, of any file and of a WFDB header
 SIGNATURES = {  # a pattern of the first bytes, and the module in `formats`
     rb"0 {7}[^\n]{184}|\xffBIOSEMI": "edf",
     rb"\x93NUMPY": "arrays",
@@ -14,14 +14,18 @@ SIGNATURES = {  # a pattern of the first bytes, and the module in `formats`
     rb"PAR1": "parquet",
     rb"ALIVE\0": "kardia",
     rb"(RIFF|RIFX|RF64)....WAVE": "sound",
-    rb".{128}DICM|ISHNE1\.0|.{16}SCPECG|.{8}\0\0.{12}\0\0.{4}\x07\0\0\0": "clinical",
+    rb"(\xef\xbb\xbf)?\s*\[Params\]": "polar",
+    rb".{128}DICM": "dicom",
+    rb"ISHNE1\.0|.{16}SCPECG|.{8}\0\0.{12}\0\0.{4}\x07\0\0\0": "clinical",
     rb"\x1f\x8b|BZh\d1AY|\xfd7zXZ": "packed",
 }
 SUFFIXES = {
     **dict.fromkeys((".edf", ".bdf"), "edf"),
     **dict.fromkeys((".npy", ".npz"), "arrays"),
     **dict.fromkeys((".xlsx", ".xlsm"), "workbook"),
-    **dict.fromkeys((".dcm", ".scp"), "clinical"),
+    ".dcm": "dicom",
+    ".scp": "clinical",
+    ".hrm": "polar",
     ".mat": "matlab",
     ".acq": "acqknowledge",
 }
@@ -44,6 +48,26 @@ def record_path(path: Path) -> Path | None:
     """The WFDB record that `path` names, without a suffix; None if it names none."""
     record = path.with_suffix("") if path.suffix in WFDB_SUFFIXES else path
     return record if Path(f"{record}.hea").is_file() else None
+
+
+def companions(file: Path) -> set[Path]:
+    """The files that are read with this one: those that a WFDB header names, or a BIDS sidecar."""
+    if file.suffix == ".hea":  # each line after the first names a signal file or a segment
+        text = start_of(file, HEADER_BYTES).replace(b"\0", b"").decode(errors="replace")
+        names = [words[0] for words in map(str.split, text.splitlines()) if words]
+        names = [name for name in names if not name.startswith("#")][1:]
+        ends = ("", ".hea", ".dat")
+        return {file.parent / f"{name}{end}" for name in names for end in ends} - {file}
+    stem = re.fullmatch(r"(.+)\.tsv(\.gz)?", file.name)
+    return {file.with_name(f"{stem[1]}.json")} if stem else set()
+
+
+def start_of(file: Path, size: int = START) -> bytes:
+    try:
+        with file.open("rb") as opened:
+            return opened.read(size)
+    except OSError:  # reading it in earnest will say why
+        return b""
 
 
 def by_signature(start: bytes) -> str | None:

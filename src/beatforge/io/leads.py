@@ -2,12 +2,13 @@
 
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 
 import numpy as np
 
 from beatforge.errors import InputError
+from beatforge.io.names import shown_name
 from beatforge.limits import check_channels, check_length, check_rate
 
 Lead = str | int | None  # a name, an index, ALL, or the default
@@ -16,6 +17,9 @@ MILLIVOLTS = {"v": 1e3, "mv": 1, "uv": 1e-3, "µv": 1e-3, "μv": 1e-3, "nv": 1e-
 INSPECTED = 200_000  # samples that show what a channel is
 LEVELS = 8  # a channel with fewer values is a pin, a flag or a loose wire
 SPIKY = 6  # kurtosis of the slope: 3 for noise, under 5 for breathing or a pulse
+PIECE_S, PIECES, PIECE_FS = 6, 64, 50  # that show whether a lead is off; that rate has no hum
+PIECE_SPIKY = 4.2  # which few pieces of noise reach
+POORER = 0.4  # a channel gives way if it has under this share of the best one's spiky pieces
 
 ECG = re.compile(
     r"e[ck]g|экг|心电|心電|"
@@ -40,6 +44,11 @@ class Recording:
     start: datetime | None = None
     leads: tuple[str, ...] = ()  # of the columns of `signal`, if it has any
 
+    def apart(self) -> list["Recording"]:
+        """Each lead as a recording of its own."""
+        pairs = zip(self.leads, self.signal.T, strict=False)
+        return [replace(self, signal=own, lead=name, leads=()) for name, own in pairs] or [self]
+
 
 @dataclass(frozen=True)
 class Channel:
@@ -47,7 +56,7 @@ class Channel:
     load: Callable[[], np.ndarray]
     fs: float | None
     unit: str = ""
-    shown: str | None = None  # what may be shown of the name, if that is free text
+    title: str = ""  # to show, if the name has nothing that may be
 
 
 def without_unit(name: str) -> str:
@@ -61,18 +70,16 @@ def choose(
     if not channels:
         raise InputError("it holds no signal")
     check_channels(len(channels))
-    names = [without_unit(each.name if each.shown is None else each.shown) for each in channels]
+    names = [without_unit(shown_name(each.name)) or each.title for each in channels]
     names = [name or str(index) for index, name in enumerate(names)]
     if (index := _asked_for(channels, names, lead)) is not None:
-        if channels[index].shown is not None and not str(lead).isdecimal():
-            names[index] = max(names[index], without_unit(str(lead)), key=len)  # the user knows it
         signal = _load(channels[index], fs)
     else:
         named, others = _likely(channels, names)
         if str(lead).casefold() == ALL:
             every = [(names[each], channels[each]) for each in sorted(named or others)]
             return _together(every, bool(named), fs, start)
-        place, signal = _first_alive([channels[each] for each in named + others], len(named), fs)
+        place, signal = _first_good([channels[each] for each in named + others], len(named), fs)
         index = (named + others)[place]
     chosen = channels[index]
     return Recording(signal, _rate(chosen, fs), names[index], chosen.unit, start)
@@ -104,19 +111,20 @@ def _likely(channels: Sequence[Channel], shown: list[str]) -> tuple[list[int], l
     return named, others
 
 
-def _first_alive(channels: list[Channel], named: int, fs: float | None) -> tuple[int, np.ndarray]:
-    """Return the index and signal of the best live channel.
+def _first_good(channels: list[Channel], named: int, fs: float | None) -> tuple[int, np.ndarray]:
+    """Return the index and signal of the first channel that is not far worse than another.
 
-    The first `named` channels are preferred, as is any other with QRS-like spikes.
+    A channel that is not among the first `named` replaces one of those only if it is dead.
     """
-    best, place, kept = -1.0, 0, np.empty(0)
+    best, place, kept = (-1.0, 0.0), 0, np.empty(0)
     for index, channel in enumerate(channels):
         signal = _load(channel, fs)
-        score = min(2 * _share_alive(signal), 1)
-        score *= 2 if index < named or is_spiky(signal) else 1
-        if score > best:
-            best, place, kept = score, index, signal
-        if score == 2:
+        alive, spiky = min(2 * _share_alive(signal), 1), _share_spiky(signal, fs or channel.fs)
+        alive *= 2 if index < named or is_spiky(signal) else 1
+        is_peer = alive == best[0] and (index < named) == (place < named)
+        if alive > best[0] or (is_peer and spiky > POORER and best[1] < POORER * spiky):
+            best, place, kept = (alive, spiky), index, signal
+        if best[0] == 2 and best[1] >= POORER:
             break
     return place, kept
 
@@ -165,9 +173,18 @@ def _share_alive(signal: np.ndarray) -> float:
     return float(np.mean(np.fmax.reduce(pieces, axis=1) > np.fmin.reduce(pieces, axis=1)))
 
 
-def is_spiky(signal: np.ndarray) -> bool:
+def _share_spiky(signal: np.ndarray, fs: float | None) -> float:
+    """Return the share of pieces that have QRS-like spikes. A lead that is off has none."""
+    step = max(round((fs or PIECE_FS) / PIECE_FS), 1)
+    size = min(PIECE_S * PIECE_FS, len(signal) // step)
+    starts = np.linspace(0, len(signal) - size * step, PIECES).astype(np.int64)
+    pieces = (signal[at : at + size * step].reshape(size, step).mean(axis=1) for at in starts)
+    return float(np.mean([is_spiky(each, PIECE_SPIKY) for each in pieces]))
+
+
+def is_spiky(signal: np.ndarray, kurtosis: float = SPIKY) -> bool:
     values = signal[:INSPECTED][np.isfinite(signal[:INSPECTED])]
     if len(values) < 2 or not np.ptp(values):
         return False
     slopes = np.diff(values / np.ptp(values))
-    return bool((slopes**4).mean() > SPIKY * (slopes**2).mean() ** 2)
+    return bool((slopes**4).mean() > kurtosis * (slopes**2).mean() ** 2)

@@ -1,7 +1,7 @@
 """What may be shown of a name that is free text.
 
-A line above a table cannot be told from a row of names for certain, and it may name a person. So
-only words that are known to name signals are shown. The whole name still serves `--lead`.
+Any label may name a person, and a line above a table cannot be told from a row of names for
+certain. So only words that are known to name signals are shown. The whole name serves `--lead`.
 """
 
 import re
@@ -13,7 +13,7 @@ TIME_WORD = re.compile(
 )
 SIGNAL_WORD = re.compile(
     r"e[ckxemo]g|ecgs|экг|心电图?|心電図?|electrocardio\w+|cardiac|heart|herz|"
-    r"leads?|ableitung|d[eé]riva\w+|avledning|afleiding|(ml)?i{1,3}|av[rlf]|mcl|c[cms]|mod|"
+    r"leads?|ableitung|d[eé]riva\w+|avledning|afleiding|ml|(ml)?i{1,3}|av[rlf]|mcl|c[cms]|mod|"
     r"[lr][al]|chest|limb|left|right|strap|patch|electrode|bipolar|front|back|"
     r"ch|chan|channels?|kanal|canal|col|column|analog|input|output|adc|ai|sensor|trace|wave\w*|"
     r"signals?|sig|samples?|val|values?|valeur|valore?|wert|messwert|data|arr|array|readings?|"
@@ -33,22 +33,23 @@ IDENTIFYING = re.compile(r"(\d+[./-]\d+[./-]\d+|\d{4})(?![\d.]* ?k?hz)", re.IGNO
 LONGEST = 60
 
 
-def shown_name(name: str, is_certain: bool = False) -> str:
-    """Return the words of a name that are known to name signals.
-
-    If it `is_certain` to be a column's name, a name of one word is kept too.
-    """
+def shown_name(name: str) -> str:
+    """Return the words of a name that are known to name signals."""
     parts = re.findall(r"[(\[].*?[)\]]|\S+", name[:LONGEST])
-    lone = len(re.sub(r"[(\[].*?[)\]]", "", name).split()) == 1
-    trusted = parts[:1] if is_certain and lone and not PERSONAL.search(name) else []
-    kept = (part for part in parts if part in trusted or _is_known(part))
-    shown = " ".join(part for part in kept if not IDENTIFYING.search(part))
+    kept = (part if _is_known(part) else _known_start(part) for part in parts)
+    shown = " ".join(part for part in kept if part and not IDENTIFYING.search(part))
     return shown if WORD.search(shown) else ""
 
 
 def names_time(name: str) -> bool:
     """Whether the name has a word for time, and no unknown word."""
     return all(map(_is_known, name.split())) and any(map(TIME_WORD.fullmatch, _words(name)))
+
+
+def _known_start(part: str) -> str:
+    """Of a name such as `ECG_Doe`, the word that names the signal."""
+    word = re.split(r"[\W_]", part)[0]
+    return word if SIGNAL_WORD.fullmatch(word.rstrip("0123456789")) and len(word) > 2 else ""
 
 
 def _is_known(part: str) -> bool:

@@ -1,153 +1,136 @@
-"""The files that `beatforge analyze` writes: four for each recording, and a batch's summary.csv."""
+"""The four files of an analysis. They replace only their own earlier selves, and all or none."""
 
-import csv
-import io
+import hashlib
+import json
+import re
 import tempfile
-from collections import Counter
-from collections.abc import Iterator
+from collections import defaultdict
+from contextlib import ExitStack, suppress
 from itertools import count
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-import numpy as np
-
-from beatforge.io.atomic import write_atomically, write_json
-from beatforge.io.kinds import record_path
-from beatforge.rhythms import RHYTHMS, VF
+from beatforge.errors import InputError
+from beatforge.io.annotations import as_annotations
+from beatforge.io.kinds import companions, record_path
 
 if TYPE_CHECKING:
     import pandas as pd
 
 FORMAT = 1  # of the four files together; the summary states it
-SUFFIXES = (".beats.csv", ".beat", ".html", ".summary.json")
-EMPTY_ANNOTATIONS = b"\0\0"  # the end mark alone, which wfdb reads but will not write
-RHYTHM_NOTES = {each.kind: f"({each.name}" for each in RHYTHMS}  # of two at once, the first holds
-OVERVIEW_FORMAT = 1  # of summary.csv
-FIRST_COLUMNS = ("file", "error", "output", "format")
-CLEAN, UNREADABLE = 0, -1  # the subtypes of a mark of signal quality
-FORMULA = tuple("=+-@\t\r\n\uff1d\uff0b\uff0d\uff20")  # with their full-width twins
+TABLE, ANNOTATIONS, REPORT, SUMMARY = SUFFIXES = (".beats.csv", ".beat", ".html", ".summary.json")
+LABELS = ".labels.csv"
+DIGITS = 16  # of a checksum
 
 
-class Mark(NamedTuple):
-    sample: int
-    symbol: str
-    note: str = ""
-    subtype: int = CLEAN
+class Outputs(NamedTuple):
+    stem: Path
+    origin: str  # the checksum of the input's content, and of which part is analysed
+
+    def path(self, suffix: str) -> Path:
+        return Path(f"{self.stem}{suffix}")
+
+    @property
+    def are_absent(self) -> bool:
+        return not any(each.exists() or each.is_symlink() for each in map(self.path, SUFFIXES))
+
+    @property
+    def are_own(self) -> bool:
+        """Whether those that exist came from this origin, and have not been edited since."""
+        stated = self.stated()
+        present = (each for each in SUFFIXES if each != SUMMARY and self.path(each).exists())
+        return bool(stated) and all(stated.get(n) == _checksum([self.path(n)]) for n in present)
+
+    def stated(self) -> dict[str, str]:
+        """The checksums in the summary, if that is of this origin."""
+        with suppress(OSError, ValueError, LookupError, TypeError):
+            checksums = json.loads(self.path(SUMMARY).read_bytes())["checksums"]
+            return checksums if checksums["input"] == self.origin else {}
+        return {}
+
+    def write(self, beats: "pd.DataFrame", summary: dict[str, Any], report: str | None) -> None:
+        contents = {
+            TABLE: beats.round(4).to_csv(index=False).encode(),
+            ANNOTATIONS: as_annotations(beats, summary),
+            **({} if report is None else {REPORT: report.encode()}),
+        }
+        checksums = {n: hashlib.sha256(each).hexdigest()[:DIGITS] for n, each in contents.items()}
+        facts = {"format": FORMAT, **summary, "checksums": {"input": self.origin, **checksums}}
+        contents[SUMMARY] = json.dumps(facts, indent=2, allow_nan=False).encode() + b"\n"
+        if not (self.are_absent or self.are_own):
+            raise InputError(f"{self.stem}.* changed meanwhile, and is kept; run this again")
+        self._replace_files(contents)
+
+    def _replace_files(self, contents: dict[str, bytes]) -> None:
+        """The old ones all go before a new one comes, and come back if anything fails.
+
+        The summary is the last to go and the first to come, so it vouches for what a kill leaves.
+        """
+        self.stem.parent.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(prefix=".", dir=self.stem.parent) as folder:
+            for suffix, content in contents.items():
+                Path(folder, f"new{suffix}").write_bytes(content)
+            moves = [(self.path(n), Path(folder, f"old{n}")) for n in SUFFIXES]
+            moves = [(old, aside) for old, aside in moves if old.exists()]
+            moves += [(Path(folder, f"new{n}"), self.path(n)) for n in reversed(contents)]
+            with ExitStack() as undo:
+                for source, target in moves:
+                    undo.callback(source.replace(target).replace, source)
+                undo.pop_all()
 
 
-def output_stems(files: list[Path], folder: Path) -> dict[Path, Path]:
-    """A stem for each distinct input: its name, numbered if that would overwrite another's file."""
-    distinct = {(record_path(file) or file).resolve(): file for file in files}
-    names = {file: (record_path(file) or Path(file.stem)).name for file in distinct.values()}
-    wanted = {name.casefold() for name in names.values()}
-    taken = {str(path).casefold() for path in distinct}  # some file systems ignore case
-    stems = {}
-    for file, name in names.items():
+def outputs_of(files: list[Path], folder: Path, part: str = "") -> dict[Path, Outputs]:
+    """For each distinct input, its earlier outputs, or else the first free stem with its name."""
+    distinct = {(record_path(file) or file).resolve(): file for file in files}.values()
+    origins = {file: _checksum(_files_of(file), part) for file in distinct}
+    chosen, taken, earlier = dict[Path, Outputs](), set[str](), _stems_by_name(folder)
+    for file in distinct:
+        stems = (stem for stem in earlier[_name(file)] if stem.name.casefold() not in taken)
+        if own := next((n for stem in stems if (n := Outputs(stem, origins[file])).are_own), None):
+            chosen[file] = own
+            taken.add(own.stem.name.casefold())  # some file systems ignore case
+    names = {_name(file).casefold() for file in distinct}
+    for file in (each for each in distinct if each not in chosen):
         for number in count(1):
-            stem = f"{name}-{number}" if number > 1 else name
-            outputs = {f"{folder.resolve() / stem}{suffix}".casefold() for suffix in SUFFIXES}
-            if not outputs & taken and (number == 1 or stem.casefold() not in wanted):
+            name = f"{_name(file)}-{number}" if number > 1 else _name(file)
+            is_free = name.casefold() not in taken and (number == 1 or name.casefold() not in names)
+            if is_free and (own := Outputs(folder / name, origins[file])).are_absent:
+                chosen[file] = own
+                taken.add(name.casefold())
                 break
-        taken |= outputs
-        stems[file] = folder / stem
-    return stems
+    return {file: chosen[file] for file in distinct}
 
 
-def write_outputs(
-    stem: Path, beats: "pd.DataFrame", summary: dict[str, Any], report: str | None
-) -> None:
-    """Write a recording's files. The summary goes last, so it marks a complete set."""
-    table, annotations, page, facts = (Path(f"{stem}{suffix}") for suffix in SUFFIXES)
-    write_atomically(table, beats.round(4).to_csv(index=False))
-    write_atomically(annotations, as_annotations(beats, summary))
-    if report is not None:
-        write_atomically(page, report)
-    write_json(facts, {"format": FORMAT, **summary})
+def labels_of(file: Path, outputs: Outputs) -> Path:
+    """The table of labels of an earlier review of this input, or else the one beside `outputs`."""
+    stems = _stems_by_name(outputs.stem.parent)[_name(file)]
+    earlier = (Outputs(stem, outputs.origin) for stem in stems)
+    found = (each.path(LABELS) for each in earlier if each.path(LABELS).exists() and each.stated())
+    return next(found, outputs.path(LABELS))
 
 
-def as_annotations(beats: "pd.DataFrame", summary: dict[str, Any]) -> bytes:
-    """Return a WFDB annotation file of the beats, the changes of rhythm and of quality."""
-    import wfdb  # slow to import
-
-    symbols = beats["label"].fillna("N")  # WFDB's own detectors write N for any beat
-    symbols = symbols.mask(beats["paced"].fillna(False), "/")
-    marks = _rhythm_marks(summary) + _bracket_marks(summary)
-    marks += map(Mark, beats["sample"], symbols)
-    if not marks:
-        return EMPTY_ANNOTATIONS
-    samples, symbols, notes, subtypes = zip(*sorted(marks, key=lambda n: n.sample), strict=True)
-    with tempfile.TemporaryDirectory() as folder:  # wfdb refuses many names that files have
-        fields = {"aux_note": list(notes) if any(notes) else None, "fs": summary["fs"]}
-        fields |= {"symbol": list(symbols), "subtype": np.array(subtypes), "write_dir": folder}
-        wfdb.wrann("record", "beat", np.array(samples), **fields)
-        return Path(folder, "record.beat").read_bytes()
+def _name(file: Path) -> str:
+    return (record_path(file) or Path(file.stem)).name
 
 
-def _bracket_marks(summary: dict[str, Any]) -> list[Mark]:
-    """`[` and `]` around fibrillation, and `~` at both ends of each unusable stretch."""
-    fs, events = summary["fs"], summary["events"]
-    last = round((summary["start_s"] + summary["duration_s"]) * fs) - 1
-    spans = [(each, Mark(0, "["), Mark(0, "]")) for each in events if each["kind"] == VF.kind]
-    spans += [
-        (n, Mark(0, "~", "", UNREADABLE), Mark(0, "~", "", CLEAN)) for n in summary["unusable"]
-    ]
-    return [
-        mark._replace(sample=min(round(each[edge] * fs), last))
-        for each, *marks in spans
-        for edge, mark in zip(("start_s", "end_s"), marks, strict=True)
-    ]
+def _files_of(file: Path) -> list[Path]:
+    main = Path(f"{record}.hea") if (record := record_path(file)) else file
+    return [main, *sorted(companions(main))]
 
 
-def _rhythm_marks(summary: dict[str, Any]) -> list[Mark]:
-    """Return a mark for each change of rhythm; none if it is `(N` throughout."""
-    fs, events = summary["fs"], summary["events"]
-    first = round(summary["start_s"] * fs)
-    # Times are rounded to the millisecond, so a margin keeps an episode's own beats inside.
-    margin, changes = int(np.ceil(fs / 1000)), dict[int, list[tuple[str, int]]]()
-    for each in (each for each in events if each["kind"] in RHYTHM_NOTES):
-        around = margin if each["beats"] else -margin - 1  # the beats beside an asystole stay out
-        start, end = round(each["start_s"] * fs) - around, round(each["end_s"] * fs) + around + 1
-        changes.setdefault(max(start, first), []).append((each["kind"], 1))
-        changes.setdefault(end, []).append((each["kind"], -1))
-    marks = [Mark(first, "+", "(N")] if changes and first not in changes else []
-    depths = Counter[str]()
-    for at in sorted(at for at in changes if at < first + summary["duration_s"] * fs):
-        for kind, step in changes[at]:
-            depths[kind] += step
-        note = next((note for kind, note in RHYTHM_NOTES.items() if depths[kind]), "(N")
-        if not marks or note != marks[-1].note:
-            marks.append(Mark(at, "+", note))
-    return marks
+def _stems_by_name(folder: Path) -> dict[str, list[Path]]:
+    """The stems of the summaries in a folder, under each name that they may have been made for."""
+    found = defaultdict[str, list[Path]](list)
+    for stem in sorted(path.name.removesuffix(SUMMARY) for path in folder.glob(f"*{SUMMARY}")):
+        for name in {stem, re.sub(r"-\d+$", "", stem)}:
+            found[name].append(folder / stem)
+    return found
 
 
-def overview_path(folder: Path) -> Path:
-    """Return the path of summary.csv, numbered if another kind of file has that name."""
-    paths = (folder / (f"summary-{n}.csv" if n > 1 else "summary.csv") for n in count(1))
-    return next(path for path in paths if not path.exists() or is_overview(path))
-
-
-def is_overview(path: Path) -> bool:
-    if not path.match("summary*.csv") or not path.is_file():
-        return False
-    with path.open("rb") as file:
-        return file.read(64).startswith(",".join(FIRST_COLUMNS).encode())
-
-
-def write_overview(path: Path, rows: list[dict[str, Any]]) -> None:
-    cells = [dict(_cells(row | {"format": OVERVIEW_FORMAT})) for row in rows]
-    columns = dict.fromkeys([*FIRST_COLUMNS, *(key for row in cells for key in row)])
-    writer = csv.DictWriter(text := io.StringIO(), columns)
-    writer.writeheader()
-    writer.writerows(cells)
-    write_atomically(path, text.getvalue().encode(errors="replace"))
-
-
-def _cells(values: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
-    """Yield flat (name, value) pairs, without lists, and with formulas escaped."""
-    for name, value in values.items():
-        if isinstance(value, dict):
-            yield from _cells(value, f"{prefix}{name}_")
-        elif isinstance(value, str):
-            yield prefix + name, f"'{value}" if value.lstrip(" ").startswith(FORMULA) else value
-        elif not isinstance(value, list):
-            yield prefix + name, round(value, 4) if isinstance(value, float) else value
+def _checksum(files: list[Path], text: str = "") -> str:
+    """Of one file alone, the start of its SHA-256. A file that cannot be read adds nothing."""
+    digest = hashlib.sha256(text.encode())
+    for path in (each for each in files if each.is_file()):
+        with suppress(OSError), path.open("rb") as file:
+            hashlib.file_digest(file, lambda: digest)
+    return digest.hexdigest()[:DIGITS]

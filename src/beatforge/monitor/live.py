@@ -1,5 +1,6 @@
 """What the monitor knows: the last seconds of signal and beats, and what is being recorded."""
 
+import re
 import threading
 import time
 from collections import deque
@@ -10,19 +11,24 @@ from typing import Any
 
 import numpy as np
 
+from beatforge.analysis.events import local_rate_bpm
 from beatforge.analysis.release import load_release
+from beatforge.analysis.silences import ASYSTOLE_S
 from beatforge.analysis.stream.interface import Stream
 from beatforge.errors import InputError
+from beatforge.io.outputs import REPORT, outputs_of
 from beatforge.monitor.outbox import Outbox
 from beatforge.monitor.pace import SILENT_S, Pace
-from beatforge.monitor.recorder import Recorder
+from beatforge.monitor.recorder import NAME, SHOWN, Recorder, latest_record
+from beatforge.monitor.server import Routes
 from beatforge.monitor.sources import ENDED, RUNNING, UNPLUGGED, Source
-from beatforge.report.files import analyze_file
+from beatforge.report.files import WHOLE, analyze_file
 from beatforge.rhythms import DANGEROUS
 
+PAGE = Path(__file__).parent / "page.html"
 SHOWN_S, KEPT_S = 10, 36
 SHOWN_FS = 250
-RATE_BEATS, STALE_S = 9, 6
+RATE_BEATS, STALE_S = 11, 6
 ALARM_HELD_S = 10  # after its end, or a run of three beats would be gone before it was read
 
 
@@ -51,8 +57,18 @@ class Live:
         self.samples = np.empty(0)
         self.beats: deque[dict[str, Any]] = deque(maxlen=64)
         self.recorder: Recorder | None = None
-        self.saved: Path | None = None  # the latest recording, until it is analysed
-        self.reports: dict[str, Path] = {}
+        self.saved = latest_record(folder)
+        self.frozen = np.empty(0)  # the samples up to the moment at which the page froze
+
+    def routes(self) -> Routes:
+        return {
+            ("GET", "/"): lambda _: PAGE.read_text("utf-8"),
+            ("GET", "/state"): lambda _: self.state(),
+            ("GET", "/reports"): lambda asked: self.report(asked["path"]),
+            ("POST", "/record"): lambda _: self.record(),
+            ("POST", "/freeze"): lambda asked: self.freeze(float(asked["time_s"])),
+            ("POST", "/analyse"): lambda asked: self.analyse(bool(asked.get("frozen"))),
+        }
 
     def follow(self) -> None:
         """Take the source's samples until it ends."""
@@ -110,23 +126,40 @@ class Live:
             elif self.status == ENDED:
                 raise InputError("the source has ended, so there is nothing to record")
             else:
-                self.recorder, self.problem = self._new_recorder(), ""
+                self.recorder, self.problem = Recorder(self.folder, self.fs, self.source.unit), ""
         return {}
 
-    def analyse(self) -> dict[str, Any]:
-        """Write the report of the latest recording or, without one, of the last `KEPT_S`."""
+    def freeze(self, time_s: float) -> dict[str, Any]:
         with self.lock:
-            if not self.recorder and not self.saved:
-                if len(self.samples) < self.fs:
-                    raise InputError("there is under a second of signal so far")
-                self.recorder = self._new_recorder()
-                self.recorder.add(self.samples)
-            self._stop_recording()
-            record, self.saved = self.saved, None
-        assert record
-        analyze_file(record, record, self.release)
-        self.reports[f"/reports/{record.name}.html"] = record.with_suffix(".html")
-        return {"report": f"/reports/{record.name}.html"}
+            later = max(self.length - round(time_s * self.fs), 0)
+            self.frozen = self.samples[: max(len(self.samples) - later, 0)]
+        return {}
+
+    def analyse(self, frozen: bool) -> dict[str, Any]:
+        """Write the report of what is frozen, or of the latest record, or of the last `KEPT_S`."""
+        with self.lock:
+            if not frozen:
+                self._stop_recording()
+            record = None if frozen else self.saved
+            samples = self.frozen if frozen else self.samples
+        record = record or self._save_shown(samples)
+        (outputs,) = outputs_of([record], self.folder, str(WHOLE)).values()
+        analyze_file(record, outputs, self.release)
+        return {"report": f"/reports/{outputs.path(REPORT).name}"}
+
+    def report(self, name: str) -> str | None:
+        """Any that a monitor has written into this folder."""
+        is_own = re.fullmatch(rf"{NAME.pattern}(-\d+)?\.html", name)
+        path = self.folder / name
+        return path.read_text("utf-8") if is_own and path.is_file() else None
+
+    def _save_shown(self, samples: np.ndarray) -> Path:
+        if len(samples) < self.fs:
+            raise InputError("there is under a second of signal so far")
+        recorder = Recorder(self.folder, self.fs, self.source.unit, SHOWN)
+        recorder.add(samples, samples)
+        recorder.close()
+        return recorder.path
 
     def _time(self, count: int) -> None:
         if self.source.is_live:
@@ -140,7 +173,7 @@ class Live:
         self.samples = np.append(self.samples, samples)[-round(KEPT_S * self.fs) :]
         try:
             if self.recorder:
-                self.recorder.add(samples)
+                self.recorder.add(samples, self.samples[-len(samples) - round(self.fs) :])
         except OSError as error:  # a full disk must not blank the screen
             self.recorder, self.problem = None, f"recording stopped: {error}"
         self._report(self.stream.push(samples))
@@ -163,17 +196,15 @@ class Live:
                 self.outbox.add([beat | {"started": self.started} for beat in beats])
 
     def _rate_bpm(self) -> int | None:
-        times_s = [self.length / self.fs, *(beat["time_s"] for beat in reversed(self.beats))]
-        unbroken = int(np.append(-np.diff(times_s) < STALE_S, False).argmin())
-        latest = times_s[1 : 1 + min(unbroken, RATE_BEATS)]
-        if len(latest) < 2 or self.status == UNPLUGGED:
+        """The local rate of the beats since the last break, while they still come."""
+        times_s = np.array([beat["time_s"] for beat in self.beats][-RATE_BEATS:])
+        lost_s = [each["end_s"] for each in self.stream.unusable[-1:]]
+        silent_s = times_s[1:][np.diff(times_s) > ASYSTOLE_S]
+        times_s = times_s[times_s >= max([0, *lost_s, *silent_s])]
+        is_fresh = len(times_s) > 2 and self.length / self.fs - times_s[-1] < STALE_S
+        if self.status != RUNNING or not is_fresh:
             return None
-        return round(60 * (len(latest) - 1) / (latest[0] - latest[-1]))
-
-    def _new_recorder(self) -> Recorder:
-        known = np.abs(self.samples[~np.isnan(self.samples)])
-        size = float(np.quantile(known, 0.99)) if len(known) else 0
-        return Recorder(self.folder, self.fs, self.source.unit, size)
+        return round(np.median(local_rate_bpm(1000 * np.diff(times_s))))
 
     def _stop_recording(self) -> None:
         if self.recorder:

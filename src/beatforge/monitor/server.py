@@ -1,17 +1,22 @@
-"""The monitor's page and its few routes. Only that page may use them."""
+"""A local server for one page and its few routes. Only that page may use them."""
 
 import ipaddress
 import json
+import signal
 import socket
+from collections.abc import Callable, Mapping
+from contextlib import suppress
 from http import HTTPStatus
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
-from pathlib import Path
 from typing import Any
+from urllib.parse import parse_qsl, urlsplit
 
 from beatforge.errors import InputError
-from beatforge.monitor.live import Live
 
-PAGE = Path(__file__).parent / "page.html"
+# By method and first part of the path. Each gets the query's fields or the body's, with the rest
+# of the path as `path`. It gives JSON, a page, or None if there is no such thing.
+Routes = Mapping[tuple[str, str], Callable[[dict[str, Any]], dict[str, Any] | str | None]]
+LONGEST_BODY = 1 << 16
 POLICY = (
     "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'; "
     "connect-src 'self'; img-src data:; frame-ancestors 'none'"
@@ -19,13 +24,20 @@ POLICY = (
 
 
 class Server(ThreadingHTTPServer):
-    def __init__(self, live: Live, host: str, port: int) -> None:
-        self.live, self.host = live, host
+    def __init__(self, routes: Routes, host: str, port: int) -> None:
+        self.routes, self.host = routes, host
         self.address_family = socket.AF_INET6 if ":" in host else socket.AF_INET
         try:
             super().__init__((host, port), _Handler)
         except OSError as error:
             raise InputError(f"cannot serve on {host}:{port} ({error}); try --port") from None
+
+    def serve_until_stopped(self) -> None:
+        """By Ctrl-C or SIGTERM."""
+        with self, suppress(KeyboardInterrupt):
+            signal.signal(signal.SIGTERM, signal.default_int_handler)
+            print(f"Open {self.url} (Ctrl-C stops)", flush=True)
+            self.serve_forever()
 
     @property
     def url(self) -> str:
@@ -38,27 +50,32 @@ class _Handler(BaseHTTPRequestHandler):
     timeout = 10
 
     def do_GET(self) -> None:
-        live, path = self.server.live, self.path.partition("?")[0]
         if not self._is_own():
             self.send_error(HTTPStatus.FORBIDDEN, "Requests from other origins are refused")
-        elif path == "/state":
-            self._answer(HTTPStatus.OK, live.state())
-        elif (page := {"/": PAGE, **live.reports}.get(path)) and page.is_file():
-            self._send(HTTPStatus.OK, "text/html; charset=utf-8", page.read_bytes())
+            return
+        try:
+            answer = self._routed()
+        except (InputError, OSError) as error:
+            self._answer(HTTPStatus.CONFLICT, {"error": str(error)})
+        except (ValueError, LookupError, TypeError):
+            self._answer(HTTPStatus.BAD_REQUEST, {"error": "the request has a wrong field"})
         else:
-            self.send_error(HTTPStatus.NOT_FOUND)
+            if answer is None:
+                self.send_error(HTTPStatus.NOT_FOUND)
+            elif isinstance(answer, str):
+                self._send(HTTPStatus.OK, "text/html; charset=utf-8", answer.encode())
+            else:
+                self._answer(HTTPStatus.OK, answer)
 
-    def do_POST(self) -> None:
-        actions = {"/record": self.server.live.record, "/analyse": self.server.live.analyse}
-        if not self._is_own():
-            self.send_error(HTTPStatus.FORBIDDEN, "Requests from other origins are refused")
-        elif self.path not in actions:
-            self.send_error(HTTPStatus.NOT_FOUND)
-        else:
-            try:
-                self._answer(HTTPStatus.OK, actions[self.path]())
-            except (InputError, OSError) as error:
-                self._answer(HTTPStatus.CONFLICT, {"error": str(error)})
+    do_POST = do_GET
+
+    def _routed(self) -> dict[str, Any] | str | None:
+        url, size = urlsplit(self.path), int(self.headers.get("Content-Length", 0))
+        first, _, rest = url.path[1:].partition("/")
+        if not (route := self.server.routes.get((self.command, f"/{first}"))):
+            return None
+        body = json.loads(self.rfile.read(min(size, LONGEST_BODY))) if size > 0 else {}
+        return route(dict(parse_qsl(url.query)) | body | {"path": rest})
 
     def log_message(self, *_: Any) -> None:
         """The page asks ten times a second."""

@@ -16,6 +16,7 @@ import numpy as np
 from beatforge.errors import InputError
 from beatforge.io.leads import Lead
 from beatforge.io.recording import read
+from beatforge.io.tables.dialect import sniff
 from beatforge.limits import check_rate
 
 PORT_ERRORS: tuple[type[Exception], ...] = (OSError, ValueError)
@@ -28,6 +29,10 @@ RUNNING, UNPLUGGED, ENDED = "running", "unplugged", "ended"
 TICK_S, RETRY_S = 0.04, 0.5
 LONGEST_LINE = 256
 NUMBER = re.compile(rb"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
+AMBIGUOUS = re.compile(rb"(\w+:)?[-+]?\d+,\d+")  # two values, or one with a decimal comma
+PLAIN = re.compile(rb"(\w+:)?[-+]?\d+(,[-+]?\d+)?")
+OTHERWISE_SEPARATED = re.compile(rb"[;\t]|\d,? +[-+\w]")
+SNIFFED_LINES = 64
 LARGEST = 1e15
 
 Event = np.ndarray | str
@@ -63,17 +68,39 @@ def open_source(name: str, fs: float | None, lead: Lead, baud: int, speed: float
 
 def samples_in(chunks: Iterable[bytes], column: int) -> Iterator[np.ndarray]:
     """One sample for each line, NaN if it is garbled, so that the time is kept."""
+    waiting, decimal_comma = list[bytes](), None
+    for lines, is_last in _lines_in(chunks):
+        waiting += lines
+        if decimal_comma is None and any(map(AMBIGUOUS.fullmatch, waiting)):
+            if len(waiting) < SNIFFED_LINES and not is_last:
+                continue
+            decimal_comma = column < 1 and _has_decimal_commas(waiting)
+        yield np.array([_sample(line, column, bool(decimal_comma)) for line in waiting])
+        waiting = []
+
+
+def _lines_in(chunks: Iterable[bytes]) -> Iterator[tuple[list[bytes], bool]]:
     rest = b""
     for chunk in chunks:
         *lines, rest = re.split(rb"[\r\n]", rest + chunk)
         rest = rest if len(rest) <= LONGEST_LINE else b"?"
-        yield np.array([_sample(line, column) for line in lines if line.strip()])
-    if rest.strip():
-        yield np.array([_sample(rest, column)])
+        yield [kept for line in lines if (kept := line.strip(b" \t,;"))], False
+    yield [rest.strip()] if rest.strip() else [], True
 
 
-def _sample(line: bytes, column: int) -> float:
-    cells = re.split(rb"\s*[,;]\s*|\s+", line.strip(b" \t,;"))
+def _has_decimal_commas(lines: list[bytes]) -> bool:
+    """Whether `1,512` is one value. It is if it looks so to a table's reader, or is a few volts."""
+    texts = [line.decode().rpartition(":")[2] for line in lines if PLAIN.fullmatch(line)]
+    widths = {len(each.lstrip("+-")) for each in texts[1:]}
+    are_volts = len(widths) == 1 and all(re.match(r"[-+]?\d,", each) for each in texts[1:])
+    return are_volts or sniff(texts, []).decimal == ","
+
+
+def _sample(line: bytes, column: int, decimal_comma: bool) -> float:
+    # Beside another separator, a comma between digits is a decimal one.
+    if decimal_comma or OTHERWISE_SEPARATED.search(line):
+        line = re.sub(rb"(?<=\d),(?=\d)", b".", line)
+    cells = re.split(rb"\s*[,;]\s*|\s+", line)
     cell = cells[column].rpartition(b":")[2] if column < len(cells) else b""  # as in ecg:512
     value = float(cell) if NUMBER.fullmatch(cell) else math.nan
     return value if abs(value) < LARGEST else math.nan

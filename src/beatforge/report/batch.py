@@ -13,14 +13,15 @@ from pathlib import Path
 from typing import Any
 
 from beatforge.errors import InputError
+from beatforge.io.outputs import Outputs
 
-Analyse = Callable[..., dict[str, Any]]  # from a file and its stem to the summary
+Analyse = Callable[..., dict[str, Any]]  # from a file and its outputs to the summary
 
 
 @dataclass(frozen=True)
 class Outcome:
     file: Path
-    stem: Path
+    outputs: Outputs
     summary: dict[str, Any] = field(default_factory=dict)
     error: str = ""
 
@@ -29,33 +30,38 @@ class Outcome:
         """For summary.csv."""
         row = {"file": str(self.file), "error": self.error, **self.summary}
         if self.summary:
-            row |= {"warnings": "; ".join(self.summary["warnings"]), "output": self.stem.name}
+            row |= {
+                "warnings": "; ".join(self.summary["warnings"]),
+                "output": self.outputs.stem.name,
+            }
         return row
 
 
-def attempt(analyse: Analyse, file: Path, stem: Path) -> Outcome:
+def attempt(analyse: Analyse, file: Path, outputs: Outputs) -> Outcome:
     try:
-        return Outcome(file, stem, analyse(file, stem))
+        return Outcome(file, outputs, analyse(file, outputs))
     except (InputError, OSError) as error:
         cause = str(error)
     except MemoryError:
         cause = f"{file}: it does not fit in memory; analyse a part, with --start and --end"
     except Exception as error:  # its message might quote the file
         cause = f"{file}: beatforge failed on it ({type(error).__name__}); please report that"
-    return Outcome(file, stem, error=cause)
+    return Outcome(file, outputs, error=cause)
 
 
-def attempt_in_parallel(analyse: Analyse, stems: dict[Path, Path], jobs: int) -> Iterator[Outcome]:
+def attempt_in_parallel(
+    analyse: Analyse, files: dict[Path, Outputs], jobs: int
+) -> Iterator[Outcome]:
     """As they finish. Each process is a pool of its own, so that its death costs one file."""
-    waiting, running = deque(stems.items()), dict[Future, tuple[ProcessPoolExecutor, Path]]()
+    waiting, running = deque(files.items()), dict[Future, tuple[ProcessPoolExecutor, Path]]()
     with ExitStack() as pools:
 
         def submit(pool: ProcessPoolExecutor | None) -> None:
             if waiting:
-                pool, (file, stem) = pool or pools.enter_context(_new_pool()), waiting.popleft()
-                running[pool.submit(attempt, analyse, file, stem)] = pool, file
+                pool, (file, outputs) = pool or pools.enter_context(_new_pool()), waiting.popleft()
+                running[pool.submit(attempt, analyse, file, outputs)] = pool, file
 
-        for _ in range(min(jobs, len(stems))):
+        for _ in range(min(jobs, len(files))):
             submit(None)
         while running:
             for future in wait(running, return_when=FIRST_COMPLETED).done:
@@ -63,7 +69,7 @@ def attempt_in_parallel(analyse: Analyse, stems: dict[Path, Path], jobs: int) ->
                 died = isinstance(future.exception(), BrokenProcessPool)
                 submit(None if died else pool)
                 cause = f"{file}: its process was killed, perhaps for lack of memory"
-                yield Outcome(file, stems[file], error=cause) if died else future.result()
+                yield Outcome(file, files[file], error=cause) if died else future.result()
 
 
 def _new_pool() -> ProcessPoolExecutor:

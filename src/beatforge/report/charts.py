@@ -6,8 +6,10 @@ import numpy as np
 import pandas as pd
 
 from beatforge.analysis.events import local_rate_bpm, normal_intervals_ms
+from beatforge.analysis.variability import without_artefacts
 from beatforge.dsp.windows import runs
-from beatforge.report.drawing import TIME_STEPS_S, Axis, Clock, dots, line
+from beatforge.report.clock import Clock
+from beatforge.report.drawing import TIME_STEPS_S, Axis, dots, line
 from beatforge.report.moments import Moment
 
 TREND_BINS = 480
@@ -50,7 +52,7 @@ def lane(moments: list[Moment], x: Axis) -> str:
 def poincare(beats: pd.DataFrame) -> dict[str, Any]:
     """Each RR interval against the one before, with the normal-to-normal ones apart."""
     rr_ms = beats["rr_ms"].to_numpy()
-    nn_ms = normal_intervals_ms(beats)
+    nn_ms = without_artefacts(normal_intervals_ms(beats))
     top = float(np.clip(np.fmax(beats["rr_ms"].quantile(0.999) * 1.1, 1200), None, 3000))
     x, y = Axis(0, top, 50, 330, most_ticks=5), Axis(0, top, 290, 10, most_ticks=5)
     rr_ms, nn_ms = (np.where(each <= top, each, np.nan) for each in (rr_ms, nn_ms))

@@ -1,7 +1,6 @@
-"""Numbers as SVG paths, axes and times."""
+"""Numbers as SVG paths and axes."""
 
 from dataclasses import dataclass
-from datetime import datetime
 
 import numpy as np
 
@@ -46,30 +45,3 @@ def dots(x: np.ndarray, y: np.ndarray) -> str:
     points = np.column_stack([x, y])
     cells = np.unique(np.rint(points[np.isfinite(points).all(axis=1)]).astype(np.int64), axis=0)
     return "".join(f"M{a} {b}h0" for a, b in cells.tolist())
-
-
-def elapsed(seconds: float) -> str:
-    """As m:ss or h:mm:ss."""
-    minutes, rest = divmod(int(seconds), 60)
-    hours, minutes = divmod(minutes, 60)
-    return f"{hours}:{minutes:02}:{rest:02}" if hours else f"{minutes}:{rest:02}"
-
-
-@dataclass(frozen=True)
-class Clock:
-    """The time of day if the start is known, else the time from it. The date is never shown."""
-
-    start: datetime | None
-
-    @property
-    def origin_s(self) -> float:
-        """What the clock reads at the start."""
-        at = self.start
-        return at.hour * 3600 + at.minute * 60 + at.second + at.microsecond / 1e6 if at else 0
-
-    def __call__(self, seconds: float) -> str:
-        if not self.start:
-            return elapsed(seconds)
-        days, rest = divmod(int(self.origin_s + seconds + 1e-6), 86400)
-        time = f"{rest // 3600:02}:{rest // 60 % 60:02}:{rest % 60:02}"
-        return f"{time} +{days}d" if days else time

@@ -8,7 +8,7 @@ import numpy as np
 from beatforge.analysis.beats import texts_of
 from beatforge.analysis.events import ECTOPIC, local_rate_bpm
 from beatforge.analysis.summary import heart_rates_bpm
-from beatforge.report.drawing import Clock
+from beatforge.report.clock import Clock
 from beatforge.report.result import Result
 from beatforge.rhythms import AF
 

@@ -1,20 +1,24 @@
 """The moments of a recording that the report lists, and which of them get a strip."""
 
+import math
 from collections import defaultdict
 from dataclasses import dataclass
 
 import numpy as np
 
 from beatforge.analysis.beats import texts_of
-from beatforge.analysis.events import local_rate_bpm
+from beatforge.analysis.events import PERSON, local_rate_bpm
+from beatforge.analysis.silences import PAUSE
+from beatforge.report.clock import lasting
 from beatforge.report.result import Result
 from beatforge.report.strips import STRIP_S
+from beatforge.rhythms import ASYSTOLE
 
 TRACES, LISTED = 380, 12_000  # in all, which keeps the page of any recording under 10 MB
 MOST = 24  # strips of one kind, for their own sake
 SLOTS, SHORTEST_SLOT_S = 96, 60  # equal parts of a recording, each of which gets a strip
 WHOLE_S = 120  # a recording this short is shown from end to end
-LEAD_IN_S = 3
+LEAD_IN_S, MARGIN_S = 3, 0.7
 WHOLE, START, SAMPLE = "recording", "start", "sample"
 
 
@@ -25,6 +29,7 @@ class Moment:
     detail: str = ""
     rank: float = 0  # the higher, the more it needs to be seen
     lead_in_s: float = LEAD_IN_S
+    whole_s: float = 0  # that its strip must show
 
 
 @dataclass(frozen=True)
@@ -78,20 +83,24 @@ def _events(result: Result) -> dict[str, list[Moment]]:
     beats, summary, kinds = result.beats, result.summary, defaultdict(list)
     for event in sorted(summary["events"], key=lambda event: event["kind"]):
         length_s = event["end_s"] - event["start_s"]
-        detail = f"{length_s:.1f} s"
-        if event["heart_rate_bpm"] and event["kind"] != "pause":
-            detail = f"{event['beats']} beats at {event['heart_rate_bpm']:.0f} bpm"
-        kinds[event["kind"]].append(Moment(event["start_s"], event["end_s"], detail, length_s))
+        detail, lead_in_s, whole_s = lasting(length_s), float(LEAD_IN_S), 0.0
+        if event["kind"] in (PAUSE, ASYSTOLE.kind):  # shown whole, in the middle of its strip
+            whole_s = STRIP_S * math.ceil((length_s + 2 * MARGIN_S) / STRIP_S)
+            lead_in_s = (whole_s - length_s) / 2
+        elif event["heart_rate_bpm"]:
+            detail += f", {event['beats']:,} beats at {event['heart_rate_bpm']:.0f} bpm"
+        detail += ", marked by a person" * (event["source"] == PERSON)
+        span_s = event["start_s"], event["end_s"]
+        kinds[event["kind"]].append(Moment(*span_s, detail, length_s, lead_in_s, whole_s))
     labels = np.where(beats["paced"].fillna(False), "paced", texts_of(beats, "label"))
     for label in ("V", "S", "F", "paced", "Q"):
         own = beats[labels == label]
-        for at, confidence in zip(own["time_s"], own["confidence"], strict=True):
-            kinds[f"{'doubtful' if label == 'Q' else label} beat"].append(
-                Moment(at, at, f"confidence {confidence:.2f}")
-            )
+        for at, confidence, source in own[["time_s", "confidence", "source"]].to_numpy().tolist():
+            detail = "labelled by a person" if source == PERSON else f"confidence {confidence:.2f}"
+            kinds[f"{'doubtful' if label == 'Q' else label} beat"].append(Moment(at, at, detail))
     for each in summary["unusable"]:
         length_s = each["end_s"] - each["start_s"]
-        detail = f"{each['reason']}, {length_s:.4g} s"
+        detail = f"{each['reason']}, {lasting(length_s)}"
         kinds["unusable"].append(Moment(each["start_s"], each["end_s"], detail, length_s))
     return dict(kinds)
 

@@ -4,16 +4,19 @@ from datetime import datetime
 from functools import cache, partial
 from importlib.metadata import version
 
-from jinja2 import Environment, PackageLoader, StrictUndefined, Template
+import numpy as np
+from jinja2 import ChoiceLoader, Environment, PackageLoader, StrictUndefined
 
 from beatforge.io.leads import Recording
 from beatforge.report import charts
-from beatforge.report.drawing import Axis, Clock, elapsed
+from beatforge.report.clock import Clock, elapsed
+from beatforge.report.drawing import Axis
+from beatforge.report.finding import detected, finding, reasons
 from beatforge.report.hours import hourly
 from beatforge.report.moments import WHOLE_S, Group, choose_moments
 from beatforge.report.result import Result
 from beatforge.report.strips import paper_for
-from beatforge.rhythms import DETECTED, RHYTHMS
+from beatforge.rhythms import RHYTHMS
 
 SHORT_LEADS, LONG_LEADS = 12, 3  # the most that are drawn
 
@@ -23,38 +26,52 @@ def render_report(
 ) -> str:
     """The report's HTML. Without a recording, as for intervals alone, it has no strips."""
     clock, is_short = Clock(start), result.summary["duration_s"] <= WHOLE_S
-    paper = recording and paper_for(recording, result, SHORT_LEADS if is_short else LONG_LEADS)
+    most = SHORT_LEADS if is_short else LONG_LEADS
+    paper = recording and paper_for(_cleanest(recording, result, most), result)
     groups = choose_moments(result, len(paper.leads) if paper else 1)
     x = charts.time_axis(result.summary, clock)
-    return _template().render(
-        name=name,
-        rhythms=RHYTHMS,
-        detected=[each for each in DETECTED if each.kind in {group.title for group in groups}],
-        recording=recording,
-        summary=result.summary,
-        clock=clock,
-        groups=groups,
-        listing=_listing(groups, x, clock),
-        paper=paper,
-        x=x,
-        trend=charts.trend(result.beats, x),
-        lane=partial(charts.lane, x=x),
-        hours=hourly(result, clock),
-        poincare=charts.poincare(result.beats),
+    return (
+        templates()
+        .get_template("report.html")
+        .render(
+            name=name,
+            rhythms=RHYTHMS,
+            detected=dict(detected(result.summary)),
+            finding=finding(result.summary),
+            reasons=reasons(result.summary),
+            recording=recording,
+            summary=result.summary,
+            clock=clock,
+            groups=groups,
+            listing=_listing(groups, x, clock),
+            paper=paper,
+            x=x,
+            trend=charts.trend(result.beats, x),
+            lane=partial(charts.lane, x=x),
+            hours=hourly(result, clock),
+            poincare=charts.poincare(result.beats),
+        )
     )
 
 
 @cache
-def _template() -> Template:
-    templates = Environment(
-        loader=PackageLoader("beatforge.report"),
+def templates(package: str = "beatforge.report") -> Environment:
+    """Those of a package, which may use the report's."""
+    found = Environment(
+        loader=ChoiceLoader([PackageLoader(each) for each in (package, "beatforge.report")]),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    templates.filters |= {"elapsed": elapsed, "figure": _figure, "titled": _titled}
-    return templates.get_template("report.html", globals={"version": version("beatforge")})
+    found.filters |= {"elapsed": elapsed, "figure": _figure, "titled": _titled}
+    found.globals["version"] = version("beatforge")
+    return found
+
+
+def _cleanest(recording: Recording, result: Result, most: int) -> list[Recording]:
+    weights, leads = result.summary.get("lead_weights", [1]), recording.apart()
+    return [leads[at] for at in sorted(np.argsort(np.negative(weights), kind="stable")[:most])]
 
 
 def _listing(groups: list[Group], x: Axis, clock: Clock) -> list[tuple]:

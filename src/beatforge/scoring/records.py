@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from beatforge.analysis.chain import analyze_recording
+from beatforge.analysis.recording import analyze_recording
 from beatforge.analysis.release import Release
 from beatforge.analysis.signals import Leads
 from beatforge.errors import InputError
@@ -33,7 +33,8 @@ def marks_of_release(release: Release, lead: Lead) -> Marks:
     def marks(record: Path, _: Annotations) -> tuple[np.ndarray, np.ndarray]:
         recording = read(record, lead)
         try:
-            beats = analyze_recording(release, Leads.of(recording.signal, recording.fs))[0]
+            leads = Leads.of(recording.signal, recording.fs)
+            beats = analyze_recording(release, leads).tabulate()[0]
         except InputError as error:
             raise InputError(f"{record}: {error}") from None
         return beats["time_s"].to_numpy(), beats["label"].to_numpy(str, na_value="N")

@@ -10,11 +10,11 @@ import numpy as np
 
 from beatforge.errors import InputError
 from beatforge.io.bounds import check_zip
+from beatforge.io.intervals import FEWEST
 from beatforge.io.leads import Lead, Recording
-from beatforge.io.names import shown_name
 from beatforge.io.tables.columns import Column, Table, to_recording
 from beatforge.io.tables.preamble import notes_of_fields
-from beatforge.limits import MIN_FS, check_channels
+from beatforge.limits import check_channels
 
 LABELS = re.compile(r"labels?|titles|leads|channels|(ch|chan|channel|lead|sig)_?names", re.I)
 REAL = "iuf"  # kinds of dtype
@@ -35,7 +35,7 @@ def read(path: Path, lead: Lead, fs: float | None) -> Recording:
 def read_variables(variables: Variables, lead: Lead, fs: float | None) -> Recording:
     numbers = {name: each for name, each in variables.items() if each.dtype.kind in REAL}
     length = max((max(each.shape, default=0) for each in numbers.values()), default=0)
-    if length < MIN_FS:
+    if length < FEWEST:
         raise InputError("it holds no array of real numbers that is long enough for an ECG")
     columns: list[Column] = []
     for name, values in numbers.items():
@@ -76,4 +76,4 @@ def _named(name: str, rows: np.ndarray, variables: Variables) -> Iterator[Column
     labels, units = (texts(variables, each, len(rows)) for each in (LABELS, "units"))
     for index, (row, label, unit) in enumerate(zip(rows, labels, units, strict=True)):
         own = label or (f"{name} {index}" if name and len(rows) > 1 else name)
-        yield Column(own, row, shown_name(own, bool(label) and len(rows) > 1), unit=unit)
+        yield Column(own, row, unit=unit)

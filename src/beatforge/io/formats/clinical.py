@@ -1,4 +1,4 @@
-"""DICOM, SCP-ECG, ISHNE, and the XML of HL7 aECG, GE MUSE and Philips."""
+"""SCP-ECG, ISHNE, and the XML of HL7 aECG, GE MUSE and Philips."""
 
 import warnings
 from pathlib import Path
@@ -10,12 +10,20 @@ from ecgdatakit import FileParser
 from beatforge.errors import InputError
 from beatforge.io.kinds import EXPORT
 from beatforge.io.leads import Channel, Lead, Recording, choose
-from beatforge.io.names import shown_name
 
 PULSE_S = (0.15, 1.5)  # how long a calibration pulse lasts, with the flat line around it
 
 
 def read(path: Path, lead: Lead, fs: float | None) -> Recording:
+    record = parse(path)
+    if record.source_format == "ishne_holter":
+        _check_ishne(record)
+    return choose(
+        [_channel(each, record) for each in record.leads], lead, fs, record.recording.date
+    )
+
+
+def parse(path: Path) -> Any:
     if not FileParser.detect_format(path):
         raise InputError(f"it is XML, or a clinical file, of no known ECG format; {EXPORT}")
     with warnings.catch_warnings(record=True):  # they quote the file
@@ -23,8 +31,17 @@ def read(path: Path, lead: Lead, fs: float | None) -> Recording:
         record = FileParser.parse(path)
     if not record.leads:
         raise InputError("it holds no waveform; export the ECG's samples, and not its report")
-    channels = [_channel(each, record) for each in record.leads]
-    return choose(channels, lead, fs, record.recording.date)
+    return record
+
+
+def _check_ishne(record: Any) -> None:
+    """Refuse a truncated file, and make each fault code NaN."""
+    held, stated = (record.raw_metadata[key] for key in ("samples_per_lead", "ecg_size"))
+    if held < stated != held * len(record.leads):  # some writers count all leads together
+        raise InputError(f"it is truncated: it holds {held:,} of its {stated:,} samples")
+    for each, faults in zip(record.leads, record.raw_metadata["lead_fault_samples"], strict=True):
+        if faults:  # the code is the lowest value that a sample can have
+            each.samples[each.samples == each.samples.min()] = np.nan
 
 
 def _channel(lead: Any, record: Any) -> Channel:
@@ -32,8 +49,7 @@ def _channel(lead: Any, record: Any) -> Channel:
     if record.source_format == "hl7_aecg" and duration:  # the library rounds its rate
         exact = len(lead.samples) / duration.total_seconds()
         rate = round(exact, 3) if abs(exact - rate) <= 0.5 else rate
-    shown = shown_name(lead.label, is_certain=True)
-    return Channel(lead.label, lambda: without_pulse(lead.samples, rate), rate, lead.units, shown)
+    return Channel(lead.label, lambda: without_pulse(lead.samples, rate), rate, lead.units)
 
 
 def without_pulse(signal: np.ndarray, fs: float) -> np.ndarray:

@@ -10,6 +10,7 @@ import edfio
 import numpy as np
 
 from beatforge.errors import InputError
+from beatforge.io.bounds import check_gaps
 from beatforge.io.leads import Channel, Lead, Recording, choose
 from beatforge.limits import check_channels, check_length
 
@@ -37,6 +38,7 @@ def read(path: Path, lead: Lead, fs: float | None) -> Recording:
         if (np.diff(firsts) < size - 1).any():
             raise InputError("its data records overlap in time, so it is damaged")
         check_length(int(firsts[-1]) + size, rate)
+        check_gaps(firsts, rate, size)
         spread = np.full(int(firsts[-1]) + size, np.nan)
         spread[firsts.astype(np.int64)[:, None] + np.arange(size)] = signal.data.reshape(-1, size)
         return spread

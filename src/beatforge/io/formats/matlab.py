@@ -13,7 +13,6 @@ from beatforge.errors import InputError
 from beatforge.io.bounds import check_growth
 from beatforge.io.formats.arrays import Variables, flatten, read_variables, texts
 from beatforge.io.leads import Channel, Lead, Recording, choose
-from beatforge.io.names import shown_name
 from beatforge.io.tables.header import BETWEEN_BLOCKS_S
 
 
@@ -72,6 +71,6 @@ def _labchart_channels(variables: Variables) -> list[Channel]:
     unit_of = np.resize(variables.get("unittextmap", 0), starts.shape).max(axis=1).astype(int) - 1
     names = texts(variables, "titles", len(titles))
     return [
-        Channel(name, partial(load, row), rates[row].max(), unit.strip(), shown_name(name, True))
+        Channel(name, partial(load, row), rates[row].max(), unit.strip())
         for row, (name, unit) in enumerate(zip(names, units[unit_of], strict=True))
     ]

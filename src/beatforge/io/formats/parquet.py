@@ -20,4 +20,4 @@ def read(path: Path, lead: Lead, fs: float | None) -> Recording:
         frame = file.read().to_pandas()
     if frame.index.name or frame.index.dtype.kind in "fmM":
         frame = frame.reset_index()
-    return to_recording(Table(columns_of(frame, is_certain=True), []), lead, fs)
+    return to_recording(Table(columns_of(frame), []), lead, fs)

@@ -1,27 +1,22 @@
 """Text files: CSV and its many relatives, and those that turn out to be XML or JSON."""
 
 import json
-import math
 import re
 from pathlib import Path
 from typing import Any, TextIO
 
 import pandas as pd
-from charset_normalizer import from_bytes
 
 from beatforge.errors import InputError
 from beatforge.io.bounds import check_markup_size, check_xml
+from beatforge.io.encoding import open_text
 from beatforge.io.formats.trees import parse_json, read_tree
 from beatforge.io.kinds import EXPORT
 from beatforge.io.leads import Lead, Recording
 from beatforge.io.tables.columns import to_recording
 from beatforge.io.tables.parsing import parse_table
 
-SAMPLE = 1 << 16
-# The start of a file, cut where it splits no character of UTF-8, UTF-16 or UTF-32.
-WHOLE_CHARACTERS = re.compile(rb"(?s)(?:....)*(?![\x80-\xbf])|")
-# Code pages differ only in names and units, and a line of those is too little to tell them apart.
-ENCODINGS = ["ascii", "utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32", "cp1252", "latin_1"]
+SAMPLE = 1 << 16  # characters that show what a text is
 XML = re.compile(r"<(\?xml|!|[\w:]+(\s+[\w:]+=|>\s*<))")
 JSON = re.compile(r'\{\s*["}]|\[\s*[{["]')
 LIST_IN_CELL = re.compile(r'\n[^\n]*"\[ ?(-?[\d.]+, ?){20}')
@@ -29,18 +24,7 @@ CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
 
 
 def read(path: Path, lead: Lead, fs: float | None) -> Recording:
-    with path.open("rb") as file:
-        sample = WHOLE_CHARACTERS.findall(file.read(SAMPLE + 1))[0]
-    # Rows of numbers are in no language, and the default threshold would reject them as noise.
-    best = from_bytes(
-        sample,
-        cp_isolation=ENCODINGS,
-        threshold=math.inf,
-        language_threshold=1,
-        preemptive_behaviour=False,
-    )[0]
-    encoding = best.encoding.replace("ascii", "utf_8")  # the rest of the file may hold more
-    with path.open(encoding=encoding, errors="replace") as text:
+    with open_text(path) as text:
         start = text.read(SAMPLE).lstrip("\ufeff \t\n")
         if len(CONTROL.findall(start)) > len(start) / 100:
             header = f", and there is no WFDB header {path.stem}.hea" * (path.suffix == ".dat")

@@ -10,7 +10,6 @@ import pandas as pd
 
 from beatforge.errors import InputError
 from beatforge.io.leads import ECG, Lead, Recording
-from beatforge.io.names import shown_name
 from beatforge.io.tables.columns import Column, Table, columns_of, to_recording
 from beatforge.io.tables.preamble import notes_of_fields
 from beatforge.limits import MIN_FS, check_channels
@@ -67,13 +66,13 @@ def _columns(name: str, value: Any, fields: dict[str, Any]) -> Iterator[Found]:
             for inner in value:
                 yield from _columns(name, inner, fields)
         else:
-            yield from (Found(each, fields) for each in columns_of(pd.json_normalize(value), False))
+            yield from (Found(each, fields) for each in columns_of(pd.json_normalize(value)))
     elif isinstance(value, list):
         with suppress(ValueError, TypeError):  # it holds something else than numbers
             rows = np.array(value, float).reshape(len(value), -1).T
             for index, row in enumerate(rows):
                 own = f"{name} {index}" if len(rows) > 1 else name
-                yield Found(Column(own, row, shown_name(own)), fields)
+                yield Found(Column(own, row), fields)
 
 
 def _scalars(tree: dict[str, Any], depth: int) -> dict[str, Any]:

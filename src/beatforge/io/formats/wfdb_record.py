@@ -1,5 +1,6 @@
 """WFDB records."""
 
+import re
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -17,6 +18,7 @@ from beatforge.io.leads import Channel, Lead, Recording, choose
 from beatforge.limits import check_channels, check_length
 
 BLOCK = 1 << 21  # samples of all channels; wfdb needs several times the memory of what it returns
+NO_LENGTH = re.compile(r"\A((?:[ \t]*(?:#.*)?\r?\n)*[ \t]*(?:\S+[ \t]+){3})0(?!\S).*")
 DIFFERENCES = "8"  # a format that can be read only from its start
 
 
@@ -67,11 +69,16 @@ def _header(record: str) -> Any:
 
 @contextmanager
 def _with_plain_header(record: Path) -> Iterator[str]:
-    """Yield the record, or a UTF-8 copy of it if its header is UTF-16, which wfdb refuses."""
-    if (utf_16 := from_path(f"{record}.hea", cp_isolation=["utf_16"]).best()) is None:
+    """Yield the record, or a copy whose header wfdb can read.
+
+    It refuses UTF-16, and takes a length of 0 at its word, though that means unknown.
+    """
+    utf_16 = from_path(f"{record}.hea", cp_isolation=["utf_16"]).best()
+    stated = str(utf_16) if utf_16 else Path(f"{record}.hea").read_text(errors="replace")
+    text = NO_LENGTH.sub(r"\1", stated)
+    if text == stated and not utf_16:
         yield str(record)
         return
-    text = str(utf_16)
     stems = {line.split()[0].partition(".")[0] for line in text.splitlines() if line.strip()}
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, f"{record.name}.hea").write_text(text, "utf-8")

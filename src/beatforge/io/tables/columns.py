@@ -1,7 +1,7 @@
 """From a table to a recording: which rows are samples, and which columns are leads or times."""
 
 from dataclasses import dataclass, replace
-from datetime import datetime
+from datetime import datetime, timedelta
 from itertools import chain, compress
 
 import numpy as np
@@ -9,14 +9,16 @@ import pandas as pd
 
 from beatforge.errors import InputError
 from beatforge.io import intervals
-from beatforge.io.leads import ALL, ECG, INSPECTED, OTHER, Channel, Lead, Recording, choose
+from beatforge.io.bounds import check_gaps
+from beatforge.io.leads import ALL, ECG, INSPECTED, Channel, Lead, Recording, choose
 from beatforge.io.names import shown_name
 from beatforge.io.tables.preamble import stated_lead, stated_rate, stated_start, stated_unit
 from beatforge.io.tables.stamps import CLOCK, as_datetime, from_epoch, seconds_of
-from beatforge.io.tables.timing import TIME, Timing, is_rising, timing_of
+from beatforge.io.tables.timing import TIME, Timing, is_rising, packet_order, timing_of, unwrapped
 from beatforge.limits import MAX_FS, MIN_FS, check_length
 
 DISAGREEMENT = 0.03
+HELD = 0.9  # of the rows, in which a value is that of the row before
 LONGEST_FOOTER = 20  # rows
 
 
@@ -24,7 +26,6 @@ LONGEST_FOOTER = 20  # rows
 class Column:
     name: str  # empty if it has none
     values: np.ndarray
-    shown: str = ""  # what may be shown of the name
     is_clock: bool = False  # times of day, in seconds
     damaged: bool = False
     start: datetime | None = None  # of a column of stamps
@@ -34,6 +35,11 @@ class Column:
     def sample(self) -> np.ndarray:
         values = np.asarray(self.values[:INSPECTED], np.float64)
         return values[np.isfinite(values)]
+
+    @property
+    def stamps(self) -> np.ndarray:
+        values = np.asarray(self.values, np.float64)
+        return unwrapped(values) if self.is_clock else values
 
 
 @dataclass(frozen=True)
@@ -45,6 +51,7 @@ class Table:
 
 def to_recording(table: Table, lead: Lead, fs: float | None) -> Recording:
     several = len(table.columns) > 1
+    table = _in_order(table) if several else table
     is_time = [each.is_clock or (several and _is_time(each)) for each in table.columns]
     if not is_time or all(is_time):
         raise InputError("it holds no signal")
@@ -61,16 +68,39 @@ def to_recording(table: Table, lead: Lead, fs: float | None) -> Recording:
         choose([_channel(each, table, MIN_FS, None) for each in signals], lead, None)
         raise
     check_length(len(signals[0].values) if places is None else int(places[-1]), rate)
+    if places is not None:
+        check_gaps(places, rate)
     channels = [_channel(each, table, rate, places) for each in signals]
     if len(channels) == 1 and not signals[0].name:
-        channels = [replace(channels[0], shown=stated_lead(table.notes))]
+        channels = [replace(channels[0], title=stated_lead(table.notes))]
     return choose(channels, lead, None, _start(times) or stated_start(table.notes))
+
+
+def _in_order(table: Table) -> Table:
+    """Turn a table that is newest first, or put back packets that arrived out of turn."""
+    times = [each for each in table.columns if TIME.search(each.name) or not ECG.search(each.name)]
+    order: np.ndarray | slice | None = slice(None, None, -1)
+    if any(is_rising(n.sample) for n in times) or not any(is_rising(-n.sample) for n in times):
+        orders = (packet_order(each.stamps) for each in times)
+        order = next((each for each in orders if each is not None), None)
+    if order is None:
+        return table
+    columns = [_reordered(each, order) for each in table.columns]
+    return Table(columns, table.notes, None if table.empty is None else table.empty[order])
+
+
+def _reordered(column: Column, order: np.ndarray | slice) -> Column:
+    moved, start = replace(column, values=column.values[order]), column.start
+    if start:  # which is the stamp of the row that was first
+        stamps = moved.stamps[np.isfinite(moved.stamps)]
+        start -= timedelta(seconds=stamps[-1] - stamps[0] if isinstance(order, slice) else 0)
+    return replace(moved, start=start)
 
 
 def _channel(column: Column, table: Table, fs: float, places: np.ndarray | None) -> Channel:
     def load() -> np.ndarray:
         if column.damaged:
-            name = column.shown or "of samples"
+            name = shown_name(column.name) or "of samples"
             raise InputError(f"column {name} holds many cells that are not numbers")
         if places is None or places[-1] < len(column.values):
             return np.array(column.values, np.float64)
@@ -79,7 +109,7 @@ def _channel(column: Column, table: Table, fs: float, places: np.ndarray | None)
         return signal
 
     unit = stated_unit(f"{column.name} {column.unit}".strip(), table.notes)
-    return Channel(column.name, load, fs, unit, column.shown)
+    return Channel(column.name, load, fs, unit)
 
 
 def _start(times: list[Column]) -> datetime | None:
@@ -88,15 +118,24 @@ def _start(times: list[Column]) -> datetime | None:
 
 
 def _refuse_intervals(signals: list[Column], times: list[Column], notes: list[str]) -> None:
-    """Raise IntervalsError if the table holds RR intervals, by name or by range, and no ECG."""
-    named = [each for each in signals if intervals.NAME.fullmatch(each.name)]
-    unknown = [n for n in signals if not (intervals.NAME.fullmatch(n.name) or OTHER.search(n.name))]
-    is_bare = len(signals) == 1 and not (signals[0].name or times or stated_rate(notes))
-    if not (is_bare or (named and not unknown)) or (column := (named or signals)[0]).damaged:
+    """Raise IntervalsError if the table holds RR intervals and no ECG.
+
+    They are known by their name, by stamps that they add up to, or as bare numbers by their look.
+    """
+    if any(ECG.search(n.name) and not intervals.NAME.fullmatch(n.name) for n in signals):
         return
-    rr_ms = intervals.in_milliseconds(np.asarray(column.values, np.float64))
-    if rr_ms is not None and (named or intervals.could_be_intervals(rr_ms)):
-        raise intervals.IntervalsError(rr_ms, bool(named), _start(times) or stated_start(notes))
+    stamps = [each.stamps for each in times]
+    is_bare = len(signals) == 1 and not (times or stated_rate(notes))
+    for column in sorted(signals, key=lambda each: not intervals.NAME.fullmatch(each.name)):
+        if column.damaged or not (scale := intervals.scale_to_ms(column.sample)):
+            continue
+        rr_ms = scale * np.asarray(column.values, np.float64)
+        is_held = len(signals) > 1 and np.mean(np.diff(rr_ms) == 0) > HELD  # beside each sample
+        is_named = bool(intervals.NAME.fullmatch(column.name)) and not is_held
+        is_certain = is_named or any(intervals.add_up_to(rr_ms, each) for each in stamps)
+        if is_certain or (is_bare and intervals.could_be_intervals(rr_ms)):
+            start = _start(times) or stated_start(notes)
+            raise intervals.IntervalsError(rr_ms, is_certain, start, stamps)
 
 
 def _is_time(column: Column) -> bool:
@@ -149,6 +188,8 @@ def _sample_rows(
     times = [each for each, is_time in zip(columns, are_times, strict=True) if is_time]
     signals = [each for each, is_time in zip(columns, are_times, strict=True) if not is_time]
     end = _end(times, signals)
+    if times:  # a row without any number may be a rule, and only the times can tell
+        empty = np.all([np.isnan(each) for each in columns], axis=0)
     if not empty[:end].any():
         return slice(end)
     filled = np.flatnonzero(~empty[:end])
@@ -187,8 +228,8 @@ def _ends_in_its_sum(values: np.ndarray) -> bool:
     return bool(np.isclose(values[-1], body.sum(), rtol=1e-3))
 
 
-def columns_of(frame: pd.DataFrame, is_certain: bool) -> list[Column]:
-    """Return the frame's columns of numbers and times. `is_certain` is as for `shown_name`."""
+def columns_of(frame: pd.DataFrame) -> list[Column]:
+    """Return the frame's columns of numbers and times."""
     columns = []
     for key, values in frame.items():
         name, first = str(key), next(iter(values.dropna()[:1]), None)
@@ -201,5 +242,5 @@ def columns_of(frame: pd.DataFrame, is_certain: bool) -> list[Column]:
             columns.append(Column(name, seconds, is_clock=True, start=as_datetime(first)))
         elif values.dtype.kind in "iuf":
             numbers = values.to_numpy(float, na_value=float("nan"))
-            columns.append(Column(name, numbers, shown_name(name, is_certain)))
+            columns.append(Column(name, numbers))
     return columns

@@ -23,17 +23,16 @@ LABCHART_HEADER = re.compile(
 
 class Header(NamedTuple):
     names: list[str]  # empty where there is none
-    is_certain: bool  # that they name columns, and are not a note with as many cells
     garbled: int = 0  # rows of samples between it and the first sound one
 
 
 def find_header(notes: list[str], width: int, separator: str) -> Header:
     """Find the columns' names in `notes`, the non-empty lines above the first valid row."""
     if names := _listed_names(notes, width, separator):
-        return Header(names, True)
+        return Header(names)
     rows = [_cells(line, width, separator) for line in notes[-REACH:]]
     if rows and numbers_the_columns(rows[-1], width):
-        return Header([""] * width, False)
+        return Header([""] * width)
     units, garbled = [""] * width, 0
     for place, cells in reversed(list(enumerate(rows))):
         if place and _are_units(cells) and _could_name(rows[place - 1], width):
@@ -44,12 +43,12 @@ def find_header(notes: list[str], width: int, separator: str) -> Header:
                 garbled += 1
                 continue
             names = [name + unit for name, unit in zip(cells, units, strict=False)]
-            return Header(names, width > 1 and any(map(names_time, cells)), garbled)
+            return Header(names, garbled)
         elif _is_garbled(cells, width) or _follows_names(rows[:place], cells, width):
             garbled += 1
         else:
             break
-    return Header([""] * width, False, garbled)
+    return Header([""] * width, garbled)
 
 
 def numbers_the_columns(cells: list[str], width: int) -> bool:

@@ -2,6 +2,7 @@
 
 import io
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Iterator
 from itertools import chain, zip_longest
@@ -11,7 +12,6 @@ import numpy as np
 import pandas as pd
 
 from beatforge.errors import InputError
-from beatforge.io.names import shown_name
 from beatforge.io.tables.columns import Column, Table
 from beatforge.io.tables.dialect import MISSING, Dialect, kind, sniff, split
 from beatforge.io.tables.header import (
@@ -54,7 +54,8 @@ def parse_table(text: TextIO, sidecar: dict[str, Any]) -> Table:
     header = find_header([lines[index] for index in filled], len(kinds), separator)
     notes = [lines[index] for index in filled[: len(filled) - header.garbled]]
     if listed := [str(name) for name in sidecar.get("Columns", ())]:
-        header = Header((listed + [""] * len(kinds))[: len(kinds)], True, header.garbled)
+        names = [_with_unit(name, sidecar.get(name)) for name in listed] + [""] * len(kinds)
+        header = Header(names[: len(kinds)], header.garbled)
     notes += notes_of_fields(sidecar)
 
     lost = separator.join(["nan"] * len(kinds)) + "\n"
@@ -69,10 +70,16 @@ def parse_table(text: TextIO, sidecar: dict[str, Any]) -> Table:
     return Table(columns, notes, empty)
 
 
+def _with_unit(name: str, described: Any) -> str:
+    unit = described.get("Units") if isinstance(described, dict) else None
+    return f"{name} [{unit}]" if unit and re.fullmatch(r"[mnuµμ]?[Vs]", str(unit)) else name
+
+
 def _blocks(text: TextIO) -> Iterator[str]:
     while block := text.read(BLOCK) + text.readline():
         for odd, plain in SAME.items():
             block = block.replace(odd, plain)
+        block = unicodedata.normalize("NFKC", block)  # full-width digits and signs
         if any(STAMP.search(line) and " " in line for line in block[-2000:].split("\n")):
             block = without_spaces(block)
         # This is how pandas writes a missing value that is alone in its row.
@@ -168,8 +175,7 @@ def _columns(
     for index in list(parts):
         values, damaged = np.concatenate(parts.pop(index)), unreadable[index] > UNREADABLE * length
         name, is_clock = header.names[index], kinds[index] == "clock"
-        shown = shown_name(name, header.is_certain)
-        columns.append(Column(name, values, shown, is_clock, damaged, starts.get(index)))
+        columns.append(Column(name, values, is_clock, damaged, starts.get(index)))
     return columns, np.concatenate(empty)
 
 

@@ -8,6 +8,7 @@ from dateutil import parser
 
 CLOCK = re.compile(r"(?:(\d+):)?(\d+):(\d\d(?:[.,]\d+)?)")
 ZONE = r":\d\d(?:[.,]\d+)?[_ ]?(?:UTC|GMT)?([-+])(\d\d):?(\d\d)$"
+ISO_DATE = r"\d{4}-\d\d-\d\d"
 MONTH = r"[^\W\d_]{3,10}\.?"
 DATE = (
     r"\d{1,4}[-/.] ?\d\d?[-/.] ?\d{1,4}\.?|"
@@ -32,10 +33,17 @@ def without_spaces(text: str) -> str:
 
 
 def seconds_of(cells: pd.Series) -> pd.Series:
-    """Return times of day in seconds, less their UTC offsets, so summer time makes no jump."""
+    """Return times of day in seconds, less their UTC offsets, so summer time makes no jump.
+
+    Dates of the form 2030-01-05 count too, so that a jump of days is seen.
+    """
     parts = cells.str.replace(",", ".").str.extract(CLOCK).astype(float)
     seconds = 3600 * parts[0].fillna(0) + 60 * parts[1] + parts[2]
-    if re.search(ZONE, next(iter(cells.dropna()[:1]), "")):
+    first = next(iter(cells.dropna()[:1]), "")
+    if re.match(ISO_DATE, first) and not re.search("[AP]M", first, re.IGNORECASE):
+        dates = pd.to_datetime(cells.str[:10], format="%Y-%m-%d", errors="coerce")
+        seconds += (dates - pd.Timestamp(0)).dt.total_seconds()
+    if re.search(ZONE, first):
         sign, hours, minutes = (part for _, part in cells.str.extract(ZONE).items())
         seconds -= (sign + "60").astype(float) * (60 * hours.astype(float) + minutes.astype(float))
     return seconds

@@ -27,6 +27,8 @@ HALF_DAY_S, HOUR_S = 43200, 3600
 GAP = 2.5  # times the usual step
 CATCH_UP = 200  # rows within which stamps that were only late are on time again
 UNEVEN = 0.03
+MOST_LATE = 4096  # rows by which a packet may come out of turn
+REGULAR = 0.9  # the share of packets that must have the usual size, and be on time
 
 
 @dataclass(frozen=True)
@@ -43,11 +45,26 @@ def is_rising(values: np.ndarray) -> bool:
     return bool(rises > 2 and (wraps or steps.sum() > 0.9 * np.abs(steps).sum()))
 
 
+def packet_order(times: np.ndarray) -> np.ndarray | None:
+    """The order of the rows by time, if some whole packets are out of turn; else None."""
+    steps = np.diff(times)
+    falls = steps[steps < 0]
+    if not 0 < 3 * len(falls) < np.count_nonzero(steps > 0) or np.isnan(steps).any():
+        return None
+    if falls.max() > -np.ptp(times) / len(times) / 2:  # stamps that jitter say nothing of the order
+        return None
+    order = np.argsort(times, kind="stable")
+    # A clock that starts again would shuffle the rows, and one that wraps would leave a hole.
+    are_blocks = np.count_nonzero(np.diff(order) != 1) <= 3 * len(falls)
+    is_near = np.abs(order - np.arange(len(order))).max() < MOST_LATE
+    return order if are_blocks and is_near and np.diff(times[order]).max() <= steps.max() else None
+
+
 def timing_of(name: str, values: np.ndarray, is_clock: bool, stated_fs: float | None) -> Timing:
     known = np.isfinite(values)
     if not known.all():
-        values = _filled(_unwrapped(values[known]) if is_clock else values[known], known)
-    times = _unwrapped(values) if is_clock and known.all() else values
+        values = _filled(unwrapped(values[known]) if is_clock else values[known], known)
+    times = unwrapped(values) if is_clock and known.all() else values
     places, step = _places(times - times[0])
     unit_s = 1 if is_clock else _unit_s(name, step, times[0], stated_fs)
     if not unit_s:
@@ -68,18 +85,38 @@ def _filled(times: np.ndarray, known: np.ndarray) -> np.ndarray:
     return np.interp(rows, at, times) + step * (rows - rows.clip(at[0], at[-1]))
 
 
-def _unwrapped(seconds: np.ndarray) -> np.ndarray:
+def unwrapped(seconds: np.ndarray) -> np.ndarray:
     """Undo a clock's restarts: at midnight, at noon, or on the hour if it shows only minutes."""
-    period = HOUR_S if seconds.max() < HOUR_S else HALF_DAY_S
-    turns = np.rint(-np.diff(seconds, prepend=seconds[0]) / period).clip(0)
+    period = HOUR_S if np.fmax.reduce(seconds) < HOUR_S else HALF_DAY_S
+    turns = np.rint(-np.nan_to_num(np.diff(seconds, prepend=np.nan)) / period).clip(0)
     return seconds + period * np.cumsum(turns)
 
 
 def _places(times: np.ndarray) -> tuple[np.ndarray, float]:
-    """Return each row's sample index, and the fitted time step.
+    """Return each row's sample index, and the fitted time step."""
+    places = _packet_places(times)
+    places = _row_places(times) if places is None else places
+    centred = places - places.mean()
+    return places.astype(np.int64), float(centred @ times / (centred @ centred))
 
-    Rows are one sample apart however their stamps jitter, unless time stays ahead after a jump.
-    """
+
+def _packet_places(times: np.ndarray) -> np.ndarray | None:
+    """None unless packets of one size share a stamp each, and come at a regular pace."""
+    firsts = np.flatnonzero(np.diff(times, prepend=np.nan) != 0)
+    sizes, steps = np.diff(firsts, append=len(times)), np.diff(times[firsts])
+    size = np.median(sizes)
+    if len(steps) < 4 or size < 2 or np.mean(sizes[1:-1] == size) < REGULAR or (steps < 0).any():
+        return None
+    paces = steps / np.median(steps)
+    if np.mean((np.abs(paces - np.rint(paces)) < 0.3) & (paces > 0.5)) < REGULAR:
+        return None
+    ahead = np.cumsum(np.r_[0, np.rint(paces - np.maximum(sizes[:-1] / size, 1))])
+    lost = np.minimum.accumulate(ahead[::-1])[::-1]  # a packet that was only late is made up for
+    return np.arange(len(times)) + size * np.repeat(lost - lost[0], sizes)
+
+
+def _row_places(times: np.ndarray) -> np.ndarray:
+    """Rows are one sample apart however their stamps jitter, unless time stays ahead of them."""
     steps = np.diff(times)
     rises = np.sort(steps[steps > 0])
     # The step that a random moment falls in: stamps that come in bursts have many short ones.
@@ -87,8 +124,8 @@ def _places(times: np.ndarray) -> tuple[np.ndarray, float]:
     usual = rises[np.searchsorted(spent, spent[-1] / 2)]
     if (back := np.flatnonzero(steps < -GAP * usual)).size:
         raise InputError(
-            f"its time runs backwards after {back[0] + 1:,} rows; split the file there, "
-            "or give the rate with --fs"
+            f"its time runs backwards after {back[0] + 1:,} rows; split the file there, or give "
+            "the rate with --fs if no row is lost or out of order"
         )
     jumps = np.flatnonzero(steps > GAP * usual)
     step = np.delete(steps, jumps).mean()
@@ -97,9 +134,7 @@ def _places(times: np.ndarray) -> tuple[np.ndarray, float]:
         before = ahead[max(jump - CATCH_UP, previous) + 1 : jump + 1].min()
         lasting = round(ahead[jump + 1 : jump + CATCH_UP].min() - before)
         lost[jump + 1] = lasting if lasting > steps[jump] / step / 4 else 0
-    places = np.arange(len(times)) + np.cumsum(lost)
-    centred = places - places.mean()
-    return places.astype(np.int64), float(centred @ times / (centred @ centred))
+    return np.arange(len(times)) + np.cumsum(lost)
 
 
 def _unit_s(name: str, step: float, first: float, stated_fs: float | None) -> float | None:

@@ -8,8 +8,9 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from beatforge.analysis.chain import analyze_block, analyze_with
+from beatforge.analysis.chain import analyze_block
 from beatforge.analysis.models import Models
+from beatforge.analysis.recording import analyze_with
 from beatforge.analysis.release import ROLES, Release
 from beatforge.analysis.signals import Leads, as_signal
 from beatforge.analysis.stream.tracker import live_models
@@ -69,7 +70,7 @@ def _of_signal(release: Release, signal: np.ndarray) -> dict[str, str]:
 
 
 def _of_beats(models: Models, samples: np.ndarray) -> dict[str, str]:
-    beats, summary = analyze_with(models, Leads.of(samples, FS))
+    beats, summary = analyze_with(models, Leads.of(samples, FS)).tabulate()
     return {
         "beats.csv": beats[COLUMNS].round(4).to_csv(index=False),
         "summary.json": json.dumps({"verdict": summary["verdict"]}) + "\n",

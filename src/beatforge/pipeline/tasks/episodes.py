@@ -10,8 +10,11 @@ import numpy as np
 import pandas as pd
 
 from beatforge.analysis.beats import linked_runs, texts_of
-from beatforge.analysis.chain import analyze_block, analyze_with, tabulate_intervals
+from beatforge.analysis.chain import analyze_block
+from beatforge.analysis.groups import group_beats
+from beatforge.analysis.intervals import FS, beats_of_intervals
 from beatforge.analysis.models import Models
+from beatforge.analysis.recording import analyze_with
 from beatforge.analysis.signals import Leads, as_signal
 from beatforge.analysis.stream.episodes import UNUSABLE
 from beatforge.pipeline.data.episodes import ATRIAL_FLUTTER, VENTRICULAR_RHYTHMS
@@ -20,6 +23,7 @@ from beatforge.pipeline.results.tables import write_table
 from beatforge.rhythms import AF, VF
 from beatforge.scoring import classification, episodes
 from beatforge.scoring.episodes import Tally
+from beatforge.scoring.reviewer import reviewed_labels
 from beatforge.scoring.runs import Labelled, count_runs
 
 NOTHING = Tally(0, 0, 0, 0, 0, 0, 0, 0)
@@ -62,7 +66,7 @@ class Analysed(NamedTuple):
 
     @classmethod
     def of(cls, models: Models, record: Record) -> "Analysed":
-        return cls(record, analyze_with(models, Leads.of(record.recorded_signal, record.fs))[1])
+        return cls(record, summary_of(models, record.recorded_signal, record.fs))
 
     def spans_s(self, kind: str) -> np.ndarray:
         """The start and end of each event of a kind, or of each unusable stretch."""
@@ -72,6 +76,19 @@ class Analysed(NamedTuple):
 
     def ventricular(self) -> Tally:
         return tally_of(self.record, VENTRICULAR_RHYTHMS, self.spans_s(VF.kind))
+
+
+def reviewed_outcomes(models: Models, record: Record) -> pd.DataFrame:
+    """The outcomes of a record's beats, once a simulated reviewer has labelled each group."""
+    leads = Leads.of(record.recorded_signal, record.fs)
+    beats = analyze_with(without_waves(models), leads).beats
+    labels = reviewed_labels(record, beats.samples, group_beats(beats, leads, [1]))
+    sure = np.ones(len(labels))
+    return classification.set_against(classification.AAMI, record, beats.samples, labels, sure)
+
+
+def summary_of(models: Models, signal: np.ndarray, fs: float) -> dict[str, Any]:
+    return analyze_with(models, Leads.of(signal, fs)).tabulate()[1]
 
 
 def _fibrillation_s(beats: pd.DataFrame) -> np.ndarray:
@@ -86,7 +103,7 @@ def atrial_tally(record: Record, detected_s: np.ndarray) -> Tally:
 
 def from_intervals(timing: Any, record: Record, beats: np.ndarray) -> Tally:
     """The tally of AF that `beatforge.analyze_rr` finds in the intervals of these `beats`."""
-    table, _ = tabulate_intervals(timing, np.diff(beats) * (1000 / record.fs))
+    table = beats_of_intervals(timing, np.diff(beats) * (1000 / record.fs)).table(FS)
     return atrial_tally(record, beats[0] / record.fs + _fibrillation_s(table))
 
 

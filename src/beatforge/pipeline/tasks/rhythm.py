@@ -1,7 +1,9 @@
 """Each beat's rhythm, quality and final label, scored end to end behind the earlier models."""
 
+import re
 from collections import Counter
 from dataclasses import replace
+from itertools import chain
 from pathlib import Path
 from typing import Any, ClassVar
 
@@ -26,6 +28,7 @@ from beatforge.pipeline.tasks.episodes import (
     atrial_tally,
     pooled_f1,
     report_tallies,
+    reviewed_outcomes,
     without_waves,
 )
 from beatforge.pipeline.tasks.streams import Streamed, delay_scores
@@ -118,6 +121,7 @@ class Rhythm(Task):
         for name in run.settings.classification.also_without:
             sets[f"mitdb_without_{name}"] = [each for each in mitdb if each.record.name != name]
         classes = {name: _classes(each, AAMI, 0) for name, each in sets.items() if each}
+        classes |= _reviewed(models, sets)
         if all(len(each.signal) > BXB_START_S * each.fs for each in records):
             classes["mitdb_as_bxb"] = _classes(mitdb, BXB, BXB_START_S)
         classes["mitdb"] |= _around_fibrillation(mitdb)
@@ -131,9 +135,9 @@ class Rhythm(Task):
         }
 
     def runtime_scores(self, models: Models, lists: Data, start_s: float, data: Path) -> Scores:
-        chain = without_waves(models)
+        fast = without_waves(models)
         analysed = [
-            LabelledRecord.of(chain, each) for each in held_out_records(data, lists, "mitdb")
+            LabelledRecord.of(fast, each) for each in held_out_records(data, lists, "mitdb")
         ]
         classes = beat_classes.class_f1s("mitdb", [each.outcomes() for each in analysed])
         return {"mitdb_fibrillation_f1": pooled_f1(each.atrial() for each in analysed), **classes}
@@ -149,6 +153,15 @@ def strip_fibrillation(analysed: list[LabelledRecord]) -> dict[str, float]:
 
 def _classes(analysed: list[LabelledRecord], scheme: Scheme, start_s: float) -> dict[str, Any]:
     return summarise(pd.concat(each.outcomes(scheme, start_s) for each in analysed), scheme)
+
+
+def _reviewed(models: Models, sets: dict[str, list[LabelledRecord]]) -> dict[str, Any]:
+    """The classes of the clean sets, after a simulated reviewer."""
+    clean = {n: each for n, each in sets.items() if re.fullmatch(r"svdb|mitdb(_without_.+)?", n)}
+    records = {(a.record.database, a.record.name): a.record for a in chain(*clean.values())}
+    outcomes = {key: reviewed_outcomes(models, each) for key, each in records.items()}
+    tables = {n: [outcomes[a.record.database, a.record.name] for a in clean[n]] for n in clean}
+    return {f"{n}_reviewed": summarise(pd.concat(each), AAMI) for n, each in tables.items() if each}
 
 
 def _around_fibrillation(analysed: list[LabelledRecord]) -> dict[str, float]:

@@ -9,9 +9,8 @@ from typing import Any, ClassVar
 import numpy as np
 import pandas as pd
 
-from beatforge.analysis.chain import analyze_with
 from beatforge.analysis.models import Models
-from beatforge.analysis.signals import Leads, as_signal
+from beatforge.analysis.signals import as_signal
 from beatforge.analysis.silences import Slopes
 from beatforge.analysis.stream.episodes import UNUSABLE
 from beatforge.analysis.stream.tracker import can_stream
@@ -32,6 +31,7 @@ from beatforge.pipeline.tasks.episodes import (
     Analysed,
     pooled_f1,
     report_tallies,
+    summary_of,
     tally_of,
     without_waves,
 )
@@ -155,7 +155,7 @@ def alarm_table(models: Models, records: list[Record]) -> pd.DataFrame:
     rows = []
     for record in track(records, "alarm"):
         assert record.alarm
-        _, summary = analyze_with(models, Leads.of(record.as_recorded.T, record.fs))
+        summary = summary_of(models, record.as_recorded.T, record.fs)
         raised = alarms.is_raised(record.alarm.kind, summary["events"], ALARM_S)
         rows.append((record.name, record.alarm.kind, record.alarm.is_true, raised))
     return pd.DataFrame(rows, columns=["record", "kind", "true", "raised"])
@@ -185,7 +185,7 @@ def loose_leads_with_a_rhythm(models: Models) -> dict[str, int]:
     """Asystole does not count, since its report says that it may be a loose electrode."""
     rhythms = {each.kind for each in DETECTED if each != ASYSTOLE}
     leads = standstill.loose_leads(np.random.default_rng(0))
-    summaries = [analyze_with(models, Leads.of(each, standstill.LOOSE_FS))[1] for each in leads]
+    summaries = [summary_of(models, each, standstill.LOOSE_FS) for each in leads]
     found = [any(event["kind"] in rhythms for event in each["events"]) for each in summaries]
     return {"leads": len(found), "with_a_rhythm": sum(found)}
 

@@ -9,10 +9,9 @@ from typing import Any, ClassVar
 import numpy as np
 import pandas as pd
 
-from beatforge.analysis.chain import analyze_with, as_marker
+from beatforge.analysis.chain import as_marker
 from beatforge.analysis.delineation import Delineator, find_waves
 from beatforge.analysis.models import Models
-from beatforge.analysis.signals import Leads
 from beatforge.pipeline.config.data import Data, Lists
 from beatforge.pipeline.config.evaluation import DetectionEvaluation, Evaluation
 from beatforge.pipeline.config.job import Job
@@ -24,6 +23,7 @@ from beatforge.pipeline.results.tables import write_table
 from beatforge.pipeline.tasks import EvaluationRun, Scores, Task, Validation
 from beatforge.pipeline.tasks.conditions import Condition
 from beatforge.pipeline.tasks.cycles import CycleLabels
+from beatforge.pipeline.tasks.episodes import summary_of
 from beatforge.pipeline.training.upstream import scoring_models
 from beatforge.runners.labels import POINTS
 from beatforge.scoring.delineation import agreements, pool, pooled_scores
@@ -145,7 +145,7 @@ def _qt_scores(models: Models, leads: list[AnnotatedLead]) -> dict[str, int]:
     for lead in leads:
         at = dict(zip(POINTS, lead.by_beat()[0].T * (1000 / lead.fs), strict=True))
         if np.isfinite(wanted_ms := at["t_off"] - at["qrs_on"]).any():
-            found_ms = analyze_with(models, Leads.of(lead.signal, lead.fs))[1]["median_qt_ms"]
+            found_ms = summary_of(models, lead.signal, lead.fs)["median_qt_ms"]
             errors_ms.append(abs((found_ms or np.nan) - np.nanmedian(wanted_ms)))
     withheld, off = np.isnan(errors_ms).sum(), np.greater(errors_ms, QT_TOLERANCE_MS).sum()
     return {"records": len(errors_ms), "withheld": int(withheld), "off": int(off)}

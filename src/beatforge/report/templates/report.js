@@ -9,6 +9,8 @@ const moments = JSON.parse(listing.textContent).map(([start, end, group, strip, 
 function showStrip(id) {
   document.querySelector(".chosen").classList.remove("chosen");
   document.getElementById(id).classList.add("chosen");
+  const scroller = document.querySelector(".chosen:has(.event) .wide");
+  scroller?.scrollTo(scroller.querySelector(".event").getBBox().x * scroller.scrollWidth / 2500 - 40, 0);
   const at = left + width * moments.find(moment => moment.strip === id).start;
   for (const cursor of all(".cursor")) cursor.setAttribute("transform", `translate(${at})`);
   for (const button of all("button[data-strip]")) button.setAttribute("aria-pressed", button.dataset.strip === id);
@@ -37,8 +39,10 @@ function showAround(at, group) {
 
 document.addEventListener("click", ({target, clientX, clientY}) => {
   const button = target.closest("button"), chart = target.closest(".timed"), summary = target.closest("summary");
-  if (button?.dataset.strip) showStrip(button.dataset.strip);
-  else if (button?.dataset.at) showAround(Number(button.dataset.at));
+  if (button?.dataset.strip) {
+    showStrip(button.dataset.strip);
+    if (button.closest("#longest")) document.getElementById("events").scrollIntoView();
+  } else if (button?.dataset.at) showAround(Number(button.dataset.at));
   else if (summary) showStrip(summary.nextElementSibling.dataset.strip);
   else if (chart) {
     const point = new DOMPoint(clientX, clientY).matrixTransform(chart.getScreenCTM().inverse());

@@ -1,20 +1,21 @@
+"""A command of beatforge that serves a page."""
+
 import json
 import subprocess
 import time
 import urllib.request
 
-import pytest
 
-
-class Monitor:
+class Served:
     def __init__(self, arguments, folder):
-        command = ["beatforge", "monitor", *map(str, arguments), "--port", "0"]
+        command = ["beatforge", *map(str, arguments), "--port", "0"]
         pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
         self.process = subprocess.Popen(command, cwd=folder, **pipes)
         self.url = self.process.stdout.readline().split()[1].decode()
 
-    def ask(self, route, method="GET", **headers):
-        request = urllib.request.Request(self.url + route, headers=headers, method=method)
+    def ask(self, route, method="GET", fields=None, **headers):
+        body = fields and json.dumps(fields).encode()
+        request = urllib.request.Request(self.url + route, body, headers, method=method)
         with urllib.request.urlopen(request, timeout=60) as answer:
             return json.load(answer)
 
@@ -31,18 +32,3 @@ class Monitor:
         assert self.process.returncode == 0
         assert "Traceback" not in complaints
         return complaints
-
-
-@pytest.fixture
-def monitor(tmp_path):
-    """Starts `beatforge monitor` in the test's folder."""
-    started = []
-
-    def start(*arguments):
-        started.append(Monitor(arguments, tmp_path))
-        return started[-1]
-
-    yield start
-    for each in started:
-        each.process.kill()
-        each.process.wait()

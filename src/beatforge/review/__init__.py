@@ -1,0 +1,1 @@
+"""`beatforge review`: a local page on which a person corrects an analysis."""

@@ -1,0 +1,63 @@
+"""One recording's rows in a table of labels. Each change is on the disk before it counts."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from beatforge.analysis.corrections import ADDED, SAME_BEAT_S, Corrections, nearest
+from beatforge.errors import InputError
+from beatforge.io.atomic import write_atomically
+from beatforge.io.labels import as_text, concerns, name_in, no_labels, read_labels
+
+REMEMBERED_ROWS = 20_000_000  # in all the tables that undo can go back to
+
+
+class LabelsFile:
+    def __init__(self, path: Path, file: Path) -> None:
+        self.path, self.name, self.changed = path, name_in(path, file), _changed(path)
+        table = read_labels(path) if path.exists() else no_labels()
+        own = concerns(table, path, file)
+        self.rows, self.others, self.history = table[own], table[~own], list[pd.DataFrame]()
+        try:
+            self.corrections = Corrections.of(self.rows)
+        except InputError as error:
+            raise InputError(f"{path}: {error}") from None
+
+    def label_beats(self, times_s: np.ndarray, label: str | None) -> None:
+        """Without a label, they go back to the model's."""
+        earlier = nearest(times_s, self.rows["time_s"].to_numpy(), SAME_BEAT_S) != ADDED
+        self._change(earlier, {"time_s": times_s if label else [], "label": label})
+
+    def label_episode(self, start_s: float, end_s: float, label: str | None) -> None:
+        """Without a label, the episodes that overlap it go back to the model's."""
+        if not start_s < end_s:
+            raise InputError("an episode must end after its start")
+        earlier = (self.rows["start_s"] < end_s) & (self.rows["end_s"] > start_s) & (label is None)
+        new = {"start_s": [start_s] if label else [], "end_s": end_s, "label": label}
+        self._change(earlier.to_numpy(), new)
+
+    def undo(self) -> None:
+        if not self.history:
+            raise InputError("there is nothing to undo")
+        self._save(self.history[-1])
+        self.history.pop()
+
+    def _change(self, dropped: np.ndarray, new: dict[str, object]) -> None:
+        before, added = self.rows, pd.DataFrame({"file": self.name, **new})
+        rows = pd.concat([before[~dropped], added][: 1 + bool(len(added))], ignore_index=True)
+        self._save(rows.sort_values("time_s", kind="stable"))  # episodes last, and in their order
+        self.history.append(before)
+        while sum(map(len, self.history)) > REMEMBERED_ROWS:
+            del self.history[0]
+
+    def _save(self, rows: pd.DataFrame) -> None:
+        corrections = Corrections.of(rows)
+        if _changed(self.path) != self.changed:
+            raise InputError(f"another program has changed {self.path}; start the review again")
+        write_atomically(self.path, as_text(pd.concat([self.others, rows])))
+        self.rows, self.corrections, self.changed = rows, corrections, _changed(self.path)
+
+
+def _changed(path: Path) -> int | None:
+    return path.stat().st_mtime_ns if path.exists() else None
