@@ -91,6 +91,8 @@ def _lines_in(chunks: Iterable[bytes]) -> Iterator[tuple[list[bytes], bool]]:
 def _has_decimal_commas(lines: list[bytes]) -> bool:
     """Whether `1,512` is one value. It is if it looks so to a table's reader, or is a few volts."""
     texts = [line.decode().rpartition(":")[2] for line in lines if PLAIN.fullmatch(line)]
+    if 2 * sum("," in each for each in texts) <= len(texts):  # the odd one is garbled
+        return False
     widths = {len(each.lstrip("+-")) for each in texts[1:]}
     are_volts = len(widths) == 1 and all(re.match(r"[-+]?\d,", each) for each in texts[1:])
     return are_volts or sniff(texts, []).decimal == ","

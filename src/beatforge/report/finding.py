@@ -1,12 +1,15 @@
 """What the report opens with."""
 
 from collections.abc import Iterator
+from itertools import islice
 from typing import Any
 
 from beatforge.analysis.silences import PAUSE
 from beatforge.analysis.summary import wording
 from beatforge.analysis.verdict import NOISY, NORMAL, findings_of
 from beatforge.rhythms import DETECTED, Rhythm
+
+MOST_REASONS = 4  # of a long recording, whose other events the report lists below
 
 
 def detected(summary: dict[str, Any]) -> Iterator[tuple[Rhythm, str]]:
@@ -36,4 +39,4 @@ def finding(summary: dict[str, Any]) -> str:
 
 
 def reasons(summary: dict[str, Any]) -> list[str]:
-    return summary["verdict_reasons"] or list(findings_of(summary))
+    return summary["verdict_reasons"] or list(islice(findings_of(summary), MOST_REASONS))

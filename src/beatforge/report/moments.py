@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from beatforge.analysis.beats import texts_of
-from beatforge.analysis.events import PERSON, local_rate_bpm
+from beatforge.analysis.events import KINDS, PERSON, local_rate_bpm
 from beatforge.analysis.silences import PAUSE
 from beatforge.report.clock import lasting
 from beatforge.report.result import Result
@@ -81,7 +81,7 @@ def _views(result: Result) -> dict[str, list[Moment]]:
 
 def _events(result: Result) -> dict[str, list[Moment]]:
     beats, summary, kinds = result.beats, result.summary, defaultdict(list)
-    for event in sorted(summary["events"], key=lambda event: event["kind"]):
+    for event in sorted(summary["events"], key=lambda event: KINDS.index(event["kind"])):
         length_s = event["end_s"] - event["start_s"]
         detail, lead_in_s, whole_s = lasting(length_s), float(LEAD_IN_S), 0.0
         if event["kind"] in (PAUSE, ASYSTOLE.kind):  # shown whole, in the middle of its strip

@@ -77,7 +77,7 @@ function showChoice() {
   }
   const beat = strip?.beats.find(each => each.time_s === chosen.time_s);
   chosenWords.textContent =
-    "group" in chosen ? `Group ${chosen.group}: a key labels all its ${groups[chosen.group].dataset.count} beats`
+    "group" in chosen ? `Group ${chosen.group}: a key labels each of its beats (${groups[chosen.group].dataset.count})`
     : beat ? `One beat${beat.group < 0 ? "" : ` of group ${beat.group}`}: ${beat.label}, by ${beat.source === "person" ? "a person" : "the model"}`
     : "time_s" in chosen ? "No beat here: a label's key adds one"
     : chosen.kind ? `This ${chosen.kind}: Delete dismisses it`
@@ -89,7 +89,6 @@ function showState(answer) {
   state = answer;
   summary.textContent = state.finding;
   chart.innerHTML = state.trend;
-  chart.firstElementChild.setAttribute("preserveAspectRatio", "xMinYMid meet");
   for (const button of groups) {
     const {label, by_person} = state.groups[button.dataset.group] ?? {label: "×", by_person: true};
     Object.assign(button.querySelector("b"), {textContent: label, className: label === "paced" ? "Q" : label});
