@@ -73,7 +73,9 @@ class Corrections:
         """Those between the samples `first` and `end`."""
         places = self.times_s * fs
         inside = (places > first - 1) & (places < end + 1)
-        own, rows, by_person = _with_beats(beats, places[inside], self.labels[inside], fs)
+        own, rows, by_person = _with_beats(
+            beats, places[inside].clip(first, end - 1), self.labels[inside], fs
+        )
         episodes = [n for n in self.episodes if n.end_s * fs > first and n.start_s * fs < end]
         touched = [Stretch(at, at + 1, "") for at in own.samples[rows == ADDED].tolist()]
         for start_s, end_s, label in episodes:
