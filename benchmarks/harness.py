@@ -11,6 +11,7 @@ from importlib.metadata import version  # noqa: E402
 from pathlib import Path  # noqa: E402
 from typing import Any  # noqa: E402
 
+from beatforge.analysis.release import load_release  # noqa: E402
 from beatforge.io.atomic import write_json  # noqa: E402
 from beatforge.pipeline.launch.loading import load_params  # noqa: E402
 from beatforge.pipeline.results.machine import processor  # noqa: E402
@@ -28,5 +29,10 @@ def best_seconds(tasks: dict[str, Callable[[], object]], rounds: int = 7) -> dic
 
 def save(name: str, packages: list[str], figures: dict[str, Any]) -> None:
     versions = {package: version(package) for package in packages}
-    content = {"machine": processor(), "versions": versions, **figures}
+    detector = load_release().manifest["models"][PARAMS.release.detector]["builds"]["int8"]
+    content = {
+        "machine": processor(),
+        "versions": versions,
+        "detector": detector["sha256"],
+    } | figures
     write_json(ROOT / "benchmarks" / "results" / f"{name}.json", content)
