@@ -157,7 +157,7 @@ models:
   classifier: &classifier  # our own beat classifier
     recipe: sequence
     detector: detector  # whose beats it is scored on
-    databases: {mitdb: 0.41, svdb: 0.47, ludb: 0.05, ecg-arrhythmia: 0.07}
+    databases: {mitdb: 0.42, svdb: 0.48, ludb: 0.1}
     network:
       name: beat_sequence
       channels: [32, 32, 32]
@@ -219,18 +219,17 @@ models:
     classifier: classifier
     timing: timing
     ventricular: ventricular  # has a say on V, in the test scores as in `analyze`
-    # ltafdb and nsrdb have no signals: they lend their rhythms to the beats of the first four.
-    databases: {mitdb: 0.2, svdb: 0.23, ludb: 0.03, ecg-arrhythmia: 0.12, ltafdb: 0.21, nsrdb: 0.02,
-      challenge-2017: 0.19}
+    # ltafdb and nsrdb have no signals: they lend their rhythms to the beats of the first three.
+    databases: {mitdb: 0.2, svdb: 0.25, ludb: 0.05, ltafdb: 0.25, nsrdb: 0.03, challenge-2017: 0.22}
     network: {name: evidence_sequence, widths: [48, 32], dilations: [1, 2, 4, 8, 16]}
     training: {epochs: 6, examples_per_epoch: 3000, echoes: 6, validation_examples: 500,
       batch_size: 16, optimizer: muon, learning_rate: 0.01, weight_decay: 0.1, patience: null}
     balancing: {method: weighted, power: 0.4}
     rewriting:
       share: 0.5
-      kinds: {atrial_ectopy: 0.18, supraventricular_run: 0.18, fibrillation: 0.13, pacing: 0.04,
-        sinus_arrhythmia: 0.18, ventricular_ectopy: 0.07, ventricular_run: 0.08,
-        bundle_branch_block: 0.04, junctional: 0.04, ectopic_pattern: 0.06}
+      kinds: {atrial_ectopy: 0.19, supraventricular_run: 0.2, fibrillation: 0.14, pacing: 0.04,
+        sinus_arrhythmia: 0.21, ventricular_ectopy: 0.08, ventricular_run: 0.09,
+        bundle_branch_block: 0.05}
     noise:
       share: 0.5
       kinds: {em: 0.5, ma: 0.3, bw: 0.15, mains: 0.05}

@@ -16,7 +16,7 @@ FS = 360
 COLUMNS = [
     *["sample", "time_s", "rr_ms", "label", "confidence"],
     *["p_on", "p_peak", "p_off", "qrs_on", "qrs_off", "t_on", "t_peak", "t_off"],
-    *["pr_ms", "qrs_ms", "qt_ms", "qtc_ms", "rhythm", "quality", "paced"],
+    *["pr_ms", "qrs_ms", "qt_ms", "qtc_ms", "rhythm", "quality", "paced", "group", "source"],
 ]
 
 
@@ -112,4 +112,4 @@ def test_a_release_of_a_detector_alone_gives_bare_beats(ecg, tmp_path):
     signal, beats = ecg()
     table = beatforge.analyze(signal, FS, release).beats
     assert len(table) == len(beats)
-    assert table[COLUMNS[3:]].isna().all(axis=None)
+    assert table[COLUMNS[3:-2]].isna().all(axis=None)

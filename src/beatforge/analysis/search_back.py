@@ -1,4 +1,4 @@
-"""A second look for beats, so that a few missed ones do not make a pause."""
+"""A second look for beats, in pauses and at the ends, where the detector has little to go by."""
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -13,23 +13,40 @@ from beatforge.dsp.windows import around
 COMPLEX = np.arange(-9, 27)  # samples at FS: with the T wave, which a pacing spike lacks
 BASELINE_WIDTH = 32
 MATCH = 0.9  # in shape and size together
-FEWEST, PROBES = 5, 64  # beats that say what is usual
+FEWEST, AT_AN_END, PROBES = 5, 8, 64  # beats that say what is usual
 
 
 def searched_back(signal: Signal, beats: np.ndarray) -> np.ndarray:
-    """Add the copies of the usual complex that lie in what would otherwise be a pause."""
-    gaps = np.flatnonzero(np.diff(beats) > PAUSE_S * signal.fs)
-    if not len(gaps) or len(beats) < FEWEST:
+    """Add the copies of the usual complex that lie in a pause, or beyond the outermost beats."""
+    if len(beats) < FEWEST:
         return beats
-    level = resample(signal.samples, signal.fs, FS)
+    samples, fs, head, tail = signal.samples, signal.fs, beats[:AT_AN_END], beats[-AT_AN_END:]
+    start = max(tail[0] - round(fs), 0)
+    found = [
+        *_copies(samples[: head[-1] + round(fs)], fs, head, [0]),
+        *(start + each for each in _copies(samples[start:], fs, tail - start, [len(tail)])),
+    ]
+    if len(pauses := 1 + np.flatnonzero(np.diff(beats) > PAUSE_S * fs)):
+        found += _copies(samples, fs, beats, pauses.tolist())
+    return np.sort(np.concatenate([beats, *found]))
+
+
+def _copies(samples: np.ndarray, fs: float, beats: np.ndarray, rows: list[int]) -> list[np.ndarray]:
+    """Those in the interval before each of `rows` of the beats. One more row is the end."""
+    level = resample(samples, fs, FS)
     level -= moving_mean(level, BASELINE_WIDTH)
-    places, size = np.rint(beats * (FS / signal.fs)).astype(np.int64), len(COMPLEX)
+    places, size = np.rint(beats * (FS / fs)).astype(np.int64), len(COMPLEX)
     usual = peaks.median(around(level, places[:: 1 + len(places) // PROBES], COMPLEX), axis=0)
-    found = [beats]
-    for first, last in zip(places[gaps] + size, places[gaps + 1] - size, strict=True):
-        rows = sliding_window_view(level[first + COMPLEX[0] : last + COMPLEX[-1]], size)
-        likeness = 2 * (rows @ usual) / (np.vecdot(rows, rows) + usual @ usual + TINY)
-        at = peaks.local_maxima(likeness, MATCH)
-        at = at[peaks.strongest(at, likeness[at], size)]
-        found.append(np.rint((first + at) * (signal.fs / FS)).astype(np.int64))
-    return np.sort(np.concatenate(found))
+    firsts, lasts = (
+        np.r_[-COMPLEX[0], places + size],
+        np.r_[places - size, len(level) - COMPLEX[-1]],
+    )
+    found = []
+    for first, last in zip(firsts[rows], lasts[rows], strict=True):
+        if first < last:
+            pieces = sliding_window_view(level[first + COMPLEX[0] : last + COMPLEX[-1]], size)
+            likeness = 2 * (pieces @ usual) / (np.vecdot(pieces, pieces) + usual @ usual + TINY)
+            at = peaks.local_maxima(likeness, MATCH)
+            at = at[peaks.strongest(at, likeness[at], size)]
+            found.append(np.rint((first + at) * (fs / FS)).astype(np.int64))
+    return found

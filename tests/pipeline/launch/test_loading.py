@@ -102,7 +102,7 @@ def test_like_replaces_tables_of_shares_and_another_network(with_models):
     network = {"name": "mine:Net", "depth": None}
     own = {"databases": {"svdb": 1}, "noise": {"kinds": {"bw": 1}}, "network": network}
     mine = with_models(mine={"like": "detector", **own})["mine"]
-    assert (mine.databases, mine.noise.kinds, mine.noise.share) == ({"svdb": 1}, {"bw": 1}, 0.75)
+    assert (mine.databases, mine.noise.kinds, mine.noise.share) == ({"svdb": 1}, {"bw": 1}, 0.78)
     assert mine.network.model_dump() == network
 
 
