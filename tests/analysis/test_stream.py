@@ -73,9 +73,10 @@ def test_nothing_and_a_flat_line_give_an_empty_table(signal):
 
 def test_noise_gives_at_most_a_stray_beat_once_a_few_marks_have_shown_what_it_is():
     # A stream judges a mark before it sees the noise that follows, and keeps a very likely one even
-    # in noise, as it must for a real beat. So one is allowed in all 90 s.
-    tables = (streamed(np.random.default_rng(seed).normal(size=30 * FS)) for seed in range(3))
-    assert sum((table["time_s"] > 5).sum() for table in tables) <= 1
+    # in noise, as it must for a real beat. So one is allowed in 90 s. They come by chance, so
+    # that rate is measured over nine minutes.
+    tables = (streamed(np.random.default_rng(seed).normal(size=30 * FS)) for seed in range(18))
+    assert sum((table["time_s"] > 5).sum() for table in tables) <= 6
 
 
 def test_after_a_flush_samples_count_on(ecg):
