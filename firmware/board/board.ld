@@ -10,5 +10,5 @@ SECTIONS {
     data_source = LOADADDR(.data);
     flash_end = data_source + SIZEOF(.data);
     .bss : { *(.bss*) *(COMMON) . = ALIGN(8); bss_end = .; } > RAM
-    stack_top = bss_end + 64K;
+    stack_top = bss_end + 3M; /* C from the generator keeps all its tensors there */
 }

@@ -19,6 +19,8 @@
 #include "layers.c"
 
 #include "networks.c"
+
+#include "checksums.c"
 #endif
 
 /* ---- Filters and weights ---- */

@@ -100,6 +100,10 @@ static void use_classes(state *s) {
 
 SMALL static void read_classes(state *s) {
     read_logits(&s->engine, &classifier_along, s->classes);
+#ifdef CLASS_OFFSETS
+    static const float offsets[] = CLASS_OFFSETS;
+    for (int c = 0; c < CLASS_COUNT; c++) s->classes[c] += offsets[c] * CLASSIFIER_TEMPERATURE;
+#endif
     log_softmax(s->classes, CLASS_COUNT, CLASSIFIER_TEMPERATURE);
     use_classes(s);
 }

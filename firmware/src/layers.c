@@ -9,18 +9,25 @@
 #define IN_WORDS
 #endif
 
-/* Weights are raised by 128, and come four outputs at a time. A word holds two outputs of one
- * input, and then of the next: a mask leaves a pair that SMLAD can take. */
+enum { CONVOLVE, ADD, DEPTHWISE, MEAN, MAX, MULTIPLY, TABLE };
+
+/* Weights are raised by 128. A convolution's come four outputs at a time: a word holds two outputs
+ * of one input, and then of the next, and a mask leaves a pair that SMLAD can take. */
 typedef struct {
-    const uint8_t *weights; /* none for a sum, which adds `in` and `other` */
+    const uint8_t *weights;
     const int16_t *factors; /* a bias and a multiplier for each output; a sum's two are biases */
     uint16_t in, other, out;
     uint16_t channels, outputs; /* of each position */
     uint16_t column, row;       /* where its outputs begin among those of a position, and of all */
-    uint16_t width, first;      /* positions in, and the first out that anything reads */
+    uint16_t width, first, end; /* positions in; the first out that anything reads, and the end */
+    uint16_t kernel;
     uint8_t in_zero, other_zero, out_zero; /* the bytes that stand for 0 */
-    uint8_t kernel, stride, dilation, padding, shift;
+    uint8_t stride, dilation, padding, shift;
+    uint8_t spreads; /* whether `other` has one position, which serves all */
+    uint8_t kind;
 } layer;
+
+HELPER int has_other(const layer *l) { return l->kind == ADD || l->kind == MULTIPLY; }
 
 /* The two share three words: the top of each, and then the last byte of each. */
 #define FACTOR_WORDS 3
@@ -180,12 +187,40 @@ static void add(const layer *l, const uint8_t *in, const uint8_t *other, uint8_t
         *out++ = to_byte((start + *in++ * first + *other++ * second) >> shift);
 }
 
-/* A sum has two taps. Returns the effort, in multiplications that would take as long. */
+#if BY_CHANNEL
+/* The layers in which an output depends on its own channel alone. */
+static void by_channel(const layer *l, const uint8_t *const *taps, uint8_t *out) {
+    enum { GAIN = 64 }; /* in place of a weight */
+    int32_t sums[SUMS];
+    for (int c = 0; c < l->channels; c++) {
+        int32_t sum = l->kind == MAX ? INT32_MIN : 0;
+        for (int k = 0; k < l->kernel; k++) {
+            if (!taps[k]) continue;
+            int32_t value = taps[k][c] - l->in_zero;
+            if (l->kind == DEPTHWISE) sum += value * (l->weights[k * l->channels + c] - 128);
+            else if (l->kind == MEAN) sum += value * GAIN;
+            else if (l->kind == MAX) sum = value * GAIN > sum ? value * GAIN : sum;
+            else if (l->kind == MULTIPLY) sum = value * GAIN * (taps[1][c] - l->other_zero);
+            else out[c] = l->weights[taps[0][c]];
+        }
+        sums[c] = sum;
+    }
+    if (l->kind != TABLE) rescale_sums(l, sums, out);
+}
+#endif
+
+/* With `other`, that is the second tap. Returns the effort, in multiplications as long. */
 static int compute(const layer *l, const uint8_t *const *taps, uint8_t *out) {
-    if (!l->weights) {
+    if (l->kind == ADD) {
         add(l, taps[0], taps[1], out + l->column);
         return OUTPUT_EFFORT * l->outputs;
     }
+#if BY_CHANNEL
+    if (l->kind != CONVOLVE) {
+        by_channel(l, taps, out);
+        return (l->kernel + OUTPUT_EFFORT) * l->outputs;
+    }
+#endif
     convolve(l, taps, out + l->column);
     return (patch_length(l) + OUTPUT_EFFORT) * l->outputs;
 }

@@ -48,12 +48,14 @@ HELPER const uint8_t *output_of(machine *m, const network *net) {
     return arena_of(m) + last_layer(net)->out;
 }
 
-static void start_network(machine *m, const network *net, const float *values) {
+HELPER uint8_t quantized(const input *in, float value) {
+    return to_byte((int)(clip(value * in->gain, -255, 255) + 255.5f) - 255 + in->zero);
+}
+
+SHARED void start_network(machine *m, const network *net, const float *values) {
     for (const input *in = net->inputs; in < net->inputs + net->input_count; in++) {
-        for (int i = 0; i < in->count; i++) {
-            float value = clip(values[in->columns ? in->columns[i] : i] * in->gain, -255, 255);
-            arena_of(m)[in->out + i] = to_byte((int)(value + 255.5f) - 255 + in->zero);
-        }
+        for (int i = 0; i < in->count; i++)
+            arena_of(m)[in->out + i] = quantized(in, values[in->columns ? in->columns[i] : i]);
     }
     m->net = net, m->layer = m->position = 0;
 }
@@ -65,9 +67,9 @@ static int advance_in_window(machine *m, const layer *l) {
     unsigned at = (unsigned)(m->position * l->stride - l->padding); /* huge before the start */
     for (int k = 0; k < l->kernel; k++, at += l->dilation)
         taps[k] = at < l->width ? in + at * l->channels : NULL;
-    if (!l->weights) taps[1] = arena_of(m) + l->other + m->position * l->channels;
+    if (has_other(l)) taps[1] = arena_of(m) + l->other + !l->spreads * m->position * l->channels;
     int effort = compute(l, taps, arena_of(m) + l->out + m->position * l->row);
-    if (++m->position * l->stride == l->width) m->layer++, m->position = 0;
+    if (++m->position == l->end) m->layer++, m->position = 0;
     return effort;
 }
 
@@ -85,7 +87,7 @@ static int compute_at(machine *m, const layer *l, int position, int apart) {
     const uint8_t *taps[TAPS];
     for (int k = 0; k < l->kernel; k++)
         taps[k] = place_in(m, m->net, l->in, position + apart * (k * l->dilation - l->padding));
-    if (!l->weights) taps[1] = place_in(m, m->net, l->other, position);
+    if (has_other(l)) taps[1] = place_in(m, m->net, l->other, position);
     return compute(l, taps, place_in(m, m->net, l->out, position));
 }
 

@@ -1,30 +1,5 @@
 /* ---- The self-test. Its expected values come from Python, and not from this code. ---- */
 
-#if WITH_LAYERS
-static uint32_t hashed(uint32_t hash, const uint8_t *bytes, int count) {
-    while (count--) hash = hash * 31 + *bytes++;
-    return hash;
-}
-
-/* Hashes each layer's tables, and what it makes of a pattern. */
-SMALL static int is_intact(const network *net, uint8_t *arena) {
-    uint32_t hash = 0;
-    for (const layer *l = net->layers; l <= last_layer(net); l++) {
-        const uint8_t *taps[TAPS];
-        uint8_t *out = arena + l->channels + TAPS;
-        for (int i = 0; i < l->channels + TAPS; i++)
-            arena[i] = (uint8_t)(i * 37 % 64 + l->in_zero / 2);
-        for (int k = 0; k < TAPS; k++) taps[k] = arena + k;
-        compute(l, taps, out);
-        hash = hashed(hash, out + l->column, l->outputs);
-        if (l->weights) hash = hashed(hash, l->weights, (l->outputs + 3) / 4 * 4 * patch_length(l));
-        for (int i = 0; i < FACTOR_WORDS * (l->weights ? l->outputs : 2); i++)
-            hash = hash * 31 + (uint16_t)l->factors[i];
-    }
-    return hash == net->checksum;
-}
-#endif
-
 typedef struct {
     int32_t beats, samples, confidences;
 } totals;

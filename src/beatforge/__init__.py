@@ -4,9 +4,9 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from beatforge.api import InputError, Result, Stream, analyze, analyze_rr, detect, read
+    from beatforge.api import InputError, Result, Stream, analyze, analyze_rr, detect, predict, read
 
-__all__ = ["InputError", "Result", "Stream", "analyze", "analyze_rr", "detect", "read"]
+__all__ = ["InputError", "Result", "Stream", "analyze", "analyze_rr", "detect", "predict", "read"]
 
 
 def __getattr__(name: str) -> Any:

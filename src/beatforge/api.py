@@ -2,12 +2,14 @@
 
 import os
 import warnings
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from beatforge.analysis.blocks import cut_blocks, joined_beats
 from beatforge.analysis.detection import find_beats
+from beatforge.analysis.prediction import predict_labels
 from beatforge.analysis.recording import analyze_intervals, analyze_recording
 from beatforge.analysis.release import load_release
 from beatforge.analysis.signals import Leads, as_column, as_signal
@@ -17,7 +19,10 @@ from beatforge.errors import InputError
 from beatforge.io.recording import read
 from beatforge.report.result import Result
 
-__all__ = ["InputError", "Result", "Stream", "analyze", "analyze_rr", "detect", "read"]
+if TYPE_CHECKING:
+    import pandas as pd
+
+__all__ = ["InputError", "Result", "Stream", "analyze", "analyze_rr", "detect", "predict", "read"]
 
 
 def detect(signal: ArrayLike, fs: float, release: str | os.PathLike | None = None) -> np.ndarray:
@@ -108,3 +113,31 @@ def analyze_rr(rr_ms: ArrayLike, release: str | os.PathLike | None = None) -> Re
         If there is no interval, if one is not finite or not above 0, or if they look like seconds.
     """
     return Result(*analyze_intervals(load_release(release), rr_ms).tabulate())
+
+
+def predict(
+    signal: ArrayLike, fs: float, release: str | os.PathLike | None = None
+) -> "pd.DataFrame":
+    """Label a recording, its beats or its episodes, with a release that was trained for that.
+
+    Parameters
+    ----------
+    signal
+        One lead, or (samples, leads) in the order of the release's model card, which also says
+        whether it must be in mV. NaN marks a gap.
+    fs, release
+        As for `detect`. The shipped release gives the AAMI classes of beats.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A table of labels without `file`: one row with the recording's `label`, or a row for each
+        beat with its `time_s`, or for each episode with its `start_s` and `end_s`. A column
+        `p_<class>` holds the probability of each class.
+
+    Raises
+    ------
+    InputError
+        As for `detect`, and if the leads or the unit are not those that the model takes.
+    """
+    return predict_labels(load_release(release), Leads.of(signal, fs))

@@ -18,6 +18,7 @@ JOB = COMMAND
 wildcard_constraints:
     database="|".join(PARAMS.data.splits),
     own="|".join(PARAMS.data.own) or "$^",
+    labelled="labelled" if PARAMS.data.labels else "$^",
     comparison="|".join(job.subject for job in PLAN.plan.named("compare")) or "$^",
     index=r"\d+",
     model=r"\w+",

@@ -53,6 +53,24 @@ rule import_own:
         "{params.job} import_own {wildcards.own} > {log} 2>&1"
 
 
+LABELS = PLAN("import_labels")
+
+
+rule import_labels:
+    """Copy the recordings that a project's tables of labels name, with those labels."""
+    input:
+        why_due=LABELS.why_due,
+    output:
+        update("data/{labelled}/fetched.sha256"),
+    log:
+        "work/logs/import_labels_{labelled}.log",
+    priority: LABELS.priority
+    params:
+        job=JOB,
+    shell:
+        "{params.job} import_labels {wildcards.labelled} > {log} 2>&1"
+
+
 NOISE = PLAN("add_noise")
 
 

@@ -52,7 +52,10 @@ class Corrections:
 
     @classmethod
     def of(cls, rows: "pd.DataFrame") -> "Corrections":
-        """From the rows of a table of labels that concern one recording."""
+        """From the rows of a table of labels that concern one recording. A model's are none."""
+        from beatforge.io.labels import by_model  # slow to import
+
+        rows = rows[~by_model(rows) & rows[["time_s", "start_s"]].notna().any(axis=1)]
         is_beat, labels = rows["time_s"].notna(), rows["label"].str.casefold()
         dismissals = [NOT + kind for kind in (*KINDS, UNUSABLE)]
         beats, episodes = (

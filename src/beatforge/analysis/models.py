@@ -1,6 +1,6 @@
 """The models that an analysis runs."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING, Any
@@ -27,6 +27,7 @@ class Classifier:
     logits: Scorer
     classes: list[str]
     temperature: float = 1  # divides the logits, so that the confidence is calibrated
+    offsets: Sequence[float] = (0,)  # are then added, and so set a threshold for each class
 
     def __call__(
         self, signal: np.ndarray, fs: float, beats: np.ndarray
@@ -38,7 +39,10 @@ class Classifier:
 
     def log_probabilities(self, signal: np.ndarray, fs: float, beats: np.ndarray) -> np.ndarray:
         """A row for each of one or more beats, with a column for each class."""
-        return log_softmax(self.logits(signal, fs, beats).astype(np.float64) / self.temperature)
+        return self.calibrated(self.logits(signal, fs, beats).astype(np.float64))
+
+    def calibrated(self, logits: np.ndarray) -> np.ndarray:
+        return log_softmax(logits / self.temperature + np.array(self.offsets, logits.dtype))
 
 
 @dataclass(frozen=True)

@@ -19,6 +19,8 @@ from beatforge.analysis.release import Release
 from beatforge.analysis.signals import Leads, as_intervals
 from beatforge.analysis.summary import racing_bpm, summarise, warnings_about
 from beatforge.analysis.verdict import judge
+from beatforge.errors import InputError
+from beatforge.runners.labels import AAMI_CLASSES
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -60,7 +62,10 @@ def analyze_recording(
     release: Release, leads: Leads, show: Progress = lambda *_: None, first: int = 0
 ) -> Analysis:
     """With its beats in groups. Samples count on from `first`."""
-    found = analyze_with(release.models(), leads, show, first)
+    models = release.models()
+    if models.classifier and not set(models.classifier.classes) <= set(AAMI_CLASSES):
+        raise InputError(f"{release.folder} has classes of its own; use `beatforge predict`")
+    found = analyze_with(models, leads, show, first)
     groups = group_beats(found.beats.after(-first), leads, found.facts.get("lead_weights", [1]))
     return replace(found, groups=groups, facts=found.facts | _provenance(release))
 

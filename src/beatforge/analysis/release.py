@@ -18,6 +18,7 @@ FORMAT = 1
 MANIFEST = "manifest.json"
 SHIPPED = Path(__file__).parents[1] / "pretrained"
 ROLES = tuple(field.name for field in fields(Models))
+PREDICTOR = "predictor"  # the role of a model of a user's recordings or episodes
 BUILT_ON = {"rhythm": {"classifier", "timing"}, "strip": {"classifier", "timing", "rhythm"}}
 
 
@@ -37,9 +38,7 @@ class Release:
         self, role: str, build: str = "int8", load: Callable[[bytes], Network] = load_network
     ) -> Any:
         """The model that fills `role`, ready to call. `load` may bring another runtime."""
-        if role not in self.manifest["roles"]:
-            raise InputError(f"the release in {self.folder} has no {role}")
-        model = self.manifest["models"][self.manifest["roles"][role]]
+        model = self.entry(role)
         if model["recipe"] not in SYSTEMS:
             raise InputError(f"the {role} in {self.folder} needs a newer beatforge; upgrade it")
         networks = [load(self.build(role, build))] if model["builds"] else []
@@ -48,10 +47,16 @@ class Release:
         except TypeError as error:
             raise InputError(f"the {role} in {self.folder} has damaged settings: {error}") from None
 
+    def entry(self, role: str) -> dict[str, Any]:
+        """What the manifest says of the model that fills `role`."""
+        if role not in self.manifest["roles"]:
+            hint = "; it is for `beatforge predict`" * (PREDICTOR in self.manifest["roles"])
+            raise InputError(f"the release in {self.folder} has no {role}{hint}")
+        return self.manifest["models"][self.manifest["roles"][role]]
+
     def build(self, role: str, name: str = "int8") -> bytes:
         """One file of the model that fills `role`."""
-        model = self.manifest["models"][self.manifest["roles"][role]]
-        return self.files[model["builds"][name]["file"]]
+        return self.files[self.entry(role)["builds"][name]["file"]]
 
 
 def load_release(folder: str | os.PathLike | None = None) -> Release:

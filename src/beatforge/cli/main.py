@@ -8,16 +8,19 @@ import typer
 
 from beatforge.cli.analyze import analyze
 from beatforge.cli.monitor import monitor
+from beatforge.cli.predict import predict
 from beatforge.cli.review import review
 from beatforge.cli.score import score
-from beatforge.cli.workflow import check, job, plan, promote, run
+from beatforge.cli.workflow import check, init, job, plan, promote, run
 from beatforge.errors import InputError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 app.command()(analyze)
 app.command()(review)
+app.command()(predict)
 app.command()(score)
 app.command()(monitor)
+app.command()(init)
 app.command(context_settings={"ignore_unknown_options": True})(run)
 app.command()(job)
 app.command()(check)

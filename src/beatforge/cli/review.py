@@ -15,17 +15,21 @@ def review(
     lead: LeadOption = None,
     fs: FsOption = None,
     out: Annotated[Path, Option(help="Folder for the labels and the outputs.")] = Path(),
+    labels: Annotated[
+        Path | None, Option(help="A table of labels to correct in place, as `predict` writes it.")
+    ] = None,
     host: HostOption = "127.0.0.1",
     port: PortOption = 8766,
     release: ReleaseOption = None,
 ) -> None:
     """Correct the beats and episodes of a recording on a local page, into <stem>.labels.csv."""
     from beatforge.monitor.server import Server  # slow to import
-    from beatforge.review.session import open_session
+    from beatforge.review.session import open_session, open_table
     from beatforge.review.site import Site
 
     with progress_bar(1) as show:
-        session = open_session(file, out, load_release(release), lead, fs, show)
+        begin, where = (open_table, labels) if labels else (open_session, out)
+        session = begin(file, where, load_release(release), lead, fs, show)
     Server(Site(session).routes(), host, port).serve_until_stopped()
     if problem := session.finish():
         complain(f"error: {problem}")

@@ -9,6 +9,8 @@ from typing import Annotated
 from typer import Argument, Exit, Option
 
 from beatforge.analysis.release import SHIPPED
+from beatforge.cli.options import FsOption
+from beatforge.cli.terminal import progress_bar, say
 from beatforge.errors import InputError
 
 PARAMS = Path("params.yaml")
@@ -19,6 +21,23 @@ class Preset(StrEnum):
     PAPER = "paper"
     BUDGET = "budget"
     EXTRAS = "extras"
+
+
+def init(
+    folder: Annotated[Path, Argument(help="The project's folder.")],
+    labels: Annotated[
+        list[Path], Option(help="A table of labels. Give it again for a table of corrections.")
+    ],
+    fs: FsOption = None,
+) -> None:
+    """Begin a project that learns a table of labels. `beatforge run --dir` then trains it."""
+    _require_pipeline()
+    from beatforge.pipeline.launch.project import begin_project
+
+    with progress_bar(1) as show:
+        findings = begin_project(folder, labels, fs, show)
+    for line in findings:
+        say(line)
 
 
 def run(
@@ -76,7 +95,9 @@ def check(params: Annotated[Path, Argument()] = PARAMS) -> None:
 
     checked = load_params(params)
     with chdir(params.parent):
-        checks.check(checked)
+        findings = checks.check(checked)
+    for line in findings:
+        say(line)
     print(f"{params} is valid")
 
 

@@ -1,4 +1,4 @@
-"""The table of labels, which has a row for each beat or episode that a person has judged."""
+"""The table of labels, which has a row for each recording, beat or episode."""
 
 import io
 import os
@@ -11,13 +11,19 @@ import pandas as pd
 
 from beatforge.errors import InputError
 from beatforge.io.encoding import open_text
-from beatforge.io.kinds import record_path
+from beatforge.io.kinds import kind_of, record_path, start_of
 from beatforge.io.overview import FORMULA
 
 FORMAT = 1
 TIMES = ("time_s", "start_s", "end_s")
 COLUMNS = ("file", *TIMES, "label")
-HEADER = re.compile(r"^(?=.*\bfile\b)(?=.*\blabel\b)[^,;\t|]*([,;\t|]).*$", re.I | re.MULTILINE)
+KNOWN = (*COLUMNS, "patient", "split", "format")
+HEADER = re.compile(
+    r"^(?=.*\bfile\b)(?=.*\b(?:label|time_s)\b)[^,;\t|]*([,;\t|]).*$", re.I | re.MULTILINE
+)
+FORMULA_START = f"(?=[{re.escape(''.join(FORMULA))}])"
+GUARD = f"^'{FORMULA_START}"  # the mark that keeps a spreadsheet from running a label
+LIKELY = 0.25  # no episode of a model's has a lower mean probability
 
 
 def no_labels() -> pd.DataFrame:
@@ -31,10 +37,23 @@ def no_labels() -> pd.DataFrame:
 def read_labels(path: Path) -> pd.DataFrame:
     """With all of `COLUMNS` and any others that it has. The index is each row's line."""
     try:
-        with open_text(path) as file:
-            return _checked(_parsed(file.read().lstrip("\ufeff")))
+        return _checked(_parsed(_text_of(path).lstrip("\ufeff")))
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
+
+
+def _text_of(path: Path) -> str:
+    if not path.is_file():
+        raise InputError("there is no such file")
+    if kind_of(path) == "workbook":
+        return pd.read_excel(path, header=None, dtype="string").to_csv(header=False, index=False)
+    with open_text(path) as file:
+        return file.read()
+
+
+def is_table(path: Path) -> bool:
+    """Whether a file begins as a table of labels does."""
+    return bool(HEADER.search(start_of(path).replace(b"\0", b"").decode(errors="replace")))
 
 
 def _parsed(text: str) -> pd.DataFrame:
@@ -55,11 +74,14 @@ def _parsed(text: str) -> pd.DataFrame:
         raise InputError("one of its rows has more cells than there are columns") from None
     table = table.fillna("").apply(lambda cells: cells.str.strip())
     table.index += 1 + text.count("\n", 0, header.start())
-    names = [n.lower() if n.lower() in (*COLUMNS, "format") else n for n in table.iloc[0]]
+    names = [n.lower() if n.lower() in KNOWN else n for n in table.iloc[0]]
     table = table[1:].set_axis(names, axis=1).loc[:, [bool(name) for name in names]]
     if table.columns.has_duplicates:
         raise InputError("two of its columns have one name")
-    is_row = table.ne("").any(axis=1) & table["label"].str.lower().ne("label")
+    header_row = [name.lower() for name in table]
+    is_row = table.ne("").any(axis=1) & table.apply(lambda n: n.str.lower()).ne(header_row).any(
+        axis=1
+    )
     return table[is_row].reindex(columns=list(dict.fromkeys([*COLUMNS, *table])), fill_value="")
 
 
@@ -76,20 +98,53 @@ def _checked(table: pd.DataFrame) -> pd.DataFrame:
         table[name] = pd.to_numeric(cells, errors="coerce").astype(float)
         refuse((cells != "") & ~table[name].between(0, np.inf, "left"), f"has no seconds in {name}")
     is_episode = table["start_s"] < table["end_s"]
-    refuse(table["time_s"].notna() == is_episode, "needs a time_s, or a start_s before an end_s")
+    is_wrong = table[["start_s", "end_s"]].notna().any(axis=1) & ~is_episode
+    is_both = table["time_s"].notna() & is_episode
+    refuse(is_wrong | is_both, "needs a time_s, or a start_s before an end_s")
     refuse(table["file"] == "", "names no file")
+    table["label"] = table["label"].astype("string").str.replace(GUARD, "", regex=True)
+    for name in table.filter(regex="^p_"):
+        table[name] = pd.to_numeric(table[name].str.replace(",", "."), errors="coerce").astype(
+            float
+        )
+
     return table
+
+
+def by_model(table: pd.DataFrame) -> pd.Series:
+    """Which rows are as a model wrote them: with probabilities, and with labels that fit those."""
+    given = table.filter(regex="^p_").rename(columns=lambda name: name[2:]).astype(float)
+    named = table["label"].fillna("").str.get_dummies(";").astype(bool)
+    own, is_episode = named.reindex(columns=given.columns, fill_value=False), table["end_s"].notna()
+    is_top = given.eq(given.max(axis=1), axis=0)
+    fits = (own == is_top).all(axis=1) | (own == (given > 0.5)).all(axis=1)
+    fits |= is_episode & (own & (given > LIKELY)).any(axis=1)
+    return fits & given.notna().any(axis=1) & (own.sum(axis=1) == named.sum(axis=1))
+
+
+def holds_only_predictions(path: Path) -> bool:
+    """Whether nothing of a person's would be lost with this file."""
+    try:
+        table = read_labels(path)
+    except InputError:
+        return False
+    written = all(name in COLUMNS or name.startswith("p_") for name in table)
+    is_blank = table[list(TIMES)].isna().all(axis=1) & (table["label"] == "")
+    return written and table.shape[1] > len(COLUMNS) and (by_model(table) | is_blank).all()
+
+
+def file_of(path: Path, name: str) -> Path:
+    """The recording that the table at `path` names, however that is written."""
+    named = path.parent / Path(name.replace("\\", "/")).expanduser()
+    forms = (Path(unicodedata.normalize(form, str(named))) for form in ("NFC", "NFD"))
+    found = next((each for each in (named, *forms) if record_path(each) or each.exists()), named)
+    return (record_path(found) or found).resolve()
 
 
 def concerns(table: pd.DataFrame, path: Path, file: Path) -> pd.Series:
     """Which rows of the table at `path` name the recording `file`."""
-
-    def known_as(own: Path) -> str:
-        return unicodedata.normalize("NFC", str((record_path(own) or own).resolve()))
-
-    names, wanted = table["file"].unique(), known_as(file)
-    own = [n for n in names if known_as(path.parent / n.replace("\\", "/")) == wanted]
-    return table["file"].isin(own)
+    wanted = (record_path(file) or file).resolve()
+    return table["file"].isin([n for n in table["file"].unique() if file_of(path, n) == wanted])
 
 
 def name_in(path: Path, file: Path) -> str:
@@ -99,4 +154,5 @@ def name_in(path: Path, file: Path) -> str:
 
 
 def as_text(table: pd.DataFrame) -> str:
-    return table.round(4).assign(format=FORMAT).to_csv(index=False)
+    label = table["label"].astype("string").str.replace(f"^{FORMULA_START}", "'", regex=True)
+    return table.round(4).assign(label=label, format=FORMAT).to_csv(index=False)

@@ -5,7 +5,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from beatforge.analysis.corrections import ADDED, SAME_BEAT_S, Corrections, nearest
+from beatforge.analysis.annotation import SEPARATOR, Annotation
+from beatforge.analysis.corrections import ADDED, NOT, SAME_BEAT_S, Corrections, nearest
 from beatforge.errors import InputError
 from beatforge.io.atomic import write_atomically
 from beatforge.io.labels import as_text, concerns, name_in, no_labels, read_labels
@@ -18,11 +19,19 @@ class LabelsFile:
         self.path, self.name, self.changed = path, name_in(path, file), _changed(path)
         table = read_labels(path) if path.exists() else no_labels()
         own = concerns(table, path, file)
-        self.rows, self.others, self.history = table[own], table[~own], list[pd.DataFrame]()
+        self.before, self.after = (
+            table[~own & (own.cumsum() == 0)],
+            table[~own & (own.cumsum() > 0)],
+        )
+        self.rows, self.history = table[own], list[pd.DataFrame]()
+        self.name = next(iter(self.rows["file"]), self.name)
         try:
-            self.corrections = Corrections.of(self.rows)
+            self._check(self.rows)
         except InputError as error:
             raise InputError(f"{path}: {error}") from None
+
+    def _check(self, rows: pd.DataFrame) -> None:
+        Corrections.of(rows)
 
     def label_beats(self, times_s: np.ndarray, label: str | None) -> None:
         """Without a label, they go back to the model's."""
@@ -52,11 +61,42 @@ class LabelsFile:
             del self.history[0]
 
     def _save(self, rows: pd.DataFrame) -> None:
-        corrections = Corrections.of(rows)
+        self._check(rows)
         if _changed(self.path) != self.changed:
             raise InputError(f"another program has changed {self.path}; start the review again")
-        write_atomically(self.path, as_text(pd.concat([self.others, rows])))
-        self.rows, self.corrections, self.changed = rows, corrections, _changed(self.path)
+        write_atomically(self.path, as_text(pd.concat([self.before, rows, self.after])))
+        self.rows, self.changed = rows, _changed(self.path)
+
+
+class TrainingTable(LabelsFile):
+    """A table that lists all the labels of its recordings, in classes of its own."""
+
+    def __init__(self, path: Path, file: Path) -> None:
+        if not path.exists():
+            raise InputError(f"there is no {path}; `beatforge predict` writes one")
+        super().__init__(path, file)
+        if not len(self.rows):
+            raise InputError(f"{path} has no row for {file}; its `file` is relative to itself")
+        table = pd.concat([self.before, self.rows, self.after])
+        named = table["label"].str.split(SEPARATOR).explode().str.strip().unique()
+        stated = [name.removeprefix("p_") for name in table.filter(regex="^p_")]
+        self.classes = [n for n in dict.fromkeys([*stated, *named]) if n and not n.startswith(NOT)]
+        self.has_beats, self.has_episodes = (table[n].notna().any() for n in ("time_s", "start_s"))
+        self.has_several = table["label"].str.contains(SEPARATOR).any() or "" in named
+
+    def label_recording(self, label: str) -> None:
+        """Give it this class. Where a recording may have several, that switches one on or off."""
+        own = Annotation.of(self.rows).labels if self.has_several else []
+        names = [name for name in self.classes if (name in own) != (name == label)]
+        self._change(np.ones(len(self.rows), bool), {"label": [SEPARATOR.join(names)]})
+
+    def _check(self, rows: pd.DataFrame) -> None:
+        """Any name may be a class."""
+
+    def _change(self, dropped: np.ndarray, new: dict[str, object]) -> None:
+        if new["label"] is None:
+            raise InputError("this table keeps no second label of the model's; undo instead")
+        super()._change(dropped, new | self.rows.filter(["patient", "split"]).iloc[0].to_dict())
 
 
 def _changed(path: Path) -> int | None:

@@ -10,6 +10,7 @@ import pandas as pd
 from beatforge.analysis.beats import texts_of
 from beatforge.analysis.corrections import DELETED, MARKED, PACED, UNUSABLE
 from beatforge.analysis.events import PERSON
+from beatforge.errors import InputError
 from beatforge.io.outputs import REPORT
 from beatforge.monitor.server import Routes
 from beatforge.report import charts
@@ -17,8 +18,9 @@ from beatforge.report.clock import Clock, lasting
 from beatforge.report.files import Part
 from beatforge.report.finding import finding, reasons
 from beatforge.report.page import templates
+from beatforge.report.result import Result
 from beatforge.report.strips import STRIP_S, paper_for
-from beatforge.review.labels import LabelsFile
+from beatforge.review.labels import LabelsFile, TrainingTable
 from beatforge.review.session import Session
 
 OVERLAID, VISITED = 24, 200  # beats of a group: drawn, and listed to step through
@@ -33,7 +35,8 @@ class Site:
         self.session, self.clock = session, Clock(session.analysed.start)
         self.templates = templates("beatforge.review")
         self.figures: Any = self.templates.get_template("figures.html").module
-        self.uncorrected = session.analysed.result()
+        self.uncorrected = session.uncorrected
+        self.table = session.labels if isinstance(session.labels, TrainingTable) else None
         self.beats = self.uncorrected.beats
         self.paper = paper_for(session.leads, self.uncorrected)
         self.x = charts.time_axis(self.uncorrected.summary, self.clock)
@@ -47,15 +50,21 @@ class Site:
             ("GET", "/report"): lambda _: self.report(),
             ("POST", "/beats"): self.label_beats,
             ("POST", "/episode"): self.label_episode,
+            ("POST", "/class"): self.give_class,
             ("POST", "/undo"): lambda _: self._changed(lambda labels: labels.undo()),
         }
 
     def page(self) -> str:
         groups = [self._group(own) for _, own in self.beats.groupby("group")]
+        groups = groups if not self.table or self.table.has_beats else []
         facts = {"name": self.session.analysed.name, "paper": self.paper, "x": self.x}
         page = self.templates.get_template("review.html")
         return page.render(
-            **facts, groups=groups, marked=MARKED, path=self.session.labels.path.name
+            **facts,
+            groups=groups,
+            marked=MARKED,
+            table=self.table,
+            path=self.session.labels.path.name,
         )
 
     def state(self) -> dict[str, Any]:
@@ -68,7 +77,7 @@ class Site:
             "lasts": events["length_s"].map(lasting),
         }
         return {
-            "finding": " ".join([finding(summary), *reasons(summary), *summary["warnings"]]),
+            "finding": _of_table(result) if self.table else _of_models(summary),
             "trend": self.figures.trend_chart(trend, self.x, summary["unusable"], self.clock),
             "groups": _groups(result.beats),
             "events": events.assign(**times).to_dict("records"),
@@ -100,6 +109,8 @@ class Site:
         }
 
     def report(self) -> str:
+        if not self.session.outputs:
+            raise InputError("a table of labels has no report")
         if problem := self.session.finish():
             raise OSError(problem)
         return self.session.outputs.path(REPORT).read_text("utf-8")
@@ -115,6 +126,21 @@ class Site:
     def label_episode(self, asked: Asked) -> dict[str, Any]:
         start_s, end_s = (self._within(asked[key]) for key in ("start_s", "end_s"))
         return self._changed(lambda labels: labels.label_episode(start_s, end_s, asked["label"]))
+
+    def give_class(self, asked: Asked) -> dict[str, Any]:
+        """One of a table's own, to what the table labels: beats, episodes or recordings."""
+        if not (table := self.table):
+            raise InputError("there is no table with classes of its own")
+        asked = asked | {"label": table.classes[int(asked["index"])]}
+        if table.has_beats and asked.keys() & {"group", "time_s"}:
+            return self.label_beats(asked)
+        if table.has_episodes and "start_s" in asked:
+            return self.label_episode(asked)
+        if table.has_beats or table.has_episodes:
+            raise InputError(
+                "choose a group or a beat" if table.has_beats else "drag along the ECG first"
+            )
+        return self._changed(lambda _: table.label_recording(asked["label"]))
 
     def _changed(self, edit: Callable[[LabelsFile], None]) -> dict[str, Any]:
         self.session.change(edit)
@@ -138,6 +164,15 @@ class Site:
             "path": self.paper.overlaid(self.paper.leads[0], drawn),
             "times_s": doubtful_first[:VISITED].round(4).tolist(),
         }
+
+
+def _of_models(summary: dict[str, Any]) -> str:
+    return " ".join([finding(summary), *reasons(summary), *summary["warnings"]])
+
+
+def _of_table(result: Result) -> str:
+    kinds = dict.fromkeys(each["kind"] for each in result.summary["events"])
+    return f"Labelled {', '.join(kinds)}." if kinds else ""
 
 
 def _between(beats: pd.DataFrame, start_s: float, end_s: float) -> pd.DataFrame:

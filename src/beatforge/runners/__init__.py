@@ -13,6 +13,8 @@ SYSTEMS = {
     "rhythm": "RhythmModel",
     "strip": "StripModel",
     "ventricular": "VentricularModel",
+    "windows": "WindowClassifier",
+    "beats": "SequenceClassifier",
     "qvat": "Qvat",
     "denoising": "DenoisingDetector",
     "cycles": "CycleLabeller",

@@ -39,6 +39,16 @@ def log_softmax(logits: np.ndarray) -> np.ndarray:
     return lowered - np.log(np.exp(lowered).sum(axis=1, keepdims=True))
 
 
+def probabilities_of(logits: np.ndarray, exclusive: bool) -> np.ndarray:
+    """Of classes that exclude each other, or that are each there or not."""
+    return np.exp(log_softmax(logits)) if exclusive else sigmoid(logits)
+
+
+def chosen(logits: np.ndarray, exclusive: bool) -> np.ndarray:
+    """Whether each row is given each class."""
+    return np.eye(logits.shape[1], dtype=bool)[logits.argmax(axis=1)] if exclusive else logits > 0
+
+
 def as_input(logits: np.ndarray) -> np.ndarray:
     """Logits scaled to lie from -1 to 1."""
     return logits.clip(-MAX_LOGIT, MAX_LOGIT) / MAX_LOGIT

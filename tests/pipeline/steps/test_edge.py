@@ -5,9 +5,9 @@ import pytest
 from ai_edge_litert.interpreter import Interpreter
 
 from beatforge.analysis.release import load_release
-from beatforge.pipeline.export.integer_graph import UnsupportedError
 from beatforge.pipeline.export.litert import LENGTHS, describe_litert, start_micro, to_litert
 from beatforge.pipeline.export.runtimes import load_litert, load_openvino
+from beatforge.pipeline.export.steps import UnsupportedError
 from beatforge.pipeline.export.vectors import make_vectors
 from beatforge.runners.runtime import load_network
 

@@ -18,7 +18,7 @@ from beatforge.pipeline.export.firmware.expected import events_of, switched
 from beatforge.pipeline.export.firmware.layers import layers_of
 from beatforge.pipeline.export.firmware.source import QVAT_K, generate_library
 from beatforge.pipeline.export.firmware.streams import BEATS_ALONE, BOARDS
-from beatforge.pipeline.export.integer_graph import Step, Tensor
+from beatforge.pipeline.export.steps import Step, Tensor
 
 SANITIZERS = ("-O1", "-fsanitize=address,undefined", "-fno-sanitize-recover=all")
 BUDGETS = {  # flash, RAM, and instructions for each second and in one call

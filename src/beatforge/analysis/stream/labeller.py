@@ -9,7 +9,7 @@ from beatforge.analysis.models import Models
 from beatforge.runners import rhythm, sequence, timing
 from beatforge.runners.beat_rows import FS, NEIGHBOURS, Segments, describe_segments
 from beatforge.runners.labels import V
-from beatforge.runners.probabilities import Predictions, log_softmax
+from beatforge.runners.probabilities import Predictions
 from beatforge.runners.runtime import Network
 
 KEPT = NEIGHBOURS // 2  # beats that say what is usual; so few that one mean serves them all
@@ -34,7 +34,7 @@ class Labeller:
     def __init__(self, models: Models) -> None:
         assert models.classifier
         assert isinstance(models.classifier.logits, sequence.SequenceClassifier)
-        self.temperature, self.model = models.classifier.temperature, models.rhythm
+        self.calibrated, self.model = models.classifier.calibrated, models.rhythm
         self.classifier = CausalNetwork(models.classifier.logits.network, sequence.MARGIN)
         if models.timing and models.rhythm:
             self.timing = CausalNetwork(models.timing.network, timing.MARGIN)
@@ -49,7 +49,7 @@ class Labeller:
         rows, first = describe_segments(known), len(known.centres) - len(new.centres)
         self.segments = Segments(*(each[: first + due] for each in known))
         for index in range(first, first + due):
-            classes = log_softmax(self.classifier.step(rows[index:]) / self.temperature)
+            classes = self.calibrated(self.classifier.step(rows[index:]))
             yield self._with_rhythm(known, rows, classes, index)
 
     def _with_rhythm(

@@ -156,7 +156,9 @@ class Tracker:
                 each.update(bool(value > logit(model.threshold)), sample)
             rhythm = next((name for name, each in self.rhythms.items() if each.on), SINUS.name)
             rhythm = VT.name if self.ventricles.tachycardia.on else rhythm
-        labels = decide(predictions, np.array([rhythm]), model.trusted_quality if model else 0)
+        assert self.models.classifier
+        trusted, names = model.trusted_quality if model else 0, self.models.classifier.classes
+        labels = decide(predictions, np.array([rhythm]), trusted, names)
         label, confidence, _, _, paced = (each.item() for each in labels)
         self.rates.add(sample, label)
         return Beat(sample, label, confidence, rhythm, paced)

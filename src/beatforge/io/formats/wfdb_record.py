@@ -2,8 +2,8 @@
 
 import re
 import tempfile
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -33,11 +33,21 @@ def read(path: Path, lead: Lead, fs: float | None) -> Recording:
         layout = next(part for part in parts if part)  # the first of many names every signal
         fields = layout.sig_name, layout.samps_per_frame, layout.units
         described = zip(*(each or () for each in fields), strict=True)
+        load = _loader(record, header)
         channels = [
-            Channel(name or "", partial(_load, record, header, index), header.fs * each, unit or "")
+            Channel(name or "", partial(load, index), header.fs * each, unit or "")
             for index, (name, each, unit) in enumerate(described)
         ]
         return choose(channels, lead, fs, header.base_datetime)
+
+
+def _loader(record: str, header: Any) -> Callable[[int], np.ndarray]:
+    """A short record is read in one go, since wfdb parses its header anew at each call."""
+    is_short = 0 < (header.sig_len or 0) * header.n_sig <= BLOCK
+    if is_short and not isinstance(header, wfdb.MultiRecord):
+        with suppress(ValueError, IndexError, OSError):  # one channel may still be whole
+            return wfdb.rdrecord(record, smooth_frames=False).e_p_signal.__getitem__
+    return partial(_load, record, header)
 
 
 def _load(record: str, header: Any, channel: int) -> np.ndarray:

@@ -5,7 +5,8 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Iterator
-from itertools import chain, zip_longest
+from functools import cache
+from itertools import chain, islice, zip_longest
 from typing import Any, TextIO
 
 import numpy as np
@@ -13,7 +14,7 @@ import pandas as pd
 
 from beatforge.errors import InputError
 from beatforge.io.tables.columns import Column, Table
-from beatforge.io.tables.dialect import MISSING, Dialect, kind, sniff, split
+from beatforge.io.tables.dialect import MISSING, NUMBER, Dialect, kind, sniff, split
 from beatforge.io.tables.header import (
     BETWEEN_BLOCKS_S,
     Header,
@@ -27,9 +28,10 @@ from beatforge.io.tables.stamps import STAMP, as_datetime, seconds_of, without_s
 from beatforge.limits import MAX_SAMPLES, MIN_FS, check_channels
 
 BLOCK = 1 << 22  # characters
-SAMPLED_ROWS = 600
+SAMPLED_ROWS = 300
 LONGEST_PREAMBLE = 2000
 UNREADABLE = 0.05  # of a column; fewer bad cells count as missing samples
+BETWEEN_CELLS = re.compile(r"[\s,;|\"']+")
 SAME = {"\u2212": "-", "\u2013": "-", "\xa0": "", "\u202f": "", "\ufeff": "", "\x1a": "", "\0": ""}
 
 
@@ -39,7 +41,7 @@ def parse_table(text: TextIO, sidecar: dict[str, Any]) -> Table:
     lines = next(blocks, "").split("\n")
     if any(len(_words(line)) > max(len(lines), MIN_FS) for line in lines[:LONGEST_PREAMBLE]):
         lines = _transposed(lines + "".join(blocks).split("\n"))
-    rows = [index for index, line in enumerate(lines) if _is_mostly_numbers(line, index)]
+    rows = _rows_of_numbers(lines)
     if not rows:
         raise InputError("it holds no rows of numbers, so it is not an ECG")
     rows = rows[min(len(rows) // 2, 20) :]  # the first few may belong to the preamble
@@ -90,12 +92,16 @@ def _words(line: str) -> list[str]:
     return re.findall(r"[^\s,;|]*\d[^\s,;|]*", line) if len(line) > 2 * MIN_FS else []
 
 
-def _is_mostly_numbers(line: str, index: int) -> bool:
-    if index > LONGEST_PREAMBLE:
-        return bool(line.strip(" \t,;|"))
-    cells = re.split(r"[\s,;|\"']+", line.strip())
-    kinds = Counter(kind(cell) for cell in cells)
-    return kinds["number"] > 0 and not line.startswith("#")
+def _rows_of_numbers(lines: list[str]) -> list[int]:
+    """Once the table has surely begun, any line that is not blank counts."""
+    numbered = (index for index, line in enumerate(lines[:LONGEST_PREAMBLE]) if _has_a_number(line))
+    rows = list(islice(numbered, SAMPLED_ROWS))
+    rest = range(rows[-1] + 1 if len(rows) == SAMPLED_ROWS else LONGEST_PREAMBLE, len(lines))
+    return rows + [index for index in rest if lines[index].strip(" \t,;|")]
+
+
+def _has_a_number(line: str) -> bool:
+    return any(map(NUMBER.fullmatch, BETWEEN_CELLS.split(line))) and not line.startswith("#")
 
 
 def _transposed(lines: list[str]) -> list[str]:
@@ -135,6 +141,7 @@ def _first_row(lines: list[str], kinds: list[str], dialect: Dialect) -> int:
     texts = (split(line, dialect.separator) for line in lines[:20] if not re.search(r"\d\d", line))
     named = max(map(len, texts), default=0) if len(kinds) > 1 else 0
 
+    @cache
     def fits(line: str) -> bool:
         cells = split(line.rstrip(", ") if len(kinds) == 1 else line, dialect.separator)
         pairs = [(kind(c), want) for c, want in zip(cells, kinds, strict=False) if want != "text"]
@@ -144,9 +151,8 @@ def _first_row(lines: list[str], kinds: list[str], dialect: Dialect) -> int:
         return bool(pairs) and agrees and not (extra or short)
 
     filled = _filled(lines[: 2 * LONGEST_PREAMBLE], len(kinds))
-    fitting = [fits(lines[index]) for index in filled]
     for place, index in enumerate(filled):
-        ahead = fitting[place : place + 10]
+        ahead = [fits(lines[each]) for each in filled[place : place + 10]]
         if ahead[0] and sum(ahead) >= 0.8 * len(ahead):
             counts = is_count_row(lines, index, dialect.separator)
             cells = split(lines[index], dialect.separator)

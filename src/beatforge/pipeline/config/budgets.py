@@ -6,7 +6,10 @@ from typing import Any, NamedTuple
 from pydantic import PositiveFloat
 
 from beatforge.pipeline.config.data import Data
-from beatforge.pipeline.config.fields import Name, Section
+from beatforge.pipeline.config.fields import Name, Section, optional
+
+# The keys of a model that can change its cost.
+SIZING = ("recipe", "network", "classes", "leads", "in_mv", "window_s", "hop_s")
 
 
 class Cost(NamedTuple):
@@ -66,10 +69,11 @@ class EdgeBuild(NamedTuple):
 
 
 class SmallRelease(Section):
-    detector: Name
-    classifier: Name
+    detector: Name | None = None
+    classifier: Name | None = None
+    predictor: Name | None = optional(None)
     budget: Budget = Budget()
 
     @property
     def roles(self) -> dict[str, str]:
-        return {"detector": self.detector, "classifier": self.classifier}
+        return self.model_dump(exclude={"budget"}, exclude_none=True)

@@ -6,7 +6,7 @@ from itertools import combinations
 from pathlib import Path
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, PositiveFloat, model_validator
 
 from beatforge.pipeline.config.catalogue import DATABASES
 from beatforge.pipeline.config.fields import Minute, Name, Records, Section, optional
@@ -85,6 +85,19 @@ class OwnData(Splits):
         return self
 
 
+class Labels(Section):
+    """A project's tables of labels, with paths relative to the project."""
+
+    tables: Annotated[tuple[str, ...], Field(min_length=1)]
+    splits: str = "splits.csv"
+    fs: PositiveFloat | None = None
+
+
+# Among the databases, their recordings have this name. Its "records" are groups of patients.
+LABELLED = "labelled"
+LABELLED_GROUPS = Splits(train=tuple("12345"), validation=("validation",), test=("test",))
+
+
 class NoiseMinutes(Section):
     train: tuple[Minute, Minute]
     validation: tuple[Minute, Minute]
@@ -106,6 +119,8 @@ class Data(Section):
     noise_minutes: NoiseMinutes
     splits: dict[PublicDatabase, Splits]  # type: ignore[valid-type]
     own: dict[Name, OwnData] = optional({})
+    labels: Labels | None = optional(None)
+    labelled: Splits = optional(LABELLED_GROUPS)  # which a fold or a step cuts down
 
     @property
     def simulated(self) -> bool:
@@ -113,7 +128,8 @@ class Data(Section):
 
     @property
     def databases(self) -> dict[str, Splits]:
-        return {str(name): each for name, each in self.splits.items()} | self.own
+        public = {str(name): each for name, each in self.splits.items()}
+        return public | self.own | ({LABELLED: self.labelled} if self.labels else {})
 
     @property
     def lists(self) -> Lists:
@@ -125,6 +141,14 @@ class Data(Section):
         suited = role in needs_waves
         return [n for n, own in self.own.items() if suited and (own.waves or not needs_waves[role])]
 
+    def with_splits(self, changed: dict[str, Splits]) -> "Data":
+        """A copy with other lists for some databases."""
+        splits, own = (
+            {n: changed.get(n, each[n]) for n in each} for each in (self.splits, self.own)
+        )
+        labelled = changed.get(LABELLED, self.labelled) if self.labels else self.labelled
+        return self.model_copy(update={"splits": splits, "own": own, "labelled": labelled})
+
     def records(self, database: str, split: str) -> tuple[str, ...]:
         return getattr(self.databases.get(database, Splits()), split)
 
@@ -133,14 +157,16 @@ class Data(Section):
         kept = {n: each.only(wanted.get(n, ())) for n, each in self.databases.items()}
         splits = {name: kept[name] for name in self.splits if kept[name].all}
         own = {name: kept[name] for name in self.own if kept[name].all}
-        return self.model_copy(update={"splits": splits, "own": own})
+        return self.with_splits(kept).model_copy(update={"splits": splits, "own": own})
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
         for name in self.own:
             if name in DATABASES.keys() & self.splits.keys() or name.lower().startswith(TAKEN):
                 raise ValueError(f"own.{name} starts like a public test set; choose another name")
-        for database in ("mitdb", "nstdb"):
+        if self.labels and (self.own or "nstdb" not in self.splits):
+            raise ValueError("labels need splits.nstdb, for its noise, and cannot stand beside own")
+        for database in () if self.labels else ("mitdb", "nstdb"):
             if not self.records(database, "test"):
                 raise ValueError(f"splits.{database}.test needs at least one record")
         for name in self.records("nstdb", "all"):

@@ -30,6 +30,8 @@ class FirmwareEvaluation(Section):
 
 
 class Evaluation(Section):
-    detection: DetectionEvaluation
+    detection: DetectionEvaluation = DetectionEvaluation(
+        start_s=0, nstdb_start_s=300, noise_kinds=("em",), snr_db=(12,), outside_prefix="sele"
+    )
     classification: ClassificationEvaluation = ClassificationEvaluation()
     firmware: FirmwareEvaluation = FirmwareEvaluation()

@@ -53,7 +53,7 @@ class Job:
         """Copies that each validate on other develop records, and train on the rest."""
         jobs = []
         for fold in range(count):
-            sections: dict[str, Any] = {"splits": {**self.data.splits}, "own": {**self.data.own}}
+            changed = {}
             for database in self.model.databases:
                 splits = ("train", "validation")
                 develop = sorted(name for split in splits for name in self.records(database, split))
@@ -63,8 +63,7 @@ class Job:
                     raise ValueError(f"folds: {database} has only {len(patients)} develop patients")
                 held = [name for name in develop if patient_of(name) in patients[fold::count]]
                 rest = [name for name in develop if name not in held]
-                section = sections["own" if database in self.data.own else "splits"]
                 lists = {"train": tuple(rest), "validation": tuple(held)}
-                section[database] = section[database].model_copy(update=lists)
-            jobs.append(replace(self, data=self.data.model_copy(update=sections)))
+                changed[database] = self.data.databases[database].model_copy(update=lists)
+            jobs.append(replace(self, data=self.data.with_splits(changed)))
         return jobs

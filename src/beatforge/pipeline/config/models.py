@@ -138,6 +138,7 @@ class Model(Section):
 
 class NeuralModel(Model):
     takes_teacher: ClassVar[bool] = False
+    runs_behind_shipped: ClassVar[bool] = False
     network_name: ClassVar[str]  # what params.yaml calls the system's `Network`
     network: Network
     training: Training
@@ -148,6 +149,11 @@ class NeuralModel(Model):
     @property
     def teachers(self) -> tuple[str, ...]:
         return (self.teacher.model,) if self.teacher and self.teacher.model != SHIPPED else ()
+
+    @property
+    def network_sizes(self) -> dict[str, int]:
+        """Arguments that follow from the other settings, for a network that takes them."""
+        return {}
 
     @property
     def teacher_share(self) -> float:
@@ -162,6 +168,20 @@ class NeuralModel(Model):
     @property
     def cores(self) -> int:
         return self.training.threads + self.training.loader_workers
+
+
+class LabelledModel(NeuralModel):
+    """It learns a user's own classes, from a table of labels."""
+
+    public = ()
+    classes: Annotated[tuple[str, ...], Field(min_length=1)]
+    balance: Share  # an example is drawn by its class's count to the minus this
+
+    @model_validator(mode="after")
+    def _distinct(self) -> Self:
+        if len(set(self.classes)) < len(self.classes):
+            raise ValueError("classes lists one twice")
+        return self
 
 
 class CycleModel(NeuralModel):

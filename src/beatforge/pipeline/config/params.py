@@ -6,7 +6,7 @@ from pydantic import BeforeValidator, Field, SerializeAsAny, ValidationInfo, mod
 
 from beatforge.errors import suggest
 from beatforge.pipeline.config.budgets import SmallRelease
-from beatforge.pipeline.config.data import Data
+from beatforge.pipeline.config.data import LABELLED, Data
 from beatforge.pipeline.config.evaluation import Evaluation
 from beatforge.pipeline.config.fields import Name, Section, Seed, optional
 from beatforge.pipeline.config.job import Job
@@ -35,13 +35,14 @@ class Cluster(Section):
 
 
 class Release(Section):
-    detector: Name
+    detector: Name | None = None
     classifier: Name | None = None
     delineator: Name | None = None
     timing: Name | None = optional(None)
     rhythm: Name | None = optional(None)
     strip: Name | None = optional(None)
     ventricular: Name | None = optional(None)
+    predictor: Name | None = optional(None)
 
     @property
     def roles(self) -> dict[str, str]:
@@ -54,7 +55,7 @@ class Params(Section):
     data: Data
     models: dict[Name, AnyModel]
     studies: dict[Name, Study] = Field({})
-    evaluation: Evaluation
+    evaluation: Evaluation = Evaluation()
     release: Release
     releases: dict[Name, SmallRelease] = optional({})
     cluster: Cluster = Cluster()
@@ -94,7 +95,14 @@ class Params(Section):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        for check in (_names_exist, _roles_fit, _teachers_fit, _budgets_fit, _records_exist):
+        for check in (
+            _names_exist,
+            _releases_run,
+            _roles_fit,
+            _teachers_fit,
+            _budgets_fit,
+            _records_exist,
+        ):
             check(self)
         return self
 
@@ -123,6 +131,17 @@ def _names_exist(params: Params) -> None:
             raise ValueError(f"models.{name}.tuned_by: no study {each.tuned_by!r}; {remedy}")
 
 
+def _releases_run(params: Params) -> None:
+    """A project's release has one model of its own, and takes what else that needs as shipped."""
+    small = {f"releases.{name}": each for name, each in params.releases.items()}
+    for key, each in ({"release": params.release} | small).items():
+        if params.data.labels and len(each.roles) != 1:
+            raise ValueError(f"{key}: name one model, as predictor, classifier or detector")
+        needed = ("detector", "classifier") if key in small else ("detector",)
+        if not params.data.labels and (lacking := [n for n in needed if n not in each.roles]):
+            raise ValueError(f"{key}.{lacking[0]}: name one")
+
+
 def _roles_fit(params: Params) -> None:
     roles = params.release.roles
     wanted = {("release", role): name for role, name in roles.items()}
@@ -134,7 +153,8 @@ def _roles_fit(params: Params) -> None:
     for (section, role), name in wanted.items():
         if name not in params.models:
             raise ValueError(f"{section}.{role}: no model {name!r}; {suggest(name, params.models)}")
-        if role == "classifier" and getattr(params.models[name], "classes", None) != AAMI_CLASSES:
+        is_aami = getattr(params.models[name], "classes", None) == AAMI_CLASSES
+        if role == "classifier" and not (is_aami or params.data.labels):
             raise ValueError(f"{section}.classifier: {name} does not give the AAMI classes")
         if params.models[name].role != role:
             raise ValueError(f"{section}.{role}: {name} is not a {role} model")
@@ -184,6 +204,7 @@ def _records_exist(params: Params) -> None:
             if unknown := sorted(records - known):
                 raise ValueError(f"models.{name}.{key}: {unknown[0]} is not in data.splits")
         usable = [*model.public, *params.data.own_for(model.role)]
+        usable = [LABELLED, *usable] if params.data.labels else usable
         for database in model.databases:
             if database not in usable:
                 problem = f"it cannot learn from {database!r}; {suggest(database, usable)}"

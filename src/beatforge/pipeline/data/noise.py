@@ -28,6 +28,13 @@ def signal_power(signal: np.ndarray, fs: float, beats: np.ndarray) -> float:
     return _trimmed_mean(np.ptp(complexes, axis=1)) ** 2 / 8
 
 
+def unmarked_power(signal: np.ndarray, fs: float) -> np.ndarray:
+    """`signal_power` of each lead without beat marks: most pieces of 1.5 s hold a complex."""
+    size = min(round(1.5 * fs), signal.shape[-1])
+    pieces = signal[..., : signal.shape[-1] // size * size].reshape(*signal.shape[:-1], -1, size)
+    return np.median(np.ptp(pieces, axis=-1), axis=-1) ** 2 / 8
+
+
 def record_power(record: Record) -> float:
     """`signal_power` of the normal beats of the scored channel; of all beats if none is normal."""
     normal = record.beats[record.labels == "N"]

@@ -11,14 +11,15 @@ import wfdb
 from beatforge.dsp.filters import bridge_gaps
 from beatforge.dsp.windows import runs
 from beatforge.pipeline.config.catalogue import layout_of
-from beatforge.pipeline.config.data import Lists
+from beatforge.pipeline.config.data import LABELLED, Lists
 from beatforge.pipeline.config.job import Job
 from beatforge.pipeline.data import hospital, model_labels
 from beatforge.pipeline.data.episodes import NO_EPISODES, Episodes
+from beatforge.pipeline.data.labelled import LabelledRecording, load_labelled
 from beatforge.pipeline.data.strips import STRIP_FS, read_strips
 from beatforge.scoring.annotations import CLASS_OF_SYMBOL, classes_of, flutter, outside
 
-EDGE_S = 0.15
+EDGE_S, UNMARKED_S = 0.15, 3
 DIAGNOSED_RHYTHMS = {
     "atrial fibrillation": "AFIB",
     "sinus arrhythmia": "SA",
@@ -132,7 +133,9 @@ def load_records(data: Path, lists: Lists) -> list[Record]:
 
 def _records(data: Path, database: str, names: tuple[str, ...]) -> Iterator[Record]:
     kind, folder = layout_of(database).kind, data / database
-    if kind == "strips":
+    if database == LABELLED:
+        yield from map(of_labelled, load_labelled(data, names))
+    elif kind == "strips":
         for name, signal, verdict in read_strips(folder, names):
             yield _unmarked(database, name, STRIP_FS, signal[None], ("I",), verdict=verdict)
     elif kind == "diagnosed":
@@ -150,6 +153,20 @@ def _unmarked(
     beats, texts = np.empty(0, np.int64), np.empty(0, str)
     marks = beats, texts, beats.reshape(-1, 2), texts, texts
     return Record(database, name, fs, signals, leads, *marks, **labels)
+
+
+def of_labelled(recording: LabelledRecording) -> Record:
+    """With its beats, but not their classes. A long time without any is taken to be unmarked."""
+    fs, length = recording.fs, recording.signals.shape[1]
+    leads = tuple(map(str, range(len(recording.signals))))  # so that the usual one stays first
+    beats = np.rint(recording.annotation.times_s * fs).astype(np.int64).clip(0, length - 1)
+    edges = np.r_[-EDGE_S * fs, beats, length + EDGE_S * fs]
+    gaps = np.column_stack([edges[:-1] + EDGE_S * fs, edges[1:] - EDGE_S * fs]).astype(np.int64)
+    is_unmarked = np.diff(edges) > UNMARKED_S * fs
+    is_unmarked[[0, -1]] = True
+    record, texts = _unmarked(LABELLED, "", fs, recording.signals, leads), np.full(len(beats), "")
+    marks = {"symbols": np.full(len(beats), "N"), "beat_types": texts, "rhythms": texts}
+    return replace(record, beats=beats, unscored=gaps[is_unmarked], **marks)
 
 
 def _diagnosed(database: str, member: hospital.Member) -> Record:

@@ -2,11 +2,12 @@
 
 import hashlib
 import logging
+from copy import deepcopy
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from beatforge.analysis.release import FORMAT, MANIFEST, Release, load_release
+from beatforge.analysis.release import FORMAT, MANIFEST, PREDICTOR, Release, load_release
 from beatforge.errors import InputError
 from beatforge.io.atomic import write_atomically, write_json
 from beatforge.pipeline.config.catalogue import DATABASES, LICENCE, PHYSIONET_CREDIT
@@ -50,7 +51,23 @@ def join_exports(roles: dict[str, str], data: Data, exports: dict[str, Path]) ->
     models = {name: model for one in each for name, model in one.manifest["models"].items()}
     roles = {role: name for role, name in roles.items() if name in models}
     files = {name: content for one in each for name, content in one.files.items()}
-    return Release(each[0].folder, describe_release(roles, models, data), files)
+    joined = Release(each[0].folder, describe_release(roles, models, data), files)
+    return _with_shipped(joined) if data.labels and PREDICTOR not in roles else joined
+
+
+def _with_shipped(release: Release) -> Release:
+    """A project's classifier runs behind the shipped detector, and its detector before the rest."""
+    shipped, manifest = load_release(), release.manifest
+    for role in ["detector"] if "classifier" in manifest["roles"] else shipped.manifest["roles"]:
+        if role not in manifest["roles"]:
+            entry = deepcopy(shipped.entry(role))
+            content = shipped.build(role)
+            entry["builds"] = {"int8": describe_file(f"shipped-{role}.int8.onnx", content)}
+            release.files[entry["builds"]["int8"]["file"]] = content
+            manifest["roles"][role] = f"shipped-{role}"
+            manifest["models"][f"shipped-{role}"] = entry
+    manifest["data"] = shipped.manifest["data"]
+    return release
 
 
 def skipped(what: str, error: Exception) -> dict[str, Any]:

@@ -25,6 +25,8 @@ def load_litert(flatbuffer: bytes) -> Network:
     def run(batch: np.ndarray) -> np.ndarray:
         interpreter = Interpreter(model_content=flatbuffer)  # one cannot serve several threads
         (given,), (taken,) = interpreter.get_input_details(), interpreter.get_output_details()
+        if -1 not in given["shape_signature"]:  # its leads come last
+            batch = batch.reshape(batch.shape[1:]).T[None]
         interpreter.resize_tensor_input(given["index"], batch.shape, strict=True)
         interpreter.allocate_tensors()
         scale, zero = given["quantization"]
@@ -34,7 +36,7 @@ def load_litert(flatbuffer: bytes) -> Network:
         scale, zero = taken["quantization"]
         return (interpreter.get_tensor(taken["index"]).astype(np.float32) - zero) * scale
 
-    return run
+    return lambda batch: np.concatenate([run(each[None]) for each in batch])
 
 
 # The build that each runtime takes, and how it is loaded.

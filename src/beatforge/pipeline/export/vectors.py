@@ -10,8 +10,9 @@ import pandas as pd
 
 from beatforge.analysis.chain import analyze_block
 from beatforge.analysis.models import Models
+from beatforge.analysis.prediction import predict_labels
 from beatforge.analysis.recording import analyze_with
-from beatforge.analysis.release import ROLES, Release
+from beatforge.analysis.release import PREDICTOR, ROLES, Release
 from beatforge.analysis.signals import Leads, as_signal
 from beatforge.analysis.stream.tracker import live_models
 from beatforge.analysis.stretches import of_kind
@@ -46,6 +47,24 @@ def make_vectors(release: Release) -> dict[str, bytes]:
         own |= {f"{name}.npy": _npy(values) for name, values in tensors.items()}
         files |= {f"vectors/{case}/{name}": content for name, content in own.items()}
     return files
+
+
+def project_vectors(release: Release, role: str) -> dict[str, bytes]:
+    """A simulated signal with its labels, and what the project's own network is given of it."""
+    count = max(len(release.entry(role)["settings"].get("leads", ())), 1)
+    signal = np.column_stack([_signals()["beats"].round(4)] * count)
+    labels, tensors = predict_labels(release, Leads.of(signal, FS)), dict[str, np.ndarray]()
+    runner = release.runner(role, load=partial(_tapped, tensors, "network"))
+    if role == PREDICTOR:
+        runner(list(signal.T), FS)
+    else:
+        runner(signal[:, 0], FS, *[labels["time_s"].to_numpy() * FS] * (role == "classifier"))
+    files = {
+        f"signal_{FS}hz.txt": pd.DataFrame(signal).to_csv(header=False, index=False).encode(),
+        "labels.csv": labels.round(4).to_csv(index=False).encode(),
+        **{f"{name}.npy": _npy(values) for name, values in tensors.items()},
+    }
+    return {f"vectors/{name}": content for name, content in files.items()}
 
 
 def _signals() -> dict[str, np.ndarray]:

@@ -41,6 +41,7 @@ class RuleJob:
     code: tuple[str, ...] = ()  # modules and classes that the step loads by a computed name
     uncalled: tuple[str, ...] = ()  # functions that it names, but never calls with these arguments
     files: tuple[Path, ...] = ()  # any others: templates, C, the user's own
+    listed_files: Callable[[], list[Path]] | None = None  # too many to name in a stamp
     unread: tuple[str, ...] = ()  # dotted keys of the model that the step is given and ignores
     threads: int = 1
     resumes: "RuleJob | None" = None  # the job whose unfinished work it shares; else its own
@@ -68,7 +69,7 @@ class RuleJob:
     @property
     def may_change_records(self) -> bool:
         """Importing or simulating may. Fetching PhysioNet's again does not."""
-        return self.kind is Kind.RECORDS and (self.rule == "import_own" or bool(self.upstream))
+        return self.kind is Kind.RECORDS and (self.rule.startswith("import") or bool(self.upstream))
 
     @cached_property
     def upstream(self) -> list["RuleJob"]:

@@ -36,6 +36,7 @@ class Stamps:
         self._reasons: dict[RuleJob, str | None] = {}
         self._hash, self._records, self._label = cache(_hash), cache(_records), cache(label)
         self._reached, self._made = cache(self.source.hashes), cache(self._files_made)
+        self._listed = cache(lambda files: fingerprint(list(map(_hash, files()))))
 
     def code(self, job: RuleJob) -> dict[Path, str]:
         """By file, the hash of the part that the job can run or read."""
@@ -49,8 +50,9 @@ class Stamps:
         """Its settings and code: all that is known of it before anything has run."""
         settings = [each.settings for each in job.lineage]
         layouts = [_layout(name) for each in job.lineage for lists in each.reads for name in lists]
+        listed = {"recordings": self._listed(job.listed_files)} if job.listed_files else {}
         return {
-            "settings": {"params.yaml": fingerprint(settings, layouts)},
+            "settings": {"params.yaml": fingerprint(settings, layouts), **listed},
             "code": dict(sorted((self._label(p), each) for p, each in self.code(job).items())),
         }
 

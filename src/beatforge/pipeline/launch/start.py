@@ -65,7 +65,8 @@ def launch(
 
 def _run(plan: Plan, arguments: list[str], raw: bool) -> int:
     schedule = Schedule(plan, request := Request.parse(arguments))
-    check_due(plan.params, schedule.due)
+    for line in check_due(plan.params, schedule.due):
+        print(line, file=sys.stderr)
     write_json(SETTINGS, plan.params.model_dump(mode="json"))
     if request.is_question:
         return _snakemake(arguments, None)

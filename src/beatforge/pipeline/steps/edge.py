@@ -10,10 +10,10 @@ from beatforge.io.atomic import write_atomically
 from beatforge.pipeline.config.budgets import Budget, Cost, EdgeBuild
 from beatforge.pipeline.config.data import Data
 from beatforge.pipeline.export.firmware.streams import build_library
-from beatforge.pipeline.export.integer_graph import UnsupportedError
 from beatforge.pipeline.export.litert import LENGTHS, describe_litert, to_litert
 from beatforge.pipeline.export.manifest import describe_file, join_exports, skipped
 from beatforge.pipeline.export.runtimes import RUNTIMES
+from beatforge.pipeline.export.steps import UnsupportedError
 from beatforge.pipeline.progress import track
 from beatforge.pipeline.results.tables import read_scores, write_metrics
 from beatforge.pipeline.systems import part
@@ -71,14 +71,18 @@ def build_small(
 ) -> None:
     build_firmware(build, emulated_s, out / "firmware")
     if budget.limits:
-        _check(budget, read_scores(out / "firmware")["firmware"], f"releases.{out.name}.budget")
+        check_budget(
+            budget, read_scores(out / "firmware")["firmware"], f"releases.{out.name}.budget"
+        )
     build_litert(build, start_s, out / "litert")
 
 
-def _check(budget: Budget, library: dict, key: str) -> None:
+def check_budget(budget: Budget, library: dict, key: str) -> None:
     """Refuse a library over its budget, by the emulator's worst record or else the prediction."""
     if "skipped" in library:
         raise InputError(f"{key}: there is no C library to hold to it, as {library['skipped']}")
+    if "predicted" not in library:
+        raise InputError(f"{key}: only our own kernels keep to one, and {library['in_floats']}")
     board, cost, source = library["scores"]["cortex_m4"], Cost(**library["predicted"]), "predicted"
     if "skipped" not in board:
         sizes = board["flash_bytes"] / 1000, board["ram_bytes"] / 1000

@@ -2,28 +2,24 @@
 
 from pathlib import Path
 
-import numpy as np
-import torch
-
 from beatforge.errors import InputError
 from beatforge.io.atomic import write_json
-from beatforge.pipeline.config.budgets import Budget
+from beatforge.pipeline.config.budgets import SIZING, Budget
 from beatforge.pipeline.config.job import Job
 from beatforge.pipeline.config.models import NeuralModel
 from beatforge.pipeline.config.studies import Grid
 from beatforge.pipeline.export.firmware import costs
 from beatforge.pipeline.export.firmware.costs import Design, Footprint
-from beatforge.pipeline.export.integer_graph import UnsupportedError
+from beatforge.pipeline.export.steps import UnsupportedError
 from beatforge.pipeline.progress import track
-from beatforge.pipeline.systems.networks import blank_input, build_network, onnx_builds
+from beatforge.pipeline.systems import builds
+from beatforge.pipeline.systems.networks import untrained_int8
 
 
-def price_designs(
-    detector: Job, classifier: Job, grids: dict[str, Grid], name: str, budget: Budget, out: Path
-) -> None:
+def price_designs(grids: dict[str, Grid], name: str, budget: Budget, out: Path, *jobs: Job) -> None:
     """Write the footprint of each design in `grids`, by model. One without a grid has one."""
-    jobs = detector, classifier
     designs = {job.model.role: _price(job, grids.get(job.name, [{}])) for job in jobs}
+    designs |= {role: [Design({}, own)] for role, own in builds.shipped_beside(designs).items()}
     cost = costs.library_cost(each.footprint for each in costs.smallest(designs, budget).values())
     if over := budget.exceeded_by(cost):
         raise InputError(
@@ -38,18 +34,10 @@ def _price(job: Job, grid: Grid) -> list[Design]:
     for settings in track(grid, f"{job.name}, design"):
         model = job.changed(settings).model
         assert isinstance(model, NeuralModel)
-        if (network := model.network.model_dump_json()) not in known:
+        if (network := model.model_dump_json(include=set(SIZING))) not in known:
             try:
-                known[network] = _untrained_footprint(model)
+                known[network] = builds.footprint(model, untrained_int8(model))
             except UnsupportedError as error:
                 raise InputError(f"{job.name}: C cannot run {network}, as {error}") from None
         designs.append(Design(settings, known[network]))
     return designs
-
-
-def _untrained_footprint(model: NeuralModel) -> Footprint:
-    """The footprint with random weights, which change no size and few instructions."""
-    torch.manual_seed(0)
-    inputs = np.random.default_rng(0).normal(size=(3, *blank_input(model)[0].shape[1:]))
-    builds = onnx_builds(build_network(model).eval(), model, inputs.astype(np.float32))
-    return costs.footprint(model.role, builds["int8"])

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from beatforge.analysis.release import Release
 from beatforge.pipeline.config.params import Params
 from beatforge.pipeline.export.firmware.streams import checked_library
 from beatforge.pipeline.export.manifest import describe_file, join_exports, write_release
@@ -33,9 +34,7 @@ def release(
     for name, folder in evaluations.items():
         models[name]["scores"] = read_scores(folder)
     for name, folder in trainings.items():
-        if models[name]["builds"]:  # to fine-tune from
-            files[file := f"{name}.safetensors"] = (folder / WEIGHTS).read_bytes()
-            models[name]["builds"]["weights"] = describe_file(file, files[file])
+        add_weights(joined, name, folder)
     for name, entry in read_scores(litert).items():
         models[name]["build_scores"] = entry["scores"]
         if build := entry.get("build"):
@@ -48,3 +47,11 @@ def release(
     documents = describe(joined.manifest) | make_vectors(joined)
     listed = [describe_file(*each) for each in documents.items()]
     write_release(out, joined.manifest | {"documents": listed}, files | documents)
+
+
+def add_weights(release: Release, name: str, training: Path) -> None:
+    """To fine-tune from. An export that fell back on its starting weights holds those already."""
+    builds = release.manifest["models"][name]["builds"]
+    if builds and "weights" not in builds:
+        release.files[file := f"{name}.safetensors"] = (training / WEIGHTS).read_bytes()
+        builds["weights"] = describe_file(file, release.files[file])

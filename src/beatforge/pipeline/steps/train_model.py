@@ -14,7 +14,7 @@ from beatforge.pipeline.results.live import log_curves
 from beatforge.pipeline.results.tables import write_table
 from beatforge.pipeline.steps import data_with
 from beatforge.pipeline.systems import part
-from beatforge.pipeline.training.attempt import CURVES, WEIGHTS, WEIGHTS_FORMAT, Attempt
+from beatforge.pipeline.training.attempt import CURVES, WEIGHTS, Attempt
 
 
 def train_model(
@@ -44,14 +44,11 @@ def train_model(
 
 
 def _train_network(job: Job, data: Path, state: Path, out: Path, accelerator: str) -> pd.DataFrame:
-    from safetensors.torch import save  # torch is slow to import
-
-    from beatforge.pipeline.systems.networks import fit_network
+    from beatforge.pipeline.systems.networks import as_safetensors, fit_network  # slow to import
 
     def on_epoch(rows: list[dict[str, float]]) -> None:
         log_curves(out, pd.DataFrame(rows), job.data.simulated)
 
     network, curves, *_ = fit_network(job, data, state, on_epoch, accelerator)
-    weights = {name: tensor.contiguous() for name, tensor in network.state_dict().items()}
-    write_atomically(out / WEIGHTS, save(weights, {"format": WEIGHTS_FORMAT}))
+    write_atomically(out / WEIGHTS, as_safetensors(network))
     return curves

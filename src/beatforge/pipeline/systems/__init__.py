@@ -13,7 +13,7 @@ import pkgutil
 from pathlib import Path
 from types import ModuleType
 
-from beatforge.analysis.release import load_release
+from beatforge.analysis.release import MANIFEST, load_release
 from beatforge.errors import InputError, suggest
 from beatforge.pipeline.config.models import SHIPPED, Model, NeuralModel, module_file
 from beatforge.pipeline.config.places import PACKAGE, model_folder
@@ -59,6 +59,7 @@ def outside_files(model: Model) -> list[Path]:
         return task_files(model)
     files = task_files(model) + ([starting_weights(model)] if model.start_from else [])
     files += [teacher_file(model)] if model.teacher and not model.teachers else []
+    files += [load_release().folder / MANIFEST] * model.runs_behind_shipped
     return files + ([module_file(model.network.name)] if model.network.is_users else [])
 
 
@@ -73,19 +74,20 @@ def starting_weights(model: NeuralModel) -> Path:
 def teacher_file(model: NeuralModel) -> Path:
     for name in model.teachers:
         return model_folder(name, "export") / f"{name}.int8.onnx"
-    return _shipped_file(model.recipe, "int8")
+    return _shipped_file(model, "int8")
 
 
 def _shipped_weights(model: NeuralModel) -> Path:
     channels = model.network.model_dump().get("channels")
     widths = "-".join(map(str, channels)) if isinstance(channels, list) else ""
     earlier = EARLIER / f"{model.recipe}-{widths}.safetensors"
-    return earlier if earlier.exists() else _shipped_file(model.recipe, "weights")
+    return earlier if earlier.exists() else _shipped_file(model, "weights")
 
 
-def _shipped_file(recipe: str, build: str) -> Path:
+def _shipped_file(model: NeuralModel, build: str) -> Path:
+    """Of the shipped model whose system has the same network."""
     release = load_release()
     for entry in release.manifest["models"].values():
-        if entry["recipe"] == recipe:
+        if part(entry["recipe"], "settings").Settings.network_name == model.network_name:
             return release.folder / entry["builds"][build]["file"]
-    raise InputError(f"no model of the recipe {recipe} is shipped")
+    raise InputError(f"no model of the recipe {model.recipe} is shipped")

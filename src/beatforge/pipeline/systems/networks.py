@@ -1,6 +1,7 @@
 """Building, checking, training and quantizing the network of any system."""
 
 import importlib
+import inspect
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -10,7 +11,7 @@ import numpy as np
 import pandas as pd
 import torch
 from safetensors import SafetensorError
-from safetensors.torch import load
+from safetensors.torch import load, save
 from torch import Tensor, nn
 from torch.utils.flop_counter import FlopCounterMode
 
@@ -18,9 +19,9 @@ from beatforge.analysis.models import make_runner
 from beatforge.errors import InputError
 from beatforge.pipeline.config.job import Job
 from beatforge.pipeline.config.models import NeuralModel, module_file
-from beatforge.pipeline.export.onnx_builds import to_float, to_int8
+from beatforge.pipeline.export.onnx_builds import GELU_OPSET, OPSET, to_float, to_int8
 from beatforge.pipeline.systems import network_module, part, starting_weights, teacher_file
-from beatforge.pipeline.training.attempt import COMPUTE, EpochCallback
+from beatforge.pipeline.training.attempt import COMPUTE, WEIGHTS_FORMAT, EpochCallback
 from beatforge.pipeline.training.examples import Examples
 from beatforge.pipeline.training.fitting import Fitted, Recipe, fit
 from beatforge.runners.runtime import load_network
@@ -31,7 +32,10 @@ CALIBRATION_EXAMPLES = 256
 
 
 def build_network(model: NeuralModel) -> nn.Module:
-    return _class_of(model)(**model.network.model_dump(exclude={"name"}))
+    network = _class_of(model)
+    taken = inspect.signature(network).parameters
+    sizes = {name: size for name, size in model.network_sizes.items() if name in taken}
+    return network(**sizes | model.network.model_dump(exclude={"name"}))
 
 
 def _class_of(model: NeuralModel) -> type[nn.Module]:
@@ -55,11 +59,24 @@ def initial_network(model: NeuralModel) -> nn.Module:
     network = build_network(model)
     if model.start_from:
         try:
-            network.load_state_dict(load(starting_weights(model).read_bytes()))
+            weights, system = (
+                load(starting_weights(model).read_bytes()),
+                part(model.recipe, "recipe"),
+            )
+            network.load_state_dict(getattr(system, "adapted", lambda *_: weights)(weights, model))
         except (RuntimeError, SafetensorError) as error:
             cause = " ".join(str(error).split())[:300]
             raise InputError(f"start_from: the weights do not fit this network: {cause}") from None
+        # A few patients' statistics would replace those of all that it has learned from.
+        for layer in network.modules():
+            if isinstance(layer, nn.BatchNorm1d | nn.BatchNorm2d):
+                layer.eval()
     return network
+
+
+def as_safetensors(network: nn.Module) -> bytes:
+    weights = {name: tensor.contiguous() for name, tensor in network.state_dict().items()}
+    return save(weights, {"format": WEIGHTS_FORMAT})
 
 
 def check_network(model: NeuralModel) -> None:
@@ -90,7 +107,7 @@ def fit_network(
 ) -> Fitted:
     model = job.model
     assert isinstance(model, NeuralModel)
-    teacher = load_network(teacher_file(model).read_bytes()) if model.teacher else None
+    teacher = teacher_file(model).read_bytes() if model.teacher else None
     system, network = part(model.recipe, "recipe"), partial(initial_network, model)
     recipe = Recipe(network, system.Examples, system.objective(model), teacher)
     return fit(job, recipe, data, state, on_epoch, accelerator)
@@ -102,8 +119,15 @@ def calibration_inputs(examples: Examples) -> np.ndarray:
 
 def onnx_builds(network: nn.Module, model: NeuralModel, inputs: np.ndarray) -> dict[str, bytes]:
     axes = part(model.recipe, "recipe").describe(model)["input"]["shape"]
-    in_floats = to_float(network, inputs, axes)
+    in_floats = to_float(network, inputs, axes, GELU_OPSET if model.network.is_users else OPSET)
     return {"float": in_floats, "int8": to_int8(in_floats, inputs)}
+
+
+def untrained_int8(model: NeuralModel) -> bytes:
+    """With random weights, which change no size and few instructions."""
+    torch.manual_seed(0)
+    inputs = np.random.default_rng(0).normal(size=(3, *blank_input(model)[0].shape[1:]))
+    return onnx_builds(build_network(model).eval(), model, inputs.astype(np.float32))["int8"]
 
 
 def scores_and_runner(
@@ -117,14 +141,14 @@ def scores_and_runner(
     entry = part(model.recipe, "recipe").describe(model) | {"recipe": model.recipe}
     runner = make_runner(model.role, entry | {"calibration": {}}, network)
     scores = pd.Series(fitted.kept).filter(regex="/(?!loss)").to_dict()
-    return scores | {COMPUTE: _count_macs(fitted.network, model)}, runner
+    return scores | {COMPUTE: count_macs(fitted.network, model)}, runner
 
 
 def _as_function(network: nn.Module) -> Callable[[np.ndarray], np.ndarray]:
     return torch.no_grad()(lambda batch: network(torch.from_numpy(batch)).numpy())
 
 
-def _count_macs(network: nn.Module, model: NeuralModel) -> float:
+def count_macs(network: nn.Module, model: NeuralModel) -> float:
     """Multiply-accumulates for each sample or beat that the network is given."""
     example, length = blank_input(model)
     # The counter cannot see inside oneDNN's fused LSTM.

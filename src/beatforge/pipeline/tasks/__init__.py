@@ -27,7 +27,7 @@ class Validation(NamedTuple):
     """How gates and studies judge a model's runner on the validation records."""
 
     score: Callable[[Any], Scores]  # F1 in percent by set; `min_f1` applies to the set `clean`
-    calibrate: Callable[[Any], Scores] | None = None  # fits the runner's calibration
+    calibrate: Callable[[Any], dict[str, Any]] | None = None  # fits the runner's calibration
     ungated: tuple[str, ...] = ()  # sets to which `max_int8_loss` does not apply
 
 
@@ -64,6 +64,14 @@ class Task:
     def validation(self, job: Job, data: Path) -> Validation:
         """Load the validation records, and return how a runner is scored on them."""
         raise NotImplementedError
+
+    def our_databases(self, job: Job) -> Sequence[str]:
+        """Those on whose validation records a fine-tuned model must not have got worse."""
+        return ()
+
+    def score_on(self, job: Job, runner: Any, data: Path, lists: Lists) -> float | None:
+        """F1 on plain records, by which a fine-tuned model is compared with its start."""
+        return self.validation(job, data).score(runner)["clean"]
 
     def test_lists(self, job: Job) -> Lists:
         """The splits of each database that `evaluate` reads."""

@@ -20,7 +20,7 @@ from beatforge.pipeline.config.models import ClassifierModel, Model
 from beatforge.pipeline.config.sets import BalancedBeats, NoisySet, Prepared
 from beatforge.pipeline.data.beats import Beats, load_beats
 from beatforge.pipeline.data.noisy import noisy_records
-from beatforge.pipeline.data.records import Record
+from beatforge.pipeline.data.records import Record, load_records
 from beatforge.pipeline.progress import track
 from beatforge.pipeline.results.tables import read_scores, write_table
 from beatforge.pipeline.tasks import EvaluationRun, Scores, Task, Validation, conditions
@@ -65,6 +65,15 @@ class BeatClasses(Task):
         return Validation(
             score, lambda model: {"temperature": fit_temperature(model, sets["clean"])}
         )
+
+    def our_databases(self, job: Job) -> tuple[str, ...]:
+        return "mitdb", "svdb"
+
+    def score_on(self, job: Job, runner: Classifier, data: Path, lists: Lists) -> float | None:
+        scheme = scheme_of(job.model) if isinstance(job.model, ClassifierModel) else AAMI
+        records = load_records(data, lists)
+        tables = [classification.outcomes(runner, scheme, each, each.beats) for each in records]
+        return summarise(pd.concat(tables), scheme)["mean_f1"]
 
     def test_lists(self, job: Job) -> Lists:
         """The test lists but nstdb's, whose patients classifiers train on."""

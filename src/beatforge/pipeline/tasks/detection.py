@@ -56,6 +56,12 @@ class Detection(Task):
         # In the most noise, rounding alone may move F1 by as much as a gate allows.
         return Validation(score, ungated=("very_noisy",))
 
+    def our_databases(self, job: Job) -> tuple[str, ...]:
+        return "mitdb", "svdb"
+
+    def score_on(self, job: Job, runner: Detector, data: Path, lists: Lists) -> float:
+        return pooled_scores(as_finder(runner), load_records(data, lists))["f1"]
+
     def test_lists(self, job: Job) -> Lists:
         return beat_test_lists(job.data) | {"nstdb": ("test",)}
 

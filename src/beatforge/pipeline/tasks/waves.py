@@ -55,6 +55,13 @@ class Waves(Task):
         sets = {"clean": clean, "noisy": noisy_leads(data, noisy, clean)}
         return Validation(lambda model: {name: _f1(model, leads) for name, leads in sets.items()})
 
+    def our_databases(self, job: Job) -> tuple[str, ...]:
+        return ("ludb",)
+
+    def score_on(self, job: Job, runner: Delineator, data: Path, lists: Lists) -> float:
+        names = ((database, name) for database, own in lists.items() for name in own)
+        return _f1(runner, [lead for each in names for lead in load_leads(data, *each)])
+
     def test_lists(self, job: Job) -> Lists:
         return dict.fromkeys(("ludb", "qtdb", *job.data.own_for("delineator")), ("test",))
 

@@ -1,8 +1,10 @@
 """What the recipes of all classifiers share: drawing beats, and the loss."""
 
 from abc import abstractmethod
+from collections.abc import Collection
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.random import Generator
@@ -17,7 +19,7 @@ from beatforge.pipeline.data.noise import pick, signal_power
 from beatforge.pipeline.data.records import Record
 from beatforge.pipeline.training.examples import Example, Examples, scaling
 from beatforge.pipeline.training.learner import Batch, Objective, Step
-from beatforge.runners import beat_windows
+from beatforge.runners import beat_rows, beat_windows
 
 TEMPERATURE = 2  # so that a teacher's second choice counts too (Hinton et al. 2015)
 MIDDLE = np.array([beat_windows.FS // 2])
@@ -73,13 +75,32 @@ def binary_loss(logits: Tensor, batch: Batch, name: str) -> Tensor:
 def objective(model: ClassifierModel) -> Objective:
     names = list(model.classes)
     judged = {name: names.index(name) for name in model.judged_classes}
+    return class_objective(len(names), judged, model.teacher_share)
 
+
+def class_objective(count: int, judged: dict[str, int], teacher_share: float = 0) -> Objective:
     def step(logits: Tensor, batch: Batch) -> Step:
-        logits, target = logits.reshape(-1, len(names)), batch["target"].long().flatten()
-        loss, known = class_loss(logits, batch, model.teacher_share), batch["weight"].flatten() > 0
-        return Step(loss, logits.argmax(dim=1)[known], target[known], len(names), judged)
+        logits, target = logits.reshape(-1, count), batch["target"].long().flatten()
+        loss, known = class_loss(logits, batch, teacher_share), batch["weight"].flatten() > 0
+        return Step(loss, logits.argmax(dim=1)[known], target[known], count, judged)
 
     return step
+
+
+def describe_sequence(classes: Collection[str]) -> dict[str, Any]:
+    """For a release: a network that is given a row for each beat, and labels each."""
+    return {
+        "settings": {},
+        "input": {
+            "shape": ["batch", "beats", beat_rows.WIDTH],
+            "fs": beat_rows.FS,
+            "traces": beat_rows.TRACES,
+            "offsets": beat_rows.OFFSETS[[0, -1]].tolist(),
+            "measures": beat_rows.MEASURES,
+        },
+        "output": {"shape": ["batch", "beats", len(classes)]},
+        "labels": list(classes),
+    }
 
 
 class SingleBeatExamples(BeatExamples):

@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
+from functools import cached_property
 from pathlib import Path
 from types import ModuleType
 from typing import ClassVar
@@ -16,7 +17,7 @@ from beatforge.pipeline.config.sets import NoiseCut
 from beatforge.pipeline.data.augmentation import handling
 from beatforge.pipeline.data.noise import NoiseBank, pick
 from beatforge.pipeline.data.records import Record, load_split
-from beatforge.runners.runtime import Network
+from beatforge.runners.runtime import load_network
 
 Example = dict[str, np.ndarray]
 
@@ -32,8 +33,11 @@ class Examples(Dataset[Example], ABC):
     def __init__(self, data: Path, job: Job, split: str) -> None:
         assert isinstance(job.model, NeuralModel)
         self.job, self.model, self.augmented = job, job.model, split == "train"
-        if job.model.noise:
-            self.bank = NoiseBank(data, NoiseCut.of(job.data, split), self.fs)
+        self.noise = data, NoiseCut.of(job.data, split)
+
+    @cached_property
+    def bank(self) -> NoiseBank:
+        return NoiseBank(*self.noise, self.fs)
 
     def __getitem__(self, index: int) -> Example:
         example = self.draw(np.random.default_rng([self.job.seed, index]))
@@ -78,6 +82,12 @@ def scaling(runner: ModuleType) -> dict[str, float]:
     return {name.lower(): getattr(runner, name) for name in names if hasattr(runner, name)}
 
 
+def balanced_weights(flags: np.ndarray, power: float) -> np.ndarray:
+    """For each row, the count of its rarest class to the minus `power`. None is a class."""
+    flags = np.column_stack([flags, ~flags.any(axis=1)])
+    return (flags * flags.sum(axis=0).clip(1) ** -float(power)).max(axis=1)
+
+
 def placed(example: Example, length: int, rng: np.random.Generator) -> Example:
     """Crop or zero-pad the rows to `length` at a random offset. Zeros are a recording's ends."""
     spare = length - len(example["input"])
@@ -113,12 +123,12 @@ class EpochSampler(Sampler[int]):
 class WithTeacher(Dataset[Example]):
     """Adds a teacher's output for each input, under the key `teacher_output`."""
 
-    def __init__(self, examples: Examples, teacher: Network) -> None:
-        self.examples, self.teacher = examples, teacher
+    def __init__(self, examples: Examples, teacher: bytes) -> None:
+        self.examples, self.teacher = examples, teacher  # as ONNX, since a worker is sent a pickle
 
     def __getitem__(self, index: int) -> Example:
         example = self.examples[index]
-        return example | {"teacher_output": self.teacher(example["input"][None])[0]}
+        return example | {"teacher_output": load_network(self.teacher)(example["input"][None])[0]}
 
 
 class Cached(Dataset[Example]):

@@ -22,12 +22,13 @@ from beatforge.pipeline.training.attempt import DivergedError, EpochCallback
 from beatforge.pipeline.training.device import Device, claim_device
 from beatforge.pipeline.training.examples import Examples, ExamplesModule, WithTeacher
 from beatforge.pipeline.training.learner import Learner, Objective
-from beatforge.runners.runtime import Network
 
 CHECKPOINT = "last.ckpt"
 CHECKPOINT_FORMAT = 1
 MONITOR = "val/loss"
-HARMLESS = ".*(many workers|exists and is not empty|LeafSpec|`srun`)"  # Lightning's warnings
+HARMLESS = (
+    ".*(many workers|exists and is not empty|LeafSpec|in eval mode|`srun`)"  # Lightning's warnings
+)
 GPU_LOCKS = Path("work/gpus")
 
 
@@ -40,7 +41,7 @@ class Recipe(NamedTuple):
     network: Callable[[], nn.Module]
     examples: Callable[[Path, Job, str], Examples]
     objective: Objective
-    teacher: Network | None = None
+    teacher: bytes | None = None
 
 
 class Fitted(NamedTuple):

@@ -41,7 +41,7 @@ class Upsample(nn.Module):
 class InContext(nn.Module):
     """A network that ends in dilated convolutions along its rows, and `outputs` for each row."""
 
-    outputs: ClassVar[int]
+    outputs: int
 
     def add_context(self, width: int, dilations: list[int]) -> None:
         self.context = nn.ModuleList(convolution(width, width, 3, dilation=d) for d in dilations)

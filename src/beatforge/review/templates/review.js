@@ -81,7 +81,7 @@ function showChoice() {
     : beat ? `One beat${beat.group < 0 ? "" : ` of group ${beat.group}`}: ${beat.label}, by ${beat.source === "person" ? "a person" : "the model"}`
     : "time_s" in chosen ? "No beat here: a label's key adds one"
     : chosen.kind ? `This ${chosen.kind}: Delete dismisses it`
-    : "start_s" in chosen ? `${(to_s - from_s).toFixed(1)} s: choose a kind of episode, and mark it`
+    : "start_s" in chosen ? `${(to_s - from_s).toFixed(1)} s: ${kind ? "choose a kind of episode, and mark it" : "give it a class"}`
     : "Choose a group, a beat or an event, or drag along the ECG";
 }
 
@@ -135,6 +135,11 @@ function label(key) {
   else if (key === "x" && chosen.kind) change("/episode", {...chosen, label: `not ${chosen.kind}`});
 }
 
+function giveClass(index) {
+  change("/class", {...chosen, index});
+  if ("group" in chosen) chooseGroup(chosen.group + 1);
+}
+
 // The two ends of a long episode are set one at a time.
 let ends = {};
 function setEnd(name) {
@@ -160,6 +165,11 @@ const ACTIONS = {
   Enter: () => chooseGroup(chosen.group, chosen.visit + 1),
 };
 
+// A table with classes of its own has a key for each, and only the keys that have a button.
+const classes = [...document.querySelectorAll("[data-class]")];
+classes.forEach((_, index) => ACTIONS[index + 1] = () => giveClass(index));
+for (const key of [...Object.keys(LABELS), "m"]) if (!document.querySelector(`[data-key="${key}"]`)) delete ACTIONS[key];
+
 document.addEventListener("keydown", event => {
   const {target, ctrlKey, metaKey} = event, key = KEYS[event.key] ?? (event.key.length > 1 ? event.key : event.key.toLowerCase());
   const action = ctrlKey || metaKey ? key === "z" && ACTIONS.u : ACTIONS[key];
@@ -171,6 +181,7 @@ document.addEventListener("keydown", event => {
 document.addEventListener("click", event => {
   const button = event.target.closest("button");
   if (button?.dataset.key) ACTIONS[button.dataset.key]();
+  else if (button?.dataset.class) giveClass(Number(button.dataset.class));
   else if (button?.dataset.group) chooseGroup(Number(button.dataset.group));
   else if (button?.dataset.sort) showEvents(sortedBy = button.dataset.sort);
   else if (button) ACTIONS[button.id === "back" ? "ArrowLeft" : "ArrowRight"]();

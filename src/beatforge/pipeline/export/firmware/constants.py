@@ -14,7 +14,7 @@ from beatforge.pipeline.export.firmware.costs import FIRST_FRAME, MAX_DUE, OLDES
 from beatforge.pipeline.export.firmware.layers import OUTPUT_EFFORT
 from beatforge.pipeline.export.firmware.programs import PIECE_EFFORT
 from beatforge.pipeline.export.firmware.running import EPISODES, KINDS
-from beatforge.pipeline.export.firmware.tables import c_array
+from beatforge.pipeline.export.firmware.tables import c_array, c_text
 from beatforge.rhythms import VT
 from beatforge.runners import (
     beat_rows,
@@ -60,7 +60,11 @@ def model_constants(models: Models, qvat_k: float) -> dict[str, Any]:
         "CROWDED_THRESHOLD": logit(finder.crowded_threshold or finder.threshold),
         "QVAT_K": qvat_k,
         "CLASSIFIER_TEMPERATURE": float(models.classifier.temperature),
+        "CLASSES": c_text("".join(models.classifier.classes)),
+        "CLASS_COUNT": len(models.classifier.classes),
     }
+    if any(models.classifier.offsets):
+        constants["CLASS_OFFSETS"] = tuple(map(float, models.classifier.offsets))
     if model := models.rhythm:
         constants |= {
             "AF_THRESHOLD": logit(model.threshold),
@@ -136,8 +140,6 @@ def stream_constants() -> dict[str, Any]:
         "ROW_LIMIT": beat_rows.LIMIT,
         "KEPT_BEATS": labeller.KEPT,
         "ALL": 2 * labeller.KEPT,
-        "CLASSES": '"' + "".join(labels.AAMI_CLASSES) + '"',
-        "CLASS_COUNT": len(labels.AAMI_CLASSES),
         **{f"CLASS_{name}": value for name, value in _named(labels, "N S V").items()},
         "MORPHOLOGY": rhythm.MORPHOLOGY - 1 - rhythm.P_SAMPLES,
         "FAINT_WAVE": rhythm.FAINT,

@@ -13,7 +13,7 @@ from beatforge.analysis.stream.detector import AHEAD, LAG, SLACK, WINDOW
 from beatforge.analysis.stream.front_end import HOP
 from beatforge.pipeline.config.budgets import Budget, Cost, Prices, SharedBudget
 from beatforge.pipeline.config.studies import read_winner
-from beatforge.pipeline.export.firmware.layers import BLOCK
+from beatforge.pipeline.export.firmware.layers import BLOCK, KINDS
 from beatforge.pipeline.export.firmware.programs import Program, compile_along, compile_window
 from beatforge.pipeline.export.firmware.tracks import split_at_code
 from beatforge.pipeline.export.integer_graph import lower
@@ -31,6 +31,12 @@ HOPS_PER_S = FS / HOP
 BEATS_PER_S = 110 / 60  # a fast heart, since most of the classifier's work goes by the beat
 # Instructions for each, at one position of a layer. They were fitted to the emulator.
 INPUT, OUTPUT, PRODUCT = 8.8, 19.5, 1.53
+BY_CHANNEL = 14  # for each tap of each channel, in a layer that is no convolution and no sum
+
+# The library for windows, without its network. Instructions are for each second, and each lead's,
+# and for each sample of a window; a window that is divided by its level is gone over twice.
+WINDOWS_FLASH_BYTES, WINDOWS_RAM_BYTES = 10_000, 1_000
+RESAMPLING, PREPARING, PREPARING_TWICE = (500_000, 80_000), 90, 1.5
 
 
 class Footprint(NamedTuple):
@@ -42,15 +48,16 @@ class Footprint(NamedTuple):
     sums: int
     kept_bytes: int
     instructions_per_s: float
+    base: tuple[int, int, int] = (FLASH_BYTES, RAM_BYTES, INSTRUCTIONS_PER_S)  # of its library
 
 
 def library_cost(models: Iterable[Footprint]) -> Cost:
-    flash, arenas, patches, sums, kept, instructions = zip(*models, strict=True)
+    flash, arenas, patches, sums, kept, instructions, (base, *_) = zip(*models, strict=True)
     shared = max(arenas) + 2 * max(patches) + 4 * max(sums)
     return Cost(
-        round((FLASH_BYTES + sum(flash)) / 1000, 2),
-        round((RAM_BYTES + shared + sum(kept)) / 1000, 2),
-        round((INSTRUCTIONS_PER_S + sum(instructions)) / 1e6, 3),
+        round((base[0] + sum(flash)) / 1000, 2),
+        round((base[1] + shared + sum(kept)) / 1000, 2),
+        round((base[2] + sum(instructions)) / 1e6, 3),
     )
 
 
@@ -69,6 +76,23 @@ def footprint(role: str, int8_onnx: bytes) -> Footprint:
     encoded = BEATS_PER_S + AHEAD * HOPS_PER_S
     instructions = encoded * _instructions(encoder) + BEATS_PER_S * _instructions(usual)
     return Footprint(*_sizes(encoder, along), along.memory + codes, instructions)
+
+
+def windows_base(settings: dict[str, Any]) -> tuple[int, int, int]:
+    """The library for windows without its network, at 360 Hz. `settings` are as in a release."""
+    leads, size = max(len(settings["leads"]), 1), settings["size"]
+    preparing = leads * size * PREPARING * (1 if settings["in_mv"] else PREPARING_TWICE)
+    instructions = RESAMPLING[0] + leads * RESAMPLING[1] + preparing * FS / settings["hop"]
+    ram = WINDOWS_RAM_BYTES + 4 * ((leads + 2) * size + 64 * leads)
+    return WINDOWS_FLASH_BYTES, ram, round(instructions)
+
+
+def window_footprint(settings: dict[str, Any], program: Program) -> Footprint:
+    (flash, _, patch, sums), taps = _sizes(program), max(each.kernel for each in program.layers)
+    instructions = _instructions(program) * FS / settings["hop"]
+    return Footprint(
+        flash, program.arena, patch, sums, 4 * taps, instructions, windows_base(settings)
+    )
 
 
 def predicted_cost(release: Release) -> Cost:
@@ -92,6 +116,8 @@ def _instructions(program: Program) -> float:
     for layer, positions in zip(program.layers, program.positions, strict=True):
         products = layer.patch * (layer.outputs + -layer.outputs % BLOCK)
         total += positions * (INPUT * layer.patch + OUTPUT * layer.outputs + PRODUCT * products)
+        if layer.kind not in KINDS[:2]:
+            total += positions * BY_CHANNEL * layer.kernel * layer.channels
     return total
 
 

@@ -4,12 +4,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from beatforge.pipeline.export.integer_graph import Step, Tensor, UnsupportedError
+from beatforge.pipeline.export.steps import Step, Tensor, UnsupportedError
 
 BLOCK = 4  # outputs, and inputs, of a block of weights
 RAISED = 128
 BIAS_BITS = 23  # and a sign
 OUTPUT_EFFORT = 10  # multiplications that take as long as rescaling one output
+
+KINDS = ("convolve", "add", "depthwise", "mean", "max", "multiply", "table")  # as in layers.c
+GAIN = 64  # of a sum without weights, so that it is large beside its output as any other is
 
 
 @dataclass(frozen=True)
@@ -30,26 +33,35 @@ class Layer:
         return self.step.input_shapes[self.first][2]
 
     @property
+    def kind(self) -> str:
+        return self.step.kind.replace("join", "add")
+
+    @property
     def outputs(self) -> int:
-        return self.channels if self.step.weights is None else len(self.step.weights)
+        return len(self.step.weights) if self.kind == "convolve" else self.channels
 
     @property
     def kernel(self) -> int:
-        return 1 if self.step.weights is None else self.step.weights.shape[1]
+        return self.step.kernel
 
     @property
     def patch(self) -> int:
-        length = 0 if self.step.weights is None else self.kernel * self.channels
+        length = self.kernel * self.channels if self.kind == "convolve" else 0
         return length + -length % BLOCK
 
     @property
     def effort(self) -> int:
-        return (self.patch + OUTPUT_EFFORT) * self.outputs
+        products = self.patch or self.kernel * (self.kind != "add")
+        return (products + OUTPUT_EFFORT) * self.outputs
 
     @property
     def weights(self) -> np.ndarray:
-        """The weights in blocks, as the C code reads them; empty for a sum."""
-        if self.step.weights is None:
+        """As the C code reads them: a convolution's are in blocks."""
+        if self.kind == "table":
+            return self.step.weights
+        if self.kind == "depthwise":
+            return self.step.weights.T.ravel().astype(int) + RAISED
+        if self.kind != "convolve":
             return np.empty(0, int)
         flat = self.step.weights.reshape(self.outputs, -1).astype(int)
         padded = np.pad(flat, [(0, -size % BLOCK) for size in flat.shape])
@@ -60,7 +72,7 @@ class Layer:
     def factors(self) -> np.ndarray:
         """Three words for each multiplier."""
         biases, multipliers = self.step.biases, self.multipliers
-        if self.step.weights is None:
+        if self.kind in ("add", "table"):
             biases, multipliers = multipliers, 0 * multipliers
         words = biases >> 8, multipliers >> 16, multipliers & 0xFF00 | biases & 0xFF
         return np.column_stack(words).ravel().astype(np.int16)
@@ -70,19 +82,31 @@ class Layer:
         zero, other_zero, out_zero = (each.zero for each in self.tensors)
         places = np.arange(max(self.kernel, 2))[:, None] + np.arange(self.channels)
         taps = places * 37 % 64 + zero // 2
-        if self.step.weights is None:
+        if self.kind == "table":
+            return self.step.weights[taps[0]]
+        if self.kind == "add":
             scaled = self.multipliers @ (taps - [[zero], [other_zero]])
         else:
-            sums = (self.step.weights * (taps[: self.kernel] - zero)).sum(axis=(1, 2))
+            sums = self._sums(taps[: self.kernel] - zero, taps[1] - other_zero)
             stored = self.multipliers & ~0xFF | self.step.biases & 0xFF
             scaled = (sums + self.step.biases) * stored >> 32
         return ((scaled + (1 << self.shift - 1) >> self.shift) + out_zero).clip(0, 255)
+
+    def _sums(self, taps: np.ndarray, other: np.ndarray) -> np.ndarray:
+        if self.kind == "convolve":
+            return (self.step.weights * taps).sum(axis=(1, 2))
+        if self.kind == "depthwise":
+            return (self.step.weights[..., 0].T * taps).sum(axis=0)
+        by_kind = {"mean": taps.sum(axis=0), "max": taps.max(axis=0), "multiply": taps[0] * other}
+        return GAIN * by_kind[self.kind]
 
 
 def layers_of(step: Step) -> list[Layer]:
     if step.shape[0] > 1 or any(each.constant is not None for each in step.inputs):
         raise UnsupportedError("it has a layer that adds a constant, or spans several rows")
     ratios = [each.scale / step.output.scale for each in step.inputs]
+    if step.kind == "table":
+        return [Layer(step, 0, 0, 0, np.zeros(2, int), 1)]
     if step.kind == "add":
         return [Layer(step, 0, 1, 0, *_fixed_point(ratios, 20, 21))]
     if step.kind == "join":  # a sum with nothing, for each part
@@ -91,11 +115,16 @@ def layers_of(step: Step) -> list[Layer]:
             Layer(step, index, index, columns[index], *_fixed_point([ratio, 0], 20, 21))
             for index, ratio in enumerate(ratios)
         ]
-    step = _with_short_biases(step)
+    if step.weights is None:
+        unit = {"mean": 1 / step.kernel, "max": 1, "multiply": step.inputs[-1].scale}[step.kind]
+        scales, biases = np.full(step.shape[2], unit / GAIN), np.zeros(step.shape[2], int)
+        step = replace(step, weight_scales=scales, biases=biases)
+    else:
+        step = _with_short_biases(step)
     multipliers, shift = _fixed_point(ratios[0] * step.weight_scales.astype(float), 31, 32 + 21)
     if shift <= 32:
         raise UnsupportedError("it has a layer whose output is far smaller than its input")
-    return [Layer(step, 0, 0, 0, multipliers, shift - 32)]
+    return [Layer(step, 0, len(step.inputs) - 1, 0, multipliers, shift - 32)]
 
 
 def _with_short_biases(step: Step) -> Step:

@@ -1,19 +1,20 @@
 """From integer steps to the tables that firmware/src/networks.c runs."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import reduce
 from typing import Any
 
 import numpy as np
 
-from beatforge.pipeline.export.firmware.layers import Layer, layers_of
+from beatforge.pipeline.export.firmware.layers import BLOCK, KINDS, Layer, layers_of
 from beatforge.pipeline.export.firmware.tables import c_array, c_value
 from beatforge.pipeline.export.firmware.tracks import lay_tracks
-from beatforge.pipeline.export.integer_graph import Step, Tensor, UnsupportedError
+from beatforge.pipeline.export.steps import Step, Tensor, UnsupportedError
 
 PIECE_EFFORT = 8000  # multiplications between two points at which it may return to the caller
 LARGEST = 2**16 - 1  # of an offset
-LAYER_BYTES, TRACK_BYTES, INPUT_BYTES = 36, 16, 16  # of the structures, on a 32-bit processor
+LAYER_BYTES, TRACK_BYTES, INPUT_BYTES = 40, 16, 16  # of the structures, on a 32-bit processor
 
 
 @dataclass(frozen=True)
@@ -34,7 +35,7 @@ def compile_window(name: str, steps: list[Step], unread: int = 0) -> Program:
     offsets, arena = _allocate(picks + rest)
     tables, inputs = [], []
     for index, step in enumerate(picks):
-        columns = f"{name}_columns{index}" if len(step.columns) > 1 else "NULL"
+        columns = f"{name}_columns{index}" if is_selective(step) else "NULL"
         tables += [c_array("uint16_t", columns, step.columns)] if columns != "NULL" else []
         tensor = step.output
         inputs.append((columns, 1 / tensor.scale, tensor.size, offsets[tensor], tensor.zero))
@@ -44,7 +45,9 @@ def compile_window(name: str, steps: list[Step], unread: int = 0) -> Program:
     positions = [each.step.shape[1] - firsts[each.step.output] for each in layers]
     head = f"{name}_inputs", f"{name}_layers", "NULL", len(inputs), len(layers), 0
     text = _text(name, tables, layers, offsets, firsts, head, positions)
-    flash = _flash(layers) + sum(INPUT_BYTES + 2 * len(step.columns) for step in picks)
+    flash = _flash(layers) + sum(
+        INPUT_BYTES + 2 * len(step.columns) * is_selective(step) for step in picks
+    )
     return Program(name, text, layers, positions, flash, _fits(arena))
 
 
@@ -67,6 +70,22 @@ def compile_along(name: str, steps: list[Step], memory: int, ahead: int) -> Prog
     return Program(name, text, layers, positions, flash, arena, kept)
 
 
+def is_selective(pick: Step) -> bool:
+    """Whether it takes anything but the first values of the input, in their order."""
+    return not np.array_equal(pick.columns, np.arange(len(pick.columns)))
+
+
+def kernel_limits(programs: Iterable[Program]) -> dict[str, int]:
+    """What firmware/src/layers.c must be compiled for."""
+    layers = [layer for each in programs for layer in each.layers]
+    return {
+        "PATCH": max(BLOCK, *(each.patch for each in layers)),
+        "TAPS": max(2, *(each.kernel for each in layers)),
+        "SUMS": max(each.outputs + -each.outputs % BLOCK for each in layers),
+        "BY_CHANNEL": int(any(each.kind not in KINDS[:2] for each in layers)),
+    }
+
+
 def _flash(layers: list[Layer]) -> int:
     return sum(LAYER_BYTES + len(each.weights) + each.factors.nbytes for each in layers)
 
@@ -82,18 +101,21 @@ def _text(
 ) -> str:
     rows = []
     for index, layer in enumerate(layers):
-        step, weights = layer.step, f"{name}_weights{index}" if layer.patch else "NULL"
-        if max(layer.kernel, step.stride, step.dilation, step.padding) > 255:
+        step, weights = layer.step, f"{name}_weights{index}" if len(layer.weights) else "NULL"
+        if max(step.stride, step.dilation, step.padding) > 255:
             raise UnsupportedError("it has a convolution that reaches too far")
-        tables += [c_array("uint8_t IN_WORDS", weights, layer.weights)] if layer.patch else []
+        tables += [c_array("uint8_t IN_WORDS", weights, layer.weights)] if weights != "NULL" else []
         tables.append(c_array("int16_t", f"{name}_factors{index}", layer.factors))
         width = step.input_shapes[layer.first][1]
         where = [places[each] for each in layer.tensors]
         first = firsts.get(step.output, 0)
-        sizes = layer.channels, layer.outputs, layer.column, step.shape[2], width, first
+        sizes = layer.channels, layer.outputs, layer.column, step.shape[2]
+        span = width, first, step.shape[1], layer.kernel
         zeros = [each.zero for each in layer.tensors]
-        taps = layer.kernel, step.stride, step.dilation, step.padding
-        rows.append((weights, f"{name}_factors{index}", *where, *sizes, *zeros, *taps, layer.shift))
+        spreads = step.input_shapes[layer.other][1] < width
+        taps = step.stride, step.dilation, step.padding, layer.shift, int(spreads)
+        factors, kind = f"{name}_factors{index}", layer.kind.upper()
+        rows.append((weights, factors, *where, *sizes, *span, *zeros, *taps, kind))
     efforts = np.repeat([each.effort for each in layers], positions).tolist()
     tail = _pieces(efforts), layers[-1].step.output.scale, f"{_checksum(layers)}u"
     network = f"static const network {name} = {c_value(head + tail)};"
@@ -107,7 +129,9 @@ def _first_positions(steps: list[Step], unread: int) -> dict[Tensor, int]:
         firsts[step.output] = skipped[step.output] // step.shape[2]
         earliest = max(firsts[step.output] * step.stride - step.padding, 0)
         for tensor, shape in zip(step.inputs, step.input_shapes, strict=True):
-            skipped[tensor] = min(earliest * shape[2], skipped.get(tensor, tensor.size))
+            skipped[tensor] = min(
+                earliest * shape[2] * (shape[1] > 1), skipped.get(tensor, tensor.size)
+            )
     return firsts
 
 

@@ -1,12 +1,13 @@
 """Compiling the C library and running it: on this machine, and on an emulated Cortex-M."""
 
+import logging
 import shutil
 import struct
 import subprocess
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -31,6 +32,8 @@ EPISODES = {  # their names in C, in the order of `bf_kind`
 }
 KINDS = ("beat", *(f"{name}_{edge}" for name in EPISODES.values() for edge in ("start", "end")))
 
+log = logging.getLogger(__name__)
+
 
 class Event(NamedTuple):
     kind: str
@@ -45,7 +48,7 @@ class BoardRun:
     longest_wait: int  # samples, from a beat to the one that brought it
     instructions: int
     slowest_call: int  # of those with one sample
-    flash_bytes: int  # with the maths library, the self-test and the few lines of board.c
+    flash_bytes: int  # with the maths library, the self-test and the few lines of board/
     ram_bytes: int  # static, and the deepest stack
 
 
@@ -63,13 +66,18 @@ def lacking(tools: tuple[str, ...]) -> list[str]:
 
 
 def compile_for_host(library: Path, out: Path, *flags: str) -> Path:
-    sources = library / "examples" / "events.c", library / "beatforge.c"
+    """The library's example."""
+    sources = *library.glob("examples/*.c"), *library.glob("*.c")
     _run(["cc", "-std=c99", "-O2", *flags, f"-I{library}", *sources, "-lm", "-o", out / "events"])
     return out / "events"
 
 
+def printed_by(program: Path, signal: np.ndarray, fs: float) -> str:
+    return _run([program, repr(float(fs))], "\n".join(map(str, signal.ravel().tolist())))
+
+
 def run_on_host(program: Path, signal: np.ndarray, fs: float) -> list[Event]:
-    return parse_events(_run([program, repr(float(fs))], "\n".join(map(str, signal.tolist()))))
+    return parse_events(printed_by(program, signal, fs))
 
 
 def parse_events(printed: str) -> list[Event]:
@@ -77,10 +85,10 @@ def parse_events(printed: str) -> list[Event]:
     return [Event(kind, int(sample), label, int(percent)) for kind, sample, label, percent in rows]
 
 
-def compile_for_board(library: Path, out: Path, *flags: str) -> Path:
+def compile_for_board(library: Path, out: Path, *flags: str, harness: str = "stream") -> Path:
     options = ["-std=c99", "-O2", *flags, "-nostartfiles", "--specs=nano.specs", f"-I{library}"]
     options += ["-ffunction-sections", "-fdata-sections", "-Wl,--gc-sections"]
-    sources = BOARD / "board.c", library / "beatforge.c"
+    sources = BOARD / f"{harness}.c", *library.glob("*.c")
     _run(
         [BOARD_TOOLS[0], *options, f"-T{BOARD}/board.ld", *sources, "-lm", "-o", out / "board.elf"]
     )
@@ -88,18 +96,30 @@ def compile_for_board(library: Path, out: Path, *flags: str) -> Path:
 
 
 def run_on_board(image: Path, counts: np.ndarray, fs: float) -> BoardRun:
-    content = struct.pack("<d", fs) + np.nan_to_num(counts, nan=-(2**15)).astype("<i2").tobytes()
-    (image.parent / "samples.bin").write_bytes(content)
+    rows, costs = emulate(image, np.nan_to_num(counts, nan=-(2**15)).astype("<i2"), fs)
+    events = [Event(KINDS[kind], at, chr(c).strip("\0"), p) for kind, at, c, p, _ in rows]
+    wait = max((written - at for kind, at, *_, written in rows if not kind), default=0)
+    return BoardRun(events, wait, *costs)
+
+
+def emulate(image: Path, samples: np.ndarray, fs: float) -> tuple[list[list[int]], list[int]]:
+    """The rows of its events; and its instructions in all and in one call, flash and RAM."""
+    (image.parent / "samples.bin").write_bytes(struct.pack("<d", fs) + samples.tobytes())
     options = ["-machine", "mps2-an386", "-nodefaults", "-display", "none", "-semihosting"]
     _run([BOARD_TOOLS[1], *options, "-icount", "shift=0", "-kernel", image.name], cwd=image.parent)
     *rows, last = np.fromfile(image.parent / "events.bin", "<u4").reshape(-1, 5).tolist()
     ticks, slowest, flash, ram, error = last
     if error:
         raise InputError("the C library fails its self-test on the emulated board")
-    events = [Event(KINDS[kind], at, chr(c).strip("\0"), p) for kind, at, c, p, _ in rows]
-    wait = max((written - at for kind, at, *_, written in rows if not kind), default=0)
-    costs = ticks * INSTRUCTIONS_PER_TICK, slowest * INSTRUCTIONS_PER_TICK
-    return BoardRun(events, wait, *costs, flash, ram)
+    return rows, [ticks * INSTRUCTIONS_PER_TICK, slowest * INSTRUCTIONS_PER_TICK, flash, ram]
+
+
+def can_run(tools: tuple[str, ...], name: str, scores: dict[str, Any]) -> bool:
+    """If not, `scores` says why under that name."""
+    if absent := lacking(tools):
+        scores[name] = {"skipped": f"{' and '.join(absent)} not installed"}
+        log.warning("the %s check of the C library is skipped: %s", name, scores[name]["skipped"])
+    return not absent
 
 
 def _run(command: list[str | Path], given: str = "", cwd: Path | None = None) -> str:

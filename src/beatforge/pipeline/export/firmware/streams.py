@@ -1,6 +1,5 @@
 """Building the C library, scoring the Python stream, and checking that the two agree."""
 
-import logging
 import tempfile
 from functools import cache
 from pathlib import Path
@@ -17,11 +16,11 @@ from beatforge.pipeline.config.data import Data
 from beatforge.pipeline.data.records import Record, load_record
 from beatforge.pipeline.export.firmware import running
 from beatforge.pipeline.export.firmware.costs import predicted_cost
-from beatforge.pipeline.export.firmware.expected import events_of, switched
+from beatforge.pipeline.export.firmware.expected import events_of, switched, with_symbols
 from beatforge.pipeline.export.firmware.running import CORTEX_M0, CORTEX_M4, Event
 from beatforge.pipeline.export.firmware.source import LIBRARY, generate_library, qvat_k
-from beatforge.pipeline.export.integer_graph import UnsupportedError
 from beatforge.pipeline.export.manifest import describe_file, skipped
+from beatforge.pipeline.export.steps import UnsupportedError
 from beatforge.pipeline.progress import track
 from beatforge.scoring.classification import AAMI, set_against, summarise
 from beatforge.scoring.detection import count, pool
@@ -35,8 +34,6 @@ BOARDS = {  # the processor, and the switches that are off
     "cortex_m0": (CORTEX_M0, ()),
     "cortex_m0_qvat": (CORTEX_M0, BEATS_ALONE),
 }
-
-log = logging.getLogger(__name__)
 
 
 def build_library(
@@ -80,12 +77,12 @@ def score_streams(
         return [events_of(left, _counts(each), each.fs) for each in excerpts]
 
     with tempfile.TemporaryDirectory() as folder:
-        if _has(running.HOST_TOOLS, "host", scores):
+        if running.can_run(running.HOST_TOOLS, "host", scores):
             found = _on_host(library, Path(folder), both, ())
             scores["host"] = _scores(found, records) | _agreement(found, python)
             found = _on_host(library, Path(folder), records, BEATS_ALONE)
             scores["host_qvat"] = {"detection_f1": _scores(found, records)["detection_f1"]}
-        if _has(running.BOARD_TOOLS, "cortex_m4", scores):
+        if running.can_run(running.BOARD_TOOLS, "cortex_m4", scores):
             has_rhythm = bool(models.rhythm or models.ventricular)
             boards = BOARDS if has_rhythm else {n: BOARDS[n] for n in ("cortex_m4", "cortex_m0")}
             for name, (processor, off) in track(boards.items(), "emulated build"):
@@ -95,16 +92,22 @@ def score_streams(
     return scores
 
 
+def check_stream(release: Release, records: list[Record], library: Path) -> dict[str, Any]:
+    """Whether C gives the Python stream's events, on the host and on a Cortex-M4."""
+    models, scores = with_symbols(live_models(release)), dict[str, Any]()
+    python = [events_of(models, _counts(each), each.fs) for each in records]
+    with tempfile.TemporaryDirectory() as folder:
+        if running.can_run(running.HOST_TOOLS, "host", scores):
+            scores["host"] = _agreement(_on_host(library, Path(folder), records, ()), python)
+        if running.can_run(running.BOARD_TOOLS, "cortex_m4", scores):
+            image = running.compile_for_board(library, Path(folder), *CORTEX_M4)
+            scores["cortex_m4"] = _on_board(image, records, python)
+    return scores
+
+
 def _counts(record: Record) -> np.ndarray:
     """The signal in 16-bit counts, as an ADC would give it."""
     return np.rint(COUNTS_PER_MV * record.signal).clip(-(2**15) + 1, 2**15 - 1)
-
-
-def _has(tools: tuple[str, ...], name: str, scores: dict[str, Any]) -> bool:
-    if absent := running.lacking(tools):
-        scores[name] = {"skipped": f"{' and '.join(absent)} not installed"}
-        log.warning("the %s check of the C library is skipped: %s", name, scores[name]["skipped"])
-    return not absent
 
 
 def _scores(found: list[list[Event]], records: list[Record]) -> dict[str, Any]:

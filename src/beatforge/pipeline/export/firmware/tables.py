@@ -1,5 +1,6 @@
 """Writing C."""
 
+import string
 import textwrap
 from collections.abc import Iterable
 from typing import Any
@@ -26,3 +27,9 @@ def c_array(kind: str, name: str, values: Iterable[Any]) -> str:
 def c_defines(constants: dict[str, Any]) -> list[str]:
     texts = {name: c_value(value) for name, value in constants.items()}
     return [f"#define {name} {f'({c})' if c[0] == '-' else c}" for name, c in texts.items()]
+
+
+def c_text(text: str) -> str:
+    """A string literal in which no character of a user's can end it, or begin a trigraph."""
+    plain = f"{string.ascii_letters}{string.digits} -_".encode()
+    return '"' + "".join(chr(n) if n in plain else f"\\{n:03o}" for n in text.encode()) + '"'

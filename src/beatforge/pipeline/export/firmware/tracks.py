@@ -3,7 +3,8 @@
 from math import gcd
 from typing import NamedTuple
 
-from beatforge.pipeline.export.integer_graph import Step, Tensor, UnsupportedError, lower
+from beatforge.pipeline.export.integer_graph import lower
+from beatforge.pipeline.export.steps import Step, Tensor, UnsupportedError
 
 LENGTH = 97  # beats; no layer is this wide, so the axis of the beats stands out
 
@@ -28,7 +29,7 @@ class Track(NamedTuple):
 def split_at_code(onnx: bytes) -> tuple[list[Step], list[Step]]:
     """The steps that make a code of each beat alone, and those that compare the codes."""
     steps = lower(onnx, LENGTH).steps
-    along = [s.kind == "convolve" and s.shape[1] == LENGTH and len(_taps(s)) > 1 for s in steps]
+    along = [s.shape[1] == LENGTH and s.kernel > 1 for s in steps]
     split = [*along[:-1], True].index(True)
     later = {tensor for step in steps[split:] for tensor in step.inputs}
     shapes = [shape for step in steps[split:] for shape in (step.shape, *step.input_shapes)]
@@ -69,8 +70,7 @@ def lay_tracks(steps: list[Step], ahead: int) -> dict[Tensor, Track]:
 
 
 def _taps(step: Step) -> list[int]:
-    kernel = step.weights.shape[1] if step.kind == "convolve" else 1
-    return [index * step.dilation - step.padding for index in range(kernel)]
+    return [index * step.dilation - step.padding for index in range(step.kernel)]
 
 
 def _grid(positions: set[int]) -> range:

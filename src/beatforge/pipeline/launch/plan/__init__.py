@@ -1,7 +1,7 @@
 """The graph of jobs, with the settings, data and code of each. Snakemake and DVC follow it."""
 
 from beatforge.pipeline.config.params import Params
-from beatforge.pipeline.launch.plan import data, models, release
+from beatforge.pipeline.launch.plan import data, models, project, release
 from beatforge.pipeline.launch.plan.graph import Graph
 
 
@@ -16,6 +16,9 @@ class Plan(Graph):
             models.evaluation(self, name)
         for name in params.studies:
             models.add_study_plots(self, name)
+        if params.data.labels:
+            project.add_releases(self)
+            return
         release.add_comparisons(self)
         release.add_own_scores(self)
         release.add_release(self)

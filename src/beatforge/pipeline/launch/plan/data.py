@@ -1,9 +1,15 @@
 """The jobs that fetch databases and prepare sets."""
 
+import pkgutil
 from collections.abc import Iterable
+from functools import partial
+from pathlib import Path
 
+from beatforge.io import formats
 from beatforge.pipeline.config.catalogue import CATALOGUE
+from beatforge.pipeline.config.data import LABELLED
 from beatforge.pipeline.config.sets import BeatTable, Prepared, with_needs
+from beatforge.pipeline.data.labelled import recording_files
 from beatforge.pipeline.data.receipts import RECEIPT
 from beatforge.pipeline.launch.plan.graph import Graph
 from beatforge.pipeline.launch.rule_job import DATA, WORK, Kind, RuleJob
@@ -13,7 +19,22 @@ MIRROR = WORK / "simulated"
 
 def add_database(graph: Graph, name: str) -> RuleJob:
     data, receipt = graph.params.data, DATA / name / RECEIPT
-    if own := data.own.get(name):
+    if data.labels and name == LABELLED:
+        tables = map(Path, (*data.labels.tables, data.labels.splits))
+        job = RuleJob(
+            "import_labels",
+            name,
+            outputs=(receipt,),
+            step="data.labelled.import_labels",
+            arguments=(data.labels, DATA),
+            kind=Kind.RECORDS,
+            code=tuple(
+                f"{formats.__name__}.{n.name}" for n in pkgutil.iter_modules(formats.__path__)
+            ),
+            files=tuple(tables),
+            listed_files=partial(recording_files, data.labels),
+        )
+    elif own := data.own.get(name):
         job = RuleJob(
             "import_own",
             name,

@@ -11,7 +11,7 @@ from beatforge.pipeline.launch.rule_job import DATA, RESULTS, Kind, RuleJob
 
 TARGETS = {  # the Snakefile's targets, each with the rules whose jobs it asks for
     "all": ("report",),
-    "fetch": ("fetch_database", "import_own"),
+    "fetch": ("fetch_database", "import_own", "import_labels"),
     "prepare": ("add_noise", "segment_beats", "balance_classes"),
     "train": ("train_model",),
     "search": ("plot_study",),

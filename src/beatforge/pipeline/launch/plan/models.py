@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import partial, wraps
 from pathlib import Path
 
-from beatforge.pipeline.config.budgets import SharedBudget
+from beatforge.pipeline.config.budgets import SIZING, SharedBudget
 from beatforge.pipeline.config.data import Lists
 from beatforge.pipeline.config.evaluation import FirmwareEvaluation
 from beatforge.pipeline.config.job import Job
@@ -18,7 +18,7 @@ from beatforge.pipeline.launch.plan.graph import Graph
 from beatforge.pipeline.launch.released import study_name, training_name
 from beatforge.pipeline.launch.rule_job import DATA, RESULTS, STUDIES, WORK, Kind, RuleJob
 from beatforge.pipeline.steps.evaluate_model import evaluation_lists, evaluation_sets
-from beatforge.pipeline.steps.export_model import export_sets
+from beatforge.pipeline.steps.export_model import export_sets, guarded_lists
 from beatforge.pipeline.steps.search_trial import run_sets, runs_of
 from beatforge.pipeline.systems import has_part, network_module, outside_files, part_name
 from beatforge.pipeline.tasks import task_files, task_name
@@ -64,13 +64,14 @@ def training(graph: Graph, name: str) -> RuleJob:
 @_once("export_model")
 def export(graph: Graph, name: str) -> RuleJob:
     variants = [graph.params.job(name), *graph.params.tuned_variants(name)]
-    job, out = _learner(variants), model_folder(name, "export")
+    job, out, ours = _learner(variants), model_folder(name, "export"), guarded_lists(variants[0])
     planned = RuleJob(
         "export_model",
         name,
         outputs=(out,),
-        arguments=(job, export_sets(job), DATA, model_folder(name, "training"), out),
+        arguments=(job, export_sets(job), ours, DATA, model_folder(name, "training"), out),
         inputs={"training": [training(graph, name)]},
+        reads=(ours,),
         code=scoring_code([job.model]),
         files=tuple(task_files(job.model)),
     )
@@ -185,11 +186,11 @@ def _budget(graph: Graph, name: str) -> tuple[SharedBudget | None, list[RuleJob]
         "price_designs",
         release,
         outputs=(out := WORK / "designs" / f"{release}.json",),
-        arguments=(*jobs, grids, release, small.budget, out),
+        arguments=(grids, release, small.budget, out, *jobs),
         kind=Kind.SCRATCH,
         code=_system_code(variants),
         files=_outside_files(variants),
-        unread=tuple(sorted(keys - {"recipe", "network"})),
+        unread=tuple(sorted(keys - set(SIZING))),
     )
     earlier = studies[: studies.index(name)]
     winners = {params.studied_job(each).model.role: STUDIES / each for each in earlier}
@@ -227,7 +228,7 @@ def _learning(
     return replace(
         planned,
         inputs={**planned.inputs, **inputs},
-        reads=(job.data.lists,),
+        reads=(job.data.lists, *planned.reads),
         code=(*planned.code, *code),
         files=(*planned.files, *_outside_files(variants)),
     )

@@ -104,7 +104,7 @@ def _building(graph: Graph, kind: str, out: Path, build: EdgeBuild, *settings: A
 
 
 def _add_with_c(graph: Graph, job: RuleJob, folder: Path) -> RuleJob:
-    return graph.add(replace(job, byproducts=(folder / "c",), files=(*job.files, *_c_sources())))
+    return graph.add(replace(job, byproducts=(folder / "c",), files=(*job.files, *c_sources())))
 
 
 def _add_assembly(graph: Graph, small: str | None, builds: list[RuleJob], built: Path) -> None:
@@ -126,7 +126,7 @@ def _add_assembly(graph: Graph, small: str | None, builds: list[RuleJob], built:
         arguments=(params, small, *map(_folders, inputs.values()), built, out),
         inputs=inputs | {"builds": builds, "plots": plots},
         code=tuple(map(runner_module, SYSTEMS)),  # the contract quotes their constants
-        files=(*documents, *contracts, *_c_sources()),
+        files=(*documents, *contracts, *c_sources()),
     )
     graph.add(job)
 
@@ -167,8 +167,8 @@ def add_pages(graph: Graph) -> None:
     graph.add(extras)
 
 
-def _c_sources() -> tuple[Path, ...]:
-    parts = "include", "src", "package", "board"
+def c_sources() -> tuple[Path, ...]:
+    parts = "include", "src", "package", "board", "windows"
     return tuple(path for part in parts for path in files_in(FIRMWARE / part))
 
 

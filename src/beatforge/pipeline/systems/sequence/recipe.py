@@ -10,7 +10,6 @@ from beatforge.pipeline.training import classifying
 from beatforge.pipeline.training.examples import Example, placed
 from beatforge.pipeline.training.layers import ShapeNetwork
 from beatforge.pipeline.training.synthetic import SyntheticExamples
-from beatforge.runners import beat_rows
 from beatforge.runners.beat_rows import WIDTH, describe_beats
 from beatforge.runners.labels import AAMI_CLASSES, UNLABELLED
 
@@ -40,15 +39,4 @@ class Network(ShapeNetwork):
 
 
 def describe(model: Settings) -> dict[str, Any]:
-    return {
-        "settings": {},
-        "input": {
-            "shape": ["batch", "beats", beat_rows.WIDTH],
-            "fs": beat_rows.FS,
-            "traces": beat_rows.TRACES,
-            "offsets": beat_rows.OFFSETS[[0, -1]].tolist(),
-            "measures": beat_rows.MEASURES,
-        },
-        "output": {"shape": ["batch", "beats", len(model.classes)]},
-        "labels": list(model.classes),
-    }
+    return classifying.describe_sequence(model.classes)

@@ -1,12 +1,10 @@
-/* Runs the library on QEMU's mps2-an386, with the host's files through semihosting.
+/* Runs a library on QEMU's mps2-an386, with the host's files through semihosting.
  *
- * samples.bin: the rate as a double, then int16 counts. Each is written in a call of its own.
- * events.bin: rows of five uint32: kind, sample, label, confidence, and the samples written so far.
- * The last row is the timer's ticks in all and in the slowest call, flash, RAM, and the self-test.
+ * samples.bin: the rate as a double, and then the samples. events.bin: rows of five uint32. The last
+ * row is the timer's ticks in all and in the slowest call, flash, RAM, and the self-test.
  */
+#include <stdint.h>
 #include <string.h>
-
-#include "beatforge.h"
 
 enum { OPEN = 1, WRITE = 5, READ = 6, EXIT = 0x18, READ_MODE = 1, WRITE_MODE = 5 };
 enum { FINISHED = 0x20026, FAILED = 0x20023 };
@@ -33,33 +31,30 @@ static uint32_t open_file(const char *name, uint32_t mode) {
     return call(OPEN, (uint32_t)name, mode, strlen(name));
 }
 
-static bf_stream stream;
-static uint32_t written;
-
-static void write_event(const bf_event *event, void *file) {
-    uint32_t row[] = {event->kind, (uint32_t)event->sample, (uint32_t)event->label,
-                      event->confidence, written};
-    call(WRITE, (uint32_t)file, (uint32_t)row, sizeof row);
-}
-
 static void fail(void) { ask_host(EXIT, FAILED); }
+
+/* Each library's own: its self-test; beginning; reading the next sample, which gives 0 at the end;
+ * writing that one; and finishing. */
+static int test_itself(void);
+static int begin(double fs, uint32_t out);
+static int read_next(uint32_t in);
+static void write_next(void);
+static void finish(void);
 
 __attribute__((noinline)) static void measure(void) {
     uint32_t in = open_file("samples.bin", READ_MODE), out = open_file("events.bin", WRITE_MODE);
-    uint32_t slowest = 0, *deepest = bss_end, self_test = (uint32_t)-bf_self_test(&stream);
-    int16_t sample;
+    uint32_t slowest = 0, *deepest = bss_end, self_test = (uint32_t)-test_itself();
     double fs;
     call(READ, in, (uint32_t)&fs, sizeof fs);
     TIMER[2] = TIMER[1] = UINT32_MAX, TIMER[0] = 1;
-    if (bf_init(&stream, fs, write_event, (void *)out)) fail();
-    while (!call(READ, in, (uint32_t)&sample, sizeof sample)) {
+    if (begin(fs, out)) fail();
+    while (read_next(in)) {
         uint32_t before = TIMER[1];
-        written++;
-        bf_write_i16(&stream, &sample, 1);
+        write_next();
         uint32_t ticks = before - TIMER[1];
         if (ticks > slowest) slowest = ticks;
     }
-    bf_finish(&stream);
+    finish();
     uint32_t total = UINT32_MAX - TIMER[1];
     while (*deepest == UNTOUCHED) deepest++;
     uint32_t ram = 4 * (uint32_t)((bss_end - data_start) + (stack_top - deepest));

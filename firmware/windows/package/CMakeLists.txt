@@ -1,0 +1,10 @@
+cmake_minimum_required(VERSION 3.16)
+project(beatforge_model C)
+
+file(GLOB sources *.c)
+add_library(beatforge_model ${sources})
+add_library(beatforge::model ALIAS beatforge_model)
+target_include_directories(beatforge_model PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
+if(NOT MSVC)
+  target_link_libraries(beatforge_model PUBLIC m)
+endif()

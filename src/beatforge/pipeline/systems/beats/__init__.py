@@ -1,0 +1,1 @@
+"""Our beat classifier with a user's own classes."""

@@ -1,0 +1,1 @@
+"""A classifier of windows, for the labels of a user's recordings and for episodes."""
