@@ -30,7 +30,14 @@ os.environ |= {"OPENBLAS_NUM_THREADS": "1", "OMP_WAIT_POLICY": "passive"}
 
 # The demo keeps both cores busy while Slurm, in test_wheel, mostly waits. The short files come
 # last, so that the workers end together.
-LONGEST_FIRST = ("test_snakemake", "test_wheel", "test_projects", "test_dvc", "test_budgets", "test_crashes")
+LONGEST_FIRST = (
+    "test_snakemake",
+    "test_wheel",
+    "test_projects",
+    "test_dvc",
+    "test_budgets",
+    "test_crashes",
+)
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")

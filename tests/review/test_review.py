@@ -12,6 +12,7 @@ from drawn_hearts import FS, draw, rhythm
 from typer.testing import CliRunner
 
 from beatforge.cli.main import app
+from beatforge.pipeline.data.tables import read_entries
 
 # V beats at 10, 30 and 50 s, and no beat from 70 to 75 s.
 BEATS = [(at, "V" if round(at, 1) in (10, 30, 50) else n) for at, n in rhythm(0, 130)]
@@ -108,7 +109,8 @@ def test_a_table_of_labels_is_read_as_users_save_it(tmp_path, saved):
         ("110.0", "80", "line 4 needs"),
         (",1\n", ",2\n", "upgrade beatforge"),
         ("ecg.edf", "other.edf", "no row for these files"),
-        ("label", "class", "no table of labels"),
+        ("file", "path", "no table of labels"),
+        ("label", "class", "line 2 has an unknown label"),
     ],
 )
 def test_a_wrong_table_is_refused_by_its_line(tmp_path, old, new, cause):
@@ -177,3 +179,50 @@ def test_an_analyst_finds_any_moment_and_corrects_it_by_keys(serve, page):
     assert labels == ["not a beat", "S", "not asystole", "atrial fibrillation"]
     page.keyboard.press("u")
     expect(page.get_by_role("alert")).to_contain_text("not saved")
+
+
+@pytest.mark.system
+def test_predicted_beats_are_corrected_in_their_own_classes(serve, page, tmp_path):
+    from playwright.sync_api import expect
+
+    CliRunner().invoke(app, ["predict", "ecg.edf"])
+    table = pd.read_csv("predictions.csv")[["file", "time_s", "label", "p_N", "p_V"]]
+    table = table.rename(columns={"p_N": "p_narrow", "p_V": "p_<wide>"})
+    table.replace({"N": "narrow", "S": "narrow", "V": "<wide>"}).to_csv("own.csv", index=False)
+    running = serve("review", "ecg.edf", "--labels", "own.csv")
+    page.goto(running.url)
+    page.locator(".group", has_text="<wide>").click()
+    page.keyboard.press("1")
+    expect(page.locator("#saved")).to_contain_text("Saved in own.csv")
+    expect(page.locator(".group", has_text="<wide>")).to_have_count(0)
+
+    (entry,) = read_entries([tmp_path / "own.csv"])
+    assert entry.amounts("beats") == {"narrow": len(table)}
+    saved = pd.read_csv("own.csv")
+    assert saved["time_s"][saved["p_narrow"].isna()].round().tolist() == [10, 30, 50]
+    assert not list(tmp_path.glob("*.html"))
+
+
+@pytest.mark.parametrize(
+    ("rows", "changes", "wanted"),
+    [
+        ("file,label\necg.edf,a\nb.edf,b", [("class", {"index": 1})], (["b"], [], [])),
+        ("file,label\necg.edf,a\nb.edf,a;b", [("class", {"index": 1})], (["a", "b"], [], [])),
+        (
+            "file,start_s,end_s,label\necg.edf,5,20,a\nb.edf,1,2,b",
+            [
+                ("class", {"index": 1, "start_s": 30, "end_s": 40}),
+                ("episode", {"label": "not a", "start_s": 10, "end_s": 20}),
+            ],
+            ([], [], [(5, 10, "a"), (30, 40, "b")]),
+        ),
+    ],
+)
+def test_recordings_and_episodes_are_corrected_in_place(serve, tmp_path, rows, changes, wanted):
+    (tmp_path / "own.csv").write_text(rows)
+    (tmp_path / "b.edf").touch()
+    running = serve("review", "ecg.edf", "--labels", "own.csv")
+    for route, fields in changes:
+        state = running.ask(route, "POST", fields)
+    assert "b" in state["finding"].split()[-1]
+    assert read_entries([tmp_path / "own.csv"])[0].annotation == wanted

@@ -87,10 +87,14 @@ def shrink(demo, mirror, monkeypatch):
         values = YAML(typ="safe").load(folder / "params.yaml") | sections
         values["data"]["noise_minutes"] = demo.data.noise_minutes.model_dump(mode="json")
         for name in values["data"]["splits"].keys() - {"nstdb"}:
-            values["data"]["splits"][name] = {"validation": demo.data.records(name, "validation")[0]}
+            values["data"]["splits"][name] = {
+                "validation": demo.data.records(name, "validation")[0]
+            }
         values["models"]["model"].update(model)
         values["models"]["model"]["training"] |= BRIEFLY | dict(training)
-        YAML().dump(values | {"evaluation": {"firmware": {"emulated_s": 20}}}, folder / "params.yaml")
+        YAML().dump(
+            values | {"evaluation": {"firmware": {"emulated_s": 20}}}, folder / "params.yaml"
+        )
 
     return change
 
@@ -191,7 +195,10 @@ def test_recordings_are_learned_under_dvc_with_a_study_under_a_budget(table, shr
     assert sh("dvc", "repro", cwd=folder).count("Nothing to be done") == 5
     assert "model.f1" in sh("dvc", "metrics", "show", cwd=folder)
 
-    assert {each.parent.name for each in folder.glob("data/*/fetched.sha256")} == {"nstdb", "labelled"}
+    assert {each.parent.name for each in folder.glob("data/*/fetched.sha256")} == {
+        "nstdb",
+        "labelled",
+    }
     assert len(pd.read_csv(folder / "results/studies/size/trials.csv")) == 1
     small = load_release(folder / "results/release-small").manifest["firmware"]
     assert small["predicted"]["flash_kb"] < 30
@@ -259,7 +266,9 @@ def test_beats_start_from_the_shipped_classifier_and_harm_is_not_released(beats,
 
 
 @pytest.mark.system
-def test_beat_times_fine_tune_the_detector_which_is_judged_on_our_patients_too(beats, shrink, tmp_path):
+def test_beat_times_fine_tune_the_detector_which_is_judged_on_our_patients_too(
+    beats, shrink, tmp_path
+):
     table = shutil.copytree(beats.parent, tmp_path / "files") / beats.name
     pd.read_csv(table).drop(columns="label").to_csv(table, index=False)
     shrink(folder := begin(table)[0], {"examples_per_epoch": 128, "loader_workers": 0})
@@ -288,7 +297,13 @@ def test_the_tutorial_goes_from_the_table_to_the_emulator(root, real_data, sh, t
     source = {"BEATFORGE_SOURCE": str(real_data.source)}
     for block in re.findall(r"```(?:sh|python)\n.+?```", text, re.DOTALL):
         language, _, code = block.strip("`").partition("\n")
-        sh(*(["sh", "-e"] if language == "sh" else ["python"]), "-c", code, cwd=tmp_path, env=source)
+        sh(
+            *(["sh", "-e"] if language == "sh" else ["python"]),
+            "-c",
+            code,
+            cwd=tmp_path,
+            env=source,
+        )
     manifest = json.loads((tmp_path / "project/results/release/manifest.json").read_text())
     assert manifest["models"]["model"]["scores"]["test"]["mean_auc"] > 95
     assert manifest["firmware"]["scores"]["cortex_m4"]["flash_bytes"] < 100_000

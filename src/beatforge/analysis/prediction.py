@@ -65,8 +65,8 @@ def _of_windows(
     logits, edges_s = model(samples, leads.fs)
     if model.predicts != "episodes":
         mean, exclusive = logits.mean(axis=0, keepdims=True), model.predicts == "label"
-        label = SEPARATOR.join(np.array(classes)[chosen(mean, exclusive)[0]])
-        return {"label": [label]}, probabilities_of(mean, exclusive)
+        names = np.array(classes)[chosen(mean, exclusive)[0]]
+        return {"label": [SEPARATOR.join(names)]}, probabilities_of(mean, exclusive)
     first, end, label = np.array(model.episodes(logits), np.int64).reshape(-1, 3).T
     means = [
         probabilities_of(logits[a:b], False).mean(axis=0) for a, b in zip(first, end, strict=True)

@@ -165,8 +165,9 @@ def of_labelled(recording: LabelledRecording) -> Record:
     is_unmarked = np.diff(edges) > UNMARKED_S * fs
     is_unmarked[[0, -1]] = True
     record, texts = _unmarked(LABELLED, "", fs, recording.signals, leads), np.full(len(beats), "")
-    marks = {"symbols": np.full(len(beats), "N"), "beat_types": texts, "rhythms": texts}
-    return replace(record, beats=beats, unscored=gaps[is_unmarked], **marks)
+    symbols, unscored = np.full(len(beats), "N"), gaps[is_unmarked]
+    marked = replace(record, beats=beats, symbols=symbols, unscored=unscored)
+    return replace(marked, beat_types=texts, rhythms=texts)
 
 
 def _diagnosed(database: str, member: hospital.Member) -> Record:

@@ -1,6 +1,6 @@
 """The integer step of each ONNX operator that has one."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -69,7 +69,7 @@ def _like(source: View, step: Step) -> Pending:
     return Pending(step, np.moveaxis(indices((*leading, *step.shape[1:])), -1, 1))
 
 
-def _sliding(kind: Any, source: View, sizes: list[int], options: Options) -> Step:
+def _sliding(kind: Any, source: View, sizes: Sequence[int], options: Options) -> Step:
     tensor, (rows, width, channels) = _channels_last(source)
     pads = options.get("pads", [0] * 2 * len(sizes))
     stride, dilation = (options.get(name, [1])[-1] for name in ("strides", "dilations"))
@@ -134,7 +134,7 @@ def _reduce(inputs: list[Any], options: Options) -> Pending:
     axes = np.ravel(inputs[1] if inputs[1:] else options.get("axes", range(2, places.ndim)))
     kept = places.min(axis=tuple(axes), keepdims=bool(options.get("keepdims", 1)))
     moved = np.moveaxis(places, axes, range(len(axes))).reshape(-1, kept.size)
-    tensor, shape = in_order(View(inputs[0].tensor, moved)), (1, *moved.shape)
+    tensor, shape = in_order(View(inputs[0].tensor, moved)), (1, len(moved), kept.size)
     kind: Any = "max" if "Max" in options["kind"] else "mean"
     step = Step(kind, [tensor], [shape], (1, 1, kept.size), kernel=len(moved))
     return Pending(step, indices(kept.shape))
@@ -192,7 +192,7 @@ def _join(inputs: list[View], options: Options) -> Pending:
     if options["axis"] % inputs[0].places.ndim != 1:
         raise UnsupportedError("it uses Concat along another axis than the channels")
     tensors, shapes = zip(*map(_channels_last, inputs), strict=True)
-    shape = *shapes[0][:2], sum(each[2] for each in shapes)
+    shape = shapes[0][0], shapes[0][1], sum(each[2] for each in shapes)
     return _like(inputs[0], Step("join", list(tensors), list(shapes), shape))
 
 

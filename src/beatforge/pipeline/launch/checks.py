@@ -58,8 +58,7 @@ def check_entries(params: Params, entries: list[Entry]) -> None:
 
 def check_networks(params: Params, is_foretold: Callable[[NeuralModel], bool]) -> list[str]:
     """Let each network check its own arguments, and say what builds some of them will get."""
-    from beatforge.pipeline.systems.builds import forecast  # slow to import
-    from beatforge.pipeline.systems.networks import check_network
+    from beatforge.pipeline.systems.networks import builds, check_network  # slow to import
 
     lines = []
     for key, job in all_jobs(params):
@@ -67,7 +66,7 @@ def check_networks(params: Params, is_foretold: Callable[[NeuralModel], bool]) -
             with explained(f"{key}.network"):
                 check_network(job.model)
                 if job.model is params.models[job.name] and is_foretold(job.model):
-                    lines += [f"{job.name}:", *(f"  {line}" for line in forecast(job.model))]
+                    lines += [f"{job.name}:", *(f"  {line}" for line in builds.forecast(job.model))]
     return lines
 
 

@@ -35,7 +35,8 @@ UNITS = {"recordings": "recordings", "beats": "beats", "episodes": "seconds"}
 WINDOW_S, EPISODE_WINDOW_S = (2, 30), (6, 30)  # the least and the most
 # Training sees each second of its recordings about so often, and no more seconds than two cores
 # get through in a few minutes.
-PASSES, SECONDS, EPOCHS = 100, (200_000, 6_000_000), 10
+PASSES, SECONDS, EPOCHS = 40, (200_000, 6_000_000), 10
+DECAY = 20_000  # the weight decay, times the count of examples over which it acts
 SAMPLED = 40  # recordings that show which shipped class each of the user's is like
 
 Progress = Callable[[float, str], object]
@@ -117,7 +118,7 @@ def _of_windows(task: TaskName, entries: list[Entry], stored: list[Stored]) -> d
     if task == "recordings":
         window_s = np.clip(np.median([each.duration_s for each in stored]), *WINDOW_S)
         predicts = "label" if all(len(n.annotation.labels) == 1 for n in entries) else "labels"
-        own = {"predicts": predicts}
+        own: dict[str, Any] = {"predicts": predicts}
     else:
         lengths_s = [b - a for each in entries for a, b, _ in each.annotation.episodes]
         window_s = np.clip(brief_s := np.quantile(lengths_s, 0.25), *EPISODE_WINDOW_S)
@@ -134,6 +135,7 @@ def _of_windows(task: TaskName, entries: list[Entry], stored: list[Stored]) -> d
         "window_s": round(window_s),
         "epochs": EPOCHS,
         "examples": int(round(seconds / window_s / EPOCHS, -2)),
+        "weight_decay": round(min(DECAY * window_s / seconds, 0.5), 2),
     }
 
 

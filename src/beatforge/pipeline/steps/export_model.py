@@ -87,7 +87,8 @@ def _export_network(
     from safetensors.torch import load_file
 
     from beatforge.pipeline.export.onnx_builds import left_in_floats
-    from beatforge.pipeline.systems import builds, networks
+    from beatforge.pipeline.systems import networks
+    from beatforge.pipeline.systems.networks import builds
 
     torch.set_num_threads(1)
     network = networks.initial_network(model).eval()

@@ -12,8 +12,7 @@ from beatforge.pipeline.export.firmware import costs
 from beatforge.pipeline.export.firmware.costs import Design, Footprint
 from beatforge.pipeline.export.steps import UnsupportedError
 from beatforge.pipeline.progress import track
-from beatforge.pipeline.systems import builds
-from beatforge.pipeline.systems.networks import untrained_int8
+from beatforge.pipeline.systems.networks import builds, untrained_int8
 
 
 def price_designs(grids: dict[str, Grid], name: str, budget: Budget, out: Path, *jobs: Job) -> None:

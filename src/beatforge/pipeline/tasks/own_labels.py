@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
@@ -44,6 +44,7 @@ class OwnLabels(Task, ABC):
     """Scored by each class's F1, on the test patients as they are and in electrode motion."""
 
     main_scores = ("test.mean_f1",)
+    ours: ClassVar[Task] = Task()  # that scores such a model on the public databases
 
     @abstractmethod
     def outcomes(self, model: Any, runner: Any, recording: LabelledRecording) -> Outcomes: ...
@@ -69,6 +70,8 @@ class OwnLabels(Task, ABC):
         return Validation(score, calibrate)
 
     def score_on(self, job: Job, runner: Any, data: Path, lists: Lists) -> float | None:
+        if LABELLED not in lists:
+            return self.ours.score_on(job, runner, data, lists)
         return self.scores(job, runner, load_labelled(data, lists[LABELLED]))["mean_f1"]
 
     def test_sets(self, job: Job, settings: Evaluation) -> list[NoiseCut]:
@@ -126,6 +129,8 @@ class WindowLabels(OwnLabels):
 class BeatLabels(OwnLabels):
     """The classes of the shipped detector's beats. A missed or an extra beat counts as wrong."""
 
+    ours = BeatClasses()
+
     def outcomes(self, model: Any, runner: Classifier, recording: LabelledRecording) -> Outcomes:
         leads = Leads([recording.signals[0]], recording.fs)
         beats, logits = labelled_beats(load_release().runner("detector"), runner, leads)
@@ -134,15 +139,13 @@ class BeatLabels(OwnLabels):
 
     def our_databases(self, job: Job) -> Sequence[str]:
         is_aami = set(self.classes(job.model)) <= set(AAMI_CLASSES)
-        return BeatClasses().our_databases(job) if is_aami else ()
-
-    def score_on(self, job: Job, runner: Any, data: Path, lists: Lists) -> float | None:
-        task = super() if LABELLED in lists else BeatClasses()
-        return task.score_on(job, runner, data, lists)
+        return self.ours.our_databases(job) if is_aami else ()
 
 
 class BeatTimes(OwnLabels):
     """Where the beats are, for a detector."""
+
+    ours = Detection()
 
     def classes(self, model: Any) -> Sequence[str]:
         return ["beat"]
@@ -156,11 +159,7 @@ class BeatTimes(OwnLabels):
         return super().validation(job, data)._replace(calibrate=None)
 
     def our_databases(self, job: Job) -> Sequence[str]:
-        return Detection().our_databases(job)
-
-    def score_on(self, job: Job, runner: Any, data: Path, lists: Lists) -> float | None:
-        task = super() if LABELLED in lists else Detection()
-        return task.score_on(job, runner, data, lists)
+        return self.ours.our_databases(job)
 
 
 def labels_of(annotation: Annotation, model: Any) -> np.ndarray:

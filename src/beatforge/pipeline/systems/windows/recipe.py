@@ -24,7 +24,7 @@ from beatforge.pipeline.training.learner import Batch, Objective, Step
 from beatforge.runners import windows as runner
 
 STEP_S = 0.5  # between the moments of a recording with episodes that a window is drawn around
-SHIFT = 0.1  # of a window, by which it may reach beyond a labelled recording
+SHIFT = 0.3  # of a window, by which it may reach beyond a labelled recording
 GAIN = 0.05  # SD of the logarithm of each lead's
 SMOOTHING = 0.02
 

@@ -50,9 +50,9 @@ models:
     shortest_s: {{ shortest_s }}  # of an episode, and of a break in one
 {% endif %}
     network: {name: window_cnn, channels: [24, 32, 48, 56], dilations: [1, 2, 4], dropout: 0.2}
-    training: {epochs: {{ epochs }}, examples_per_epoch: {{ examples }}, validation_examples: 1000, batch_size: 64,
-      optimizer: muon, learning_rate: 0.01, weight_decay: 0.1, threads: 2}
-    balance: 0.4  # a window is drawn by its class's count to the minus this
+    training: {epochs: {{ epochs }}, examples_per_epoch: {{ examples }}, validation_examples: 1000, batch_size: 32,
+      optimizer: muon, learning_rate: 0.01, weight_decay: {{ weight_decay }}, threads: 2}
+    balance: 0.2  # a window is drawn by its class's count to the minus this
     inverted: {{ 0 if leads[1:] else 0.5 if task == "episodes" else 0.2 }}  # share of the windows
     stretch: {{ 0.15 if task == "episodes" else 0.03 }}  # the most by which time is
     noise: {share: 0.4, kinds: {em: 0.3, ma: 0.4, bw: 0.3}, snr_db: [12, 30]}
