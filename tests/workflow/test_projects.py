@@ -55,7 +55,7 @@ def strips(tmp_path_factory):
         fs, is_regular = (250, 128)[index % 2], index % 6 < 4
         rhythm = SINUS if is_regular else FIBRILLATION
         heart = simulate(8 + index % 3, fs, np.random.default_rng(index), only=rhythm)
-        save(folder / f"{index}.csv", heart.signals, fs)
+        save(folder / f"{index}.csv", [heart.signals[0], -0.5 * heart.signals[0]], fs)
         label = "regular" if is_regular else "=irregular"
         rows.append({"file": f"{index}.csv", "label": label, "patient": f"Doe {index // 2}"})
     return write_table(folder, rows)
@@ -136,7 +136,7 @@ def patient_in_two(rows, folder):
 def signal_in_two(rows, folder):
     copy = pd.read_csv(folder / "0.csv")
     copy.assign(II=(copy["II"] * 200 + 1024).round()).to_csv(folder / "2.csv", index=False)
-    rows["split"] = ["test", "", "validation", *[""] * 21]
+    rows["split"] = ["test", "", "validation", "", "test", *[""] * 19]
 
 
 def rare(rows, folder):
@@ -145,6 +145,10 @@ def rare(rows, folder):
 
 def in_samples(rows, folder):
     rows["time_s"] = 2000
+
+
+def unnamed_times(rows, folder):
+    rows["Start (ms)"] = 2000
 
 
 def damaged(rows, folder):
@@ -159,6 +163,7 @@ def damaged(rows, folder):
         (signal_in_two, "0.csv and 2.csv are one signal, in test and validation"),
         (rare, "'flutter' is too rare"),
         (in_samples, "0.csv lasts 8 s, and has a label at 2000 s"),
+        (unnamed_times, "give .Start .ms.. in seconds"),
         (damaged, "5.csv: it is a PDF"),
     ],
 )
@@ -171,12 +176,23 @@ def test_a_bad_table_is_refused_by_name_and_leaves_nothing(table, fault, message
 
 
 def test_a_table_from_a_spreadsheet_gives_the_same_project(table):
-    clean = (begin(table)[0] / "params.yaml").read_text()
+    def written():
+        return [
+            (begin(table)[0] / "params.yaml").read_text(),
+            (table.parent / "project/splits.csv").read_text(),
+        ]
+
+    clean = written()
     shutil.rmtree(table.parent / "project")
-    rows = pd.read_csv(table).rename(columns=str.title).replace("=irregular", "'=irregular")
+    rows = (
+        pd.read_csv(table)
+        .rename(columns=str.title)
+        .rename(columns={"Patient": "Patient ID"})
+        .replace("=irregular", "'=irregular")
+    )
     rows.loc[0, "Label"] = " Regular "
     rows.to_csv(table, index=False, sep=";", encoding="utf-16", lineterminator="\r\n")
-    assert (begin(table)[0] / "params.yaml").read_text() == clean
+    assert written() == clean
 
 
 @pytest.mark.system
@@ -254,7 +270,7 @@ def test_beats_start_from_the_shipped_classifier_and_harm_is_not_released(beats,
     entry = release.entry("classifier")
     f1 = entry["fine_tuning"]["validation_f1"]["yours"]
     assert (entry["fine_tuning"]["kept"], f1["tuned"] < f1["start"]) == ("start", True)
-    assert entry["scores"]["test"]["mean_f1"] > 85
+    assert entry["scores"]["test"]["classes"]["narrow"]["f1"] > 95
     assert release.manifest["firmware"]["scores"]["host"]["same_as_python_percent"] > 90
     assert "Fine-tuning made it worse" in (folder / "results/report.html").read_text()
     shipped, own = load_model("shipped", "classifier"), load_model(folder, "model")
@@ -309,3 +325,34 @@ def test_the_tutorial_goes_from_the_table_to_the_emulator(root, real_data, sh, t
     assert manifest["firmware"]["scores"]["cortex_m4"]["flash_bytes"] < 100_000
     assert manifest["firmware"]["scores"]["host"]["same_as_python_percent"] > 90
     assert len(pd.read_csv(tmp_path / "predictions.csv")) > 1
+
+
+@pytest.mark.parametrize(
+    ("layer", "foretold"),
+    [
+        ("nn.Linear(8, 8)", ["LiteRT: int8 throughout", "C: our int8 kernels; .* KB of flash"]),
+        (
+            "nn.LayerNorm(8), nn.Softmax(1)",
+            ["LiteRT: none, as it uses LayerNormalization", "C: from emx-onnx-cgen, in floats"],
+        ),
+    ],
+)
+def test_check_foretells_the_builds_of_ones_own_network(table, layer, foretold):
+    folder, name = begin(table)[0], f"own_{len(layer)}"
+    (folder / f"{name}.py").write_text(
+        f"""from torch import nn
+
+class Net(nn.Sequential):
+    def __init__(self, leads, classes):
+        pooled = nn.Conv1d(leads, 8, 5, padding="same"), nn.AdaptiveAvgPool1d(1), nn.Flatten()
+        super().__init__(*pooled, {layer}, nn.Linear(8, classes))
+"""
+    )
+    text = (folder / "params.yaml").read_text()
+    (folder / "params.yaml").write_text(
+        re.sub("network: .*", f'network: {{name: "{name}:Net"}}', text)
+    )
+    printed = CliRunner().invoke(
+        app, ["check", str(folder / "params.yaml")], catch_exceptions=False
+    )
+    assert [each for each in foretold if not re.search(each, printed.output)] == []

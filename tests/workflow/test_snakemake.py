@@ -2,15 +2,21 @@
 
 import json
 import os
+import pickle
 import re
 import shutil
 
+import numpy as np
 import pandas as pd
 import pytest
+import torch
 
 import beatforge
 from beatforge.analysis.release import load_release
+from beatforge.pipeline import dataset, load_model
 from beatforge.pipeline.launch.loading import load_params
+from beatforge.pipeline.training.examples import WithTeacher
+from beatforge.runners.runtime import load_network
 
 pytestmark = pytest.mark.system
 
@@ -52,6 +58,15 @@ def test_the_demo_makes_a_working_release_labelled_simulated(finished, ecg):
         beats
     )
     assert len(pd.read_csv(finished / "results/studies/autoencoder_depth/trials.csv")) == 3
+
+
+@pytest.mark.parametrize("model", ["detector", "delineator", "rhythm", "strip", "ventricular"])
+def test_examples_and_a_teacher_can_be_sent_to_a_spawned_worker(finished, model):
+    examples = dataset(finished, model, "validation")
+    teacher = load_network(load_release(finished / "results/release").build(model))
+    sent = pickle.loads(pickle.dumps(WithTeacher(examples, teacher)))
+    in_floats = load_model(finished, model)(torch.from_numpy(examples[0]["input"][None]))[0]
+    assert np.corrcoef(sent[0]["teacher_output"].ravel(), in_floats.detach().ravel())[0, 1] > 0.9
 
 
 def test_the_report_is_self_contained_and_says_simulated(finished):

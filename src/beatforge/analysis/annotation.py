@@ -1,14 +1,13 @@
 """What the rows of a table of labels come to for one recording. Of two rows, the later holds."""
 
+import math
 from collections import defaultdict
-from typing import TYPE_CHECKING, NamedTuple
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from beatforge.analysis.corrections import DELETED, NOT, SAME_BEAT_S
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 SEPARATOR = ";"  # between the labels of one recording
 
@@ -19,13 +18,11 @@ class Annotation(NamedTuple):
     episodes: list[tuple[float, float, str]]
 
     @classmethod
-    def of(cls, rows: "pd.DataFrame") -> "Annotation":
-        """From rows in their order."""
-        columns = (rows[name].tolist() for name in ("time_s", "start_s", "end_s", "label"))
-        cells = list(zip(*columns, strict=True))
-        whole = [label for at, start, _, label in cells if np.isnan(at) and np.isnan(start)]
-        beats = [(at, label) for at, _, _, label in cells if not np.isnan(at)]
-        episodes = [row[1:] for row in cells if not np.isnan(row[1])]
+    def of(cls, rows: Sequence[Any]) -> "Annotation":
+        """From rows in their order, as `itertuples` gives them."""
+        whole = [row.label for row in rows if math.isnan(row.time_s) and math.isnan(row.start_s)]
+        beats = [(row.time_s, row.label) for row in rows if not math.isnan(row.time_s)]
+        episodes = [(n.start_s, n.end_s, n.label) for n in rows if not math.isnan(n.start_s)]
         return cls(_labels(whole), _beats(beats), _episodes(episodes))
 
     @property

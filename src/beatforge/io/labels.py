@@ -17,12 +17,20 @@ from beatforge.io.overview import FORMULA
 FORMAT = 1
 TIMES = ("time_s", "start_s", "end_s")
 COLUMNS = ("file", *TIMES, "label")
-KNOWN = (*COLUMNS, "patient", "split", "format")
-HEADER = re.compile(
-    r"^(?=.*\bfile\b)(?=.*\b(?:label|time_s)\b)[^,;\t|]*([,;\t|]).*$", re.I | re.MULTILINE
-)
+SPELLINGS = {  # of each column's name, in lower case and without what parts its words
+    "file": "file(name)?",
+    "time_s": "time(s|sec|seconds)?",
+    "start_s": "(start|onset)(time)?(s|sec|seconds)?",
+    "end_s": "(end|stop)(time)?(s|sec|seconds)?",
+    "label": "labels?",
+    "patient": "(patient|subject)(id)?",
+    "split": "split",
+    "format": "format",
+}
+HEADER = re.compile(r"^(?=.*\bfile)(?=.*\b(?:label|time))[^,;\t|\n]*([,;\t|]).*$", re.I | re.M)
 FORMULA_START = f"(?=[{re.escape(''.join(FORMULA))}])"
 GUARD = f"^'{FORMULA_START}"  # the mark that keeps a spreadsheet from running a label
+NO_TABLE = "it is no table of labels, which has the columns `file` and `label`"
 LIKELY = 0.25  # no episode of a model's has a lower mean probability
 
 
@@ -37,7 +45,7 @@ def no_labels() -> pd.DataFrame:
 def read_labels(path: Path) -> pd.DataFrame:
     """With all of `COLUMNS` and any others that it has. The index is each row's line."""
     try:
-        return _checked(_parsed(_text_of(path).lstrip("\ufeff")))
+        return _checked(_parsed(_text_of(path).lstrip("\ufeff").replace("\0", "")))
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
 
@@ -53,12 +61,13 @@ def _text_of(path: Path) -> str:
 
 def is_table(path: Path) -> bool:
     """Whether a file begins as a table of labels does."""
-    return bool(HEADER.search(start_of(path).replace(b"\0", b"").decode(errors="replace")))
+    header = HEADER.search(start_of(path).replace(b"\0", b"").decode(errors="ignore"))
+    return bool(header and {"file", "label"} <= set(map(_column_name, header[0].split(header[1]))))
 
 
 def _parsed(text: str) -> pd.DataFrame:
     if not (header := HEADER.search(text)):
-        raise InputError("it is no table of labels, which has the columns `file` and `label`")
+        raise InputError(NO_TABLE)
     try:
         table = pd.read_csv(
             io.StringIO(text[header.start() :]),
@@ -74,15 +83,22 @@ def _parsed(text: str) -> pd.DataFrame:
         raise InputError("one of its rows has more cells than there are columns") from None
     table = table.fillna("").apply(lambda cells: cells.str.strip())
     table.index += 1 + text.count("\n", 0, header.start())
-    names = [n.lower() if n.lower() in KNOWN else n for n in table.iloc[0]]
-    table = table[1:].set_axis(names, axis=1).loc[:, [bool(name) for name in names]]
+    written, names = table.iloc[0].tolist(), list(map(_column_name, table.iloc[0]))
+    table = table[table.ne("").any(axis=1) & table.ne(written).any(axis=1)]
+    table = table.set_axis(names, axis=1).loc[:, [bool(name) for name in names]]
     if table.columns.has_duplicates:
         raise InputError("two of its columns have one name")
-    header_row = [name.lower() for name in table]
-    is_row = table.ne("").any(axis=1) & table.apply(lambda n: n.str.lower()).ne(header_row).any(
-        axis=1
-    )
-    return table[is_row].reindex(columns=list(dict.fromkeys([*COLUMNS, *table])), fill_value="")
+    if "file" not in table or not {"label", "time_s"} & set(table):
+        raise InputError(NO_TABLE)
+    odd = [name for name in table if re.match(r"(?i)(start|onset|time|sample)(\W|_|$)", name)]
+    if odd and not set(TIMES) & set(table):  # its rows would pass for labels of whole recordings
+        raise InputError(f"give {odd[0]!r} in seconds, as time_s, or as start_s and end_s")
+    return table.reindex(columns=list(dict.fromkeys([*COLUMNS, *table])), fill_value="")
+
+
+def _column_name(written: str) -> str:
+    bare = re.sub(r"[\W_]", "", written.lower())
+    return next((name for name, each in SPELLINGS.items() if re.fullmatch(each, bare)), written)
 
 
 def _checked(table: pd.DataFrame) -> pd.DataFrame:

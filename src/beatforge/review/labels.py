@@ -86,7 +86,7 @@ class TrainingTable(LabelsFile):
 
     def label_recording(self, label: str) -> None:
         """Give it this class. Where a recording may have several, that switches one on or off."""
-        own = Annotation.of(self.rows).labels if self.has_several else []
+        own = Annotation.of([*self.rows.itertuples()]).labels if self.has_several else []
         names = [name for name in self.classes if (name in own) != (name == label)]
         self._change(np.ones(len(self.rows), bool), {"label": [SEPARATOR.join(names)]})
 

@@ -70,7 +70,7 @@ class TableSession(Session):
             self.labels.rows,
             (self.uncorrected.beats, self.uncorrected.summary),
         )
-        own, given = Annotation.of(rows), rows[~by_model(rows)]
+        own, given = Annotation.of([*rows.itertuples()]), rows[~by_model(rows)]
         whole = [(0, summary["duration_s"], label) for label in own.labels]
         events = [{"kind": n, "start_s": a, "end_s": b} for a, b, n in own.episodes + whole]
         deleted, is_beat = given["label"] == DELETED, given["time_s"].notna()

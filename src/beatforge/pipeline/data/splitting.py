@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from beatforge.errors import InputError
-from beatforge.pipeline.data.tables import SPLITS, TEST, Entry, TaskName
+from beatforge.pipeline.data.tables import SPLITS, TEST, TRAIN, Entry, TaskName
 
 SHARES = (0.7, 0.15, 0.15)  # of SPLITS
 ANY = ""  # in place of a class: the recordings themselves
@@ -20,11 +20,10 @@ def split_patients(entries: Sequence[Entry], task: TaskName) -> list[Entry]:
     for each in entries:
         amounts[each.patient] += each.amounts(task) + Counter([ANY])
     stated = {each.patient: each.split for each in entries if each.split}
-    if set(stated.values()) == {SPLITS[0], TEST}:  # validation patients come out of the first
-        stated = {patient: split for patient, split in stated.items() if split == TEST}
-    closed = set(stated.values()) - {SPLITS[0]}
-    if all(each.split for each in entries) and TEST not in stated.values():
-        closed = set()
+    closed = set(stated.values()) & {TEST}
+    if len(stated) == len(amounts) and len(set(stated.values())) < len(SPLITS):
+        stated = {patient: split for patient, split in stated.items() if split != TRAIN}
+        closed = set(stated.values())  # the split that is lacking comes out of training
 
     classes = sorted({name for own in amounts.values() for name in own})
     table = np.array([[own[name] for name in classes] for own in amounts.values()], float)

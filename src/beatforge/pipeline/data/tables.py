@@ -2,11 +2,11 @@
 
 import os
 import unicodedata
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 import pandas as pd
 
@@ -14,7 +14,7 @@ from beatforge.analysis.annotation import SEPARATOR, Annotation
 from beatforge.analysis.corrections import DELETED
 from beatforge.errors import InputError
 from beatforge.io.kinds import companions, record_path
-from beatforge.io.labels import file_of, read_labels
+from beatforge.io.labels import COLUMNS, file_of, read_labels
 
 SPLITS = TRAIN, VALIDATION, TEST = "train", "validation", "test"
 SPLIT_NAMES = {
@@ -60,7 +60,10 @@ def read_entries(tables: Sequence[Path]) -> list[Entry]:
     is_whole = rows["time_s"].isna() & rows["start_s"].isna()
     latest = rows["table"].where(is_whole).groupby(rows["path"].to_numpy()).transform("max")
     rows = rows[~is_whole | (rows["table"] == latest.to_numpy())]
-    return [_entry(Path(path), own) for path, own in rows.groupby("path", sort=False)]
+    by_file = defaultdict(list)
+    for row in rows.itertuples():
+        by_file[row.path].append(row)
+    return [_entry(Path(path), own) for path, own in by_file.items()]
 
 
 def _rows_of(path: Path) -> pd.DataFrame:
@@ -77,7 +80,7 @@ def _rows_of(path: Path) -> pd.DataFrame:
         problem = f"line {splits.isna().idxmax()} has an unknown split"
         raise InputError(f"{path}: {problem}; choose from {', '.join(SPLITS)}")
     paths = table["file"].map({name: str(own) for name, own in files.items()})
-    return table.assign(path=paths, split=splits).reset_index(drop=True)
+    return table[[*COLUMNS, "patient"]].assign(path=paths, split=splits).reset_index(drop=True)
 
 
 def _in_one_spelling(cells: pd.Series) -> pd.Series:
@@ -98,10 +101,10 @@ def _in_one_spelling(cells: pd.Series) -> pd.Series:
     )
 
 
-def _entry(file: Path, rows: pd.DataFrame) -> Entry:
-    name, stated = rows["file"].iloc[0], []
+def _entry(file: Path, rows: list[Any]) -> Entry:
+    name, stated = rows[0].file, []
     for column in ("patient", "split"):
-        values = sorted(set(rows[column].tolist()) - {""})
+        values = sorted({getattr(row, column) for row in rows} - {""})
         if len(values) > 1:
             raise InputError(f"{name} has two {column}s, {values[0]} and {values[1]}; keep to one")
         stated.append("".join(values))

@@ -35,7 +35,7 @@ UNITS = {"recordings": "recordings", "beats": "beats", "episodes": "seconds"}
 WINDOW_S, EPISODE_WINDOW_S = (2, 30), (6, 30)  # the least and the most
 # Training sees each second of its recordings about so often, and no more seconds than two cores
 # get through in a few minutes.
-PASSES, SECONDS, EPOCHS = 40, (200_000, 6_000_000), 10
+PASSES, SECONDS, MOST_EXAMPLES, EPOCHS = 40, (200_000, 6_000_000), 200_000, 10
 DECAY = 20_000  # the weight decay, times the count of examples over which it acts
 SAMPLED = 40  # recordings that show which shipped class each of the user's is like
 
@@ -121,21 +121,22 @@ def _of_windows(task: TaskName, entries: list[Entry], stored: list[Stored]) -> d
         own: dict[str, Any] = {"predicts": predicts}
     else:
         lengths_s = [b - a for each in entries for a, b, _ in each.annotation.episodes]
-        window_s = np.clip(brief_s := np.quantile(lengths_s, 0.25), *EPISODE_WINDOW_S)
+        brief_s = np.quantile(lengths_s, 0.25)
+        window_s = np.clip(brief_s / 5, *EPISODE_WINDOW_S)
         own = {
             "predicts": task,
             "hop_s": round(window_s / 6),
-            "shortest_s": round(min(brief_s / 2, 10)),
+            "shortest_s": round(min(brief_s / 2, window_s)),
         }
     train_s = sum(n.duration_s for n, e in zip(stored, entries, strict=True) if e.split == TRAIN)
-    seconds = np.clip(PASSES * train_s, *SECONDS)
+    examples = min(np.clip(PASSES * train_s, *SECONDS) / window_s, MOST_EXAMPLES)
     return own | {
         "leads": leads,
         "in_mv": len(leads) > 1 and all(each.in_mv for each in stored),
         "window_s": round(window_s),
         "epochs": EPOCHS,
-        "examples": int(round(seconds / window_s / EPOCHS, -2)),
-        "weight_decay": round(min(DECAY * window_s / seconds, 0.5), 2),
+        "examples": int(round(examples / EPOCHS, -2)),
+        "weight_decay": round(min(DECAY / examples, 0.5), 2),
     }
 
 
@@ -167,7 +168,7 @@ def _findings(facts: dict[str, Any], entries: list[Entry], stored: list[Stored])
         f"{len(entries)} recordings of {patients} patients, of {min(lengths_s):.0f} to "
         f"{max(lengths_s):.0f} s, at {rates[0]:g}{f' to {rates[-1]:g}' * (len(rates) > 1)} Hz"
     )
-    if all(each.patient == str(each.file) for each in entries):
+    if all(Path(each.patient).is_absolute() for each in entries):
         yield "The table has no `patient`, so each file counts as one. Add it if that is not so"
     if bare := sum(not each.amounts(task) for each in entries) * (
         task in ("recordings", "episodes")

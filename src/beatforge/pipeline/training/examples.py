@@ -17,7 +17,7 @@ from beatforge.pipeline.config.sets import NoiseCut
 from beatforge.pipeline.data.augmentation import handling
 from beatforge.pipeline.data.noise import NoiseBank, pick
 from beatforge.pipeline.data.records import Record, load_split
-from beatforge.runners.runtime import load_network
+from beatforge.runners.runtime import Network
 
 Example = dict[str, np.ndarray]
 
@@ -123,12 +123,12 @@ class EpochSampler(Sampler[int]):
 class WithTeacher(Dataset[Example]):
     """Adds a teacher's output for each input, under the key `teacher_output`."""
 
-    def __init__(self, examples: Examples, teacher: bytes) -> None:
-        self.examples, self.teacher = examples, teacher  # as ONNX, since a worker is sent a pickle
+    def __init__(self, examples: Examples, teacher: Network) -> None:
+        self.examples, self.teacher = examples, teacher
 
     def __getitem__(self, index: int) -> Example:
         example = self.examples[index]
-        return example | {"teacher_output": load_network(self.teacher)(example["input"][None])[0]}
+        return example | {"teacher_output": self.teacher(example["input"][None])[0]}
 
 
 class Cached(Dataset[Example]):

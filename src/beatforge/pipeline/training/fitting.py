@@ -22,6 +22,7 @@ from beatforge.pipeline.training.attempt import DivergedError, EpochCallback
 from beatforge.pipeline.training.device import Device, claim_device
 from beatforge.pipeline.training.examples import Examples, ExamplesModule, WithTeacher
 from beatforge.pipeline.training.learner import Learner, Objective
+from beatforge.runners.runtime import Network
 
 CHECKPOINT = "last.ckpt"
 CHECKPOINT_FORMAT = 1
@@ -41,7 +42,7 @@ class Recipe(NamedTuple):
     network: Callable[[], nn.Module]
     examples: Callable[[Path, Job, str], Examples]
     objective: Objective
-    teacher: bytes | None = None
+    teacher: Network | None = None
 
 
 class Fitted(NamedTuple):

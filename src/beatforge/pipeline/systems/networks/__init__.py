@@ -107,7 +107,7 @@ def fit_network(
 ) -> Fitted:
     model = job.model
     assert isinstance(model, NeuralModel)
-    teacher = teacher_file(model).read_bytes() if model.teacher else None
+    teacher = load_network(teacher_file(model).read_bytes()) if model.teacher else None
     system, network = part(model.recipe, "recipe"), partial(initial_network, model)
     recipe = Recipe(network, system.Examples, system.objective(model), teacher)
     return fit(job, recipe, data, state, on_epoch, accelerator)
