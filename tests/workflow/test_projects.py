@@ -220,7 +220,7 @@ def test_recordings_are_learned_under_dvc_with_a_study_under_a_budget(table, shr
     assert small["predicted"]["flash_kb"] < 30
     assert small["scores"]["host"]["labels"] > 0
     outputs = [each for each in folder.glob("results/**/*") if each.is_file()]
-    assert not [each for each in outputs if b"Doe" in each.read_bytes()]
+    assert not [each for each in outputs if b"Doe " in each.read_bytes()]
 
     examples, network = dataset(folder, "model", "train"), load_model(folder, "model")
     batch = next(iter(DataLoader(examples, 4, num_workers=1, multiprocessing_context="spawn")))

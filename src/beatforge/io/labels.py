@@ -120,9 +120,8 @@ def _checked(table: pd.DataFrame) -> pd.DataFrame:
     refuse(table["file"] == "", "names no file")
     table["label"] = table["label"].astype("string").str.replace(GUARD, "", regex=True)
     for name in table.filter(regex="^p_"):
-        table[name] = pd.to_numeric(table[name].str.replace(",", "."), errors="coerce").astype(
-            float
-        )
+        cells = table[name].str.replace(",", ".")
+        table[name] = pd.to_numeric(cells, errors="coerce").astype(float)
 
     return table
 

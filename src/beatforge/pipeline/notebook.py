@@ -47,7 +47,7 @@ def dataset(folder: str | os.PathLike, model: str, split: str) -> Dataset[Exampl
     model
         Its name under `models` in params.yaml.
     split
-        `train`, which gives one epoch with its augmentation; `validation`; or `test`.
+        `train`, which gives one epoch with its augmentation; `validation`; or a project's `test`.
 
     Returns
     -------
@@ -58,14 +58,15 @@ def dataset(folder: str | os.PathLike, model: str, split: str) -> Dataset[Exampl
         raise InputError(f"no split {split!r}; {suggest(split, SPLITS)}")
     with chdir(_of_a_run(folder)):
         job, settings = _job(model)
+        if split == "test" and not job.data.labels:
+            raise InputError("the public test records are scored whole, and give no examples")
         sets = with_needs(training_sets(job))
         if not all(each.folder(DATA).exists() for each in sets):
             raise InputError(f"its data is not ready; run `beatforge run --dir {folder} prepare`")
         examples = part(settings.recipe, "recipe").Examples(DATA.absolute(), job, split)
-    sizes = settings.training
-    return Drawn(
-        examples, sizes.examples_per_epoch if split == "train" else sizes.validation_examples
-    )
+    if split == "train":
+        return Drawn(examples, settings.training.examples_per_epoch)
+    return Drawn(examples, settings.training.validation_examples)
 
 
 def load_model(folder: str | os.PathLike, model: str) -> nn.Module:

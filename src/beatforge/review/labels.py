@@ -19,10 +19,8 @@ class LabelsFile:
         self.path, self.name, self.changed = path, name_in(path, file), _changed(path)
         table = read_labels(path) if path.exists() else no_labels()
         own = concerns(table, path, file)
-        self.before, self.after = (
-            table[~own & (own.cumsum() == 0)],
-            table[~own & (own.cumsum() > 0)],
-        )
+        is_later = own.cumsum() > 0
+        self.before, self.after = table[~is_later], table[is_later & ~own]
         self.rows, self.history = table[own], list[pd.DataFrame]()
         self.name = next(iter(self.rows["file"]), self.name)
         try:

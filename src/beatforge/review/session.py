@@ -66,10 +66,7 @@ class TableSession(Session):
     labels: TrainingTable
 
     def _follow(self) -> None:
-        rows, (beats, summary) = (
-            self.labels.rows,
-            (self.uncorrected.beats, self.uncorrected.summary),
-        )
+        rows, beats, summary = self.labels.rows, self.uncorrected.beats, self.uncorrected.summary
         own, given = Annotation.of([*rows.itertuples()]), rows[~by_model(rows)]
         whole = [(0, summary["duration_s"], label) for label in own.labels]
         events = [{"kind": n, "start_s": a, "end_s": b} for a, b, n in own.episodes + whole]

@@ -137,9 +137,7 @@ class Site:
         if table.has_episodes and "start_s" in asked:
             return self.label_episode(asked)
         if table.has_beats or table.has_episodes:
-            raise InputError(
-                "choose a group or a beat" if table.has_beats else "drag along the ECG first"
-            )
+            raise InputError("choose a beat" if table.has_beats else "drag along the ECG first")
         return self._changed(lambda _: table.label_recording(asked["label"]))
 
     def _changed(self, edit: Callable[[LabelsFile], None]) -> dict[str, Any]:

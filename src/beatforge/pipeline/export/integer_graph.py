@@ -98,14 +98,11 @@ def _quantize(source: Any, scale: Any, zero: Any, *, steps: list[Step]) -> View:
         if (source.tensor.scale, source.tensor.zero) == (scale, zero):
             return source
         source = _table(helper.make_node("Identity", ["in"], ["out"]), [source], steps)
-    step = replace(
-        source.step, output=Tensor(int(np.prod(source.step.shape)), float(scale), int(zero))
-    )
+    step, size = source.step, int(np.prod(source.step.shape))
     if step.kind == "table":
-        step = replace(
-            step, weights=(np.rint(step.weights / scale) + zero).clip(0, 255).astype(int)
-        )
-    steps.append(step)
+        stored = np.rint(step.weights / scale).astype(int) + int(zero)
+        step = replace(step, weights=stored.clip(0, 255))
+    steps.append(step := replace(step, output=Tensor(size, float(scale), int(zero))))
     return View(step.output, source.places)
 
 

@@ -201,10 +201,8 @@ class _Writer:
         signature = self._signature(shape)
         pairs = zip(shape, signature, strict=True)
         tensor = schema.TensorT([size // PRIME if free < 0 else size for size, free in pairs])
-        tensor.type, tensor.shapeSignature = (
-            TYPES[np.dtype(np.int8 if like else np.int32)],
-            signature,
-        )
+        tensor.type = schema.TensorType.INT8 if like else schema.TensorType.INT32
+        tensor.shapeSignature = signature
         tensor.quantization = like and _quantization([like.scale], like.zero - SIGNED)
         self.tensors.append(tensor)
         return len(self.tensors) - 1

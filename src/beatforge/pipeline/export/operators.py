@@ -100,11 +100,8 @@ def _convolve(inputs: list[View], options: Options) -> Pending:
     step = _sliding("depthwise" if is_depthwise else "convolve", source, stored.shape[2:], options)
     kernels = stored.reshape(*stored.shape[:2], -1).transpose(0, 2, 1)
     if not is_depthwise:  # other groups are blocks of one convolution, with zeros between them
-        own = np.kron(
-            np.eye(groups, dtype=np.int8),
-            np.ones((len(stored) // groups, stored.shape[1]), np.int8),
-        )
-        kernels = np.tile(kernels, groups) * own[:, None]
+        block = np.ones((len(stored) // groups, 1, stored.shape[1]), np.int8)
+        kernels = np.tile(kernels, groups) * np.kron(np.eye(groups, dtype=np.int8)[:, None], block)
     return _like(source, _with_weights(step, kernels, weights, biases))
 
 
@@ -145,21 +142,18 @@ def _combine(inputs: list[View], options: Options) -> Pending:
     first, second = sorted(inputs, key=lambda each: (_is_constant(each), -np.size(each[1])))
     if _is_constant(second) and (affine := _affine(kind, first, real_values(second))):
         return affine
-    if (
-        np.array_equal(first.places.ravel(), np.arange(first.places.size))
-        and first.places.ndim == 3
-    ):
-        # Rows with their channels last, as between Linear layers.
-        shapes: Any = [
-            (1, *each.places.reshape(-1, first.places.shape[-1]).shape) for each in inputs
-        ]
-        if first.places.shape == second.places.shape:
-            return Pending(Step(kind, list(map(in_order, inputs)), shapes, shapes[0]), first.places)
-    sources = inputs if kind == "add" and not _is_constant(inputs[0]) else [first, second]
-    tensors, shapes = zip(*map(_channels_last, sources), strict=True)
+    if _are_rows(first) and _are_rows(second) and first.places.shape == second.places.shape:
+        tensors, shape = [in_order(first), in_order(second)], first.places.shape
+        return Pending(Step(kind, tensors, [shape, shape], shape), first.places)
+    tensors, shapes = map(list, zip(*map(_channels_last, (first, second)), strict=True))
     if shapes[0][2] != shapes[1][2]:
         raise UnsupportedError(f"it has a {options['kind']} that spreads over the channels")
-    return _like(first, Step(kind, list(tensors), list(shapes), _channels_last(first)[1]))
+    return _like(first, Step(kind, tensors, shapes, shapes[0]))
+
+
+def _are_rows(view: View) -> bool:
+    """Whether it is (batch, rows, channels) and lies so in memory, as between Linear layers."""
+    return view.places.ndim == 3 and np.array_equal(view.places, indices(view.places.shape))
 
 
 def _affine(kind: str, source: View, constant: np.ndarray) -> Pending | None:
@@ -168,15 +162,11 @@ def _affine(kind: str, source: View, constant: np.ndarray) -> Pending | None:
     spread = np.empty(source.tensor.size)
     spread[source.places] = np.broadcast_to(constant, source.places.shape)
     rows = spread.reshape(-1, constant.size)
-    if (
-        source.places.size != len(spread)
-        or np.ptp(rows, axis=0).any()
-        or np.sum(np.greater(constant.shape, 1)) > 1
-    ):
+    is_vector = constant.size == max(constant.shape, default=1)
+    if source.places.size != len(spread) or np.ptp(rows, axis=0).any() or not is_vector:
         return None
-    factors, addends = (
-        (np.ones(constant.size), rows[0]) if kind == "add" else (rows[0], 0 * rows[0])
-    )
+    factors = rows[0] if kind == "multiply" else np.ones(constant.size)
+    addends = rows[0] * (kind == "add")
     scales = np.maximum(np.abs(factors), 1e-6).astype(np.float32) / LARGEST_WEIGHT
     step = Step("depthwise", [source.tensor], [(1, *rows.shape)], (1, *rows.shape))
     step = replace(

@@ -50,10 +50,9 @@ def check_due(params: Params, due: list[RuleJob]) -> list[str]:
 def check_entries(params: Params, entries: list[Entry]) -> None:
     task = task_of_entries(entries)
     for name, model in params.models.items():
+        classes = model.classes if isinstance(model, LabelledModel) else ()
         with explained(f"models.{name}"):
-            require_classes(
-                entries, task, model.classes if isinstance(model, LabelledModel) else ()
-            )
+            require_classes(entries, task, classes)
 
 
 def check_networks(params: Params, is_foretold: Callable[[NeuralModel], bool]) -> list[str]:

@@ -112,9 +112,8 @@ def _settings(
 
 def _of_windows(task: TaskName, entries: list[Entry], stored: list[Stored]) -> dict[str, Any]:
     shared = set.intersection(*({lead_key(name) for name in each.leads} for each in stored))
-    leads = list({lead_key(n): n for n in stored[0].leads[::-1] if lead_key(n) in shared}.values())[
-        ::-1
-    ]
+    keys = list(map(lead_key, stored[0].leads))
+    leads = [stored[0].leads[keys.index(key)] for key in dict.fromkeys(keys) if key in shared]
     if task == "recordings":
         window_s = np.clip(np.median([each.duration_s for each in stored]), *WINDOW_S)
         predicts = "label" if all(len(n.annotation.labels) == 1 for n in entries) else "labels"
@@ -170,9 +169,8 @@ def _findings(facts: dict[str, Any], entries: list[Entry], stored: list[Stored])
     )
     if all(Path(each.patient).is_absolute() for each in entries):
         yield "The table has no `patient`, so each file counts as one. Add it if that is not so"
-    if bare := sum(not each.amounts(task) for each in entries) * (
-        task in ("recordings", "episodes")
-    ):
+    bare = sum(not each.amounts(task) for each in entries)
+    if bare and task in ("recordings", "episodes"):
         yield f"{bare} recordings have no label, and count as having none of the classes"
     yield f"Leads: {', '.join(facts.get('leads') or ['the usual one of each file'])}"
     if task == "beats":

@@ -69,9 +69,8 @@ def _add_litert(job: Job, release: Release, data: Path) -> dict[str, Any]:
         release.files[file] = content = to_litert(release.build(role), LENGTHS.get(role))
     except UnsupportedError as error:
         return {"skipped": str(error)}
-    release.entry(role)["builds"]["litert"] = describe_file(file, content) | describe_litert(
-        content
-    )
+    build = describe_file(file, content) | describe_litert(content)
+    release.entry(role)["builds"]["litert"] = build
     runner = release.runner(role, "litert", load_litert)
     return {"mean_f1": task_of(job.model).score_on(job, runner, data, job.lists("test"))}
 

@@ -3,7 +3,8 @@
 settings.py  `Settings`, its entry in params.yaml
 recipe.py    `Examples`, the dataset; `Network`, a plain `nn.Module`; `objective(model)`, the loss;
              and `describe(model)`, its entry in a release. A system with no network has `fit`,
-             `fitted` and `validate`, as QVAT does. Another file with a `Network` is a further one
+             `fitted` and `validate`, as QVAT does. Another file with a `Network` is a further one.
+             `adapted(weights, model)` may fit the weights of `start_from` to its network
 paper.py     `score(run)`, if its paper has its own protocol, and the `sets(job)` that this reads
 contract.md  its page of a release's contract
 """

@@ -45,9 +45,8 @@ def compile_window(name: str, steps: list[Step], unread: int = 0) -> Program:
     positions = [each.step.shape[1] - firsts[each.step.output] for each in layers]
     head = f"{name}_inputs", f"{name}_layers", "NULL", len(inputs), len(layers), 0
     text = _text(name, tables, layers, offsets, firsts, head, positions)
-    flash = _flash(layers) + sum(
-        INPUT_BYTES + 2 * len(step.columns) * is_selective(step) for step in picks
-    )
+    listed = sum(len(step.columns) for step in picks if is_selective(step))
+    flash = _flash(layers) + INPUT_BYTES * len(picks) + 2 * listed
     return Program(name, text, layers, positions, flash, _fits(arena))
 
 
@@ -129,9 +128,8 @@ def _first_positions(steps: list[Step], unread: int) -> dict[Tensor, int]:
         firsts[step.output] = skipped[step.output] // step.shape[2]
         earliest = max(firsts[step.output] * step.stride - step.padding, 0)
         for tensor, shape in zip(step.inputs, step.input_shapes, strict=True):
-            skipped[tensor] = min(
-                earliest * shape[2] * (shape[1] > 1), skipped.get(tensor, tensor.size)
-            )
+            unread = earliest * shape[2] if shape[1] > 1 else 0  # one position may serve all
+            skipped[tensor] = min(unread, skipped.get(tensor, tensor.size))
     return firsts
 
 

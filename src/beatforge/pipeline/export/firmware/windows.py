@@ -138,10 +138,8 @@ def check_library(
     model: WindowClassifier, recordings: Sequence[Recording], emulated: int, library: Path
 ) -> dict[str, Any]:
     """Whether C gives Python's labels: on the host, and for the first few on a Cortex-M4."""
-    wanted, scores = (
-        [labels_of(model, *model(list(own), fs)) for own, fs in recordings],
-        dict[str, Any](),
-    )
+    wanted = [labels_of(model, *model(list(own), fs)) for own, fs in recordings]
+    scores: dict[str, Any] = {}
     with tempfile.TemporaryDirectory() as folder:
         if running.can_run(running.HOST_TOOLS, "host", scores):
             program = running.compile_for_host(library, Path(folder))

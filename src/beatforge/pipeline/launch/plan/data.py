@@ -21,6 +21,7 @@ def add_database(graph: Graph, name: str) -> RuleJob:
     data, receipt = graph.params.data, DATA / name / RECEIPT
     if data.labels and name == LABELLED:
         tables = map(Path, (*data.labels.tables, data.labels.splits))
+        readers = pkgutil.iter_modules(formats.__path__, f"{formats.__name__}.")
         job = RuleJob(
             "import_labels",
             name,
@@ -28,9 +29,7 @@ def add_database(graph: Graph, name: str) -> RuleJob:
             step="data.labelled.import_labels",
             arguments=(data.labels, DATA),
             kind=Kind.RECORDS,
-            code=tuple(
-                f"{formats.__name__}.{n.name}" for n in pkgutil.iter_modules(formats.__path__)
-            ),
+            code=tuple(each.name for each in readers),
             files=tuple(tables),
             listed_files=partial(recording_files, data.labels),
         )

@@ -59,11 +59,9 @@ def initial_network(model: NeuralModel) -> nn.Module:
     network = build_network(model)
     if model.start_from:
         try:
-            weights, system = (
-                load(starting_weights(model).read_bytes()),
-                part(model.recipe, "recipe"),
-            )
-            network.load_state_dict(getattr(system, "adapted", lambda *_: weights)(weights, model))
+            weights = load(starting_weights(model).read_bytes())
+            adapt = getattr(part(model.recipe, "recipe"), "adapted", None)
+            network.load_state_dict(adapt(weights, model) if adapt else weights)
         except (RuntimeError, SafetensorError) as error:
             cause = " ".join(str(error).split())[:300]
             raise InputError(f"start_from: the weights do not fit this network: {cause}") from None

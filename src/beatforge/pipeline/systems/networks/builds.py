@@ -114,9 +114,8 @@ def _kernels_refusal(model: NeuralModel, int8_onnx: bytes) -> str:
 def generated_cost(model: NeuralModel, int8_onnx: bytes) -> Cost:
     """The generator gives each tensor its own place on the stack."""
     length = free_length(model)
-    graph = onnx.shape_inference.infer_shapes(
-        with_fixed_input(int8_onnx, length), data_prop=True
-    ).graph
+    fixed = with_fixed_input(int8_onnx, length)
+    graph = onnx.shape_inference.infer_shapes(fixed, data_prop=True).graph
     kinds = [each.type.tensor_type for each in graph.value_info]
     values = [np.prod([axis.dim_value for axis in each.shape.dim]) for each in kinds]
     widths = [onnx.helper.tensor_dtype_to_np_dtype(each.elem_type).itemsize for each in kinds]
