@@ -33,9 +33,9 @@ COPIED = {"dvc.yaml": "dvc.yaml", "gitignore": ".gitignore", "dvcignore": ".dvci
 SETTINGS, SPLITS_FILE = "params.yaml", "splits.csv"
 UNITS = {"recordings": "recordings", "beats": "beats", "episodes": "seconds"}
 WINDOW_S, EPISODE_WINDOW_S = (2, 30), (6, 30)  # the least and the most
-# Training sees each second of its recordings about so often, and no more seconds than two cores
-# get through in a few minutes.
-PASSES, SECONDS, MOST_EXAMPLES, EPOCHS = 40, (200_000, 6_000_000), 200_000, 10
+# Training goes over its recordings so often, but draws only so many windows from each, since more
+# would teach it the patients. Two cores get through the most in a few minutes.
+PASSES, PER_RECORDING, EXAMPLES, MOST_SECONDS, EPOCHS = 40, 600, (16_000, 200_000), 6_000_000, 10
 DECAY = 20_000  # the weight decay, times the count of examples over which it acts
 SAMPLED = 40  # recordings that show which shipped class each of the user's is like
 
@@ -120,15 +120,17 @@ def _of_windows(task: TaskName, entries: list[Entry], stored: list[Stored]) -> d
         own: dict[str, Any] = {"predicts": predicts}
     else:
         lengths_s = [b - a for each in entries for a, b, _ in each.annotation.episodes]
-        brief_s = np.quantile(lengths_s, 0.25)
-        window_s = np.clip(brief_s / 5, *EPISODE_WINDOW_S)
+        brief_s = np.quantile(lengths_s, 0.25, method="inverted_cdf", weights=lengths_s)
+        window_s = np.clip(brief_s / 10, *EPISODE_WINDOW_S)
         own = {
             "predicts": task,
             "hop_s": round(window_s / 6),
             "shortest_s": round(min(brief_s / 2, window_s)),
         }
-    train_s = sum(n.duration_s for n, e in zip(stored, entries, strict=True) if e.split == TRAIN)
-    examples = min(np.clip(PASSES * train_s, *SECONDS) / window_s, MOST_EXAMPLES)
+    train_s = [n.duration_s for n, e in zip(stored, entries, strict=True) if e.split == TRAIN]
+    examples = min(PASSES * sum(train_s) / window_s, PER_RECORDING * len(train_s))
+    examples = min(np.clip(examples, *EXAMPLES), MOST_SECONDS / window_s)
+
     return own | {
         "leads": leads,
         "in_mv": len(leads) > 1 and all(each.in_mv for each in stored),

@@ -11,6 +11,7 @@ import numpy as np
 from lightning import LightningDataModule
 from torch.utils.data import DataLoader, Dataset, Sampler
 
+from beatforge.dsp.filters import TINY
 from beatforge.pipeline.config.job import Job
 from beatforge.pipeline.config.models import NeuralModel, Training
 from beatforge.pipeline.config.sets import NoiseCut
@@ -82,10 +83,10 @@ def scaling(runner: ModuleType) -> dict[str, float]:
     return {name.lower(): getattr(runner, name) for name in names if hasattr(runner, name)}
 
 
-def balanced_weights(flags: np.ndarray, power: float) -> np.ndarray:
-    """For each row, the count of its rarest class to the minus `power`. None is a class."""
-    flags = np.column_stack([flags, ~flags.any(axis=1)])
-    return (flags * flags.sum(axis=0).clip(1) ** -float(power)).max(axis=1)
+def balanced_weights(flags: np.ndarray, power: float, weights: np.ndarray | int = 1) -> np.ndarray:
+    """For each row, its weight times its rarest class's to the minus `power`. None is a class."""
+    flags = np.column_stack([flags, ~flags.any(axis=1)]) * np.reshape(weights, (-1, 1))
+    return (flags * flags.sum(axis=0).clip(TINY) ** -power).max(axis=1)
 
 
 def placed(example: Example, length: int, rng: np.random.Generator) -> Example:

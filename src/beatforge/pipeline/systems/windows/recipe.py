@@ -25,6 +25,7 @@ from beatforge.runners import windows as runner
 
 STEP_S = 0.5  # between the moments of a recording with episodes that a window is drawn around
 SHIFT = 0.3  # of a window, by which it may reach beyond a labelled recording
+WITHIN = 0.7  # as `balance`
 GAIN = 0.05  # SD of the logarithm of each lead's
 SMOOTHING = 0.02
 
@@ -50,7 +51,9 @@ class Examples(examples.Examples):
             spots += [(index, time_s) for time_s in times_s.tolist()]
         self.spots, self.targets = spots, np.concatenate(targets)
         self.powers = [unmarked_power(each, self.fs) for each in self.sources]
-        self.bounds = examples.balanced_weights(self.targets, model.balance).cumsum()
+        # Within each recording too, or a few long episodes would stand for their whole class.
+        within = np.concatenate([examples.balanced_weights(each, WITHIN) for each in targets])
+        self.bounds = examples.balanced_weights(self.targets, model.balance, within).cumsum()
 
     def draw(self, rng: Generator) -> examples.Example:
         spot = np.searchsorted(self.bounds, rng.random() * self.bounds[-1])
