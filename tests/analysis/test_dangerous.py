@@ -41,7 +41,6 @@ def spans(events, kind):
     return [each[end] for each in events if each["kind"] == kind for end in ("start_s", "end_s")]
 
 
-NOT_YET = {(offline, "p"), (in_two_leads, "p"), (streamed, "spike")}
 everywhere = pytest.mark.parametrize("find", [offline, streamed, in_two_leads])
 
 
@@ -49,14 +48,11 @@ everywhere = pytest.mark.parametrize("find", [offline, streamed, in_two_leads])
 @pytest.mark.parametrize("left", ["", "p", "spike", "dither"])
 @pytest.mark.parametrize(("start_s", "end_s"), [(0, 7), (12, 19), (23, 30)])
 def test_seven_seconds_without_a_qrs_are_asystole(request, find, left, start_s, end_s):
-    if not start_s and (find, left) in NOT_YET:
-        reason = "before any QRS complex, the detector takes a few P waves or spikes for beats"
+    if (find, left, start_s) == (streamed, "p", 0):
+        reason = "a stream that has yet to see a QRS complex takes P waves for beats"
         request.applymarker(pytest.mark.xfail(reason=reason, strict=True))
     first_s, last_s = spans(find(arrest(start_s, end_s, left)), ASYSTOLE)
-    # A stream that has yet to see a QRS complex may take its first few P waves for beats.
-    assert first_s == pytest.approx(
-        start_s, abs=3 if (find, start_s, left) == (streamed, 0, "p") else 1
-    )
+    assert first_s == pytest.approx(start_s, abs=1)
     assert last_s == pytest.approx(min(end_s + 0.6, 30), abs=1)  # the next beat
 
 

@@ -14,8 +14,9 @@ from typer.testing import CliRunner
 from beatforge.cli.main import app
 from beatforge.pipeline.data.tables import read_entries
 
-# V beats at 10, 30 and 50 s, and no beat from 70 to 75 s.
+# Early V beats at 10, 30 and 50 s, and no beat from 70 to 75 s.
 BEATS = [(at, "V" if round(at, 1) in (10, 30, 50) else n) for at, n in rhythm(0, 130)]
+BEATS = [(at + 0.25 * (round(at, 1) in (9.2, 29.2, 49.2)), n) for at, n in BEATS]
 FORMAT_1 = """file,time_s,start_s,end_s,label,format
 ecg.edf,10.0,,,S,1
 ecg.edf,20.4,,,not a beat,1

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from beatforge.analysis.search_back import searched_back
+from beatforge.analysis.search_back import searched_back, within_runs
 from beatforge.analysis.signals import Signal, as_signal
 from beatforge.analysis.stretches import overlap
 from beatforge.dsp import peaks
@@ -140,6 +140,10 @@ def _find_jointly(detector: HeatmapDetector, leads: list[Signal]) -> Detections:
     positions[own] = peaks.on_one_wave(maps[main].prepared, positions[own])
     samples = np.rint(positions * (leads[0].fs / FS)).astype(np.int64)
     samples = aligned(leads[main].samples, leads[0].fs, samples)
+    missed = within_runs(leads[main].samples, leads[0].fs, samples)
+    rows = np.searchsorted(samples, missed)
+    samples = np.insert(samples, rows, missed)
+    weights = np.insert(weights, rows, weights[:, rows], axis=1)
     return Detections(samples, weights, main, np.array([lead.confidence for lead in maps]))
 
 
