@@ -21,7 +21,7 @@ def job(demo):
 @pytest.fixture
 def export_committed(root, data, tmp_path):
     return lambda job: export_model(
-        job, [], data, root / "results/models/detector/training", tmp_path
+        job, [], {}, data, root / "results/models/detector/training", tmp_path
     )
 
 

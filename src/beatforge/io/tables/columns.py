@@ -47,6 +47,7 @@ class Table:
     columns: list[Column]
     notes: list[str]  # the lines above the rows
     empty: np.ndarray | None = None  # for each row of a text, whether it holds nothing at all
+    garbled: int = 0  # its first rows, which were samples and cannot be read
 
 
 def to_recording(table: Table, lead: Lead, fs: float | None) -> Recording:
@@ -56,7 +57,7 @@ def to_recording(table: Table, lead: Lead, fs: float | None) -> Recording:
     if not is_time or all(is_time):
         raise InputError("it holds no signal")
     values = [each.values for each in table.columns]
-    rows = _sample_rows(values, is_time, table.empty)
+    rows = _sample_rows(values, is_time, table.empty, table.garbled)
     columns = [replace(each, values=each.values[rows]) for each in table.columns]
     times = list(compress(columns, is_time))
     signals = [each for each, timed in zip(columns, is_time, strict=True) if not timed]
@@ -177,7 +178,7 @@ def _timing(
 
 
 def _sample_rows(
-    columns: list[np.ndarray], are_times: list[bool], empty: np.ndarray | None
+    columns: list[np.ndarray], are_times: list[bool], empty: np.ndarray | None, garbled: int
 ) -> np.ndarray | slice:
     """Return the index of the rows that are samples, missing ones included.
 
@@ -190,6 +191,7 @@ def _sample_rows(
     end = _end(times, signals)
     if times:  # a row without any number may be a rule, and only the times can tell
         empty = np.all([np.isnan(each) for each in columns], axis=0)
+        empty[:garbled] = False
     if not empty[:end].any():
         return slice(end)
     filled = np.flatnonzero(~empty[:end])

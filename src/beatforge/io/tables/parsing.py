@@ -28,7 +28,7 @@ from beatforge.io.tables.stamps import STAMP, as_datetime, seconds_of, without_s
 from beatforge.limits import MAX_SAMPLES, MIN_FS, check_channels
 
 BLOCK = 1 << 22  # characters
-SAMPLED_ROWS = 300
+SAMPLED_ROWS = 600
 LONGEST_PREAMBLE = 2000
 UNREADABLE = 0.05  # of a column; fewer bad cells count as missing samples
 BETWEEN_CELLS = re.compile(r"[\s,;|\"']+")
@@ -69,7 +69,7 @@ def parse_table(text: TextIO, sidecar: dict[str, Any]) -> Table:
     columns, empty = _columns(body, header, kinds, dialect)
     if is_labchart:  # its times begin again with each block, and its header gives the rate
         columns = [each for each in columns if each.name != "time"]
-    return Table(columns, notes, empty)
+    return Table(columns, notes, empty, header.garbled)
 
 
 def _with_unit(name: str, described: Any) -> str:

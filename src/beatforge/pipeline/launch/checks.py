@@ -55,7 +55,9 @@ def check_entries(params: Params, entries: list[Entry]) -> None:
             require_classes(entries, task, classes)
 
 
-def check_networks(params: Params, is_foretold: Callable[[NeuralModel], bool]) -> list[str]:
+def check_networks(
+    params: Params, is_foretold: Callable[[NeuralModel], bool] = lambda _: False
+) -> list[str]:
     """Let each network check its own arguments, and say what builds some of them will get."""
     from beatforge.pipeline.systems.networks import builds, check_network  # slow to import
 

@@ -88,7 +88,6 @@ def _export_network(
 
     from beatforge.pipeline.export.onnx_builds import left_in_floats
     from beatforge.pipeline.systems import networks
-    from beatforge.pipeline.systems.networks import builds
 
     torch.set_num_threads(1)
     network = networks.initial_network(model).eval()
@@ -99,11 +98,10 @@ def _export_network(
     entry = part(model.recipe, "recipe").describe(model)
     entry["parameters"] = sum(weights.numel() for weights in network.parameters())
     entry["in_floats"] = left_in_floats(made["int8"])
-    if entry["in_floats"] and model.network.is_users:
-        log.warning(
-            "%s: in the int8 build, %s stays in floats", job.name, " and ".join(entry["in_floats"])
-        )
-    made |= builds.of_own_network(job.name, model, made["int8"]) if model.network.is_users else {}
+    if model.network.is_users:
+        from beatforge.pipeline.systems.networks.builds import of_own_network
+
+        made |= of_own_network(job.name, model, made["int8"])
     made |= {} if training else {"weights": networks.as_safetensors(network)}
     entry["builds"] = {n: describe_file(f"{job.name}.{SUFFIXES[n]}", made[n]) for n in made}
     return entry, {entry["builds"][build]["file"]: content for build, content in made.items()}

@@ -26,6 +26,7 @@ from beatforge.runners import runner_module
 
 UNREAD_MINUTES = (20.0, 30.0)  # in place of the test noise, on which no learning may depend
 PRICING = "beatforge.pipeline.export.firmware.costs.priced"
+OWN_BUILDS = "beatforge.pipeline.systems.networks.builds.of_own_network"
 
 Planner = Callable[[Graph, str], RuleJob]
 
@@ -72,6 +73,7 @@ def export(graph: Graph, name: str) -> RuleJob:
         arguments=(job, export_sets(job), ours, DATA, model_folder(name, "training"), out),
         inputs={"training": [training(graph, name)]},
         reads=(ours,),
+        uncalled=() if any(map(_has_own_network, variants)) else (OWN_BUILDS,),
         code=scoring_code([job.model]),
         files=tuple(task_files(job.model)),
     )
@@ -232,6 +234,10 @@ def _learning(
         code=(*planned.code, *code),
         files=(*planned.files, *_outside_files(variants)),
     )
+
+
+def _has_own_network(job: Job) -> bool:
+    return isinstance(job.model, NeuralModel) and job.model.network.is_users
 
 
 def _winner(graph: Graph, model: Model) -> list[RuleJob]:

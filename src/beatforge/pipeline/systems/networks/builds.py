@@ -1,5 +1,6 @@
 """Which edge builds a network can have, and what they will cost, before it is trained."""
 
+import logging
 from collections.abc import Collection
 
 import numpy as np
@@ -31,6 +32,8 @@ PRICED = ("detector", "classifier")  # the roles of the least library for a stre
 # instructions for each product and for each value of a tensor.
 OPERATOR_BYTES, PRODUCT, VALUE = 120, 10, 20
 
+log = logging.getLogger(__name__)
+
 
 def free_length(model: NeuralModel) -> int | None:
     """The samples or beats that an edge build takes at once, unless the recipe fixes them."""
@@ -41,6 +44,8 @@ def free_length(model: NeuralModel) -> int | None:
 def of_own_network(name: str, model: NeuralModel, int8_onnx: bytes) -> dict[str, bytes]:
     """A user's network for LiteRT, and as a function in C unless a library will hold it."""
     made, length = {}, free_length(model)
+    if floats := left_in_floats(int8_onnx):
+        log.warning("%s: in the int8 build, %s stays in floats", name, " and ".join(floats))
     try:
         made["litert"] = to_litert(int8_onnx, length)
     except UnsupportedError as error:
