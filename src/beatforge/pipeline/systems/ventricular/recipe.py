@@ -29,7 +29,7 @@ WINDOW = 1024
 INSIDE_SHARE = 0.5  # of the windows from a record with an episode
 SPEED = (0.85, 1.18)  # no more, since the rate tells tachycardia from flutter
 FAST_SHARE, FAST_SPEED = 0.2, (1.2, 2)
-NOISE_ONLY_SHARE, STANDSTILL_SHARE = 0.18, 0.06
+NOISE_ONLY_SHARE, STANDSTILL_SHARE, SMOOTH_SHARE = 0.18, 0.06, 0.04
 SYNTHETIC_SHARE = 0.2  # of the windows from a record with V beats
 KIND_WEIGHT, ALARM_WEIGHT, RUN_FRAMES = 0.3, 0.04, 3
 ARRHYTHMIAS = (targets.FIBRILLATION, targets.TACHYCARDIA, targets.EITHER)
@@ -69,6 +69,9 @@ class Examples(examples.RecordExamples):
         elif (names == targets.NEITHER).all() and rng.random() < STANDSTILL_SHARE:
             beating = Strip(self.fs, signal, np.arange(0, WINDOW, self.fs), np.zeros(WINDOW, bool))
             signal, noisy_share = with_standstill(beating, size, rng).signal, 0
+        elif (names == targets.NEITHER).all() and rng.random() < SMOOTH_SHARE:
+            signal, noisy_share = _with_smooth_fibrillation(signal, names, size, rng), 0.2
+            hiss = log_uniform(1e-4, 0.04, rng)
         if rng.random() < noisy_share:
             envelope = augmentation.burst(WINDOW, rng) if rng.random() < 0.3 else 1
             noise += envelope * self.bank.draw(self.model.noise, power, WINDOW, rng)
@@ -86,6 +89,19 @@ def _loose(rng: Generator) -> np.ndarray:
     ratios = np.fft.rfftfreq(WINDOW, 1 / runner.FS) / log_uniform(1, 7, rng)
     spectrum = np.fft.rfft(rng.standard_normal(WINDOW)) / (1 + ratios ** log_uniform(1.5, 8, rng))
     return np.fft.irfft(spectrum) / 2
+
+
+def _with_smooth_fibrillation(
+    signal: np.ndarray, names: np.ndarray, size: float, rng: Generator
+) -> np.ndarray:
+    """A narrow band of noise for a while. Without these, any smooth wave is a loose lead."""
+    hz, time_s = np.fft.rfftfreq(WINDOW, 1 / runner.FS), np.arange(WINDOW) / runner.FS
+    band = 1 / (1 + ((hz - rng.uniform(4, 6.5)) / rng.uniform(0.5, 1.3)) ** 4)
+    wave = np.fft.irfft(band * np.fft.rfft(rng.standard_normal(WINDOW)))
+    inside = near(time_s, rng.uniform(0, time_s[-1], 1), -5, log_uniform(1, 20, rng), ramp_s=0.1)
+    names[inside[runner.FRAME // 2 :: runner.FRAME] == 1] = targets.FIBRILLATION
+    wave *= size * log_uniform(0.08, 0.4, rng) / wave.std()
+    return signal + inside * (np.median(signal) + wave - signal)
 
 
 def _targets(names: np.ndarray) -> examples.Example:
