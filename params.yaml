@@ -80,8 +80,8 @@ data:
 models:
   detector: &detector  # our own QRS detector
     recipe: heatmap
-    databases: {mitdb: 0.42, svdb: 0.27, ludb: 0.08, challenge-2017: 0.14, challenge-2015: 0.06,
-      ecg-arrhythmia: 0.03}  # shares of the examples
+    databases: {mitdb: 0.36, svdb: 0.27, ludb: 0.1, challenge-2017: 0.16, challenge-2015: 0.07,
+      ecg-arrhythmia: 0.04}  # shares of the examples
     exclude: [mitdb/118, mitdb/119]  # the official noise stress records are built on these
     network:
       name: qrs_unet  # see docs/own-network.md; the other keys are its arguments

@@ -50,8 +50,6 @@ def _time_warp(
     edges = (beats_s[:, None] + QRS_S).ravel()
     old_s = np.maximum.accumulate(np.r_[start_s, edges, start_s + length_s + 1])
     steps = np.diff(old_s) * log_uniform(0.75, 1.3, rng)
-    if rng.random() < 0.12:  # as in a bundle branch block
-        steps[1::2] *= log_uniform(1, 1.7, rng)
     if rng.random() < 0.4:
         steps[::2] *= log_uniform(0.3, 2, rng)
     if rng.random() < 0.15:  # so that a regular rhythm is a hint and no more
@@ -83,7 +81,7 @@ def vary_heart(strip: Strip, rng: Generator) -> Strip:
     beats_s = beats / strip.fs
     if not len(beats):
         return strip
-    if rng.random() < 0.08:
+    if rng.random() < 0.05:
         signal = _with_wide_beats(strip, rng)
     if rng.random() < 0.25:
         between = 1 - near(time_s, beats_s, -0.06, 0.08, ramp_s=0.06)
@@ -124,7 +122,7 @@ def _with_wide_beats(strip: Strip, rng: Generator) -> np.ndarray:
     lag_s = strip.time_s - beats_s[:, None]
     qrs = np.exp(-((lag_s / rng.uniform(0.03, 0.055)) ** 2))
     t_wave = np.exp(-(((lag_s - rng.uniform(0.18, 0.3)) / rng.uniform(0.045, 0.09)) ** 2))
-    size = rng.choice([-1, 1]) * rng.uniform(0.45, 1.4) * np.ptp(strip.signal)
+    size = rng.choice([-1, 1]) * rng.uniform(0.6, 1.4) * np.ptp(strip.signal)
     kept = 1 - near(strip.time_s, beats_s, -0.07, 0.3, ramp_s=0.04)
     return strip.signal * kept + size * (qrs - rng.uniform(0.15, 0.5) * t_wave).sum(axis=0)
 
