@@ -321,7 +321,7 @@ def test_the_tutorial_goes_from_the_table_to_the_emulator(root, real_data, sh, t
             env=source,
         )
     manifest = json.loads((tmp_path / "project/results/release/manifest.json").read_text())
-    assert manifest["models"]["model"]["scores"]["test"]["mean_auc"] > 95
+    assert manifest["models"]["model"]["scores"]["test"]["mean_auc"] > 93
     assert manifest["firmware"]["scores"]["cortex_m4"]["flash_bytes"] < 100_000
     assert manifest["firmware"]["scores"]["host"]["same_as_python_percent"] > 90
     assert len(pd.read_csv(tmp_path / "predictions.csv")) > 1

@@ -13,6 +13,7 @@ from beatforge.cli.terminal import complain, progress_bar, say
 from beatforge.errors import InputError
 from beatforge.io.atomic import write_atomically
 from beatforge.io.folders import recordings_in
+from beatforge.io.leads import ALL
 from beatforge.io.selection import columns_of, read_leads
 
 if TYPE_CHECKING:
@@ -59,7 +60,7 @@ def predict(
 def _predicted(release: Release, file: Path, lead: str | None, fs: float | None) -> "pd.DataFrame":
     has_windows = PREDICTOR in release.manifest["roles"]
     wanted = release.entry(PREDICTOR)["settings"]["leads"] if has_windows else []
-    recording = read_leads(file, fs, lead)
+    recording = read_leads(file, fs, lead or (ALL if wanted else None))
     try:
         columns = [recording.signal[:, each] for each in columns_of(recording.leads, wanted)]
         return predict_labels(release, Leads(columns, recording.fs))

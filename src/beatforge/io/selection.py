@@ -11,9 +11,9 @@ from beatforge.io.leads import ALL, MILLIVOLTS, Channel, Lead, Recording, choose
 from beatforge.io.recording import read
 
 
-def read_leads(path: Path, fs: float | None = None, lead: Lead = None) -> Recording:
+def read_leads(path: Path, fs: float | None = None, lead: Lead = ALL) -> Recording:
     """One `lead`, or every ECG with the usual one first; in mV if the file states a voltage."""
-    every = read(path, lead or ALL, fs)
+    every = read(path, lead, fs)
     if len(every.leads) > 1:
         channels = [Channel(n.lead, n.signal.view, n.fs) for n in every.apart()]
         usual = choose(channels, None, None).lead

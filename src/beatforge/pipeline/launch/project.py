@@ -29,7 +29,8 @@ from beatforge.pipeline.launch.rule_job import DATA
 from beatforge.pipeline.results.rendering import render
 from beatforge.runners.labels import AAMI_CLASSES
 
-COPIED = {"dvc.yaml": "dvc.yaml", "gitignore": ".gitignore", "dvcignore": ".dvcignore"}
+# From workflow/project/, where git and DVC would act on them if they had their real names.
+COPIED = {"stages.yaml": "dvc.yaml", "gitignore": ".gitignore", "dvcignore": ".dvcignore"}
 SETTINGS, SPLITS_FILE = "params.yaml", "splits.csv"
 UNITS = {"recordings": "recordings", "beats": "beats", "episodes": "seconds"}
 WINDOW_S, EPISODE_WINDOW_S = (2, 30), (6, 30)  # the least and the most
