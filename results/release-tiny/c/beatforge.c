@@ -16,7 +16,6 @@
 #define CLUSTER 6
 #define OVER_RANGE 3
 #define OVER_CLUSTER 6
-#define STILL_HOPS 3
 #define NOTHING (-9999)
 #define FS 90
 #define HOP 64
@@ -30,7 +29,18 @@
 #define AHEAD 1
 #define LAG_BUDGET 135
 #define SPREAD 16
-#define RHYTHM_BEATS 4
+#define ONSET_BEATS 8
+#define END_BEATS 16
+#define FORGOTTEN_HOPS 15
+#define QRS_REACH 6
+#define STEEP 0.12f
+#define MOST_STEEP 16
+#define UNSEEN 24
+#define SIZED_BEATS 8
+#define RATE_COUNT 3
+#define RATE_BEATS 13
+#define RATES {{BF_VT_START, 3, 1, 100.0f, 1e+09f}, {BF_EXTREME_BRADYCARDIA_START, 5, 0, 0.0f, 44.0f}, {BF_EXTREME_TACHYCARDIA_START, 13, 0, 135.0f, 1e+09f}}
+#define VT_RATE 0
 #define TINY 1e-30f
 #define FRAME 4
 #define ENERGY_REACH 12
@@ -50,8 +60,12 @@
 #define SHARP_KEPT 233
 #define MAX_MARKS_AHEAD 12
 #define LEVEL_HOPS 16
-#define LONG_SILENCE_HOPS 15
 #define CLEAR 36.0f
+#define PAUSE 180.0f
+#define ASYSTOLE 315.0f
+#define PATIENCE 900.0f
+#define LOST 4.5f
+#define KIND_NAMES {"beat", "af_start", "af_end", "vf_start", "vf_end", "unusable_start", "unusable_end", "asystole_start", "asystole_end", "vt_start", "vt_end", "extreme_bradycardia_start", "extreme_bradycardia_end", "extreme_tachycardia_start", "extreme_tachycardia_end"}
 #define DETECTOR_BASELINE 32
 #define DETECTOR_LIMIT 10
 #define REFRACTORY 17.1f
@@ -85,8 +99,6 @@
 #define ROW_LIMIT 1.5f
 #define KEPT_BEATS 32
 #define ALL 64
-#define CLASSES "NSVFQ"
-#define CLASS_COUNT 5
 #define CLASS_N 0
 #define CLASS_S 1
 #define CLASS_V 2
@@ -95,6 +107,7 @@
 #define VF_HISTORY 512
 #define VF_EVERY 2
 #define VF_FRAME 32
+#define VF_FAINT 0.025f
 #define VF_FRAMES 8
 #define VF_BASELINE 64
 #define VF_LEVEL 256
@@ -103,9 +116,12 @@
 #define CROWDED_THRESHOLD 0.4054651f
 #define QVAT_K 0.3f
 #define CLASSIFIER_TEMPERATURE 0.99f
+#define CLASSES "NSVFQ"
+#define CLASS_COUNT 5
 #define PATCH 72
 #define TAPS 5
 #define SUMS 48
+#define BY_CHANNEL 0
 
 /* ---- Small arrays ---- */
 
@@ -261,18 +277,25 @@ SHARED void remove_baseline(float *out, const float *values, int count, int widt
 #define IN_WORDS
 #endif
 
-/* Weights are raised by 128, and come four outputs at a time. A word holds two outputs of one
- * input, and then of the next: a mask leaves a pair that SMLAD can take. */
+enum { CONVOLVE, ADD, DEPTHWISE, MEAN, MAX, MULTIPLY, TABLE };
+
+/* Weights are raised by 128. A convolution's come four outputs at a time: a word holds two outputs
+ * of one input, and then of the next, and a mask leaves a pair that SMLAD can take. */
 typedef struct {
-    const uint8_t *weights; /* none for a sum, which adds `in` and `other` */
+    const uint8_t *weights;
     const int16_t *factors; /* a bias and a multiplier for each output; a sum's two are biases */
     uint16_t in, other, out;
     uint16_t channels, outputs; /* of each position */
     uint16_t column, row;       /* where its outputs begin among those of a position, and of all */
-    uint16_t width, first;      /* positions in, and the first out that anything reads */
+    uint16_t width, first, end; /* positions in; the first out that anything reads, and the end */
+    uint16_t kernel;
     uint8_t in_zero, other_zero, out_zero; /* the bytes that stand for 0 */
-    uint8_t kernel, stride, dilation, padding, shift;
+    uint8_t stride, dilation, padding, shift;
+    uint8_t spreads; /* whether `other` has one position, which serves all */
+    uint8_t kind;
 } layer;
+
+HELPER int has_other(const layer *l) { return l->kind == ADD || l->kind == MULTIPLY; }
 
 /* The two share three words: the top of each, and then the last byte of each. */
 #define FACTOR_WORDS 3
@@ -432,12 +455,40 @@ static void add(const layer *l, const uint8_t *in, const uint8_t *other, uint8_t
         *out++ = to_byte((start + *in++ * first + *other++ * second) >> shift);
 }
 
-/* A sum has two taps. Returns the effort, in multiplications that would take as long. */
+#if BY_CHANNEL
+/* The layers in which an output depends on its own channel alone. */
+static void by_channel(const layer *l, const uint8_t *const *taps, uint8_t *out) {
+    enum { GAIN = 64 }; /* in place of a weight */
+    int32_t sums[SUMS];
+    for (int c = 0; c < l->channels; c++) {
+        int32_t sum = l->kind == MAX ? INT32_MIN : 0;
+        for (int k = 0; k < l->kernel; k++) {
+            if (!taps[k]) continue;
+            int32_t value = taps[k][c] - l->in_zero;
+            if (l->kind == DEPTHWISE) sum += value * (l->weights[k * l->channels + c] - 128);
+            else if (l->kind == MEAN) sum += value * GAIN;
+            else if (l->kind == MAX) sum = value * GAIN > sum ? value * GAIN : sum;
+            else if (l->kind == MULTIPLY) sum = value * GAIN * (taps[1][c] - l->other_zero);
+            else out[c] = l->weights[taps[0][c]];
+        }
+        sums[c] = sum;
+    }
+    if (l->kind != TABLE) rescale_sums(l, sums, out);
+}
+#endif
+
+/* With `other`, that is the second tap. Returns the effort, in multiplications as long. */
 static int compute(const layer *l, const uint8_t *const *taps, uint8_t *out) {
-    if (!l->weights) {
+    if (l->kind == ADD) {
         add(l, taps[0], taps[1], out + l->column);
         return OUTPUT_EFFORT * l->outputs;
     }
+#if BY_CHANNEL
+    if (l->kind != CONVOLVE) {
+        by_channel(l, taps, out);
+        return (l->kernel + OUTPUT_EFFORT) * l->outputs;
+    }
+#endif
     convolve(l, taps, out + l->column);
     return (patch_length(l) + OUTPUT_EFFORT) * l->outputs;
 }
@@ -492,12 +543,14 @@ HELPER const uint8_t *output_of(machine *m, const network *net) {
     return arena_of(m) + last_layer(net)->out;
 }
 
-static void start_network(machine *m, const network *net, const float *values) {
+HELPER uint8_t quantized(const input *in, float value) {
+    return to_byte((int)(clip(value * in->gain, -255, 255) + 255.5f) - 255 + in->zero);
+}
+
+SHARED void start_network(machine *m, const network *net, const float *values) {
     for (const input *in = net->inputs; in < net->inputs + net->input_count; in++) {
-        for (int i = 0; i < in->count; i++) {
-            float value = clip(values[in->columns ? in->columns[i] : i] * in->gain, -255, 255);
-            arena_of(m)[in->out + i] = to_byte((int)(value + 255.5f) - 255 + in->zero);
-        }
+        for (int i = 0; i < in->count; i++)
+            arena_of(m)[in->out + i] = quantized(in, values[in->columns ? in->columns[i] : i]);
     }
     m->net = net, m->layer = m->position = 0;
 }
@@ -509,9 +562,9 @@ static int advance_in_window(machine *m, const layer *l) {
     unsigned at = (unsigned)(m->position * l->stride - l->padding); /* huge before the start */
     for (int k = 0; k < l->kernel; k++, at += l->dilation)
         taps[k] = at < l->width ? in + at * l->channels : NULL;
-    if (!l->weights) taps[1] = arena_of(m) + l->other + m->position * l->channels;
+    if (has_other(l)) taps[1] = arena_of(m) + l->other + !l->spreads * m->position * l->channels;
     int effort = compute(l, taps, arena_of(m) + l->out + m->position * l->row);
-    if (++m->position * l->stride == l->width) m->layer++, m->position = 0;
+    if (++m->position == l->end) m->layer++, m->position = 0;
     return effort;
 }
 
@@ -529,7 +582,7 @@ static int compute_at(machine *m, const layer *l, int position, int apart) {
     const uint8_t *taps[TAPS];
     for (int k = 0; k < l->kernel; k++)
         taps[k] = place_in(m, m->net, l->in, position + apart * (k * l->dilation - l->padding));
-    if (!l->weights) taps[1] = place_in(m, m->net, l->other, position);
+    if (has_other(l)) taps[1] = place_in(m, m->net, l->other, position);
     return compute(l, taps, place_in(m, m->net, l->out, position));
 }
 
@@ -579,6 +632,36 @@ static void prepare_along(machine *m, const network *encoder, const network *net
     m->net = NULL;
 }
 #endif
+
+/* ---- Whether a network's tables and the arithmetic are as Python expects. ---- */
+
+static uint32_t hashed(uint32_t hash, const uint8_t *bytes, int count) {
+    while (count--) hash = hash * 31 + *bytes++;
+    return hash;
+}
+
+HELPER int weight_count(const layer *l) {
+    if (l->kind == CONVOLVE) return (l->outputs + 3) / 4 * 4 * patch_length(l);
+    return l->kind == TABLE ? 256 : l->kind == DEPTHWISE ? l->kernel * l->channels : 0;
+}
+
+/* Hashes each layer's tables, and what it makes of a pattern. */
+SMALL static int is_intact(const network *net, uint8_t *arena) {
+    uint32_t hash = 0;
+    for (const layer *l = net->layers; l <= last_layer(net); l++) {
+        const uint8_t *taps[TAPS];
+        uint8_t *out = arena + l->channels + TAPS;
+        for (int i = 0; i < l->channels + TAPS; i++)
+            arena[i] = (uint8_t)(i * 37 % 64 + l->in_zero / 2);
+        for (int k = 0; k < TAPS; k++) taps[k] = arena + k;
+        compute(l, taps, out);
+        hash = hashed(hash, out + l->column, l->outputs);
+        hash = hashed(hash, l->weights, weight_count(l));
+        for (int i = 0; i < FACTOR_WORDS * (l->kind == ADD || l->kind == TABLE ? 2 : l->outputs); i++)
+            hash = hash * 31 + (uint16_t)l->factors[i];
+    }
+    return hash == net->checksum;
+}
 #endif
 
 /* ---- Filters and weights ---- */
@@ -1233,24 +1316,24 @@ static const uint8_t IN_WORDS detector_weights17[] = {
 static const int16_t detector_factors17[] = {
 -2, 25685, 18556, 2, 22382, -18766, -1, 25849, 9216, -2, 20517, -1900};
 static const layer detector_layers[] = {
-{detector_weights0, detector_factors0, 0, 0, 384, 4, 12, 0, 12, 96, 0, 128, 128, 0, 5, 1, 1, 2, 4},
-{detector_weights1, detector_factors1, 384, 384, 0, 12, 8, 0, 8, 96, 0, 0, 0, 0, 4, 2, 1, 1, 4},
-{detector_weights2, detector_factors2, 0, 0, 384, 8, 16, 0, 16, 48, 0, 0, 0, 0, 4, 2, 1, 1, 4},
-{detector_weights3, detector_factors3, 384, 384, 768, 16, 16, 0, 16, 24, 0, 0, 0, 0, 3, 1, 1, 1, 5},
-{detector_weights4, detector_factors4, 768, 768, 384, 16, 24, 0, 24, 24, 0, 0, 0, 0, 4, 2, 1, 1, 4},
-{detector_weights5, detector_factors5, 384, 384, 1152, 24, 24, 0, 24, 12, 0, 0, 0, 0, 3, 1, 1, 1, 4},
-{NULL, detector_factors6, 384, 1152, 1440, 24, 24, 0, 24, 12, 0, 0, 0, 0, 1, 1, 1, 0, 20},
-{detector_weights7, detector_factors7, 1440, 1440, 384, 24, 24, 0, 24, 12, 0, 0, 0, 0, 3, 1, 2, 2, 5},
-{NULL, detector_factors8, 1440, 384, 1152, 24, 24, 0, 24, 12, 0, 0, 0, 0, 1, 1, 1, 0, 20},
-{detector_weights9, detector_factors9, 1152, 1152, 384, 24, 24, 0, 24, 12, 4, 0, 0, 0, 3, 1, 4, 4, 5},
-{NULL, detector_factors10, 1152, 384, 1440, 24, 24, 0, 24, 12, 4, 0, 0, 0, 1, 1, 1, 0, 20},
-{detector_weights11, detector_factors11, 1440, 1440, 384, 24, 32, 0, 32, 12, 4, 0, 0, 0, 1, 1, 1, 0, 4},
-{NULL, detector_factors12, 768, 384, 1152, 16, 16, 0, 16, 24, 9, 0, 0, 0, 1, 1, 1, 0, 20},
-{detector_weights13, detector_factors13, 1152, 1152, 384, 16, 16, 0, 16, 24, 10, 0, 0, 0, 3, 1, 1, 1, 4},
-{detector_weights14, detector_factors14, 384, 384, 768, 16, 16, 0, 16, 24, 10, 0, 0, 0, 1, 1, 1, 0, 4},
-{NULL, detector_factors15, 0, 768, 384, 8, 8, 0, 8, 48, 20, 0, 0, 0, 1, 1, 1, 0, 20},
-{detector_weights16, detector_factors16, 384, 384, 0, 8, 8, 0, 8, 48, 20, 0, 0, 0, 1, 1, 1, 0, 4},
-{detector_weights17, detector_factors17, 0, 0, 384, 8, 4, 0, 4, 48, 20, 0, 0, 145, 1, 1, 1, 0, 5}};
+{detector_weights0, detector_factors0, 0, 0, 384, 4, 12, 0, 12, 96, 0, 96, 5, 128, 128, 0, 1, 1, 2, 4, 0, CONVOLVE},
+{detector_weights1, detector_factors1, 384, 384, 0, 12, 8, 0, 8, 96, 0, 48, 4, 0, 0, 0, 2, 1, 1, 4, 0, CONVOLVE},
+{detector_weights2, detector_factors2, 0, 0, 384, 8, 16, 0, 16, 48, 0, 24, 4, 0, 0, 0, 2, 1, 1, 4, 0, CONVOLVE},
+{detector_weights3, detector_factors3, 384, 384, 768, 16, 16, 0, 16, 24, 0, 24, 3, 0, 0, 0, 1, 1, 1, 5, 0, CONVOLVE},
+{detector_weights4, detector_factors4, 768, 768, 384, 16, 24, 0, 24, 24, 0, 12, 4, 0, 0, 0, 2, 1, 1, 4, 0, CONVOLVE},
+{detector_weights5, detector_factors5, 384, 384, 1152, 24, 24, 0, 24, 12, 0, 12, 3, 0, 0, 0, 1, 1, 1, 4, 0, CONVOLVE},
+{NULL, detector_factors6, 384, 1152, 1440, 24, 24, 0, 24, 12, 0, 12, 1, 0, 0, 0, 1, 1, 0, 20, 0, ADD},
+{detector_weights7, detector_factors7, 1440, 1440, 384, 24, 24, 0, 24, 12, 0, 12, 3, 0, 0, 0, 1, 2, 2, 5, 0, CONVOLVE},
+{NULL, detector_factors8, 1440, 384, 1152, 24, 24, 0, 24, 12, 0, 12, 1, 0, 0, 0, 1, 1, 0, 20, 0, ADD},
+{detector_weights9, detector_factors9, 1152, 1152, 384, 24, 24, 0, 24, 12, 4, 12, 3, 0, 0, 0, 1, 4, 4, 5, 0, CONVOLVE},
+{NULL, detector_factors10, 1152, 384, 1440, 24, 24, 0, 24, 12, 4, 12, 1, 0, 0, 0, 1, 1, 0, 20, 0, ADD},
+{detector_weights11, detector_factors11, 1440, 1440, 384, 24, 32, 0, 32, 12, 4, 12, 1, 0, 0, 0, 1, 1, 0, 4, 0, CONVOLVE},
+{NULL, detector_factors12, 768, 384, 1152, 16, 16, 0, 16, 24, 9, 24, 1, 0, 0, 0, 1, 1, 0, 20, 0, ADD},
+{detector_weights13, detector_factors13, 1152, 1152, 384, 16, 16, 0, 16, 24, 10, 24, 3, 0, 0, 0, 1, 1, 1, 4, 0, CONVOLVE},
+{detector_weights14, detector_factors14, 384, 384, 768, 16, 16, 0, 16, 24, 10, 24, 1, 0, 0, 0, 1, 1, 0, 4, 0, CONVOLVE},
+{NULL, detector_factors15, 0, 768, 384, 8, 8, 0, 8, 48, 20, 48, 1, 0, 0, 0, 1, 1, 0, 20, 0, ADD},
+{detector_weights16, detector_factors16, 384, 384, 0, 8, 8, 0, 8, 48, 20, 48, 1, 0, 0, 0, 1, 1, 0, 4, 0, CONVOLVE},
+{detector_weights17, detector_factors17, 0, 0, 384, 8, 4, 0, 4, 48, 20, 48, 1, 0, 0, 145, 1, 1, 0, 5, 0, CONVOLVE}};
 static const network detector = {detector_inputs, detector_layers, NULL, 1, 18, 0, 26, 0.09062135f, 612287332u};
 #endif
 #if BF_WITH_CLASSIFIER
@@ -1474,13 +1557,13 @@ static const int16_t classifier_encoder_factors6[] = {
 23171, 18429, 9, 20193, 25115, 13, 29928, -30103, 6, 25677, 8197, -2, 22534, 17591, 27, 15505,
 -29347, 10, 16619, 10460, 1, 21396, 21190, 10, 15062, -23408};
 static const layer classifier_encoder_layers[] = {
-{classifier_encoder_weights0, classifier_encoder_factors0, 0, 0, 216, 24, 20, 0, 20, 1, 0, 116, 116, 0, 1, 1, 1, 0, 3},
-{classifier_encoder_weights1, classifier_encoder_factors1, 24, 24, 236, 12, 12, 0, 12, 16, 0, 128, 128, 0, 3, 1, 1, 1, 4},
-{classifier_encoder_weights2, classifier_encoder_factors2, 236, 236, 0, 12, 12, 0, 12, 16, 0, 0, 0, 0, 4, 2, 1, 1, 5},
-{classifier_encoder_weights3, classifier_encoder_factors3, 0, 0, 96, 12, 12, 0, 12, 8, 0, 0, 0, 0, 4, 2, 1, 1, 4},
-{NULL, classifier_encoder_factors4, 96, 96, 0, 48, 48, 0, 68, 1, 0, 0, 0, 0, 1, 1, 1, 0, 20},
-{NULL, classifier_encoder_factors5, 216, 216, 0, 20, 20, 48, 68, 1, 0, 0, 0, 0, 1, 1, 1, 0, 19},
-{classifier_encoder_weights6, classifier_encoder_factors6, 0, 0, 68, 68, 20, 0, 20, 1, 0, 0, 0, 0, 1, 1, 1, 0, 4}};
+{classifier_encoder_weights0, classifier_encoder_factors0, 0, 0, 216, 24, 20, 0, 20, 1, 0, 1, 1, 116, 116, 0, 1, 1, 0, 3, 0, CONVOLVE},
+{classifier_encoder_weights1, classifier_encoder_factors1, 24, 24, 236, 12, 12, 0, 12, 16, 0, 16, 3, 128, 128, 0, 1, 1, 1, 4, 0, CONVOLVE},
+{classifier_encoder_weights2, classifier_encoder_factors2, 236, 236, 0, 12, 12, 0, 12, 16, 0, 8, 4, 0, 0, 0, 2, 1, 1, 5, 0, CONVOLVE},
+{classifier_encoder_weights3, classifier_encoder_factors3, 0, 0, 96, 12, 12, 0, 12, 8, 0, 4, 4, 0, 0, 0, 2, 1, 1, 4, 0, CONVOLVE},
+{NULL, classifier_encoder_factors4, 96, 96, 0, 48, 48, 0, 68, 1, 0, 1, 1, 0, 0, 0, 1, 1, 0, 20, 0, ADD},
+{NULL, classifier_encoder_factors5, 216, 216, 0, 20, 20, 48, 68, 1, 0, 1, 1, 0, 0, 0, 1, 1, 0, 19, 0, ADD},
+{classifier_encoder_weights6, classifier_encoder_factors6, 0, 0, 68, 68, 20, 0, 20, 1, 0, 1, 1, 0, 0, 0, 1, 1, 0, 4, 0, CONVOLVE}};
 static const network classifier_encoder = {classifier_encoder_inputs, classifier_encoder_layers, NULL, 2, 7, 0, 3, 0.009664154f, 2364512970u};
 static const track classifier_along_tracks[] = {
 {20, 0, 0, 3, 0, 1, 1, 5},
@@ -1567,9 +1650,9 @@ static const uint8_t IN_WORDS classifier_along_weights2[] = {
 static const int16_t classifier_along_factors2[] = {
 2, 17396, 23072, -1, 16998, 24605, -1, 16960, 29863, -7, 21277, 18210, 0, 20619, 7990};
 static const layer classifier_along_layers[] = {
-{classifier_along_weights0, classifier_along_factors0, 0, 0, 1, 20, 20, 0, 20, 97, 0, 0, 0, 0, 3, 1, 1, 1, 4},
-{NULL, classifier_along_factors1, 0, 1, 2, 20, 20, 0, 20, 97, 0, 0, 0, 0, 1, 1, 1, 0, 20},
-{classifier_along_weights2, classifier_along_factors2, 2, 2, 3, 20, 5, 0, 5, 97, 0, 0, 0, 139, 1, 1, 1, 0, 6}};
+{classifier_along_weights0, classifier_along_factors0, 0, 0, 1, 20, 20, 0, 20, 97, 0, 97, 3, 0, 0, 0, 1, 1, 1, 4, 0, CONVOLVE},
+{NULL, classifier_along_factors1, 0, 1, 2, 20, 20, 0, 20, 97, 0, 97, 1, 0, 0, 0, 1, 1, 0, 20, 0, ADD},
+{classifier_along_weights2, classifier_along_factors2, 2, 2, 3, 20, 5, 0, 5, 97, 0, 97, 1, 0, 0, 139, 1, 1, 0, 6, 0, CONVOLVE}};
 static const network classifier_along = {NULL, classifier_along_layers, classifier_along_tracks, 0, 3, 0, 1, 0.07475983f, 266643120u};
 static const uint16_t companded[] = {
 0, 156, 305, 448, 585, 717, 844, 967, 1085, 1200, 1312, 1420, 1525, 1627, 1726, 1823, 1918, 2011,
@@ -1686,7 +1769,9 @@ typedef struct {
     int has_held, head;
     number steps[16];      /* a ring, with room for LOOK on each side of one */
     int ranges[GUARD_HOPS]; /* the octaves of the latest hops, from the newest */
-    int largest, hops;
+    int largest;
+    uint32_t absent; /* a bit for each of the latest samples */
+    int missing;     /* samples, in this hop */
 } guard;
 
 static int bits_in(uint32_t size) {
@@ -1743,6 +1828,8 @@ static number guarded_step(guard *g, const number *sample) {
     g->head = (g->head + 1) & 15;
     g->steps[g->head] = sample && g->has_held ? difference(*sample, g->held) : normal(0, 0);
     if (sample) g->held = *sample, g->has_held = 1;
+    g->absent = g->absent << 1 | !sample;
+    g->missing += (int)(g->absent >> LOOK & 1);
     number step = g->steps[(g->head - LOOK) & 15];
     return is_outlier(g, step) ? normal(0, 0) : step;
 }
@@ -1752,14 +1839,7 @@ static void note_range(guard *g, number hop_range) {
     for (int i = GUARD_HOPS - 1; i; i--)
         g->largest = most(g->largest, g->ranges[i] = g->ranges[i - 1]);
     g->ranges[0] = octave(hop_range);
-    g->hops += g->hops < STILL_HOPS;
-}
-
-static int is_still(const guard *g) {
-    int still = 0;
-    while (still < g->hops && g->ranges[still] == NOTHING) still++;
-    return still == STILL_HOPS;
-}
+    }
 
 /* ---- From samples at any rate to hops at FS, in integers. ---- */
 
@@ -1901,10 +1981,11 @@ typedef struct IN_BYTES {
     float position, strength;
 } mark;
 
+/* Those of one kind, which follow each other. */
 typedef struct {
-    int on, disagreeing;
+    int on, against; /* flags in a row that say otherwise, the first of them at `since` */
     uint64_t since, end;
-} debouncer;
+} episodes;
 
 #if BF_WITH_CLASSIFIER
 typedef struct {
@@ -1960,13 +2041,20 @@ struct IN_BYTES state {
     float positions[MAX_NEW]; /* of the new beats, of which the first `due` are old enough */
     int count, due;
 
-    debouncer unusable;
-    uint64_t trusted_until;
+    episodes unusable, asystole;
+    uint64_t trusted_until, calm_since;
+    float qrs_slope, missing; /* how steep a complex is; the positions that the latest hop lacks */
+    float unjudged;           /* the highest mean slope of a hop before the first beat */
     int silent_hops, poor;
-#if BF_WITH_VF
-    debouncer ventricular;
-    int may_fibrillate, unchecked; /* by the latest check, and the hops since */
-#endif
+
+    episodes by_rate[RATE_COUNT];
+    uint64_t latest_beat, gap_start, gap_end;
+    uint32_t recent[RATE_BEATS]; /* the low bits of the latest beats' samples */
+    int in_a_row, v_in_a_row;
+
+    episodes fibrillation, sustained; /* ventricular; the second is tachycardia */
+    int is_likely, unchecked;         /* either, by the latest check; and the hops since */
+    float kind;                       /* the logit of tachycardia, and not fibrillation */
 #if WITH_LAYERS
     machine engine;
 #else
@@ -1980,7 +2068,7 @@ struct IN_BYTES state {
     float classes[CLASS_COUNT]; /* log-probabilities of the beat that is being settled */
 #endif
 #if BF_WITH_AF
-    debouncer atrial;
+    episodes atrial;
     float early, irregular; /* the timing model's logits of S and of fibrillation */
 #endif
 };
@@ -2015,74 +2103,184 @@ static void move_window(state *s, int by) {
     s->origin += moved >> 32, s->origin_part = (uint32_t)moved;
 }
 
-static void report(const state *s, bf_kind kind, uint64_t sample, char label, float confidence) {
-    bf_event event = {kind, sample, label, (uint8_t)nearest(100 * clip(confidence, 0, 1))};
+HELPER uint64_t later(uint64_t a, uint64_t b) { return a > b ? a : b; }
+
+HELPER int is_suspected(const state *s) {
+    return s->is_likely || s->fibrillation.on || s->sustained.on;
+}
+
+static void report_edge(const state *s, bf_kind kind, uint64_t sample) {
+    bf_event event = {kind, sample, 0, 0, 0};
     s->on_event(&event, s->context);
 }
 
 /* ---- Episodes. The kind of each end follows that of its start. ---- */
 
-static void open_episode(const state *s, debouncer *d, bf_kind start) {
-    d->on = 1, d->disagreeing = 0;
-    report(s, start, d->since, 0, 0);
+#define UNREPORTED BF_BEAT /* in place of the kind of a start */
+
+/* Begins an episode at `start`, unless one is going on, and extends it to `end`. */
+SMALL static void cover(const state *s, episodes *e, bf_kind kind, uint64_t start, uint64_t end) {
+    if (!e->on) {
+        e->on = 1, e->end = later(start, e->end);
+        if (kind != UNREPORTED) report_edge(s, kind, e->end);
+    }
+    e->end = later(end, e->end);
 }
 
-static void close_episode(const state *s, debouncer *d, bf_kind start) {
-    if (d->on) report(s, (bf_kind)(start + 1), d->end, 0, 0);
-    d->on = d->disagreeing = 0;
+SMALL static void close_at(const state *s, episodes *e, bf_kind kind, uint64_t end) {
+    if (e->on) e->end = later(end, e->end);
+    if (e->on && kind != UNREPORTED) report_edge(s, (bf_kind)(kind + 1), e->end);
+    e->on = e->against = 0;
 }
 
-/* Opens or closes an episode after `needed` flags in a row, dated from the first of them. */
-HELPER void debounce(const state *s, debouncer *d, bf_kind start, int needed, int flag,
+/* Begins or ends an episode after so many flags in a row, dated from the first of them. */
+HELPER void debounce(const state *s, episodes *e, bf_kind kind, int to_begin, int to_end, int flag,
                      uint64_t sample) {
-    if (!d->disagreeing) d->since = sample;
-    d->disagreeing = flag != d->on ? d->disagreeing + 1 : 0;
-    if (d->disagreeing == needed) (flag ? open_episode : close_episode)(s, d, start);
-    if (d->on && flag) d->end = sample;
+    if (!e->against && !e->on) e->since = sample;
+    e->against = flag != e->on ? e->against + 1 : 0;
+    if (flag && (e->on || e->against == to_begin))
+        cover(s, e, kind, e->since, sample), e->against = 0;
+    else if (!flag && e->against == to_end) close_at(s, e, kind, 0);
 }
 
-/* An unusable stretch lies between two moments that can be trusted, clear of their waves. */
-static void end_unusable(state *s, uint64_t sample) {
-    s->unusable.end = sample > s->trusted_until ? sample : s->trusted_until;
-    close_episode(s, &s->unusable, BF_UNUSABLE_START);
+/* ---- The dangerous rhythms that a rule over the beats finds. ---- */
+
+typedef struct {
+    bf_kind kind;
+    int beats, ventricular; /* so many in a row; and whether all must be V */
+    float over_bpm, under_bpm;
+} rate;
+
+static const rate rates[RATE_COUNT] = RATES;
+
+HELPER int is_sustained(const state *s, const rate *r) { return r->ventricular && s->sustained.on; }
+
+SMALL static void watch_rates(state *s, uint64_t sample, char label) {
+    if (s->latest_beat < s->gap_end && sample > s->gap_start) s->in_a_row = s->v_in_a_row = 0;
+    drop_first(s->recent, 1, RATE_BEATS, sizeof *s->recent);
+    s->recent[RATE_BEATS - 1] = (uint32_t)(s->latest_beat = sample);
+    s->in_a_row = least(s->in_a_row + 1, RATE_BEATS);
+    s->v_in_a_row = label == 'V' ? least(s->v_in_a_row + 1, RATE_BEATS) : 0;
+    for (const rate *r = rates; r < rates + RATE_COUNT; r++) {
+        episodes *own = &s->by_rate[r - rates];
+        uint32_t length = (uint32_t)sample - s->recent[RATE_BEATS - least(r->beats, s->in_a_row)];
+        float at_1_bpm = (float)(60 * FS * (r->beats - 1)) * s->ratio;
+        if ((r->ventricular ? s->v_in_a_row : s->in_a_row) >= r->beats &&
+            (float)length * r->over_bpm < at_1_bpm && (float)length * r->under_bpm > at_1_bpm)
+            cover(s, own, r->kind, sample - length, sample);
+        else if (own->end <= sample - length && !is_sustained(s, r)) close_at(s, own, r->kind, 0);
+    }
 }
 
-static void trust(state *s, uint64_t sample) {
-    uint64_t clear = (uint64_t)nearest(CLEAR * s->ratio);
-    end_unusable(s, sample > clear ? sample - clear : 0);
-    s->trusted_until = sample + clear, s->poor = 0;
+/* The latest hop lacks enough samples to hide a beat, so an interval across it is unknown. */
+SMALL static void note_gap(state *s) {
+    if (s->gap_end <= s->latest_beat) s->gap_start = sample_at(s, WINDOW + DELAY - HOP);
+    s->gap_end = sample_at(s, WINDOW + DELAY);
 }
 
-static void lose_signal(state *s) {
-    s->unusable.since = s->trusted_until;
-    if (!s->unusable.on) open_episode(s, &s->unusable, BF_UNUSABLE_START);
+SMALL static void end_rhythms(state *s) {
+    s->in_a_row = s->v_in_a_row = 0;
+    for (const rate *r = rates; r < rates + RATE_COUNT; r++)
+        if (!is_sustained(s, r)) close_at(s, &s->by_rate[r - rates], r->kind, 0);
+#if BF_WITH_AF
+    close_at(s, &s->atrial, BF_AF_START, 0);
+#endif
+}
+
+/* ---- Asystole and unusable stretches, each between two trusted moments. ---- */
+
+HELPER uint64_t samples_in(const state *s, float positions) {
+    return (uint64_t)nearest(positions * s->ratio);
+}
+
+/* Over two samples, in which the ringing of a resampled spike cancels. */
+HELPER float slope_at(const float *value) { return fabsf(value[0] - value[-2]); }
+
+static float steepest(const float *values, int count) {
+    float slope = 0;
+    for (int i = 0; i < count; i++) slope = larger(slope, slope_at(values + i));
+    return slope;
+}
+
+/* Learns how steep a QRS complex is from the beat at this position. */
+SMALL static void measure(state *s, float position) {
+    const float *at = s->narrow + HISTORY - WINDOW + nearest(position);
+    float change = steepest(at - QRS_REACH, 2 * QRS_REACH + 1) - s->qrs_slope;
+    s->qrs_slope += s->qrs_slope > 0 ? change / SIZED_BEATS : change;
+}
+
+static void disturb(state *s, uint64_t sample) {
+    close_at(s, &s->asystole, BF_ASYSTOLE_START, 0);
+    s->calm_since = later(sample, s->calm_since);
+}
+
+SMALL static void judge(state *s, uint64_t now, int is_unreadable) {
+    uint64_t clear = samples_in(s, CLEAR);
+    s->unjudged = 0;
+    if (is_unreadable) {
+        disturb(s, now);
+        if (now + clear > s->trusted_until + samples_in(s, PAUSE))
+            cover(s, &s->unusable, BF_UNUSABLE_START, s->trusted_until, now - clear);
+    } else if (now >= s->calm_since + samples_in(s, ASYSTOLE)) {
+        close_at(s, &s->unusable, BF_UNUSABLE_START, s->calm_since);
+        cover(s, &s->asystole, BF_ASYSTOLE_START, s->calm_since, now);
+        s->trusted_until = now;
+    }
+}
+
+/* A heart is at work here. An unusable stretch keeps clear of its waves. */
+SMALL static void trust(state *s, uint64_t sample) {
+    uint64_t clear = samples_in(s, CLEAR);
+    if (s->unjudged > 0) judge(s, sample, s->unjudged > STEEP * s->qrs_slope);
+    close_at(s, &s->unusable, BF_UNUSABLE_START, later(sample, clear) - clear);
+    close_at(s, &s->asystole, BF_ASYSTOLE_START, sample);
+    s->trusted_until = sample + clear, s->calm_since = sample, s->poor = 0;
+}
+
+/* A beat of very low quality. */
+HELPER void doubt(state *s, uint64_t sample) {
+    disturb(s, sample);
+    s->poor = least(s->poor + 1, NOISY_BEATS);
+    if (s->poor == NOISY_BEATS || s->unusable.on)
+        cover(s, &s->unusable, BF_UNUSABLE_START, s->trusted_until, sample);
+}
+
+/* Of the hop that ends so many positions before the window does. */
+static int is_restless(const state *s, int age, float share) {
+    const float *hop = s->narrow + HISTORY - HOP - age;
+    float steep = share * (s->qrs_slope > 0 ? s->qrs_slope : steepest(hop, HOP));
+    int count = 0;
+    for (int i = 0; i < HOP; i++) count += slope_at(hop + i) > steep;
+    return count > MOST_STEEP;
+}
+
+/* Judges the latest hop, in which and before which no beat is waiting. */
+SMALL static void judge_silence(state *s) {
+    uint64_t now = sample_at(s, WINDOW - UNSEEN);
+    int is_missing = s->missing > HOP / 2, restless = is_restless(s, 0, STEEP);
+    if (restless && !is_missing && s->qrs_slope <= 0 && now < samples_in(s, PATIENCE)) {
+        float total = 0; /* beside a first beat, this may yet turn out to be calm */
+        for (int i = HISTORY - HOP; i < HISTORY; i++) total += slope_at(s->narrow + i);
+        s->unjudged = larger(s->unjudged, total / HOP);
+    } else judge(s, now, restless || is_missing);
 }
 
 /* A hop with no beat. After many, the beats before say nothing of those to come. */
-static void pass_in_silence(state *s, int is_lost) {
-    s->silent_hops = least(s->silent_hops + 1, LONG_SILENCE_HOPS);
-    int is_long = s->silent_hops == LONG_SILENCE_HOPS;
-    if (is_lost && (is_long || is_still(&s->outliers))) lose_signal(s);
+SMALL static void pass_in_silence(state *s) {
+    s->silent_hops = least(s->silent_hops + 1, FORGOTTEN_HOPS);
+    int is_long = s->silent_hops == FORGOTTEN_HOPS;
 #if BF_WITH_CLASSIFIER
     if (is_long) s->kept = 0, s->engine.settled = 0;
 #endif
-#if BF_WITH_AF
-    int is_over = is_long || s->unusable.on;
-#if BF_WITH_VF
-    is_over |= s->ventricular.on;
-#endif
-    if (is_over) close_episode(s, &s->atrial, BF_AF_START);
-#endif
+    if (is_long || s->unusable.on || s->asystole.on || s->fibrillation.on) end_rhythms(s);
 }
 
-static void end_episodes(state *s) {
-#if BF_WITH_AF
-    close_episode(s, &s->atrial, BF_AF_START);
-#endif
-#if BF_WITH_VF
-    close_episode(s, &s->ventricular, BF_VF_START);
-#endif
-    end_unusable(s, s->taken);
+SMALL static void end_episodes(state *s) {
+    s->sustained.on = 0;
+    end_rhythms(s);
+    close_at(s, &s->fibrillation, BF_VF_START, 0);
+    close_at(s, &s->unusable, BF_UNUSABLE_START, s->taken);
+    close_at(s, &s->asystole, BF_ASYSTOLE_START, s->taken);
 }
 
 #if BF_WITH_CLASSIFIER
@@ -2441,6 +2639,13 @@ SMALL static void describe_rhythm(float *row, state *s, int index) {
 
 /* ---- The pieces that label a hop's beats. Each is defined before the one that names it. ---- */
 
+static void report_beat(state *s, uint64_t sample, char label, float confidence, int is_sure) {
+    uint8_t percent = (uint8_t)nearest(100 * clip(confidence, 0, 1));
+    bf_event event = {BF_BEAT, sample, label, percent, label == 'Q' && is_sure};
+    s->on_event(&event, s->context);
+    watch_rates(s, sample, label);
+}
+
 #if BF_WITH_CLASSIFIER
 static void classify(state *s);
 
@@ -2470,21 +2675,23 @@ SMALL static void decide_label(state *s) {
     float fibrillation = own + TIMING_SHARE * (clip(s->irregular, -MAX_LOGIT, MAX_LOGIT) - own);
     uint64_t sample = sample_at(s, s->positions[s->index]);
     settle(s);
-    if (quality >= USABLE_QUALITY) trust(s, sample);
-    else if ((s->poor = least(s->poor + 1, NOISY_BEATS)) == NOISY_BEATS) lose_signal(s);
+    if (quality >= USABLE_QUALITY || is_suspected(s)) trust(s, sample);
+    else doubt(s, sample);
     if (s->unusable.on) {
-        close_episode(s, &s->atrial, BF_AF_START);
+        end_rhythms(s);
         return;
     }
-    debounce(s, &s->atrial, BF_AF_START, RHYTHM_BEATS, fibrillation > AF_THRESHOLD, sample);
+    debounce(s, &s->atrial, BF_AF_START, ONSET_BEATS, END_BEATS, fibrillation > AF_THRESHOLD,
+             sample);
     for (int c = 0; c < CLASS_COUNT; c++) p[c] = larger(p[c], -MAX_LOGIT) + logits[c];
     log_softmax(p, CLASS_COUNT, RHYTHM_TEMPERATURE);
     for (int c = 0; c < CLASS_COUNT; c++) p[c] = expf(p[c]);
     if (s->atrial.on) p[CLASS_N] += p[CLASS_S], p[CLASS_S] = 0;
     int best = highest(p, CLASS_COUNT);
-    if (best != CLASS_N && quality < TRUSTED_QUALITY)
-        report(s, BF_BEAT, sample, 'Q', sigmoid(-quality));
-    else report(s, BF_BEAT, sample, CLASSES[best], p[best]);
+    if (is_suspected(s)) report_beat(s, sample, 'V', 1, 1);
+    else if (best != CLASS_N && quality < TRUSTED_QUALITY)
+        report_beat(s, sample, 'Q', sigmoid(-quality), 0);
+    else report_beat(s, sample, CLASSES[best], p[best], 1);
 }
 
 static void relate_rhythm(state *s) {
@@ -2526,12 +2733,16 @@ static void use_classes(state *s) {
     int best = highest(s->classes, CLASS_COUNT);
     settle(s);
     trust(s, sample);
-    report(s, BF_BEAT, sample, CLASSES[best], expf(s->classes[best]));
+    report_beat(s, sample, CLASSES[best], expf(s->classes[best]), 1);
 }
 #endif
 
 SMALL static void read_classes(state *s) {
     read_logits(&s->engine, &classifier_along, s->classes);
+#ifdef CLASS_OFFSETS
+    static const float offsets[] = CLASS_OFFSETS;
+    for (int c = 0; c < CLASS_COUNT; c++) s->classes[c] += offsets[c] * CLASSIFIER_TEMPERATURE;
+#endif
     log_softmax(s->classes, CLASS_COUNT, CLASSIFIER_TEMPERATURE);
     use_classes(s);
 }
@@ -2574,14 +2785,21 @@ static void label_beats(state *s) {
     for (int b = 0; b < s->due; b++) {
         uint64_t sample = sample_at(s, s->positions[b]);
         trust(s, sample);
-        report(s, BF_BEAT, sample, 'Q', 0);
+        report_beat(s, sample, 'Q', 0, 0);
     }
 }
 #endif
 
 static void take_beats(state *s) {
-    if (s->due) s->silent_hops = 0, s->next = label_beats;
-    else pass_in_silence(s, !s->is_finishing);
+    int may_fibrillate = (s->is_likely && s->kind < 0) || s->fibrillation.on;
+    if (s->missing > LOST && !s->is_finishing) note_gap(s);
+    if (s->due && !may_fibrillate) {
+        for (int b = 0; b < s->due; b++) measure(s, s->positions[b]);
+        s->silent_hops = 0, s->next = label_beats;
+        return;
+    }
+    if (!s->count && !is_suspected(s) && !s->is_finishing) judge_silence(s);
+    pass_in_silence(s);
 }
 
 /* ---- Marks: what a detector takes for beats, before it has compared them. ---- */
@@ -2807,20 +3025,27 @@ static void prepare_window(state *s) {
 }
 
 #if BF_WITH_VF
-/* ---- The pieces that seek ventricular fibrillation. While it may be there, no beat is. ---- */
+/* ---- The pieces that seek ventricular tachycardia and fibrillation in the signal. ---- */
 
 SMALL static void decide_ventricular(state *s) {
     uint64_t middle = sample_at(s, WINDOW - VF_FRAMES * VF_FRAME / 2);
-    debounce(s, &s->ventricular, BF_VF_START, VF_HOPS, s->may_fibrillate, middle);
-    if (s->may_fibrillate || s->ventricular.on) trust(s, middle), pass_in_silence(s, 0);
-    else take_beats(s);
+    int fibrillates = s->is_likely && s->kind < 0, races = s->is_likely && !fibrillates;
+    debounce(s, &s->fibrillation, BF_VF_START, VF_HOPS, VF_HOPS, fibrillates, middle);
+    debounce(s, &s->sustained, UNREPORTED, VF_HOPS, VF_HOPS, races, middle);
+    if (s->sustained.on)
+        cover(s, &s->by_rate[VT_RATE], BF_VT_START, s->sustained.since, s->sustained.end);
+    if (is_suspected(s)) trust(s, middle);
+    take_beats(s);
 }
 
 static void read_ventricular(state *s) {
-    const uint8_t *end = output_of(&s->engine, &ventricular) + HISTORY / VF_FRAME;
-    float total = 0;
-    for (int i = 1; i <= VF_FRAMES; i++) total += real_value(&ventricular, end[-i]);
-    s->may_fibrillate = total / VF_FRAMES > VF_THRESHOLD;
+    const uint8_t *end = output_of(&s->engine, &ventricular) + 2 * HISTORY / VF_FRAME;
+    float either = 0, kind = 0;
+    for (const uint8_t *row = end - 2 * VF_FRAMES; row < end; row += 2)
+        either += real_value(&ventricular, row[0]), kind += real_value(&ventricular, row[1]);
+    s->kind = is_suspected(s) ? (s->kind + kind / VF_FRAMES) / 2 : kind / VF_FRAMES;
+    s->is_likely = either / VF_FRAMES > VF_THRESHOLD &&
+                   is_restless(s, VF_FRAMES * VF_FRAME / 2 - HOP / 2, VF_FAINT);
     decide_ventricular(s);
 }
 
@@ -2915,6 +3140,7 @@ static void take_hop(state *s) {
 #endif
     for (int i = 0; i < s->settled_marks; i++) s->marks[i].position -= HOP;
     note_range(&s->outliers, normal(f->values.high - f->values.low, f->exponent));
+    s->missing = (float)s->outliers.missing / s->ratio, s->outliers.missing = 0;
     start_hop(f);
     move_window(s, HOP);
     s->next = prepare_window, s->credit = -s->pieces; /* this was work enough for one sample */
@@ -2993,6 +3219,11 @@ int bf_write_i16(bf_stream *stream, const int16_t *samples, size_t count) {
     return BF_OK;
 }
 
+SMALL const char *bf_kind_name(bf_kind kind) {
+    static const char *const names[] = KIND_NAMES;
+    return (unsigned)kind < (unsigned)COUNT(names) ? names[kind] : "";
+}
+
 SMALL int bf_finish(bf_stream *stream) {
     int error = begin_call(stream, 1);
     if (error) return error;
@@ -3010,31 +3241,6 @@ SMALL int bf_finish(bf_stream *stream) {
 }
 
 /* ---- The self-test. Its expected values come from Python, and not from this code. ---- */
-
-#if WITH_LAYERS
-static uint32_t hashed(uint32_t hash, const uint8_t *bytes, int count) {
-    while (count--) hash = hash * 31 + *bytes++;
-    return hash;
-}
-
-/* Hashes each layer's tables, and what it makes of a pattern. */
-SMALL static int is_intact(const network *net, uint8_t *arena) {
-    uint32_t hash = 0;
-    for (const layer *l = net->layers; l <= last_layer(net); l++) {
-        const uint8_t *taps[TAPS];
-        uint8_t *out = arena + l->channels + TAPS;
-        for (int i = 0; i < l->channels + TAPS; i++)
-            arena[i] = (uint8_t)(i * 37 % 64 + l->in_zero / 2);
-        for (int k = 0; k < TAPS; k++) taps[k] = arena + k;
-        compute(l, taps, out);
-        hash = hashed(hash, out + l->column, l->outputs);
-        if (l->weights) hash = hashed(hash, l->weights, (l->outputs + 3) / 4 * 4 * patch_length(l));
-        for (int i = 0; i < FACTOR_WORDS * (l->weights ? l->outputs : 2); i++)
-            hash = hash * 31 + (uint16_t)l->factors[i];
-    }
-    return hash == net->checksum;
-}
-#endif
 
 typedef struct {
     int32_t beats, samples, confidences;

@@ -32,7 +32,7 @@ extern "C" {
 #ifndef BF_WITH_AF /* atrial fibrillation, and noisy beats; needs the classifier */
 #define BF_WITH_AF (BF_WITH_CLASSIFIER && BF_AF_BYTES)
 #endif
-#ifndef BF_WITH_VF /* ventricular fibrillation and flutter */
+#ifndef BF_WITH_VF /* ventricular fibrillation, and tachycardia whose beats are not told apart */
 #define BF_WITH_VF BF_HAS_VF
 #endif
 
@@ -43,9 +43,9 @@ extern "C" {
 #define BF_MISSING_I16 INT16_MIN
 
 #define BF_STREAM_BYTES                                                                      \
-    (5920 + (BF_WITH_NETWORK || BF_WITH_CLASSIFIER || BF_WITH_VF ? BF_ARENA_BYTES : 1536) +  \
+    (6240 + (BF_WITH_NETWORK || BF_WITH_CLASSIFIER || BF_WITH_VF ? BF_ARENA_BYTES : 1536) +  \
      (BF_WITH_CLASSIFIER ? 5600 + 6 * BF_CODE_BYTES + BF_CLASSIFIER_BYTES : 0) +             \
-     (BF_WITH_AF ? 320 + BF_AF_BYTES : 0) + (BF_WITH_VF ? 1080 : 0))
+     (BF_WITH_AF ? 320 + BF_AF_BYTES : 0) + (BF_WITH_VF ? 1040 : 0))
 
 /* Put it anywhere. Its content is private, and it needs no closing. */
 typedef union {
@@ -70,22 +70,34 @@ typedef enum {
     BF_VF_START,
     BF_VF_END,
     BF_UNUSABLE_START,
-    BF_UNUSABLE_END
+    BF_UNUSABLE_END,
+    BF_ASYSTOLE_START, /* or a loose electrode: the signal cannot tell */
+    BF_ASYSTOLE_END,
+    BF_VT_START,
+    BF_VT_END,
+    BF_EXTREME_BRADYCARDIA_START,
+    BF_EXTREME_BRADYCARDIA_END,
+    BF_EXTREME_TACHYCARDIA_START,
+    BF_EXTREME_TACHYCARDIA_END
 } bf_kind;
 
 /* A beat comes within 2.5 s of signal, from the first one on. An episode's start and end come once
- * they are sure, and are dated back, so only events of one kind are in order. That takes four
- * beats for AF, and about 8 s for VF. No beat is reported while there may be VF, or until its end
- * is sure. Unusable is 2 s of flat or missing signal, 10 s with no beat, or four noisy beats. */
+ * they are sure, a few seconds later, and are dated back. So only events of one kind are in order.
+ * No beat is reported while there may be VF, or until its end is sure. Unusable is 2 s without a
+ * beat in a missing or noisy signal, or four noisy beats. */
 typedef struct {
     bf_kind kind;
     uint64_t sample;    /* counted from 0 */
-    char label;         /* of a beat: AAMI's N, S, V, F or Q (paced, or unclear). Else 0 */
+    char label;         /* of a beat: AAMI's N, S, V, F or Q (paced, or doubtful). Else 0 */
     uint8_t confidence; /* in that label, in percent. Else 0 */
+    uint8_t paced;      /* 1 if a Q is paced, and not doubtful */
 } bf_event;
 
 /* Called from within bf_write, bf_write_i16 and bf_finish. */
 typedef void (*bf_on_event)(const bf_event *event, void *context);
+
+/* Such as "beat" or "af_start". */
+const char *bf_kind_name(bf_kind kind);
 
 /* Each of these returns BF_OK, or an error above. */
 

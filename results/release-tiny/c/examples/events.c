@@ -9,10 +9,8 @@
 #include "beatforge.h"
 
 static void print_event(const bf_event *event, void *out) {
-    static const char *const kinds[] = {"beat",   "af_start",       "af_end",      "vf_start",
-                                        "vf_end", "unusable_start", "unusable_end"};
-    fprintf((FILE *)out, "%s,%llu,%.1s,%d\n", kinds[event->kind], (unsigned long long)event->sample,
-            &event->label, event->confidence);
+    fprintf((FILE *)out, "%s,%llu,%.1s,%d\n", bf_kind_name(event->kind),
+            (unsigned long long)event->sample, &event->label, event->confidence);
 }
 
 int main(int argc, char **argv) {

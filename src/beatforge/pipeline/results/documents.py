@@ -18,7 +18,8 @@ STEPS = (detection, blocks, delineation, front_end, labelling, detector, silence
 
 def describe(manifest: dict[str, Any]) -> dict[str, bytes]:
     runners = (importlib.import_module(runner_module(recipe)) for recipe in SYSTEMS)
-    code = {each.__name__.rpartition(".")[2]: each for each in (*SHARED, *STEPS, *runners)}
+    # Of two with one name the later stays, so `windows` is that of dsp.
+    code = {each.__name__.rpartition(".")[2]: each for each in (*runners, *SHARED, *STEPS)}
     code["episodes"] = episodes  # its runner has its name
     texts = {name: render(f"release/{name}", manifest | code) for name in DOCUMENTS}
     return {n: text.encode() for n, text in texts.items()} | {"LICENSE": LICENCE_FILE.read_bytes()}

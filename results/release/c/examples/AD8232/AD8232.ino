@@ -4,18 +4,17 @@
 // It needs a 32-bit board with 256 KB of flash and 64 KB of RAM, or switches in beatforge.h.
 #include <beatforge.h>
 
-const int SIGNAL_PIN = A0, LEAD_OFF_PLUS_PIN = 10, LEAD_OFF_MINUS_PIN = 11;
+// Any two digital pins will do, but 6 to 11 are an ESP32's flash.
+const int SIGNAL_PIN = A0, LEAD_OFF_PLUS_PIN = 4, LEAD_OFF_MINUS_PIN = 13;
 const unsigned long FS = 250, PERIOD_US = 1000000 / FS;
 
 bf_stream stream;
 unsigned long due_us;
 
 void show(const bf_event *event, void *) {
-  static const char *const kinds[] = {"beat",    "AF begins",       "AF ends",      "VF begins",
-                                      "VF ends", "unusable begins", "unusable ends"};
   Serial.print((double)event->sample / FS);
   Serial.print(" s: ");
-  Serial.print(kinds[event->kind]);
+  Serial.print(bf_kind_name(event->kind));
   if (event->kind == BF_BEAT) {
     Serial.print(' ');
     Serial.print(event->label);
