@@ -6,8 +6,8 @@ import beatforge
 FS = 360
 
 
-def noise(length):
-    return np.random.default_rng(0).normal(0, 0.5, length)
+def noise(length, seed=1):
+    return np.random.default_rng(seed).normal(0, 0.5, length)
 
 
 @pytest.mark.parametrize(
@@ -32,6 +32,18 @@ def test_an_unusable_stretch_is_listed_and_enters_no_statistic(ecg, fill, reason
     rr_s = np.delete(np.diff(outside), 30).mean() / FS
     assert result.summary["heart_rate_bpm"] == pytest.approx(60 / rr_s, abs=0.1)
     assert not result.summary["pauses"]
+
+
+def test_noise_between_beats_is_seldom_given_beats_of_its_own(ecg):
+    """Marks at its edges are judged beside sure beats, so a few draws keep some for seconds."""
+    signal, beats = ecg(120)
+    start, end = (beats[[30, 90]] + beats[[31, 91]]) // 2
+    strays = []
+    for seed in range(24):
+        signal[start:end] = noise(end - start, seed)
+        strays.append(beatforge.analyze(signal, FS).beats["sample"].between(start, end).sum())
+    assert np.count_nonzero(strays) <= 5
+    assert sum(strays) <= 24
 
 
 def test_one_missing_sample_is_listed_and_costs_no_interval(ecg):
