@@ -1,6 +1,7 @@
 """Finding the beats of one lead with any detector, or of several with their fused heat maps."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -76,7 +77,11 @@ def where_alive(signal: Signal, positions: np.ndarray) -> np.ndarray:
 
 def as_finder(detector: Detector) -> Finder:
     """`detector` as `beatforge.detect` would run it."""
-    return lambda signal, fs: find_beats(detector, as_signal(signal, fs))
+    return partial(_find_in_samples, detector)  # no lambda, which a loader's worker cannot be sent
+
+
+def _find_in_samples(detector: Detector, signal: np.ndarray, fs: float) -> np.ndarray:
+    return find_beats(detector, as_signal(signal, fs))
 
 
 def aligned(signal: np.ndarray, fs: float, beats: np.ndarray) -> np.ndarray:
