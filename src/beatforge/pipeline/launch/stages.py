@@ -37,7 +37,8 @@ def write_plan(plan: Plan) -> None:
     for job in (job for job in plan.jobs if job.rule in STAGES):
         stages[STAGES[job.rule]][job.subject or "all"] = of(job)
     write_json(FINGERPRINTS, {"plan": stages})  # one prefix, by which `dvc exp show` can drop them
-    _link_users_files(plan)
+    if not plan.params.data.labels:  # a project plans every time, and its tables may name patients
+        _link_users_files(plan)
 
 
 def _link_users_files(plan: Plan) -> None:

@@ -31,7 +31,7 @@ HOPS_PER_S = FS / HOP
 BEATS_PER_S = 110 / 60  # a fast heart, since most of the classifier's work goes by the beat
 # Instructions for each, at one position of a layer. They were fitted to the emulator.
 INPUT, OUTPUT, PRODUCT = 8.8, 19.5, 1.53
-BY_CHANNEL = 14  # for each tap of each channel, in a layer that is no convolution and no sum
+BY_CHANNEL = 33  # for each tap of each channel, in a layer that is no convolution and no sum
 
 # The library for windows, without its network. Instructions are for each second, and each lead's,
 # and for each sample of a window; a window that is divided by its level is gone over twice.
