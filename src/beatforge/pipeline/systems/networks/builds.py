@@ -28,7 +28,7 @@ from beatforge.pipeline.systems.networks import (
 from beatforge.runners.windows import FS
 
 PRICED = ("detector", "classifier")  # the roles of the least library for a stream
-# For the generator's code, fitted to the emulator: bytes of flash for each operator, and
+# Rough figures for the generator's code: bytes of flash for each operator, and
 # instructions for each product and for each value of a tensor.
 OPERATOR_BYTES, PRODUCT, VALUE = 120, 10, 20
 
