@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from beatforge.errors import InputError
+from beatforge.io import intervals
 from beatforge.io.names import PERSONAL, names_time, shown_name
 from beatforge.io.tables.dialect import kind, split
 
@@ -78,6 +79,8 @@ def _are_units(cells: list[str]) -> bool:
 
 def _is_garbled(cells: list[str], width: int) -> bool:
     """Whether it is what is left of a row: it begins with a value, or is one with a few slips."""
+    if any(map(intervals.NAME.fullmatch, cells[1:])):  # Empatica puts a stamp before that name
+        return False
     if width > 1 and len(cells) <= width and kind(cells[0]) in ("number", "clock"):
         return " " not in cells[0] and (len(cells) > 1 or not cells[0].isdecimal())
     text = "".join(cells)
