@@ -41,6 +41,7 @@ extern "C" {
 #define BF_STREAM_BYTES                                                                      \
     (6240 + (BF_WITH_NETWORK || BF_WITH_CLASSIFIER || BF_WITH_VF ? BF_ARENA_BYTES : 1536) +  \
      (BF_WITH_CLASSIFIER ? 5600 + 6 * BF_CODE_BYTES + BF_CLASSIFIER_BYTES : 0) +             \
+     (BF_WITH_CLASSIFIER ? BF_ROWS_BYTES : 0) +                                              \
      (BF_WITH_AF ? 320 + BF_AF_BYTES : 0) + (BF_WITH_VF ? 1040 : 0))
 
 /* Put it anywhere. Its content is private, and it needs no closing. */

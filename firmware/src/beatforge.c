@@ -10,6 +10,7 @@
 #error "BF_WITH_VF needs a release with the ventricular model"
 #endif
 #define WITH_LAYERS (BF_WITH_NETWORK || BF_WITH_CLASSIFIER || BF_WITH_VF)
+#define WITH_TRACKS (BF_WITH_CLASSIFIER && !BF_ROWS_BYTES)
 
 #include "constants.h"
 

@@ -98,14 +98,33 @@ static void use_classes(state *s) {
 }
 #endif
 
-SMALL static void read_classes(state *s) {
-    read_logits(&s->engine, &classifier_along, s->classes);
+SMALL static void calibrate_classes(state *s) {
 #ifdef CLASS_OFFSETS
     static const float offsets[] = CLASS_OFFSETS;
     for (int c = 0; c < CLASS_COUNT; c++) s->classes[c] += offsets[c] * CLASSIFIER_TEMPERATURE;
 #endif
     log_softmax(s->classes, CLASS_COUNT, CLASSIFIER_TEMPERATURE);
     use_classes(s);
+}
+
+#if BF_ROWS_BYTES /* a generated network, which reads all the rows again for each beat */
+static void classify(state *s) {
+    float logits[ROWS][CLASS_COUNT];
+    bf_classifier((const float(*)[ROWS][CLASSIFIER_ROW])&s->rows, &logits);
+    memcpy(s->classes, logits[MARGIN], sizeof s->classes);
+    drop_first(s->rows, 1, ROWS, sizeof *s->rows);
+    calibrate_classes(s);
+}
+
+static void encode_beats(state *s) {
+    memset(s->rows[MARGIN], 0, (ROWS - MARGIN) * sizeof *s->rows);
+    for (int b = 0; b < s->count; b++) describe_beat(s->rows[MARGIN + b], s, current(s) + b);
+    s->next = classify;
+}
+#else
+static void read_classes(state *s) {
+    read_logits(&s->engine, &classifier_along, s->classes);
+    calibrate_classes(s);
 }
 
 static void classify(state *s) {
@@ -125,6 +144,7 @@ SMALL static void encode_beats(state *s) {
     start_network(&s->engine, &classifier_encoder, ROW_OF(s));
     s->index++, s->next = encode_beats;
 }
+#endif
 
 SMALL static void find_usual(state *s) {
     find_usual_waveform(s), find_scatter(s);

@@ -31,7 +31,7 @@ typedef struct {
     int ahead;        /* beats that follow the latest settled one */
     uint32_t settled; /* beats before it */
     float arena[BF_ARENA_BYTES / sizeof(float)]; /* of bytes, but lent out between two networks */
-#if BF_WITH_CLASSIFIER
+#if WITH_TRACKS
     uint8_t memory[BF_CLASSIFIER_BYTES + (BF_WITH_AF ? BF_AF_BYTES : 0)];
 #endif
 } machine;
@@ -73,7 +73,7 @@ static int advance_in_window(machine *m, const layer *l) {
     return effort;
 }
 
-#if BF_WITH_CLASSIFIER
+#if WITH_TRACKS
 static uint8_t *place_in(machine *m, const network *net, int tensor, int position) {
     const track *t = &net->tracks[tensor];
     uint8_t *constant = m->memory + net->memory + t->kept;
@@ -125,7 +125,7 @@ static void advance(machine *m) {
     }
 }
 
-#if BF_WITH_CLASSIFIER
+#if WITH_TRACKS
 /* Computes the constants: rows of zeros stand for the beats beyond both ends. */
 static void prepare_along(machine *m, const network *encoder, const network *net,
                           const float *nothing) {

@@ -96,7 +96,11 @@ struct IN_BYTES state {
     float sharp[SHARP_KEPT]; /* the end of the window */
     beat beats[KEPT_BEATS]; /* a ring */
     int oldest, kept;
+#if BF_ROWS_BYTES
+    float rows[ROWS][CLASSIFIER_ROW]; /* the beat that is being settled is at MARGIN */
+#else
     uint8_t codes[MAX_NEW][BF_CODE_BYTES];
+#endif
     float classes[CLASS_COUNT]; /* log-probabilities of the beat that is being settled */
 #endif
 #if BF_WITH_AF

@@ -27,7 +27,9 @@ static int count_pieces(void) {
 #if BF_WITH_VF
     pieces += 4 + ventricular.pieces;
 #endif
-#if BF_WITH_CLASSIFIER
+#if BF_WITH_CLASSIFIER && BF_ROWS_BYTES
+    pieces += 5;
+#elif BF_WITH_CLASSIFIER
     pieces += 4 + MAX_NEW * (1 + classifier_encoder.pieces) + classifier_along.pieces;
 #endif
 #if BF_WITH_AF
@@ -92,7 +94,7 @@ SMALL int bf_init(bf_stream *stream, double fs, bf_on_event on_event, void *cont
     s->spread = (int)((LAG_BUDGET - s->lag) * ratio / ONE) - waited - 2;
     s->pieces = count_pieces();
     move_window(s, -DELAY - WINDOW);
-#if BF_WITH_CLASSIFIER
+#if WITH_TRACKS
     prepare_along(&s->engine, &classifier_encoder, &classifier_along, ROW_OF(s));
 #endif
 #if BF_WITH_AF

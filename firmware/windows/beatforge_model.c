@@ -43,7 +43,7 @@ typedef struct {
     uint8_t has_begun[LEADS];
     float zero[LEADS], latest[LEADS];
     float sums[PENDING][LEADS], weights[PENDING]; /* of the samples that are not yet complete */
-    float ring[LEADS][SIZE], lead[SIZE], level[SIZE];
+    float ring[LEADS][SIZE], lead[SIZE], level[SIZE], power[MOVING ? SIZE : 1];
     float totals[CLASSES], probabilities[CLASSES];
     episode episodes[CLASSES];
 #if OWN_KERNELS
@@ -65,19 +65,26 @@ static void remove_wander(state *s, int lead, int64_t start, int count) {
 
 static float gain_of(state *s, int64_t start, int count) {
     float energy = 0;
-    if (BF_MODEL_IN_MV) return 1;
+    if (BF_MODEL_IN_MV || MOVING) return 1;
     for (int lead = 0; lead < LEADS; lead++)
         remove_wander(s, lead, start, count), energy += dot(s->level, s->level, count);
     return 1 / (CREST * sqrtf(energy / (float)(count * LEADS)) + TINY);
+}
+
+static void divide_by_moving_level(state *s, int count) {
+    for (int i = 0; i < count; i++) s->lead[i] = s->level[i] * s->level[i];
+    moving_mean(s->power, s->lead, count, LEVEL_WIDTH);
+    for (int i = 0; i < count; i++) s->level[i] /= sqrtf(larger(s->power[i], 0)) + TINY;
 }
 
 static void find_logits(state *s, int64_t start, int count, float *logits) {
     float gain = gain_of(s, start, count);
     for (int lead = 0; lead < LEADS; lead++) {
         remove_wander(s, lead, start, count);
+        if (MOVING) divide_by_moving_level(s, count);
         for (int i = 0; i < SIZE; i++) {
             float value = i < count ? gain * s->level[i] : 0;
-            value = clip(value / sqrtf(fabsf(value) + KNEE), -LIMIT, LIMIT);
+            value = clip(MOVING ? value : value / sqrtf(fabsf(value) + KNEE), -LIMIT, LIMIT);
 #if OWN_KERNELS
             arena_of(&s->engine)[predictor.inputs->out + i * LEADS + lead] =
                 quantized(predictor.inputs, value);

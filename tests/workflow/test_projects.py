@@ -244,8 +244,12 @@ def test_episodes_are_learned_predicted_and_learned_from_again(shrink, tmp_path)
         save(tmp_path / f"{index}.csv", heart.signals[:1], leads=["ECG"])
         episode = {"start_s": start_s, "end_s": 55, "label": "chaos"} if index else {}
         rows.append({"file": f"{index}.csv", **episode})
-    shrink(folder := begin(write_table(tmp_path, rows))[0], {"batch_size": 16})
+    folder, found = begin(write_table(tmp_path, rows))
+    assert "It starts from the shipped model of ventricular tachycardia and fibrillation" in found
+    shrink(folder, {"batch_size": 16})
     release = make(folder)
+    shipped, own = load_model("shipped", "ventricular"), load_model(folder, "model")
+    assert own.context[0][0].weight.equal(shipped.context[0][0].weight)
     assert release.entry("predictor")["scores"]["test"]["mean_f1"] > 85
     assert release.entry("predictor")["litert"]["mean_f1"] > 85
     assert release.manifest["firmware"]["scores"]["host"]["same_as_python_percent"] >= 50

@@ -12,7 +12,7 @@ from beatforge.analysis.models import Classifier
 from beatforge.analysis.release import PREDICTOR, Release
 from beatforge.analysis.signals import Leads
 from beatforge.errors import InputError
-from beatforge.runners.probabilities import chosen, probabilities_of
+from beatforge.runners.probabilities import probabilities_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -61,12 +61,11 @@ def _of_windows(
 ) -> tuple[dict[str, Any], np.ndarray]:
     _check_count(leads, model.leads)
     samples = [each.samples for each in leads.signals(slice(None))]
-    check_size(samples, leads.fs, model.in_mv)
+    check_size(samples, leads.fs, model.scale == "mv")
     logits, edges_s = model(samples, leads.fs)
     if model.predicts != "episodes":
-        mean, exclusive = logits.mean(axis=0, keepdims=True), model.predicts == "label"
-        names = np.array(classes)[chosen(mean, exclusive)[0]]
-        return {"label": [SEPARATOR.join(names)]}, probabilities_of(mean, exclusive)
+        given, probabilities = model.of_recording(logits)
+        return {"label": [SEPARATOR.join(np.array(classes)[given])]}, probabilities[None]
     first, end, label = np.array(model.episodes(logits), np.int64).reshape(-1, 3).T
     means = [
         probabilities_of(logits[a:b], False).mean(axis=0) for a, b in zip(first, end, strict=True)

@@ -6,28 +6,36 @@ from typing import Literal
 
 import numpy as np
 
-from beatforge.dsp.filters import TINY, compand, moving_mean
+from beatforge.dsp.filters import TINY, compand, moving_mean, normalise
 from beatforge.dsp.resampling import resample
 from beatforge.dsp.windows import runs, sustained
+from beatforge.runners.probabilities import chosen, probabilities_of
 from beatforge.runners.runtime import Network
 
 FS = 90  # no mains hum survives this rate
 BASELINE_WIDTH = 128
 CREST = 6  # about the size of a QRS complex, beside the RMS of its lead
 LIMIT = 2  # bounds the range that int8 must cover
+MOVING_WIDTHS, MOVING_LIMIT = (64, 256), 6  # as the ventricular model's, so that it can be a start
 BATCH = 64
 
 # One class for a recording, any number of them, or any number at each moment.
 Predicts = Literal["label", "labels", "episodes"]
+# A signal stays in mV, or is divided by the level of its window, or by that of the nearest 3 s.
+Scale = Literal["mv", "window", "moving"]
 
 
-def prepare(resampled: np.ndarray, size: int, in_mv: bool) -> np.ndarray:
+def prepare(resampled: np.ndarray, size: int, scale: Scale) -> np.ndarray:
     """The network's input, from up to `size` samples of each lead at `FS`."""
-    level = resampled - moving_mean(resampled, BASELINE_WIDTH)
-    if not in_mv:
-        level /= CREST * np.sqrt(np.mean(level * level)) + TINY
+    if scale == "moving":
+        level = normalise(resampled, *MOVING_WIDTHS).clip(-MOVING_LIMIT, MOVING_LIMIT)
+    else:
+        level = resampled - moving_mean(resampled, BASELINE_WIDTH)
+        if scale == "window":
+            level /= CREST * np.sqrt(np.mean(level * level)) + TINY
+        compand(level, LIMIT)
     window = np.zeros((len(level), size), np.float32)
-    window[:, : level.shape[1]] = compand(level, LIMIT)
+    window[:, : level.shape[1]] = level
     return window
 
 
@@ -46,7 +54,7 @@ class WindowClassifier:
     hop: int
     shortest: int  # windows in a row, to begin an episode and to end it
     leads: Sequence[str]  # none stands for a file's usual one
-    in_mv: bool  # or else each window is divided by its own level
+    scale: Scale
     offsets: Sequence[float] = (0,)  # are added to the logits, and so set the thresholds
 
     def __call__(self, leads: Sequence[np.ndarray], fs: float) -> tuple[np.ndarray, np.ndarray]:
@@ -55,9 +63,14 @@ class WindowClassifier:
         starts, rows = window_starts(resampled.shape[1], self.size, self.hop), []
         for first in range(0, len(starts), BATCH):
             pieces = (resampled[:, at : at + self.size] for at in starts[first : first + BATCH])
-            rows.append(self.network(np.stack([prepare(n, self.size, self.in_mv) for n in pieces])))
+            rows.append(self.network(np.stack([prepare(n, self.size, self.scale) for n in pieces])))
         middles = (starts[1:] + starts[:-1] + self.size) / 2
         return np.concatenate(rows) + self.offsets, np.r_[0, middles / FS, len(leads[0]) / fs]
+
+    def of_recording(self, logits: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """From all its windows: whether it is given each class, and the probability of each."""
+        mean, exclusive = logits.mean(axis=0, keepdims=True), self.predicts == "label"
+        return chosen(mean, exclusive)[0], probabilities_of(mean, exclusive)[0]
 
     def episodes(self, logits: np.ndarray) -> list[tuple[int, int, int]]:
         """The first window, the end and the class of each, in the order of time."""

@@ -162,10 +162,10 @@ def test_an_emulated_board_keeps_to_its_budget_and_gives_the_hosts_events(
         run = running.run_on_board(image, counts, record.fs)
         assert differing(run.events, in_python(counts, record.fs, off)) <= 1
         assert len(run.events) == pytest.approx(len(record.beats), abs=3)
-        assert run.flash_bytes <= flash
-        assert run.ram_bytes <= ram
-        assert run.instructions / 60 <= allowed
-        assert run.slowest_call <= slowest
+        assert run.costs.flash_bytes <= flash
+        assert run.costs.ram_bytes <= ram
+        assert run.costs.instructions / 60 <= allowed
+        assert run.costs.slowest_call <= slowest
         assert run.longest_wait <= 2.5 * record.fs
 
 
@@ -177,8 +177,10 @@ def test_the_predicted_cost_is_the_emulators(library, real_data, require, tmp_pa
     image = running.compile_for_board(library, tmp_path, *flags)
     run = running.run_on_board(image, np.rint(1000 * record.signal), record.fs)
     flash, ram, instructions = predicted_cost(load_release())
-    assert (run.flash_bytes / 1000, run.ram_bytes / 1000) == pytest.approx((flash, ram), rel=0.01)
-    assert run.instructions / 90e6 == pytest.approx(instructions, rel=0.05)
+    assert (run.costs.flash_bytes / 1000, run.costs.ram_bytes / 1000) == pytest.approx(
+        (flash, ram), rel=0.01
+    )
+    assert run.costs.instructions / 90e6 == pytest.approx(instructions, rel=0.05)
 
 
 @pytest.mark.system
@@ -193,4 +195,4 @@ def test_dsp_instructions_give_the_numbers_of_portable_c(library, ecg, require, 
         for flags in ((), ("-DBF_PORTABLE",))
     ]
     assert runs[0].events == runs[1].events
-    assert runs[0].instructions < runs[1].instructions
+    assert runs[0].costs.instructions < runs[1].costs.instructions

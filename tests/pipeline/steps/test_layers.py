@@ -90,7 +90,7 @@ def leads(ecg):
 @pytest.fixture(scope="module")
 def examples(leads):
     narrow = np.array([resample(each, 250, FS) for each in leads])
-    return np.array([prepare(narrow[:, n : n + SIZE], SIZE, False) for n in range(0, 1500, 47)])
+    return np.array([prepare(narrow[:, n : n + SIZE], SIZE, "window") for n in range(0, 1500, 47)])
 
 
 def quantized(make, examples):
@@ -106,7 +106,7 @@ def quantized(make, examples):
 
 
 def release_of(onnx, **settings):
-    sizes = {"size": SIZE, "hop": 45, "shortest": 2, "leads": ["I", "II"], "in_mv": False}
+    sizes = {"size": SIZE, "hop": 45, "shortest": 2, "leads": ["I", "II"], "scale": "window"}
     entry = {
         "recipe": "windows",
         "settings": {"predicts": "labels", **sizes, **settings},
@@ -169,6 +169,16 @@ def test_any_other_layer_is_named_and_reaches_c(name, examples, leads, require, 
     assert (
         np.abs(window_probabilities(program, leads, 250) - expected).mean() < 0.3 * expected.std()
     )
+
+
+@pytest.mark.parametrize("scale", ["mv", "window", "moving"])
+def test_c_scales_a_window_as_python_does(scale, examples, leads, require, tmp_path):
+    require("cc")
+    release = release_of(quantized(ORDINARY["default"], examples), scale=scale)
+    library = written(windows.generate_library(release)[0], tmp_path)
+    found = window_probabilities(running.compile_for_host(library, tmp_path, *STRICT), leads, 250)
+    expected = sigmoid(release.runner("predictor")(list(leads), 250)[0])
+    assert np.abs(found - expected).mean() < 0.3 * expected.std()
 
 
 @pytest.mark.parametrize("predicts", ["label", "labels", "episodes"])
@@ -251,3 +261,32 @@ def test_a_detector_of_ordinary_layers_goes_into_the_stream(ecg, require, tmp_pa
         )
     )
     assert len(found & wanted) >= 0.8 * max(len(found | wanted), 1)
+
+
+class BeatGru(nn.Module):
+    def __init__(self):
+        super().__init__()
+        self.layer, self.head = nn.GRU(216, 6, batch_first=True), nn.Linear(6, 5)
+
+    def forward(self, rows):
+        return 8 * self.head(self.layer(rows)[0])
+
+
+def test_a_projects_classifier_with_any_layer_goes_into_the_stream(ecg, require, tmp_path):
+    require("cc")
+    torch.manual_seed(0)
+    inputs = np.random.default_rng(0).normal(0, 0.5, (8, 40, 216)).astype(np.float32)
+    in_floats = to_float(BeatGru().eval(), inputs, ["batch", "beats", 216], GELU_OPSET)
+    release = load_release()
+    release.files["classifier.int8.onnx"] = to_int8(in_floats, inputs)
+    release.manifest["roles"] = {role: role for role in ("detector", "classifier")}
+    classifier = release.entry("classifier") | {"recipe": "beats"}
+    release.manifest["models"] = release.manifest["models"] | {"classifier": classifier}
+    assert "GRU" in source.classifier_refusal(release)
+    library, signal = written(source.generate_library(release), tmp_path), ecg(30, 360)[0]
+    found = running.run_on_host(
+        running.compile_for_host(library, tmp_path, *SANITIZERS), signal, 360
+    )
+    wanted = events_of(live_models(release), signal, 360)
+    gaps = [abs(a.confidence - b.confidence) for a, b in zip(found, wanted, strict=True)]
+    assert np.mean(gaps) < 0.3 * np.std([each.confidence for each in wanted])

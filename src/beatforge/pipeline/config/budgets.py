@@ -9,7 +9,7 @@ from beatforge.pipeline.config.data import Data
 from beatforge.pipeline.config.fields import Name, Section, optional
 
 # The keys of a model that can change its cost.
-SIZING = ("recipe", "network", "classes", "leads", "in_mv", "window_s", "hop_s")
+SIZING = ("recipe", "network", "classes", "leads", "scale", "window_s", "hop_s")
 
 
 class Cost(NamedTuple):

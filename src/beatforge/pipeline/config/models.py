@@ -26,7 +26,7 @@ from beatforge.runners.cycles import FORMS
 from beatforge.runners.labels import AAMI_CLASSES, NOT_A_BEAT
 
 Names = tuple[str, ...]
-SHIPPED = "shipped"  # in place of a file or a model: the package's own model of the same recipe
+SHIPPED = "shipped"  # in place of a file or a model: one of the package's own
 
 
 def module_file(name: str, key: str = "") -> Path:
@@ -108,6 +108,11 @@ class Model(Section):
         return 1
 
     @property
+    def own_detector(self) -> str | None:
+        """The one that it is scored behind, unless that is the shipped one."""
+        return None if self.detector == SHIPPED else self.detector
+
+    @property
     def by_patient(self) -> bool:
         """Whether it keeps to `data.splits`, and so has never seen a test record."""
         return True
@@ -140,10 +145,12 @@ class NeuralModel(Model):
     takes_teacher: ClassVar[bool] = False
     runs_behind_shipped: ClassVar[bool] = False
     network_name: ClassVar[str]  # what params.yaml calls the system's `Network`
+    shipped_recipe: ClassVar[str] = ""  # of the model that `shipped` means, if it is not its own
     network: Network
     training: Training
     noise: Noise
     start_from: str | None = optional(None)
+    frozen: Names = optional(())  # the parts of the network that keep their weights
     teacher: Teacher | None = optional(None)
 
     @property

@@ -41,6 +41,11 @@ def write_release(folder: Path, manifest: dict[str, Any], files: dict[str, bytes
     write_json(folder / MANIFEST, manifest)
 
 
+def write_documented(folder: Path, release: Release, documents: dict[str, bytes]) -> None:
+    listed = [describe_file(*each) for each in documents.items()]
+    write_release(folder, release.manifest | {"documents": listed}, release.files | documents)
+
+
 def describe_file(name: str, content: bytes) -> dict[str, Any]:
     return {"file": name, "sha256": hashlib.sha256(content).hexdigest(), "bytes": len(content)}
 

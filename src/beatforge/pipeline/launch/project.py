@@ -3,7 +3,7 @@
 import os
 import shutil
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -11,36 +11,23 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from beatforge.analysis.corrections import ADDED, SAME_BEAT_S, nearest
-from beatforge.analysis.prediction import labelled_beats
-from beatforge.analysis.release import load_release
-from beatforge.analysis.signals import Leads
+from beatforge.analysis.recording import Progress
 from beatforge.errors import InputError
 from beatforge.io.atomic import write_atomically
-from beatforge.io.selection import lead_key
 from beatforge.pipeline.config.data import LABELLED
 from beatforge.pipeline.config.places import WORKFLOW_ROOT
 from beatforge.pipeline.data import labelled, tables
 from beatforge.pipeline.data.labelled import Stored
 from beatforge.pipeline.data.splitting import require_classes, split_patients
-from beatforge.pipeline.data.tables import SPLITS, TRAIN, Entry, TaskName
-from beatforge.pipeline.launch.loading import load_params
+from beatforge.pipeline.data.tables import SPLITS, Entry, TaskName
+from beatforge.pipeline.launch.project_settings import choose_settings
 from beatforge.pipeline.launch.rule_job import DATA
 from beatforge.pipeline.results.rendering import render
-from beatforge.runners.labels import AAMI_CLASSES
 
 # From workflow/project/, where git and DVC would act on them if they had their real names.
 COPIED = {"stages.yaml": "dvc.yaml", "gitignore": ".gitignore", "dvcignore": ".dvcignore"}
 SETTINGS, SPLITS_FILE = "params.yaml", "splits.csv"
 UNITS = {"recordings": "recordings", "beats": "beats", "episodes": "seconds"}
-WINDOW_S, EPISODE_WINDOW_S = (2, 30), (6, 30)  # the least and the most
-# Training goes over its recordings so often, but draws only so many windows from each, since more
-# would teach it the patients. Two cores get through the most in a few minutes.
-PASSES, PER_RECORDING, EXAMPLES, MOST_SECONDS, EPOCHS = 40, 600, (16_000, 200_000), 6_000_000, 10
-DECAY = 20_000  # the weight decay, times the count of examples over which it acts
-SAMPLED = 40  # recordings that show which shipped class each of the user's is like
-
-Progress = Callable[[float, str], object]
 
 
 def begin_project(folder: Path, labels: list[Path], fs: float | None, show: Progress) -> list[str]:
@@ -60,14 +47,14 @@ def begin_project(folder: Path, labels: list[Path], fs: float | None, show: Prog
             stored.append(each)
             show(len(stored) / len(stated), "reading the recordings")
         entries = split_patients(_with_twins_joined(stated, stored), task)
-        labelled.require_apart(entries, stored)
         require_classes(entries, task, classes)
     except InputError:
         if made:
             shutil.rmtree(made, ignore_errors=True)
         raise
 
-    facts = {"task": task, "classes": classes, "fs": fs, **_settings(task, entries, stored, copies)}
+    facts = {"task": task, "classes": classes, "fs": fs}
+    facts |= choose_settings(task, classes, entries, stored, copies)
     paths = [Path(os.path.relpath(each.resolve(), folder.resolve())).as_posix() for each in labels]
     write_atomically(folder / SPLITS_FILE, tables.splits_as_text(entries, folder / SPLITS_FILE))
     for source, name in COPIED.items():
@@ -97,70 +84,6 @@ def _with_twins_joined(entries: list[Entry], stored: list[Stored]) -> list[Entry
     return tables.with_splits(entries)
 
 
-def _settings(
-    task: TaskName, entries: list[Entry], stored: list[Stored], copies: Path
-) -> dict[str, Any]:
-    if task in ("recordings", "episodes"):
-        return _of_windows(task, entries, stored)
-    defaults = load_params(WORKFLOW_ROOT / SETTINGS).data
-    ours = {name: " ".join(defaults.records(name, "validation")) for name in ("mitdb", "svdb")}
-    shipped = load_release().entry("classifier" if task == "beats" else "detector")["params"]
-    classes = _classes(entries, task)
-    if set(classes) <= set(AAMI_CLASSES):
-        return {"shipped": shipped, "starts_as": classes, "ours": ours}
-    return {"shipped": shipped, "starts_as": _starts_as(classes, entries, stored, copies)}
-
-
-def _of_windows(task: TaskName, entries: list[Entry], stored: list[Stored]) -> dict[str, Any]:
-    shared = set.intersection(*({lead_key(name) for name in each.leads} for each in stored))
-    keys = list(map(lead_key, stored[0].leads))
-    leads = [stored[0].leads[keys.index(key)] for key in dict.fromkeys(keys) if key in shared]
-    if task == "recordings":
-        window_s = np.clip(np.median([each.duration_s for each in stored]), *WINDOW_S)
-        predicts = "label" if all(len(n.annotation.labels) == 1 for n in entries) else "labels"
-        own: dict[str, Any] = {"predicts": predicts}
-    else:
-        lengths_s = [b - a for each in entries for a, b, _ in each.annotation.episodes]
-        brief_s = np.quantile(lengths_s, 0.25, method="inverted_cdf", weights=lengths_s)
-        window_s = np.clip(brief_s / 10, *EPISODE_WINDOW_S)
-        own = {
-            "predicts": task,
-            "hop_s": round(window_s / 6),
-            "shortest_s": round(min(brief_s / 2, window_s)),
-        }
-    train_s = [n.duration_s for n, e in zip(stored, entries, strict=True) if e.split == TRAIN]
-    examples = min(PASSES * sum(train_s) / window_s, PER_RECORDING * len(train_s))
-    examples = min(np.clip(examples, *EXAMPLES), MOST_SECONDS / window_s)
-
-    return own | {
-        "leads": leads,
-        "in_mv": len(leads) > 1 and all(each.in_mv for each in stored),
-        "window_s": round(window_s),
-        "epochs": EPOCHS,
-        "examples": int(round(examples / EPOCHS, -2)),
-        "weight_decay": round(min(DECAY / examples, 0.5), 2),
-    }
-
-
-def _starts_as(
-    classes: list[str], entries: list[Entry], stored: list[Stored], copies: Path
-) -> list[str]:
-    """For each class, the shipped one that picks its beats out best among the training patients."""
-    release = load_release()
-    detector, classifier = release.runner("detector"), release.runner("classifier")
-    counts = np.zeros((len(classes), len(classifier.classes)))
-    pairs = [pair for pair in zip(entries, stored, strict=True) if pair[0].split == TRAIN]
-    for entry, own in pairs[:: 1 + len(pairs) // SAMPLED]:
-        lead = labelled.load_stored(copies, own, entry.annotation).signals[0]
-        beats, log_p = labelled_beats(detector, classifier, Leads([lead], own.fs))
-        listed = [each for each in entry.annotation.beats if each[1] in classes]
-        rows = nearest(beats / own.fs, np.array([at for at, _ in listed]), SAME_BEAT_S)
-        for (_, name), row in zip(listed, rows.tolist(), strict=True):
-            counts[classes.index(name)] += np.exp(log_p[row]) if row != ADDED else 0
-    shares = counts / (counts.sum(axis=1, keepdims=True) + 1e-9)
-    return [classifier.classes[n] for n in (shares**2 / (shares.sum(axis=0) + 1e-9)).argmax(axis=1)]
-
-
 def _findings(facts: dict[str, Any], entries: list[Entry], stored: list[Stored]) -> Iterator[str]:
     task, patients = facts["task"], len({each.patient for each in entries})
     rates, lengths_s = sorted({n.fs for n in stored}), [each.duration_s for each in stored]
@@ -179,6 +102,8 @@ def _findings(facts: dict[str, Any], entries: list[Entry], stored: list[Stored])
     if task == "beats":
         pairs = zip(facts["classes"], facts["starts_as"], strict=True)
         yield f"It starts from the shipped classifier: {', '.join(map(' as '.join, pairs))}"
+    if task == "episodes" and "shipped" in facts:
+        yield "It starts from the shipped model of ventricular tachycardia and fibrillation"
     columns = {}
     for split in SPLITS:
         own, amounts = [each for each in entries if each.split == split], Counter[str]()

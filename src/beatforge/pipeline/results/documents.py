@@ -12,14 +12,14 @@ from beatforge.pipeline.results.rendering import render
 from beatforge.runners import SYSTEMS, beat_rows, labels, probabilities, runner_module, series
 
 DOCUMENTS = ("README.md", "MODEL_CARD.md", "CONTRACT.md", "NOTICE.md")
-SHARED = (beat_rows, filters, labels, probabilities, peaks, series, wavelets, windows)
+SHARED = (beat_rows, filters, labels, probabilities, peaks, series, wavelets)
 STEPS = (detection, blocks, delineation, front_end, labelling, detector, silences, stretches)
 
 
 def describe(manifest: dict[str, Any]) -> dict[str, bytes]:
     runners = (importlib.import_module(runner_module(recipe)) for recipe in SYSTEMS)
-    # Of two with one name the later stays, so `windows` is that of dsp.
     code = {each.__name__.rpartition(".")[2]: each for each in (*runners, *SHARED, *STEPS)}
-    code["episodes"] = episodes  # its runner has its name
+    code |= {"dsp_windows": windows, "episodes": episodes}  # runners have their names
+
     texts = {name: render(f"release/{name}", manifest | code) for name in DOCUMENTS}
     return {n: text.encode() for n, text in texts.items()} | {"LICENSE": LICENCE_FILE.read_bytes()}

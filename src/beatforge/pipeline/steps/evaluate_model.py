@@ -20,10 +20,13 @@ def evaluate_model(
     sets: list[Prepared],
     data: Path,
     export: Path,
-    finder: Path,
+    finder: Path | None,
     out: Path,
 ) -> None:
-    """Score `export` by its task and its paper, with the beats that the export `finder` finds."""
+    """Score `export` by its task and its paper, with the beats that the export `finder` finds.
+
+    None stands for the shipped detector.
+    """
     paper, scores = paper_of(job.model), dict[str, Any]()
     with data_with(evaluation_sets(job, settings), sets, data) as folder:
         run = EvaluationRun(job, settings, folder, load_release(export), load_release(finder), out)

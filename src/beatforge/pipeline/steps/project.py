@@ -2,7 +2,6 @@
 
 import tempfile
 from dataclasses import replace
-from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -17,7 +16,12 @@ from beatforge.pipeline.data.labelled import LabelledRecording, load_split
 from beatforge.pipeline.data.records import of_labelled
 from beatforge.pipeline.export.firmware import costs, source, streams, windows
 from beatforge.pipeline.export.litert import LENGTHS, describe_litert, to_litert
-from beatforge.pipeline.export.manifest import describe_file, join_exports, skipped, write_release
+from beatforge.pipeline.export.manifest import (
+    describe_file,
+    join_exports,
+    skipped,
+    write_documented,
+)
 from beatforge.pipeline.export.runtimes import load_litert
 from beatforge.pipeline.export.steps import UnsupportedError
 from beatforge.pipeline.export.vectors import project_vectors
@@ -48,18 +52,22 @@ def release(
     entry["scores"] = read_scores(evaluation)
     add_weights(joined, job.name, training)
     entry["litert"] = _add_litert(job, joined, data)
-    excerpts = [
-        replace(each, signals=each.signals[:, : round(emulated_s * each.fs)])
-        for each in islice(load_split(data, job, "test"), ON_HOST)
-    ]
+    recordings = sorted(load_split(data, job, "test"), key=lambda n: not n.annotation.episodes)
+    excerpts = [_excerpt(each, emulated_s) for each in recordings[:ON_HOST]]
     joined.manifest["firmware"] = library = _add_library(joined, role, excerpts)
     if budget.limits:
         check_budget(budget, library, f"releases.{out.name.partition('-')[2]}.budget")
     facts = joined.manifest | {"name": job.name, "windows": window_runner}
     documents = {n: render(f"project/{n}", facts).encode() for n in ("MODEL_CARD.md", "NOTICE.md")}
     documents |= {"LICENSE": LICENCE_FILE.read_bytes()} | project_vectors(joined, role)
-    listed = [describe_file(*each) for each in documents.items()]
-    write_release(out, joined.manifest | {"documents": listed}, joined.files | documents)
+    write_documented(out, joined, documents)
+
+
+def _excerpt(recording: LabelledRecording, length_s: float) -> LabelledRecording:
+    """Around its first episode, or else C and Python might agree on finding nothing."""
+    onset_s = min((start_s for start_s, *_ in recording.annotation.episodes), default=0)
+    first, length = (round(n * recording.fs) for n in (max(onset_s - length_s / 2, 0), length_s))
+    return replace(recording, signals=recording.signals[:, first : first + length])
 
 
 def _add_litert(job: Job, release: Release, data: Path) -> dict[str, Any]:
@@ -81,7 +89,7 @@ def _add_library(release: Release, role: str, excerpts: list[LabelledRecording])
         if role == PREDICTOR:
             files, refusal = windows.generate_library(release)
         else:
-            files, refusal = source.generate_library(release), ""
+            files, refusal = source.generate_library(release), source.classifier_refusal(release)
     except UnsupportedError as error:
         return skipped("the C library", error)
     with tempfile.TemporaryDirectory() as name:

@@ -5,7 +5,7 @@ from pathlib import Path
 from beatforge.analysis.release import Release
 from beatforge.pipeline.config.params import Params
 from beatforge.pipeline.export.firmware.streams import checked_library
-from beatforge.pipeline.export.manifest import describe_file, join_exports, write_release
+from beatforge.pipeline.export.manifest import describe_file, join_exports, write_documented
 from beatforge.pipeline.export.vectors import make_vectors
 from beatforge.pipeline.results.documents import describe
 from beatforge.pipeline.results.tables import read_scores
@@ -44,9 +44,7 @@ def release(
     if "files" in library["firmware"]:
         files |= checked_library(joined, library["firmware"], firmware)
     joined.manifest.update(library, params=params.model_dump(mode="json"))
-    documents = describe(joined.manifest) | make_vectors(joined)
-    listed = [describe_file(*each) for each in documents.items()]
-    write_release(out, joined.manifest | {"documents": listed}, files | documents)
+    write_documented(out, joined, describe(joined.manifest) | make_vectors(joined))
 
 
 def add_weights(release: Release, name: str, training: Path) -> None:

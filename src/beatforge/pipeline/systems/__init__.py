@@ -86,9 +86,8 @@ def _shipped_weights(model: NeuralModel) -> Path:
 
 
 def _shipped_file(model: NeuralModel, build: str) -> Path:
-    """Of the shipped model whose system has the same network."""
     release = load_release()
     for entry in release.manifest["models"].values():
-        if part(entry["recipe"], "settings").Settings.network_name == model.network_name:
+        if entry["recipe"] == (model.shipped_recipe or model.recipe):
             return release.folder / entry["builds"][build]["file"]
     raise InputError(f"no model of the recipe {model.recipe} is shipped")

@@ -35,7 +35,8 @@ BY_CHANNEL = 33  # for each tap of each channel, in a layer that is no convoluti
 
 # The library for windows, without its network. Instructions are for each second, and each lead's,
 # and for each sample of a window; a window that is divided by its level is gone over twice.
-WINDOWS_FLASH_BYTES, WINDOWS_RAM_BYTES = 10_000, 1_000
+WINDOWS_FLASH_BYTES, WINDOWS_RAM_BYTES = 10_000, 750
+PENDING = 64  # more samples than its resampler spans at the lowest rate
 RESAMPLING, PREPARING, PREPARING_TWICE = (500_000, 80_000), 90, 1.5
 
 
@@ -78,12 +79,17 @@ def footprint(role: str, int8_onnx: bytes) -> Footprint:
     return Footprint(*_sizes(encoder, along), along.memory + codes, instructions)
 
 
+def window_floats(leads: int, size: int, scale: str) -> int:
+    """Those that the library for windows keeps of the signal."""
+    return (leads + 2 + (scale == "moving")) * size + PENDING * (leads + 1)
+
+
 def windows_base(settings: dict[str, Any]) -> tuple[int, int, int]:
     """The library for windows without its network, at 360 Hz. `settings` are as in a release."""
     leads, size = max(len(settings["leads"]), 1), settings["size"]
-    preparing = leads * size * PREPARING * (1 if settings["in_mv"] else PREPARING_TWICE)
+    preparing = leads * size * PREPARING * (1 if settings["scale"] == "mv" else PREPARING_TWICE)
     instructions = RESAMPLING[0] + leads * RESAMPLING[1] + preparing * FS / settings["hop"]
-    ram = WINDOWS_RAM_BYTES + 4 * ((leads + 2) * size + 64 * leads)
+    ram = WINDOWS_RAM_BYTES + 4 * window_floats(leads, size, settings["scale"])
     return WINDOWS_FLASH_BYTES, ram, round(instructions)
 
 

@@ -5,7 +5,6 @@ import shutil
 import struct
 import subprocess
 from collections.abc import Iterable
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -42,14 +41,30 @@ class Event(NamedTuple):
     confidence: int = 0
 
 
-@dataclass(frozen=True)
-class BoardRun:
-    events: list[Event]
-    longest_wait: int  # samples, from a beat to the one that brought it
+class Costs(NamedTuple):
     instructions: int
     slowest_call: int  # of those with one sample
     flash_bytes: int  # with the maths library, the self-test and the few lines of board/
     ram_bytes: int  # static, and the deepest stack
+
+
+class BoardRun(NamedTuple):
+    events: list[Event]
+    longest_wait: int  # samples, from a beat to the one that brought it
+    costs: Costs
+
+
+def board_costs(runs: list[Costs], lengths_s: list[float]) -> dict[str, int]:
+    """What a release says of several runs of one build."""
+    instructions, slowest, flash, ram = np.transpose(runs)
+    rates = instructions / lengths_s
+    return {
+        "flash_bytes": int(flash[0]),
+        "ram_bytes": int(ram.max()),
+        "mean_instructions_per_s": int(round(rates.mean(), -4)),
+        "most_instructions_per_s": int(round(rates.max(), -4)),
+        "slowest_call_instructions": int(slowest.max()),
+    }
 
 
 def without(parts: Iterable[str]) -> list[str]:
@@ -99,11 +114,11 @@ def run_on_board(image: Path, counts: np.ndarray, fs: float) -> BoardRun:
     rows, costs = emulate(image, np.nan_to_num(counts, nan=-(2**15)).astype("<i2"), fs)
     events = [Event(KINDS[kind], at, chr(c).strip("\0"), p) for kind, at, c, p, _ in rows]
     wait = max((written - at for kind, at, *_, written in rows if not kind), default=0)
-    return BoardRun(events, wait, *costs)
+    return BoardRun(events, wait, costs)
 
 
-def emulate(image: Path, samples: np.ndarray, fs: float) -> tuple[list[list[int]], list[int]]:
-    """The rows of its events; and its instructions in all and in one call, flash and RAM."""
+def emulate(image: Path, samples: np.ndarray, fs: float) -> tuple[list[list[int]], Costs]:
+    """The rows of its events, and what it took."""
     (image.parent / "samples.bin").write_bytes(struct.pack("<d", fs) + samples.tobytes())
     options = ["-machine", "mps2-an386", "-nodefaults", "-display", "none", "-semihosting"]
     _run([BOARD_TOOLS[1], *options, "-icount", "shift=0", "-kernel", image.name], cwd=image.parent)
@@ -111,7 +126,7 @@ def emulate(image: Path, samples: np.ndarray, fs: float) -> tuple[list[list[int]
     ticks, slowest, flash, ram, error = last
     if error:
         raise InputError("the C library fails its self-test on the emulated board")
-    return rows, [ticks * INSTRUCTIONS_PER_TICK, slowest * INSTRUCTIONS_PER_TICK, flash, ram]
+    return rows, Costs(ticks * INSTRUCTIONS_PER_TICK, slowest * INSTRUCTIONS_PER_TICK, flash, ram)
 
 
 def can_run(tools: tuple[str, ...], name: str, scores: dict[str, Any]) -> bool:

@@ -146,16 +146,10 @@ def _on_host(
 
 def _on_board(image: Path, excerpts: list[Record], wanted: list[list[Event]]) -> dict[str, Any]:
     runs = [running.run_on_board(image, _counts(each), each.fs) for each in excerpts]
-    pairs = list(zip(runs, excerpts, strict=True))
-    rates = [run.instructions * each.fs / len(each.signal) for run, each in pairs]
-    return _agreement([run.events for run in runs], wanted) | {
-        "flash_bytes": runs[0].flash_bytes,
-        "ram_bytes": max(run.ram_bytes for run in runs),
-        "mean_instructions_per_s": int(round(np.mean(rates), -4)),
-        "most_instructions_per_s": int(round(max(rates), -4)),
-        "slowest_call_instructions": max(run.slowest_call for run in runs),
-        "longest_wait_s": round(max(run.longest_wait / each.fs for run, each in pairs), 3),
-    }
+    costs = running.board_costs([n.costs for n in runs], [len(n.signal) / n.fs for n in excerpts])
+    wait_s = max(run.longest_wait / each.fs for run, each in zip(runs, excerpts, strict=True))
+    agreement = _agreement([run.events for run in runs], wanted)
+    return agreement | costs | {"longest_wait_s": round(wait_s, 3)}
 
 
 def checked_library(release: Release, built: dict[str, Any], folder: Path) -> dict[str, bytes]:

@@ -13,6 +13,7 @@ from beatforge.analysis.release import PREDICTOR, Release
 from beatforge.dsp import filters
 from beatforge.pipeline.config.places import FIRMWARE
 from beatforge.pipeline.export.firmware import expected, running
+from beatforge.pipeline.export.firmware.costs import PENDING, window_floats
 from beatforge.pipeline.export.firmware.layers import OUTPUT_EFFORT
 from beatforge.pipeline.export.firmware.programs import (
     PIECE_EFFORT,
@@ -27,7 +28,6 @@ from beatforge.pipeline.export.generated_c import generate_c
 from beatforge.pipeline.export.integer_graph import lower
 from beatforge.pipeline.export.steps import UnsupportedError
 from beatforge.runners import windows
-from beatforge.runners.probabilities import chosen, probabilities_of
 from beatforge.runners.windows import WindowClassifier
 
 SOURCES = FIRMWARE / "windows"
@@ -36,7 +36,6 @@ KINDS = ("window", "recording", "label", "start", "end")
 
 # A windowed sinc, which comes near to the resampler that Python uses.
 CUTOFF, LOBES, KERNEL_STEPS, KAISER = 0.955, 16, 16, 5
-PENDING = 64  # more samples than it spans at the lowest rate
 TEST_FS, TEST_TOLERANCE = 72, 0.2  # the two resamplers differ a little
 
 Recording = tuple[np.ndarray, float]  # (leads, samples), and their rate
@@ -63,8 +62,8 @@ def generate_library(release: Release) -> tuple[dict[str, bytes], str]:
         texts[f"{NETWORK}.c"] = generate_c(release.build(PREDICTOR), NETWORK)
         arena, kernels, refusal = 4 * leads * model.size, {}, str(error)
         network = f"void {NETWORK}(const float[1][{leads}][SIZE], float[1][{len(classes)}]);"
-    floats = (leads + 2) * model.size + PENDING * (leads + 1) + 3 * leads + 7 * len(classes)
-    sizes = {"LEADS": leads, "CLASSES": len(classes), "IN_MV": int(model.in_mv)}
+    floats = window_floats(leads, model.size, model.scale) + 3 * leads + 7 * len(classes)
+    sizes = {"LEADS": leads, "CLASSES": len(classes), "IN_MV": int(model.scale == "mv")}
     sizes["BYTES"] = 128 + 4 * floats + arena
     places = np.arange(LOBES * KERNEL_STEPS + 1) / KERNEL_STEPS
     kernel = np.sinc(places) * np.kaiser(2 * len(places) - 1, KAISER)[len(places) - 1 :]
@@ -86,6 +85,7 @@ def generate_library(release: Release) -> tuple[dict[str, bytes], str]:
 
 
 def _constants(model: WindowClassifier) -> dict[str, Any]:
+    moving = model.scale == "moving"
     return {
         "FS": windows.FS,
         "MIN_FS": limits.MIN_FS,
@@ -94,9 +94,11 @@ def _constants(model: WindowClassifier) -> dict[str, Any]:
         "LOBES": LOBES,
         "KERNEL_STEPS": KERNEL_STEPS,
         "PENDING": PENDING,
-        "BASELINE_WIDTH": windows.BASELINE_WIDTH,
+        "MOVING": int(moving),
+        "BASELINE_WIDTH": windows.MOVING_WIDTHS[0] if moving else windows.BASELINE_WIDTH,
+        "LEVEL_WIDTH": windows.MOVING_WIDTHS[1],
         "CREST": windows.CREST,
-        "LIMIT": windows.LIMIT,
+        "LIMIT": windows.MOVING_LIMIT if moving else windows.LIMIT,
         "KNEE": filters.KNEE,
         "TINY": filters.TINY,
         "SIZE": model.size,
@@ -110,17 +112,16 @@ def _constants(model: WindowClassifier) -> dict[str, Any]:
 def _self_test_tables(model: WindowClassifier, leads: int) -> list[str]:
     beat, rows = expected.drawn_beat() / 1000, math.ceil(model.size * TEST_FS / windows.FS)
     logits, _ = model([np.resize(beat, rows)] * leads, TEST_FS)
-    wanted = probabilities_of(logits.mean(axis=0, keepdims=True), model.predicts == "label")
     return [
         *c_defines({"TEST_FS": TEST_FS, "TEST_ROWS": rows, "TEST_TOLERANCE": TEST_TOLERANCE}),
         c_array("float", "test_beat", beat),
-        c_array("float", "test_probabilities", wanted[0]),
+        c_array("float", "test_probabilities", model.of_recording(logits)[1]),
     ]
 
 
 def labels_of(model: WindowClassifier, logits: np.ndarray, edges_s: np.ndarray) -> list[Label]:
     if model.predicts != "episodes":
-        given = chosen(logits.mean(axis=0, keepdims=True), model.predicts == "label")[0]
+        given, _ = model.of_recording(logits)
         return [("label", 0, label) for label in np.flatnonzero(given).tolist()]
     return [
         (kind, int(1000 * edges_s[edge]), label)
@@ -156,15 +157,8 @@ def _on_board(
 ) -> dict[str, Any]:
     runs = [running.emulate(image, signals.T.astype("<f4"), fs) for signals, fs in recordings]
     found = [[(KINDS[kind], at, n) for kind, at, n, *_ in rows if kind > 1] for rows, _ in runs]
-    instructions, slowest, flash, ram = np.transpose([costs for _, costs in runs])
-    rates = instructions / [signals.shape[1] / fs for signals, fs in recordings]
-    return agreement(found, wanted) | {
-        "flash_bytes": int(flash[0]),
-        "ram_bytes": int(ram.max()),
-        "mean_instructions_per_s": int(round(rates.mean(), -4)),
-        "most_instructions_per_s": int(round(rates.max(), -4)),
-        "slowest_call_instructions": int(slowest.max()),
-    }
+    lengths_s = [signals.shape[1] / fs for signals, fs in recordings]
+    return agreement(found, wanted) | running.board_costs([costs for _, costs in runs], lengths_s)
 
 
 def agreement(found: list[list[Label]], wanted: list[list[Label]]) -> dict[str, Any]:

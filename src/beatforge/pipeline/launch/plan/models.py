@@ -5,11 +5,12 @@ from dataclasses import replace
 from functools import partial, wraps
 from pathlib import Path
 
+from beatforge.analysis.release import MANIFEST, load_release
 from beatforge.pipeline.config.budgets import SIZING, SharedBudget
 from beatforge.pipeline.config.data import Lists
 from beatforge.pipeline.config.evaluation import FirmwareEvaluation
 from beatforge.pipeline.config.job import Job
-from beatforge.pipeline.config.models import Model, NeuralModel
+from beatforge.pipeline.config.models import SHIPPED, Model, NeuralModel
 from beatforge.pipeline.config.places import model_folder
 from beatforge.pipeline.config.sets import Prepared, training_sets
 from beatforge.pipeline.config.studies import WINNER
@@ -86,7 +87,9 @@ def evaluation(graph: Graph, name: str) -> RuleJob:
     job, model = replace(job, data=job.data.only(evaluation_lists(job))), job.model
     settings = graph.params.evaluation.model_copy(update={"firmware": FirmwareEvaluation()})
     sets, out = evaluation_sets(job, settings), model_folder(name, "evaluation")
-    exports = [export(graph, each) for each in (name, model.detector or name)]
+    exports = [export(graph, each) for each in (name, model.own_detector or name)]
+    shipped = model.detector == SHIPPED
+    folders = exports[0].outputs[0], None if shipped else exports[1].outputs[0]
     before = list(model.built_on.values())
     for each in model.scored_behind.values():
         before += [each, *models[each].built_on.values()]
@@ -95,7 +98,7 @@ def evaluation(graph: Graph, name: str) -> RuleJob:
         "evaluate_model",
         name,
         outputs=(out,),
-        arguments=(job, settings, sets, DATA, *(each.outputs[0] for each in exports), out),
+        arguments=(job, settings, sets, DATA, *folders, out),
         inputs={
             "exports": list(dict.fromkeys(exports)),
             "sets": preparations(graph, sets),
@@ -105,11 +108,12 @@ def evaluation(graph: Graph, name: str) -> RuleJob:
         reads=(job.data.lists,),
         code=(
             *scoring_code([model]),
-            *runner_code(models[each] for each in (model.detector or name, *before)),
+            *runner_code(models[each] for each in (model.own_detector or name, *before)),
+            *[runner_module("heatmap")] * shipped,
             *preparing_code(sets),
             *paper,
         ),
-        files=tuple(task_files(model)),
+        files=(*task_files(model), *[load_release().folder / MANIFEST] * shipped),
     )
 
 

@@ -12,6 +12,7 @@ class Settings(LabelledModel):
     default_task = "beatforge.pipeline.tasks.own_labels:BeatLabels"
     network_name = "beat_sequence"
     runs_behind_shipped = True
+    shipped_recipe = "sequence"
     recipe: Literal["beats"]
     starts_as: tuple[Literal["N", "S", "V", "F", "Q"], ...] = ()  # for each of `classes`
 

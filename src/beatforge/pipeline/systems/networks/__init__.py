@@ -16,7 +16,7 @@ from torch import Tensor, nn
 from torch.utils.flop_counter import FlopCounterMode
 
 from beatforge.analysis.models import make_runner
-from beatforge.errors import InputError
+from beatforge.errors import InputError, suggest
 from beatforge.pipeline.config.job import Job
 from beatforge.pipeline.config.models import NeuralModel, module_file
 from beatforge.pipeline.export.onnx_builds import GELU_OPSET, OPSET, to_float, to_int8
@@ -69,6 +69,11 @@ def initial_network(model: NeuralModel) -> nn.Module:
         for layer in network.modules():
             if isinstance(layer, nn.BatchNorm1d | nn.BatchNorm2d):
                 layer.eval()
+    parts = dict(network.named_modules())
+    for name in model.frozen:
+        if name not in parts:
+            raise InputError(f"frozen: the network has no part {name!r}; {suggest(name, parts)}")
+        parts[name].requires_grad_(False)
     return network
 
 

@@ -25,8 +25,10 @@ from beatforge.pipeline.systems.networks import (
     count_macs,
     untrained_int8,
 )
+from beatforge.runners import beat_rows
 from beatforge.runners.windows import FS
 
+ALWAYS_WHOLE = ("windows", "beats")  # the recipes whose library takes a generated network too
 PRICED = ("detector", "classifier")  # the roles of the least library for a stream
 # Rough figures for the generator's code: bytes of flash for each operator, and
 # instructions for each product and for each value of a tensor.
@@ -50,7 +52,7 @@ def of_own_network(name: str, model: NeuralModel, int8_onnx: bytes) -> dict[str,
         made["litert"] = to_litert(int8_onnx, length)
     except UnsupportedError as error:
         skipped(f"the LiteRT build of {name}", error)
-    if model.role != PREDICTOR and _kernels_refusal(model, int8_onnx):
+    if model.recipe not in ALWAYS_WHOLE and _kernels_refusal(model, int8_onnx):
         try:
             made["c"] = generate_c(int8_onnx, f"bf_{name}", length).encode()
         except UnsupportedError as error:
@@ -99,7 +101,9 @@ def _c_forecast(model: NeuralModel, int8_onnx: bytes) -> str:
     except UnsupportedError as error:
         return f"none, as {refusal}, and {error}"
     cost = generated_cost(model, int8_onnx)
-    what = "the library" if model.role == PREDICTOR else "the network alone, run once a second,"
+    what = (
+        "the library" if model.recipe in ALWAYS_WHOLE else "the network alone, run once a second,"
+    )
     return f"from emx-onnx-cgen, in floats, as {refusal}; {what} takes roughly {cost}"
 
 
@@ -118,7 +122,7 @@ def _kernels_refusal(model: NeuralModel, int8_onnx: bytes) -> str:
 
 def generated_cost(model: NeuralModel, int8_onnx: bytes) -> Cost:
     """The generator gives each tensor its own place on the stack."""
-    length = free_length(model)
+    length = source.ROWS if model.recipe == "beats" else free_length(model)
     fixed = with_fixed_input(int8_onnx, length)
     graph = onnx.shape_inference.infer_shapes(fixed, data_prop=True).graph
     kinds = [each.type.tensor_type for each in graph.value_info]
@@ -132,4 +136,11 @@ def generated_cost(model: NeuralModel, int8_onnx: bytes) -> Cost:
         base = costs.windows_base(settings)
         flash, ram = flash + base[0], ram + base[1] + 4 * blank_input(model)[0].numel()
         instructions = base[2] + instructions * FS / settings["hop"]
+    elif model.recipe == "beats":
+        rest = costs.library_cost(shipped_beside([model.role]).values())
+        flash, ram = (
+            flash + 1000 * rest[0],
+            ram + 1000 * rest[1] + 4 * source.ROWS * beat_rows.WIDTH,
+        )
+        instructions = 1e6 * rest[2] + instructions * costs.BEATS_PER_S
     return Cost(flash / 1000, ram / 1000, instructions / 1e6)

@@ -13,6 +13,7 @@ from torch.nn import functional
 
 from beatforge.dsp.resampling import resample
 from beatforge.pipeline.config.job import Job
+from beatforge.pipeline.config.models import SHIPPED
 from beatforge.pipeline.data import augmentation
 from beatforge.pipeline.data.labelled import load_split
 from beatforge.pipeline.data.noise import unmarked_power
@@ -61,7 +62,7 @@ class Examples(examples.Examples):
         piece = self._piece(self.sources[index], time_s, rng)
         if self.augmented:
             piece = self._rerecorded(piece, self.powers[index], rng)
-        window = runner.prepare(piece, self.model.size, self.model.in_mv)
+        window = runner.prepare(piece, self.model.size, self.model.scale)
         return {"input": window, "target": self.targets[spot]}
 
     def _piece(self, source: np.ndarray, time_s: float, rng: Generator) -> np.ndarray:
@@ -96,6 +97,7 @@ class Network(nn.Module):
     """Maps (batch, leads, samples) to a logit for each class.
 
     `channels` are the widths at 1/4 of the sampling rate, and then at each half of that.
+    `kernel` is the first layer's, in samples.
     """
 
     @validate_call
@@ -106,10 +108,11 @@ class Network(nn.Module):
         channels: Annotated[list[Size], Field(min_length=1)],
         dilations: list[Size],
         dropout: Dropout,
+        kernel: Annotated[int, Field(ge=4)] = 12,
     ) -> None:
         super().__init__()
         width, halvings = channels[-1], (convolution(*n, 4, stride=2) for n in pairwise(channels))
-        self.waves = nn.Sequential(convolution(leads, channels[0], 12, stride=4), *halvings)
+        self.waves = nn.Sequential(convolution(leads, channels[0], kernel, stride=4), *halvings)
         self.context = nn.ModuleList(convolution(width, width, 3, dilation=d) for d in dilations)
         self.head = nn.Sequential(nn.Dropout(dropout), nn.Linear(2 * width, classes))
         self.to(memory_format=torch.channels_last)  # type: ignore[call-overload]
@@ -119,6 +122,21 @@ class Network(nn.Module):
         for layer in self.context:
             rows = rows + layer(rows)
         return self.head(torch.cat([rows.mean(dim=(2, 3)), rows.amax(dim=(2, 3))], dim=1))
+
+
+def adapted(weights: dict[str, Tensor], model: Settings) -> dict[str, Tensor]:
+    """Those of the ventricular model, for the first lead. Each class begins as its output."""
+    if model.start_from != SHIPPED:
+        return weights
+    own = {name.replace("frames.", "waves."): values for name, values in weights.items()}
+    stem = own["waves.0.0.weight"].permute(0, 2, 3, 1).flatten(2)[:, None]  # it took 4 side by side
+    own["waves.0.0.weight"] = functional.pad(
+        stem, (0, 0, 0, 0, 0, model.network_sizes["leads"] - 1)
+    )
+    of_means, count = own.pop("head.weight")[0].flatten(), len(model.classes)
+    own["head.1.weight"] = torch.cat([of_means, torch.zeros_like(of_means)]).expand(count, -1)
+    own["head.1.bias"] = own.pop("head.bias")[0].expand(count)
+    return own
 
 
 def objective(model: Settings) -> Objective:
@@ -140,11 +158,11 @@ def objective(model: Settings) -> Objective:
 def describe(model: Settings) -> dict[str, Any]:
     hop = min(round((model.hop_s or model.window_s) * runner.FS), model.size)
     shortest = max(round(model.shortest_s * runner.FS / hop), 1)
-    stated = model.model_dump(mode="json", include={"predicts", "leads", "in_mv"})
+    stated = model.model_dump(mode="json", include={"predicts", "leads", "scale"})
     shape = ["batch", model.network_sizes["leads"], model.size]
     return {
         "settings": stated | {"size": model.size, "hop": hop, "shortest": shortest},
-        "input": {"shape": shape, **examples.scaling(runner)},
+        "input": {"shape": shape, "fs": runner.FS},
         "output": {"shape": ["batch", len(model.classes)]},
         "labels": list(model.classes),
     }

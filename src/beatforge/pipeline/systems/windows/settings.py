@@ -6,7 +6,7 @@ from pydantic import Field
 
 from beatforge.pipeline.config.fields import Share
 from beatforge.pipeline.config.models import LabelledModel
-from beatforge.runners.windows import FS, Predicts
+from beatforge.runners.windows import FS, Predicts, Scale
 
 
 class Settings(LabelledModel):
@@ -14,10 +14,11 @@ class Settings(LabelledModel):
     default_task = "beatforge.pipeline.tasks.own_labels:WindowLabels"
     untrained = (*LabelledModel.untrained, "hop_s", "shortest_s")
     network_name = "window_cnn"
+    shipped_recipe = "ventricular"
     recipe: Literal["windows"]
     predicts: Predicts
     leads: tuple[str, ...] = ()
-    in_mv: bool = False
+    scale: Scale = "window"
     window_s: Annotated[float, Field(ge=1, le=120)]
     hop_s: Annotated[float, Field(ge=0.1)] | None = None  # by default, a whole window
     shortest_s: Annotated[float, Field(ge=0)] = 0

@@ -43,15 +43,23 @@ models:
     predicts: {{ predicts }}
     classes: {{ classes | quoted }}
     leads: {{ leads | quoted }}{{ "" if leads else "  # the usual one of each file" }}
-    in_mv: {{ in_mv | quoted }}  # or else each window is divided by its own level
+    scale: {{ scale }}  # mv; or divided by the level of the window, or by a moving one
     window_s: {{ window_s }}
 {% if task == "episodes" %}
     hop_s: {{ hop_s }}
     shortest_s: {{ shortest_s }}  # of an episode, and of a break in one
 {% endif %}
+{% if shipped %}
+    start_from: shipped  # the ventricular model, which picks out such episodes already
+    frozen: {{ frozen | quoted }}
+    network: {name: window_cnn, channels: {{ shipped.network.channels }}, dilations: {{ shipped.network.dilations }}, dropout: 0, kernel: 20}
+    training: {epochs: {{ epochs }}, examples_per_epoch: {{ examples }}, validation_examples: 1000, batch_size: 32,
+      optimizer: adamw, learning_rate: {{ 0.003 if frozen else 0.001 }}, weight_decay: 0}
+{% else %}
     network: {name: window_cnn, channels: [24, 32, 48, 56], dilations: [1, 2, 4], dropout: 0.2}
     training: {epochs: {{ epochs }}, examples_per_epoch: {{ examples }}, validation_examples: 1000, batch_size: 32,
       optimizer: muon, learning_rate: 0.01, weight_decay: {{ weight_decay }}, threads: 2}
+{% endif %}
     balance: 0.2  # a window is drawn by its class's count to the minus this
     inverted: {{ 0 if leads[1:] else 0.5 if task == "episodes" else 0.2 }}  # share of the windows
     stretch: {{ 0.15 if task == "episodes" else 0.03 }}  # the most by which time is
