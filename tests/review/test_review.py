@@ -11,8 +11,8 @@ import wfdb
 from drawn_hearts import FS, draw, rhythm
 from typer.testing import CliRunner
 
+from beatforge.analysis.entries import read_entries
 from beatforge.cli.main import app
-from beatforge.pipeline.data.tables import read_entries
 
 # Early V beats at 10, 30 and 50 s, and no beat from 70 to 75 s.
 BEATS = [(at, "V" if round(at, 1) in (10, 30, 50) else n) for at, n in rhythm(0, 130)]

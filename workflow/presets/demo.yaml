@@ -107,6 +107,7 @@ studies:
   classifier_design:
     model: classifier
     folds: 2
+    finalists: 0
     space: {rewriting.share: [0.5], network.dilations: [[1]]}
     fixed: {training.epochs: 1, training.examples_per_epoch: 24, training.validation_examples: 16,
       training.loader_workers: 0}
@@ -114,6 +115,7 @@ studies:
   delineator_design:
     model: delineator
     folds: null
+    finalists: 1
     score_in_noise: false
     space: {network.channels: [[16, 32, 48]], inverted: [0.5]}
     fixed: {training.epochs: 1, training.examples_per_epoch: 32, training.validation_examples: 16}

@@ -42,6 +42,32 @@ rule search_trial:
         "{params.job} search_trial {wildcards.study} {wildcards.index} > {log} 2>&1"
 
 
+FINAL = PLAN("search_final")
+
+
+rule search_final:
+    """Train the model's present settings, or one of the best trials, in full."""
+    input:
+        records=FINAL.input("records"),
+        sets=FINAL.input("sets"),
+        built_on=FINAL.input("built_on"),
+        budget=FINAL.input("budget"),
+        trials=FINAL.input("trials"),
+        why_due=FINAL.why_due,
+    output:
+        "work/studies/{study}/final-{index}.json",
+    log:
+        "work/logs/search_final_{study}_{index}.log",
+    priority: FINAL.priority
+    threads: FINAL.threads
+    resources:
+        gpu=PARAMS.cluster.gpus,
+    params:
+        job=JOB,
+    shell:
+        "{params.job} search_final {wildcards.study} {wildcards.index} > {log} 2>&1"
+
+
 STUDY = PLAN("search_study")
 
 
@@ -52,12 +78,13 @@ rule search_study:
         sets=STUDY.input("sets"),
         built_on=STUDY.input("built_on"),
         budget=STUDY.input("budget"),
-        trials=STUDY.input("trials"),
+        trials=STUDY.input("trials"),  # and its finals
         why_due=STUDY.why_due,
     output:
         "results/studies/{study}/winner.json",
         "results/studies/{study}/trials.csv",
         "results/studies/{study}/runs.csv",
+        "results/studies/{study}/finals.csv",
         "results/studies/{study}/importance.csv",
         "results/journals/{study}.log",
     log:

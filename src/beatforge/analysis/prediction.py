@@ -1,6 +1,7 @@
 """The labels that a release gives a recording, as the rows of a table of labels."""
 
 from collections.abc import Sequence
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -12,6 +13,8 @@ from beatforge.analysis.models import Classifier
 from beatforge.analysis.release import PREDICTOR, Release
 from beatforge.analysis.signals import Leads
 from beatforge.errors import InputError
+from beatforge.io.leads import ALL
+from beatforge.io.selection import columns_of, read_leads
 from beatforge.runners.probabilities import probabilities_of
 
 if TYPE_CHECKING:
@@ -36,6 +39,19 @@ def predict_labels(release: Release, leads: Leads) -> "pd.DataFrame":
         columns = {"time_s": beats / leads.fs, "label": np.array(classes)[log_p.argmax(axis=1)]}
     columns |= {f"p_{name}": own for name, own in zip(classes, probabilities.T, strict=True)}
     return pd.DataFrame(columns).astype({"label": "string"})
+
+
+def predict_file(
+    release: Release, file: Path, lead: str | None, fs: float | None
+) -> "pd.DataFrame":
+    has_windows = PREDICTOR in release.manifest["roles"]
+    wanted = release.entry(PREDICTOR)["settings"]["leads"] if has_windows else []
+    recording = read_leads(file, fs, lead or (ALL if wanted else None))
+    try:
+        columns = [recording.signal[:, each] for each in columns_of(recording.leads, wanted)]
+        return predict_labels(release, Leads(columns, recording.fs))
+    except InputError as error:
+        raise InputError(f"{file}: {error}") from None
 
 
 def labelled_beats(

@@ -3,7 +3,8 @@
 import hashlib
 import json
 import os
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterable
+from copy import deepcopy
 from dataclasses import dataclass, fields
 from functools import cache
 from pathlib import Path
@@ -64,6 +65,17 @@ def load_release(folder: str | os.PathLike | None = None) -> Release:
     path = SHIPPED if folder is None else Path(folder)
     manifest, files = _shipped() if folder is None else _read(path)
     return Release(path, dict(manifest), dict(files))
+
+
+def with_shipped(release: Release, roles: Iterable[str]) -> Release:
+    """With the int8 build of the shipped model for each of `roles` that it lacks."""
+    shipped, manifest, files = load_release(), deepcopy(release.manifest), dict(release.files)
+    for role in (role for role in roles if role not in manifest["roles"]):
+        name, entry = f"shipped-{role}", deepcopy(shipped.entry(role))
+        entry["builds"] = {"int8": entry["builds"]["int8"] | {"file": f"{name}.int8.onnx"}}
+        manifest["roles"][role], manifest["models"][name] = name, entry
+        files[f"{name}.int8.onnx"] = shipped.build(role)
+    return Release(release.folder, manifest, files)
 
 
 @cache

@@ -1,23 +1,17 @@
 """`beatforge predict`."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 from typer import Argument, Exit, Option
 
-from beatforge.analysis.prediction import predict_labels
-from beatforge.analysis.release import PREDICTOR, Release, load_release
-from beatforge.analysis.signals import Leads
+from beatforge.analysis.prediction import predict_file
+from beatforge.analysis.release import load_release
 from beatforge.cli.options import FsOption, LeadOption, ReleaseOption
 from beatforge.cli.terminal import complain, progress_bar, say
 from beatforge.errors import InputError
 from beatforge.io.atomic import write_atomically
 from beatforge.io.folders import recordings_in
-from beatforge.io.leads import ALL
-from beatforge.io.selection import columns_of, read_leads
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 
 def predict(
@@ -44,7 +38,7 @@ def predict(
         for done, file in enumerate(found):
             show(done, file.name)
             try:
-                rows = _predicted(models, file, lead, fs)
+                rows = predict_file(models, file, lead, fs)
             except InputError as error:
                 failed += 1
                 complain(f"error: {error}")
@@ -55,14 +49,3 @@ def predict(
         write_atomically(out, labels.as_text(pd.concat(tables)))
         say(f"{len(tables)} of {len(found)} recordings are model-labelled -> {out}")
     raise Exit(2 if failed else 0)
-
-
-def _predicted(release: Release, file: Path, lead: str | None, fs: float | None) -> "pd.DataFrame":
-    has_windows = PREDICTOR in release.manifest["roles"]
-    wanted = release.entry(PREDICTOR)["settings"]["leads"] if has_windows else []
-    recording = read_leads(file, fs, lead or (ALL if wanted else None))
-    try:
-        columns = [recording.signal[:, each] for each in columns_of(recording.leads, wanted)]
-        return predict_labels(release, Leads(columns, recording.fs))
-    except InputError as error:
-        raise InputError(f"{file}: {error}") from None

@@ -1,96 +1,155 @@
 """`beatforge score`."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Exit, Option
 
 from beatforge.analysis.release import load_release
-from beatforge.cli.options import LeadOption, ReleaseOption
+from beatforge.cli.options import FsOption, LeadOption
 from beatforge.cli.terminal import complain, progress_bar, say
 from beatforge.errors import InputError
 from beatforge.io.atomic import write_json
-from beatforge.io.kinds import record_path
 from beatforge.report.clock import seconds
+
+if TYPE_CHECKING:
+    from beatforge.scoring.labellers import Labeller
+
+SHIPPED = Path("shipped")
 
 
 def score(
     records: Annotated[
-        list[Path], Argument(metavar="RECORD...", help="WFDB records, or folders of them.")
-    ],
-    reference: Annotated[str, Option(metavar="SUFFIX", help="Of the true annotations.")] = "atr",
+        list[Path] | None,
+        Argument(metavar="RECORD...", help="Recordings, or folders of them; default a table's."),
+    ] = None,
+    reference: Annotated[
+        str,
+        Option(metavar="SUFFIX_OR_TABLE", help="Of the true annotations, or a table of labels."),
+    ] = "atr",
     test: Annotated[
-        str | None, Option(metavar="SUFFIX", help="Score these annotations, not the models.")
+        str | None, Option(metavar="SUFFIX_OR_TABLE", help="Score these labels, not the models.")
     ] = None,
     test_folder: Annotated[
-        Path | None, Option(help="Where those are; default beside the records.")
+        Path | None, Option(help="Where those annotations are; default beside the records.")
+    ] = None,
+    release: Annotated[
+        Path | None, Option(help="A release, or one model's export; default the shipped models.")
+    ] = None,
+    baseline: Annotated[
+        Path | None, Option(help="Another, or 'shipped', to give the difference from.")
     ] = None,
     lead: LeadOption = None,
-    release: ReleaseOption = None,
+    fs: FsOption = None,
     start: Annotated[str, Option(metavar="TIME", help="Score from here; bxb takes 5m.")] = "0",
+    bxb: Annotated[bool, Option("--bxb", help="Count e and j as S, as bxb does.")] = False,
     json: Annotated[Path | None, Option(help="Write the scores to this file too.")] = None,
 ) -> None:
-    """Score beats and their labels against reference annotations, by ANSI/AAMI EC57."""
-    from beatforge.scoring import records as scoring  # slow to import
+    """Score beats, episodes or labels against a reference, with 95% intervals over patients."""
+    from beatforge.scoring import labellers, references  # slow to import
+    from beatforge.scoring import records as scoring
 
-    if test and (lead or release):
-        raise InputError("--test scores annotation files, so it takes no --lead or --release")
-    if test_folder and not test:
+    if test and (release or (lead and not baseline)):
+        raise InputError("--test scores files of labels, so it takes no --lead or --release")
+    if test_folder and (not test or Path(test).suffix):
         raise InputError("--test-folder needs the suffix of its files; give it with --test")
-    if test:
-        marks = scoring.marks_in_files(test.lstrip("."), test_folder)
+    if Path(reference).suffix:
+        known = references.of_table(records or [], Path(reference))
+    elif records:
+        known = references.of_annotation_files(records, reference.lstrip("."))
     else:
-        marks = scoring.marks_of_release(models := load_release(release), lead)
-        if models.manifest["simulated"]:
-            complain("warning: these models were trained on simulated data")
-    reference, start_s, counts, failed = reference.lstrip("."), seconds(start), {}, {}
-    named = _named(records, reference)
-    with progress_bar(len(named)) as show:
-        for done, (name, record) in enumerate(named.items()):
+        raise InputError("give the records to score, or a table of labels with --reference")
+    if not test:
+        sides = [_of_release(release, lead, fs)]
+    elif Path(test).suffix:
+        sides = [labellers.of_table(Path(test))]
+    else:
+        sides = [labellers.of_annotation_files(test.lstrip("."), test_folder)]
+    sides += [_of_release(baseline, lead, fs)] if baseline else []
+    rules, tallies, failed = known.rules(sides, seconds(start), bxb), {}, {}
+    with progress_bar(len(known.cases)) as show:
+        for done, (name, case) in enumerate(known.cases.items()):
             show(done, name)
             try:
-                counts[name] = scoring.count_record(record, reference, marks, start_s)
+                tallies[name] = case.tallies(sides, rules)
             except (InputError, OSError) as error:
                 failed[name] = str(error)
                 complain(f"error: {error}")
-    if counts:
-        scores = scoring.pool_counts(counts)
-        _print_tables(scores)
+    if tallies:
+        patients = {name: known.cases[name].patient for name in tallies}
+        own, *other = ({n: tallies[n][side] for n in tallies} for side in range(len(sides)))
+        scores = {"format": scoring.FORMAT} | scoring.pool(own, patients, rules)
+        for each in other:
+            scores["baseline"] = scoring.pool(each, patients, rules)
+            scores["difference"] = scoring.paired(own, each, patients, rules)
+        _print_scores(scores)
         if json:
-            write_json(json, scores | {"start_s": start_s, "failed": failed})
+            write_json(json, scores | {"start_s": rules.start_s, "bxb": bxb, "failed": failed})
     raise Exit(2 if failed else 0)
 
 
-def _named(paths: list[Path], suffix: str) -> dict[str, Path]:
-    """Each record once, under its name, or under its path if two share a name."""
-    records = {}
-    for path in paths:
-        is_folder = path.is_dir() and not record_path(path)
-        if not (files := sorted(path.rglob(f"*.{suffix}")) if is_folder else [path]):
-            raise InputError(f"{path} holds no .{suffix} file; choose another with --reference")
-        for file in files:
-            record = record_path(file) or file.with_name(file.name.removesuffix(f".{suffix}"))
-            records[record.resolve()] = record
-    distinct = len({record.name for record in records.values()}) == len(records)
-    return {record.name if distinct else str(record): record for record in records.values()}
+def _of_release(folder: Path | None, lead: str | None, fs: float | None) -> "Labeller":
+    from beatforge.scoring.labellers import of_release
+
+    release = load_release(None if folder == SHIPPED and not folder.exists() else folder)
+    if release.manifest["simulated"]:
+        complain(f"warning: the models in {release.folder} were trained on simulated data")
+    return of_release(release, lead, fs)
 
 
-def _print_tables(scores: dict[str, Any]) -> None:
-    titles = [f"{of} {rate}" for of in ("QRS", "V", "S") for rate in ("Se", "+P")]
+def _print_scores(scores: dict[str, Any]) -> None:
+    if "detection" in scores:
+        _print_records(scores)
+    if counted := scores.get("confusion"):
+        rows = [
+            [name, *map(str, row.values())] for name, row in counted.items() if any(row.values())
+        ]
+        _print_table([["Truth \\ label", *counted["extra"]], *rows])
+    titles = ["Class", "Se", "+P", "F1", *["Baseline F1", "Difference"] * ("baseline" in scores)]
+    places = {"QRS": ["detection"]} if "detection" in scores else {}
+    places |= {n: ["classes", n] for n, own in scores["classes"].items() if own["f1"] is not None}
+    rows = [titles]
+    for name, keys in places.items():
+        own, *others = (_at(scores, [*side, *keys]) for side in ([], ["baseline"], ["difference"]))
+        rows.append([name, *(_sure(own[n], own.get(f"{n}_interval")) for n in ("se", "ppv", "f1"))])
+        if "baseline" in scores:
+            gap = others[1]["f1"]
+            rows[-1] += [
+                _sure(others[0]["f1"]),
+                _sure(gap["value"], [gap["low"], gap["high"]], "+"),
+            ]
+    _print_table(rows)
+    count = scores["patients"]
+    say(
+        f"In brackets: 95% intervals over {count} patients"
+        if count > 1
+        else "One patient gives no interval"
+    )
+
+
+def _at(scores: dict[str, Any], keys: list[str]) -> dict[str, Any]:
+    return _at(scores.get(keys[0], {}), keys[1:]) if keys else scores
+
+
+def _sure(value: float | None, interval: list[float | None] | None = None, sign: str = "") -> str:
+    low, high = (_sure(each, sign=sign) for each in interval) if interval else ("-", "-")
+    return ("-" if value is None else f"{value:{sign}.2f}") + f" ({low} to {high})" * (low != "-")
+
+
+def _print_records(scores: dict[str, Any]) -> None:
+    shown = [name for name in ("V", "S") if name in scores["classes"]]
+    titles = [f"{of} {rate}" for of in ("QRS", *shown) for rate in ("Se", "+P")]
     rows = [["Record", "Beats", "Missed", "Extra", *titles]]
     for name, each in (*scores["records"].items(), ("Gross", scores)):
-        found, classes = each["detection"], each["classes"]
-        shares = [of[rate] for of in (found, classes["V"], classes["S"]) for rate in ("se", "ppv")]
+        found, classes = each["detection"], [each["classes"][n] for n in shown]
+        shares = [of[rate] for of in (found, *classes) for rate in ("se", "ppv")]
         counts = found["tp"] + found["fn"], found["fn"], found["fp"]
-        rows.append([name, *map(str, counts), *("-" if n is None else f"{n:.2f}" for n in shares)])
+        rows.append([name, *map(str, counts), *map(_sure, shares)])
     _print_table(rows)
-    say("")
-    counted = scores["confusion"]
-    rows = [[truth, *map(str, row.values())] for truth, row in counted.items() if any(row.values())]
-    _print_table([["Truth \\ label", *counted["N"]], *rows])
 
 
 def _print_table(rows: list[list[str]]) -> None:
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     for first, *rest in rows:
         say("  ".join([first.ljust(widths[0]), *map(str.rjust, rest, widths[1:])]))
+    say("")

@@ -17,6 +17,7 @@ from beatforge.io.overview import FORMULA
 FORMAT = 1
 TIMES = ("time_s", "start_s", "end_s")
 COLUMNS = ("file", *TIMES, "label")
+PREDICTED = "predicted"  # in a table of errors, whose `label` is the reference's
 SPELLINGS = {  # of each column's name, in lower case and without what parts its words
     "file": "file(name)?",
     "time_s": "time(s|sec|seconds)?",
@@ -153,12 +154,18 @@ def file_of(path: Path, name: str) -> Path:
     named = path.parent / Path(name.replace("\\", "/")).expanduser()
     forms = (Path(unicodedata.normalize(form, str(named))) for form in ("NFC", "NFD"))
     found = next((each for each in (named, *forms) if record_path(each) or each.exists()), named)
-    return (record_path(found) or found).resolve()
+    return recording_at(found)
+
+
+def recording_at(path: Path) -> Path:
+    """The one name of a recording, through any link, and without the suffix of a WFDB file."""
+    target = (record_path(path) or path).resolve()
+    return record_path(target) or target
 
 
 def concerns(table: pd.DataFrame, path: Path, file: Path) -> pd.Series:
     """Which rows of the table at `path` name the recording `file`."""
-    wanted = (record_path(file) or file).resolve()
+    wanted = recording_at(file)
     return table["file"].isin([n for n in table["file"].unique() if file_of(path, n) == wanted])
 
 
@@ -169,5 +176,6 @@ def name_in(path: Path, file: Path) -> str:
 
 
 def as_text(table: pd.DataFrame) -> str:
-    label = table["label"].astype("string").str.replace(f"^{FORMULA_START}", "'", regex=True)
-    return table.round(4).assign(label=label, format=FORMAT).to_csv(index=False)
+    texts = table.filter(["label", PREDICTED]).astype("string").items()
+    guarded = {n: cells.str.replace(f"^{FORMULA_START}", "'", regex=True) for n, cells in texts}
+    return table.round(4).assign(**guarded, format=FORMAT).to_csv(index=False)

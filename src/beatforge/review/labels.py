@@ -9,7 +9,16 @@ from beatforge.analysis.annotation import SEPARATOR, Annotation
 from beatforge.analysis.corrections import ADDED, NOT, SAME_BEAT_S, Corrections, nearest
 from beatforge.errors import InputError
 from beatforge.io.atomic import write_atomically
-from beatforge.io.labels import as_text, concerns, name_in, no_labels, read_labels
+from beatforge.io.labels import (
+    COLUMNS,
+    PREDICTED,
+    as_text,
+    concerns,
+    file_of,
+    name_in,
+    no_labels,
+    read_labels,
+)
 
 REMEMBERED_ROWS = 20_000_000  # in all the tables that undo can go back to
 
@@ -95,6 +104,30 @@ class TrainingTable(LabelsFile):
         if new["label"] is None:
             raise InputError("this table keeps no second label of the model's; undo instead")
         super()._change(dropped, new | self.rows.filter(["patient", "split"]).iloc[0].to_dict())
+
+
+def worst_of(table: Path) -> Path:
+    """The recording that a table of errors begins with."""
+    if not len(rows := read_labels(table)):
+        raise InputError(f"{table} lists no error")
+    return file_of(table, rows["file"].iloc[0])
+
+
+def to_correct(table: Path, file: Path, folder: Path) -> Path:
+    """The table itself, unless it is one of errors, which the next evaluation would replace.
+
+    Its rows for `file` then go to a table in `folder`, if that has none for it yet.
+    """
+    copy = folder / f"{table.stem}.labels.csv"
+    if not table.exists() or PREDICTED not in (rows := read_labels(table)):
+        return table
+    if not len(rows := rows[concerns(rows, table, file)]):
+        raise InputError(f"{table} lists no error of {file}")
+    kept = read_labels(copy) if copy.exists() else no_labels()
+    if not concerns(kept, copy, file).any():
+        added = rows[list(COLUMNS)].assign(file=name_in(copy, file))
+        write_atomically(copy, as_text(pd.concat([kept, added]) if len(kept) else added))
+    return copy
 
 
 def _changed(path: Path) -> int | None:

@@ -3,9 +3,11 @@
 from collections.abc import Iterable
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from beatforge.rhythms import ASYSTOLE, EXTREME_BRADYCARDIA, VF, VT
+from beatforge.scoring.bootstrap import interval_of_ratio
 
 WINDOW_S = 14  # before the alarm
 ALSO_RAISED_BY = {EXTREME_BRADYCARDIA.kind: ASYSTOLE.kind, VT.kind: VF.kind}
@@ -20,7 +22,10 @@ def is_raised(kind: str, events: Iterable[dict[str, Any]], alarm_s: float) -> bo
 
 def summarise(alarms: pd.DataFrame) -> dict[str, Any]:
     """The counts and the score of all, and of each `kind`, from the columns `true` and `raised`."""
-    return _scores(alarms) | {"kinds": {kind: _scores(own) for kind, own in alarms.groupby("kind")}}
+    right, missed = alarms["true"] == alarms["raised"], alarms["true"] & ~alarms["raised"]
+    interval = interval_of_ratio(right.to_numpy(), np.where(missed, MISS_COST, 1))
+    kinds = {kind: _scores(own) for kind, own in alarms.groupby("kind")}
+    return _scores(alarms) | {"score_interval": interval, "kinds": kinds}
 
 
 def _scores(alarms: pd.DataFrame) -> dict[str, Any]:

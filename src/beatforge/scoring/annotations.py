@@ -6,11 +6,14 @@ from pathlib import Path
 import numpy as np
 import wfdb
 
+from beatforge.analysis.annotation import Annotation
+from beatforge.analysis.corrections import DELETED
 from beatforge.errors import InputError
 from beatforge.runners.labels import AAMI_CLASSES
 
 CLASS_OF_SYMBOL = {symbol: name for name, symbols in AAMI_CLASSES.items() for symbol in symbols}
 CLASS_OF_SYMBOL["?"] = "Q"  # a beat all the same, left unclassified
+TABLE_FS = 10_000  # finer than any recording's
 END_MARK = b"\0\0"
 
 
@@ -21,6 +24,13 @@ class Annotations:
     beats: np.ndarray  # in samples
     beat_types: np.ndarray  # WFDB symbols
     flutter: np.ndarray  # rows of first and last sample
+
+    @classmethod
+    def of_table(cls, own: Annotation) -> "Annotations":
+        """The beats of a table of labels, whose labels stand for the symbols."""
+        labels = np.array([label for _, label in own.beats if label != DELETED], str)
+        beats = np.rint(own.times_s * TABLE_FS).astype(np.int64)
+        return cls("", TABLE_FS, beats, labels, np.empty((0, 2)))
 
     @property
     def labels(self) -> np.ndarray:

@@ -10,7 +10,9 @@ import pandas as pd
 
 from beatforge.analysis.models import Classifier
 from beatforge.runners.labels import AAMI_CLASSES, NOT_A_BEAT, class_indices
+from beatforge.scoring.bootstrap import Counts, counts_of
 from beatforge.scoring.matching import RecordedBeats, ReferenceBeats, compare, rates
+from beatforge.scoring.outcomes import Outcomes, flags_of
 
 MISSED, EXTRA = "missed", "extra"
 OTHER = "other"  # a beat of a type that the model has no class for, which is never penalised
@@ -24,6 +26,7 @@ class Scheme(NamedTuple):
 
 
 AAMI = Scheme(AAMI_CLASSES, ["S", "V"])
+BXB = Scheme(AAMI_CLASSES | {"N": "NLRB", "S": "AaJSnej"}, AAMI.judged_classes)
 
 
 def outcomes(
@@ -55,6 +58,8 @@ def set_against(
     marks = np.r_[compared.pairs[:, 1], np.full_like(compared.missed, -1), compared.extra]
     sides = [side.reset_index(drop=True) for side in (wanted.reindex(rows), given.reindex(marks))]
     table = pd.concat(sides, axis=1).astype({"truth": object, "label": object})
+    samples = np.r_[record.beats[rows[rows >= 0]], found[kept][compared.extra]]
+    table["time_s"] = samples / record.fs
     return table.fillna({"truth": EXTRA, "label": MISSED}).assign(record=record.name)
 
 
@@ -92,6 +97,23 @@ def summarise(
         "missed": missed,
         **present,
     }
+
+
+def as_outcomes(table: pd.DataFrame, classes: list[str]) -> Outcomes:
+    """A label that is not penalised counts as none. Only the given one has a probability."""
+    truth, found = (flags_of(table[side], classes) for side in ("truth", "label"))
+    for column, name in enumerate(classes):
+        found[:, column] &= ~table["truth"].isin([OTHER, *EXCUSED.get(name, [])]).to_numpy()
+    given = found * table["confidence"].fillna(0).to_numpy(float)[:, None]
+    return Outcomes.at(table["time_s"].to_numpy(), truth, found, given)
+
+
+def counts_by_record(table: pd.DataFrame, classes: list[str]) -> Counts:
+    return counts_of(
+        (record, *each)
+        for record, rows in table.groupby("record")
+        for each in as_outcomes(rows, classes).counts(classes)
+    )
 
 
 def calibration_error(table: pd.DataFrame) -> float:

@@ -8,6 +8,7 @@ import numpy as np
 
 from beatforge.analysis.chain import Marker
 from beatforge.runners.labels import POINTS
+from beatforge.scoring.bootstrap import Counts, counts_of
 from beatforge.scoring.matching import (
     TOLERANCE_S,
     TOLERANCES_MS,
@@ -16,16 +17,23 @@ from beatforge.scoring.matching import (
     match,
     rates,
 )
+from beatforge.scoring.outcomes import Outcomes
 
 
 @dataclass(frozen=True)
 class Agreement:
     """How one boundary agrees with the reference in one lead."""
 
-    wanted: int
-    tp: int  # within the boundary's own tolerance
-    fp: int | None  # unknown unless every wave is marked
+    marks_s: np.ndarray  # the reference's
+    is_found: np.ndarray  # for each, within the boundary's own tolerance
+    extra_s: np.ndarray | None  # unknown unless every wave is marked
     errors_ms: np.ndarray  # found minus reference, within 150 ms
+
+    @property
+    def counts(self) -> tuple[int, int, int]:
+        """tp, fp and fn."""
+        tp = int(self.is_found.sum())
+        return tp, 0 if self.extra_s is None else len(self.extra_s), len(self.marks_s) - tp
 
 
 def agreements(lead: ReferenceWaves, points: np.ndarray) -> dict[str, Agreement]:
@@ -38,9 +46,10 @@ def _agreement(lead: ReferenceWaves, point: str, found: np.ndarray) -> Agreement
     near = match(wanted, found, TOLERANCE_S * lead.fs + 1e-9)
     covered = (found >= np.nanmin(lead.marks)) & (found <= np.nanmax(lead.marks))
     covered[near[:, 1]] = True  # a poor match at the very edge is still wrong
-    extra = len(np.setdiff1d(np.flatnonzero(covered), close[:, 1]))
+    extra_s = found[np.setdiff1d(np.flatnonzero(covered), close[:, 1])] / lead.fs
     errors_ms = (found[near[:, 1]] - wanted[near[:, 0]]) * 1000 / lead.fs
-    return Agreement(len(wanted), len(close), extra if lead.complete else None, errors_ms)
+    is_found = np.isin(np.arange(len(wanted)), close[:, 0])
+    return Agreement(wanted / lead.fs, is_found, extra_s if lead.complete else None, errors_ms)
 
 
 def pool(each_lead: Iterable[dict[str, Agreement]]) -> dict[str, Any]:
@@ -52,16 +61,35 @@ def pool(each_lead: Iterable[dict[str, Agreement]]) -> dict[str, Any]:
     return ({"f1": round(float(np.mean(f1)), 3)} if f1 else {}) | scores
 
 
+def counts_by_record(leads: Iterable[tuple[str, dict[str, Agreement]]]) -> Counts:
+    return counts_of((name, point, *own[point].counts) for name, own in leads for point in own)
+
+
+def as_outcomes(lead: dict[str, Agreement]) -> Outcomes:
+    """A case for each mark of the reference and each extra one, with a class for each boundary."""
+    cases = []
+    for flags, each in zip(np.eye(len(lead), dtype=bool), lead.values(), strict=True):
+        extra_s = np.empty(0) if each.extra_s is None else each.extra_s
+        is_extra = np.r_[np.zeros_like(each.is_found), np.ones(len(extra_s), bool)]
+        is_found = np.r_[each.is_found, is_extra[is_extra]]
+        cases.append(
+            (np.r_[each.marks_s, extra_s], np.outer(~is_extra, flags), np.outer(is_found, flags))
+        )
+    times_s, truth, found = map(np.concatenate, zip(*cases, strict=True))
+    return Outcomes.at(times_s, truth, found, np.full(truth.shape, np.nan))
+
+
 def pooled_scores(mark: Marker, leads: Iterable[RecordedWaves]) -> dict[str, Any]:
     return pool(agreements(lead, mark(lead.signal, lead.fs)) for lead in leads)
 
 
 def _scores(each: list[Agreement]) -> dict[str, float]:
-    wanted, tp = sum(one.wanted for one in each), sum(one.tp for one in each)
+    tp, fp, fn = np.sum([one.counts for one in each], axis=0).tolist()
+    wanted = tp + fn
     errors_ms = np.concatenate([one.errors_ms for one in each])
     scores = {"marks": wanted, "se": rates(len(errors_ms), 0, wanted - len(errors_ms))["se"]}
-    if extras := [one.fp for one in each if one.fp is not None]:
-        scores["f1"] = rates(tp, sum(extras), wanted - tp)["f1"]
+    if any(one.extra_s is not None for one in each):
+        scores["f1"] = rates(tp, fp, fn)["f1"]
     if len(errors_ms):
         mean_ms, sd_ms = np.round([errors_ms.mean(), errors_ms.std()], 2).tolist()
         scores |= {"mean_ms": mean_ms, "sd_ms": sd_ms}

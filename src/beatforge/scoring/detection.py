@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from beatforge.analysis.detection import Finder
+from beatforge.scoring.bootstrap import ONLY, Counts, counts_of
 from beatforge.scoring.matching import RecordedBeats, ReferenceBeats, compare, rates
 
 
@@ -47,6 +48,10 @@ def pool(tallies: Iterable[Tally]) -> Tally:
     fs = each[0].fs
     tp, fp, fn = np.sum([(one.tp, one.fp, one.fn) for one in each], axis=0).tolist()
     return Tally(tp, fp, fn, np.concatenate([one.errors * (fs / one.fs) for one in each]), fs)
+
+
+def counts_by_record(tallies: Iterable[tuple[str, Tally]]) -> Counts:
+    return counts_of((name, ONLY, each.tp, each.fp, each.fn) for name, each in tallies)
 
 
 def tally(find: Finder, record: RecordedBeats, start_s: float = 0) -> Tally:

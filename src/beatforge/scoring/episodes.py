@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from beatforge.scoring.bootstrap import ONLY, Counts, counts_of
 from beatforge.scoring.matching import rates
 
 DAY_S = 86_400
@@ -57,6 +58,11 @@ def tally(
 
 def pool(tallies: Iterable[Tally]) -> Tally:
     return Tally(*map(sum, zip(*tallies, strict=True)))
+
+
+def counts_by_record(tallies: Iterable[tuple[str, Tally]]) -> Counts:
+    """In seconds."""
+    return counts_of((name, ONLY, n.overlap_s, n.false_s, n.missed_s) for name, n in tallies)
 
 
 def merged(spans: np.ndarray) -> np.ndarray:

@@ -1,39 +1,26 @@
 """Scoring any classes, of recordings, of beats or of moments, and setting their thresholds."""
 
 from collections.abc import Iterable, Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from beatforge.runners.probabilities import probabilities_of
 from beatforge.scoring.matching import rates
+from beatforge.scoring.outcomes import Outcomes
 
 SOFTNESS = 0.5  # in logits: F1 is smoothed by so much, or one case would decide a threshold
+LEAST = 1e-12  # of a probability, so that its logit is finite
 CAUTION = 0.5  # the cost in F1 of an offset of 1, times the count of recordings that vouch for it
 
 
-class Outcomes(NamedTuple):
-    """Each has a row for each case, and a column for each class."""
-
-    truth: np.ndarray
-    found: np.ndarray
-    logits: np.ndarray  # NaN for a beat that was missed
-
-    @classmethod
-    def pooled(cls, parts: Iterable["Outcomes"]) -> "Outcomes":
-        return cls(*map(np.concatenate, zip(*parts, strict=True)))
-
-
-def summarise(outcomes: Outcomes, classes: Sequence[str], exclusive: bool) -> dict[str, Any]:
+def summarise(outcomes: Outcomes, classes: Sequence[str]) -> dict[str, Any]:
     """Scores in percent for each class that is there, and their means."""
-    probabilities = np.nan_to_num(probabilities_of(outcomes.logits, exclusive))
-    scores = {}
-    for name, truth, found, own in zip(
-        classes, outcomes.truth.T, outcomes.found.T, probabilities.T, strict=True
-    ):
-        tp, fp, fn = (int(each.sum()) for each in (truth & found, ~truth & found, truth & ~found))
+    scores, probabilities = {}, np.nan_to_num(outcomes.probabilities)
+    for column, (name, tp, fp, fn) in enumerate(outcomes.counts(classes)):
         if tp + fn:
-            scores[name] = {"count": tp + fn, **rates(tp, fp, fn), "auc": _auc(truth, own)}
+            auc = _auc(outcomes.truth[:, column], probabilities[:, column])
+            scores[name] = {"count": tp + fn, **rates(tp, fp, fn), "auc": auc}
     means = {f"mean_{key}": _mean(each[key] for each in scores.values()) for key in ("f1", "auc")}
     return means | {"classes": scores}
 
@@ -56,8 +43,8 @@ def fit_offsets(outcomes: Outcomes, exclusive: bool, recordings: int) -> list[fl
     """What to add to each class's logit for the best mean F1. Few `recordings` move them little."""
     from scipy.optimize import minimize  # slow to import
 
-    known = ~np.isnan(outcomes.logits[:, 0])
-    truth, logits = outcomes.truth[known], outcomes.logits[known].astype(np.float64)
+    truth, _, given, _ = outcomes.take(~np.isnan(outcomes.probabilities[:, 0]))
+    logits = np.log(given + LEAST) - (0 if exclusive else np.log(1 - given + LEAST))
     present = truth.any(axis=0)
 
     def loss(offsets: np.ndarray) -> float:

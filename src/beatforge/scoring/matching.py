@@ -48,7 +48,7 @@ class RecordedWaves(ReferenceWaves, Protocol):
 def match(reference: np.ndarray, found: np.ndarray, tolerance: float) -> np.ndarray:
     """Pair two sorted lists one to one within `tolerance`, inclusive. Returns rows of indices.
 
-    As in WFDB's bxb, the earlier of two marks gives up a partner that suits its successor better,
+    As in WFDB's bxb, the earlier of two marks gives up a partner that suits its successor as well,
     unless that successor has a better partner still.
     """
     wanted, got = [*reference.tolist(), np.inf], [*found.tolist(), np.inf]
@@ -57,7 +57,7 @@ def match(reference: np.ndarray, found: np.ndarray, tolerance: float) -> np.ndar
         gap, next_gap = abs(wanted[i] - got[j]), abs(wanted[i + 1] - got[j + 1])
         found_first = got[j] < wanted[i]
         rival_gap = abs(wanted[i] - got[j + 1]) if found_first else abs(wanted[i + 1] - got[j])
-        if gap <= tolerance and (gap <= rival_gap or next_gap < rival_gap):
+        if gap <= tolerance and (gap < rival_gap or next_gap < rival_gap):
             pairs.append((i, j))
             i, j = i + 1, j + 1
         elif found_first:

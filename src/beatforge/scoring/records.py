@@ -1,88 +1,132 @@
-"""EC57 tables for a user's own annotated records."""
+"""The scores of a user's own recordings, against WFDB annotations or a table of labels."""
 
-from collections.abc import Callable
-from pathlib import Path
-from typing import Any
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from beatforge.analysis.recording import analyze_recording
-from beatforge.analysis.release import Release
-from beatforge.analysis.signals import Leads
-from beatforge.errors import InputError
-from beatforge.io.leads import Lead
-from beatforge.io.recording import read
-from beatforge.scoring.annotations import Annotations, read_annotations
-from beatforge.scoring.classification import (
-    AAMI,
-    EXTRA,
-    MISSED,
-    class_scores,
-    confusion,
-    set_against,
-)
-from beatforge.scoring.matching import rates
+from beatforge.analysis.annotation import Annotation
+from beatforge.analysis.corrections import DELETED
+from beatforge.analysis.entries import TaskName
+from beatforge.runners.labels import class_indices
+from beatforge.scoring import bootstrap, classification, episodes
+from beatforge.scoring.annotations import Annotations
+from beatforge.scoring.bootstrap import ONLY, Counts
+from beatforge.scoring.classification import Scheme
+from beatforge.scoring.matching import compare, rates
+from beatforge.scoring.outcomes import Outcomes, flags_of
 
 FORMAT = 1
 
-Marks = Callable[[Path, Annotations], tuple[np.ndarray, np.ndarray]]  # to times in s, and labels
+Reference = Annotations | Annotation  # a WFDB file's, or a table's
 
 
-def marks_of_release(release: Release, lead: Lead) -> Marks:
-    def marks(record: Path, _: Annotations) -> tuple[np.ndarray, np.ndarray]:
-        recording = read(record, lead)
-        try:
-            leads = Leads.of(recording.signal, recording.fs)
-            beats = analyze_recording(release, leads).tabulate()[0]
-        except InputError as error:
-            raise InputError(f"{record}: {error}") from None
-        return beats["time_s"].to_numpy(), beats["label"].to_numpy(str, na_value="N")
+class Tally(NamedTuple):
+    """Of one recording."""
 
-    return marks
+    counts: list[
+        tuple[str, float, float, float]
+    ]  # a class with its tp, fp and fn; ONLY is any beat
+    confusion: pd.DataFrame | None = None
 
 
-def marks_in_files(suffix: str, folder: Path | None) -> Marks:
-    def marks(record: Path, reference: Annotations) -> tuple[np.ndarray, np.ndarray]:
-        given = read_annotations(folder / record.name if folder else record, suffix, reference.fs)
-        return given.beats / given.fs, given.labels
+class Rules(NamedTuple):
+    task: TaskName
+    classes: Sequence[str]
+    scheme: Scheme | None  # if the reference has WFDB's symbols
+    start_s: float
 
-    return marks
+    @property
+    def judged(self) -> Sequence[str]:
+        return self.scheme.judged_classes if self.scheme else self.classes
+
+    def tally(self, reference: Reference, given: Annotation) -> Tally:
+        if isinstance(reference, Annotations):
+            return self._of_beats(reference, given)
+        if self.task == "episodes":
+            return Tally([self._of_episodes(name, reference, given) for name in self.classes])
+        if self.task == "recordings":
+            truth, found = (np.isin(self.classes, each.labels) for each in (reference, given))
+            return Tally([*Outcomes.of_recording(truth, found, found).counts(self.classes)])
+        return self._of_beats(Annotations.of_table(reference), given)
+
+    def _of_beats(self, reference: Annotations, given: Annotation) -> Tally:
+        found = np.rint(given.times_s * reference.fs).astype(np.int64)
+        labels = np.array([label for _, label in given.beats if label != DELETED], str)
+        compared = compare(reference, found, self.start_s)
+        detection = ONLY, len(compared.pairs), len(compared.extra), len(compared.missed)
+        if not self.classes:
+            return Tally([detection])
+        if not (scheme := self.scheme):
+            truth, own = (flags_of(each, self.classes) for each in (reference.beat_types, labels))
+            cases = Outcomes.of_beats(reference, truth, found, own)
+            cases = cases.take(cases.times_s >= self.start_s)
+            return Tally([detection, *cases.counts(self.classes)])
+        by_symbol = np.array([*scheme.classes, "Q"])[class_indices(labels, scheme.classes)]
+        labels = np.where(np.isin(labels, self.classes), labels, by_symbol)
+        unknown = np.full(len(labels), np.nan)
+        table = classification.set_against(scheme, reference, found, labels, unknown, self.start_s)
+        confusion = classification.confusion(table, list(self.classes))
+        scores = classification.class_scores(confusion).items()
+        return Tally([detection, *((n, s["tp"], s["fp"], s["fn"]) for n, s in scores)], confusion)
+
+    def _of_episodes(
+        self, name: str, reference: Annotation, given: Annotation
+    ) -> tuple[str, float, float, float]:
+        wanted, found = (
+            np.reshape([n[:2] for n in sorted(each.episodes) if n[2] == name], (-1, 2))
+            for each in (reference, given)
+        )
+        own = episodes.tally(wanted.clip(self.start_s), found.clip(self.start_s), wanted[:0], 0)
+        return name, own.overlap_s, own.false_s, own.missed_s
 
 
-def count_record(record: Path, suffix: str, marks: Marks, start_s: float) -> pd.DataFrame:
-    """The `confusion` of `marks` with the reference annotations that end in `suffix`."""
-    reference = read_annotations(record, suffix)
-    if not len(reference.beats):
-        raise InputError(f"{record}.{suffix} marks no beats; choose another with --reference")
-    times_s, labels = marks(record, reference)
-    found, unknown = np.rint(times_s * reference.fs).astype(np.int64), np.full(len(labels), np.nan)
-    outcomes = set_against(AAMI, reference, found, labels, unknown, start_s)
-    return confusion(outcomes, list(AAMI.classes))
+def pool(tallies: Mapping[str, Tally], patients: Mapping[str, str], rules: Rules) -> dict[str, Any]:
+    """The gross statistics with their intervals, and the statistics of each recording."""
+    counts, records = (
+        _by_patient(tallies, patients),
+        {n: _scores(tallies[n].counts) for n in tallies},
+    )
+    totals = counts.groupby("class", sort=False).sum()
+    scores = _scores(list(totals.itertuples(name=None)))
+    classes, judged = scores["classes"], bootstrap.of_classes(counts, rules.judged)
+    mean = {"mean_f1": bootstrap.mean_f1(judged) if bootstrap.present(judged) else None}
+    classes = bootstrap.with_intervals(classes, bootstrap.of_classes(counts, rules.classes), "")
+    scores |= {"classes": classes} | bootstrap.with_intervals(mean, judged, rates=())
+    if "detection" in scores:
+        beats = bootstrap.of_classes(counts, [ONLY])
+        scores["detection"] = bootstrap.with_intervals(scores["detection"], beats)
+    if confusions := [each.confusion for each in tallies.values() if each.confusion is not None]:
+        total = pd.concat(confusions).groupby(level=0, sort=False).sum()
+        scores["confusion"] = total.to_dict("index")
+    return scores | {"patients": len({patients[name] for name in tallies}), "records": records}
 
 
-def pool_counts(counts: dict[str, pd.DataFrame]) -> dict[str, Any]:
-    """The gross statistics, and those of each record."""
-    total = pd.concat(counts.values()).groupby(level=0, sort=False).sum()
-    return {
-        "format": FORMAT,
-        **_scores(total),
-        "confusion": total.to_dict("index"),
-        "records": {name: _scores(each) for name, each in counts.items()},
-    }
+def paired(
+    tallies: Mapping[str, Tally],
+    baseline: Mapping[str, Tally],
+    patients: Mapping[str, str],
+    rules: Rules,
+) -> dict[str, Any]:
+    """Each score less the baseline's, with its interval."""
+    own, other = (_by_patient(each, patients) for each in (tallies, baseline))
+    found = bootstrap.difference(own, other, rules.judged)
+    detection = found["classes"].pop(ONLY, None)
+    return found | ({"detection": detection} if detection else {})
 
 
-def _scores(counts: pd.DataFrame) -> dict[str, Any]:
-    matched = counts.drop(index=EXTRA, columns=MISSED).to_numpy().sum()
-    classes = class_scores(counts)
-    return {
-        "detection": _rates(matched, counts.loc[EXTRA].sum(), counts[MISSED].sum()),
-        "classes": {name: _rates(n["tp"], n["fp"], n["fn"]) for name, n in classes.items()},
-    }
+def _by_patient(tallies: Mapping[str, Tally], patients: Mapping[str, str]) -> Counts:
+    return bootstrap.counts_of((patients[n], *row) for n in tallies for row in tallies[n].counts)
+
+
+def _scores(counts: list[tuple[str, float, float, float]]) -> dict[str, Any]:
+    classes = {name: _rates(*own) for name, *own in counts}
+    return ({"detection": classes.pop(ONLY)} if ONLY in classes else {}) | {"classes": classes}
 
 
 def _rates(tp: float, fp: float, fn: float) -> dict[str, float | None]:
     """None where there is nothing to count."""
     wholes = {"se": tp + fn, "ppv": tp + fp, "f1": tp + fp + fn}
     shares = {name: each if wholes[name] else None for name, each in rates(tp, fp, fn).items()}
-    return {"tp": int(tp), "fp": int(fp), "fn": int(fn), **shares}
+    return {"tp": round(tp, 3), "fp": round(fp, 3), "fn": round(fn, 3), **shares}

@@ -9,6 +9,8 @@ import pandas as pd
 from beatforge.runners.labels import VERDICTS
 from beatforge.scoring.matching import rates
 
+JUDGED = [name for name in VERDICTS if name != "noisy"]
+
 
 def confusion(truths: Sequence[str], verdicts: Sequence[str]) -> pd.DataFrame:
     """Counts, with a row for each truth and a column for each verdict."""
@@ -21,5 +23,5 @@ def summarise(counts: pd.DataFrame) -> dict[str, Any]:
     right = pd.Series(np.diag(counts), VERDICTS)
     false, missed = counts.sum() - right, counts.sum(axis=1) - right
     each = {name: rates(right[name], false[name], missed[name]) for name in VERDICTS}
-    score = np.mean([each[name]["f1"] for name in VERDICTS if name != "noisy"])
+    score = np.mean([each[name]["f1"] for name in JUDGED])
     return {"f1": round(float(score), 3), "strips": int(counts.to_numpy().sum()), **each}

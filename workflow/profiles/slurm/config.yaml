@@ -18,6 +18,7 @@ set-resources:
   segment_beats: {mem_mb: 4000, runtime: 30}
   train_model: {mem_mb: 6000, runtime: 1440}  # an unfinished job goes on from its last epoch
   search_trial: {mem_mb: 6000, runtime: 720}
+  search_final: {mem_mb: 6000, runtime: 720}
   search_study: {mem_mb: 6000, runtime: 720}  # runs the trials itself when it alone is forced
   export_model: {mem_mb: 6000, runtime: 120}
   evaluate_model: {mem_mb: 6000, runtime: 720}

@@ -58,6 +58,12 @@ class Prices(NamedTuple):
     limits: Budget
     designs: list[tuple[dict[str, Any], Cost]]
 
+    def of(self, design: dict[str, Any]) -> Cost:
+        return next(cost for own, cost in self.designs if own == design)
+
+    def allow(self, design: dict[str, Any]) -> bool:
+        return not self.limits.exceeded_by(self.of(design))
+
 
 class EdgeBuild(NamedTuple):
     """What a release's LiteRT or C build is made from, and scored on."""

@@ -48,6 +48,11 @@ class Database:
         signals = self._paths(records + self.noise_records, parts)
         return signals + self._paths(records, self.annotators)
 
+    def path_of(self, record: str) -> Path:
+        """Within data/. A member of an archive is there once that is unpacked."""
+        folders = [Path(name).stem for name in self.archives]
+        return Path(self.name, self.subfolder, *folders[:1], record)
+
     def optional_files(self, records: tuple[str, ...]) -> list[str]:
         return self._paths(records, self.optional_annotators)
 

@@ -149,6 +149,9 @@ class Data(Section):
         labelled = changed.get(LABELLED, self.labelled) if self.labels else self.labelled
         return self.model_copy(update={"splits": splits, "own": own, "labelled": labelled})
 
+    def patient_of(self, record: str) -> str:
+        return next((n.patient_of(record) for n in self.own.values() if record in n.all), record)
+
     def records(self, database: str, split: str) -> tuple[str, ...]:
         return getattr(self.databases.get(database, Splits()), split)
 

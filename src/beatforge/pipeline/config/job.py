@@ -1,10 +1,15 @@
 """One model's slice of params.yaml."""
 
+from collections.abc import Iterable
+from contextlib import suppress
 from copy import deepcopy
 from dataclasses import dataclass, replace
 from functools import reduce
 from operator import getitem
 from typing import Any
+
+from pydantic import BaseModel
+from pydantic_core import to_jsonable_python
 
 from beatforge.pipeline.config.catalogue import Kind, layout_of
 from beatforge.pipeline.config.data import Data, Lists
@@ -48,6 +53,20 @@ class Job:
             except (LookupError, TypeError):
                 raise ValueError(f"{key!r} is not a setting of the model {self.name!r}") from None
         return replace(self, model=self.model.model_validate(values))
+
+    def values(self, keys: Iterable[str]) -> dict[str, Any]:
+        """The model's own for these dotted keys, but for a network's argument that it omits."""
+
+        def part(section: Any, name: str) -> Any:
+            if isinstance(section, BaseModel):
+                return dict(section)[name]
+            return section[int(name) if name.isdecimal() else name]
+
+        found = {}
+        for key in keys:
+            with suppress(LookupError, TypeError):
+                found[key] = to_jsonable_python(reduce(part, key.split("."), self.model))
+        return found
 
     def folds(self, count: int) -> list["Job"]:
         """Copies that each validate on other develop records, and train on the rest."""

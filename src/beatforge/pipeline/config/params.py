@@ -111,7 +111,7 @@ def _names_exist(params: Params) -> None:
     wanted = {f"studies.{name}.model": study.model for name, study in params.studies.items()}
     wanted |= {f"release.{role}": model for role, model in params.release.roles.items()}
     wanted |= {
-        f"models.{n}.detector": m.detector for n, m in params.models.items() if m.own_detector
+        f"models.{n}.detector": m.own_detector for n, m in params.models.items() if m.own_detector
     }
     for key, model in wanted.items():
         if model not in params.models:

@@ -8,6 +8,7 @@ WORKFLOW_ROOT = _BUNDLED if _BUNDLED.exists() else PACKAGE.parents[1]
 PRESETS = WORKFLOW_ROOT / "workflow" / "presets"
 FIRMWARE = WORKFLOW_ROOT / "firmware"
 LICENCE_FILE = WORKFLOW_ROOT / "LICENSE"
+TEMPLATES = PACKAGE / "pipeline" / "results" / "templates"
 
 
 def model_folder(model: str, output: str) -> Path:

@@ -10,11 +10,25 @@ from pydantic import Field, NonNegativeFloat, model_validator
 from beatforge.errors import InputError
 from beatforge.pipeline.config.fields import Count, Name, Section, Seed, Share, optional
 
-WINNER, WINNER_FORMAT = "winner.json", 1
+WINNER, WINNER_FORMAT = "winner.json", 2
 FLOAT_F1, INT8_F1 = "val/f1", "int8/f1"
 
 Choices = Annotated[list[Any], Field(min_length=1)]
 Grid = list[dict[str, Any]]  # the settings of each trial in turn; empty for TPE
+
+
+def verdict_of(study: Path) -> str:
+    """What a study found, in a sentence."""
+    winner = json.loads((study / WINNER).read_bytes())
+    if "settings" not in winner:
+        return "No trial completed."
+    if winner.get("present"):
+        return "No trial was shown to be better than the present settings, so they stay."
+    values = ", ".join(f"{key} {value}" for key, value in winner["settings"].items())
+    gain = winner.get("gain", {})
+    by = " by {value:+.2f} points of F1".format(**gain) if gain else ""
+    sure = " ({low:+.2f} to {high:+.2f})".format(**gain) if gain.get("low") is not None else ""
+    return f"Trial {winner['trial']} wins{by}{sure}, with {values}."
 
 
 def read_winner(study: Path) -> dict[str, Any]:
@@ -50,6 +64,7 @@ class Study(Section):
     trials: Count | None = optional(None)
     parallel: Count = optional(2)
     pruning: bool | Literal["halving"] = optional(False)
+    finalists: Annotated[int, Field(ge=0, strict=True)] = optional(2)
     seeds: tuple[Seed, ...] = optional(())
     objectives: Literal["f1", "f1_and_compute"] = optional("f1")
     tolerance: NonNegativeFloat = optional(0)
@@ -91,9 +106,14 @@ class Study(Section):
         return self.trials or 0
 
     @property
+    def ranks(self) -> range:
+        """Of the designs that are trained in full. The model's present one is the first."""
+        return range(1 + min(self.finalists, self.count))
+
+    @property
     def trial_settings(self) -> "Study":
         """A copy with defaults for the keys that may change without starting a new study."""
-        free = ("trials", "parallel", "tolerance")
+        free = ("trials", "parallel", "tolerance", "finalists")
         return self.model_copy(update={key: Study.model_fields[key].default for key in free})
 
     def informing(self, index: int) -> range:

@@ -1,7 +1,7 @@
 """A project's recordings with their labels, read once from the user's files and kept in data/.
 
-Signals are filed under the hash of their source, and labels by group of patients. No name of a
-file or of a patient is kept.
+Signals are filed under the hash of their source, and labels by group of patients. Patients go by
+numbers, and files by links, so that no name reaches the results.
 """
 
 import hashlib
@@ -9,6 +9,7 @@ import io
 import json
 import multiprocessing
 import os
+import shutil
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
@@ -20,6 +21,7 @@ from typing import NamedTuple
 import numpy as np
 
 from beatforge.analysis.annotation import Annotation
+from beatforge.analysis.entries import TRAIN, Entry, read_entries
 from beatforge.analysis.prediction import check_size
 from beatforge.analysis.signals import Leads
 from beatforge.dsp.filters import TINY
@@ -29,10 +31,11 @@ from beatforge.io.selection import columns_of, read_leads
 from beatforge.pipeline.config.data import LABELLED, LABELLED_GROUPS, Labels
 from beatforge.pipeline.config.job import Job
 from beatforge.pipeline.data.receipts import read_receipt, write_receipt
-from beatforge.pipeline.data.tables import TRAIN, Entry, read_entries, with_splits
+from beatforge.pipeline.data.splitting import with_splits
 from beatforge.pipeline.progress import track
 
 FORMAT = 1
+LINKS = "links"
 FILES_FOR_A_PROCESS = 100  # starting one takes as long as reading so many
 OUTLINE, SAME_OUTLINE = 50, 0.05  # pieces, and a distance
 SLACK_S = 1  # by which a label may outlast its signal
@@ -44,6 +47,8 @@ class LabelledRecording:
     fs: float
     leads: tuple[str, ...]
     annotation: Annotation
+    patient: str = ""  # their number within their split
+    link: Path = Path()  # to its file, within data/
 
     def of_leads(self, wanted: Sequence[str]) -> np.ndarray:
         return self.signals[columns_of(self.leads, wanted)]
@@ -74,12 +79,18 @@ def import_labels(settings: Labels, data: Path) -> None:
     folder, entries = data / LABELLED, project_entries(settings)
     stored = list(track(store(entries, settings.fs, folder), "file", len(entries)))
     require_apart(entries, stored)
+    shutil.rmtree(folder / LINKS, ignore_errors=True)
+    (folder / LINKS).mkdir()
     groups: dict[str, list] = {name: [] for name in LABELLED_GROUPS.all}
     numbers = defaultdict[str, dict[str, int]](dict)
     for entry, own in zip(entries, stored, strict=True):
         names, known = getattr(LABELLED_GROUPS, entry.split), numbers[entry.split]
         number = known.setdefault(entry.patient, len(known))
-        groups[names[number % len(names)]].append([own, entry.annotation])
+        groups[names[number % len(names)]].append(
+            [own, entry.annotation, f"{entry.split} patient {number + 1}"]
+        )
+        (link := data / _link_of(own)).unlink(missing_ok=True)
+        link.symlink_to(entry.files[0])
     hashes = {each.name: Path(each.name).stem for each in stored}
     for name, members in groups.items():
         write_atomically(folder / f"{name}.json", text := json.dumps(members))
@@ -87,6 +98,10 @@ def import_labels(settings: Labels, data: Path) -> None:
     for name in read_receipt(folder).keys() - hashes.keys():
         (folder / name).unlink(missing_ok=True)
     write_receipt(folder, hashes)
+
+
+def _link_of(stored: Stored) -> Path:
+    return Path(LABELLED, LINKS, stored.name[:16])
 
 
 def store(entries: Sequence[Entry], fs: float | None, folder: Path) -> Iterator[Stored]:
@@ -164,8 +179,9 @@ def load_split(data: Path, job: Job, split: str) -> Iterator[LabelledRecording]:
 
 def load_labelled(data: Path, groups: Sequence[str]) -> Iterator[LabelledRecording]:
     for group in groups:
-        for facts, labels in json.loads((data / LABELLED / f"{group}.json").read_bytes()):
-            yield load_stored(data / LABELLED, Stored(*facts), Annotation(*labels))
+        for facts, labels, patient in json.loads((data / LABELLED / f"{group}.json").read_bytes()):
+            recording = load_stored(data / LABELLED, stored := Stored(*facts), Annotation(*labels))
+            yield replace(recording, patient=patient, link=_link_of(stored))
 
 
 def load_stored(folder: Path, stored: Stored, annotation: Annotation) -> LabelledRecording:

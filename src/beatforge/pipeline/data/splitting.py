@@ -1,13 +1,17 @@
-"""Splitting patients so that each split gets its share of each class."""
+"""Splitting patients so that each split gets its share of each class, and keeping to that."""
 
+import os
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
+from beatforge.analysis.entries import SPLIT_NAMES, SPLITS, TEST, TRAIN, Entry, TaskName
 from beatforge.errors import InputError
-from beatforge.pipeline.data.tables import SPLITS, TEST, TRAIN, Entry, TaskName
+from beatforge.io.labels import file_of
 
 SHARES = (0.7, 0.15, 0.15)  # of SPLITS
 ANY = ""  # in place of a class: the recordings themselves
@@ -65,3 +69,29 @@ def require_classes(entries: Sequence[Entry], task: TaskName, classes: Sequence[
                 f"the class {name!r} is too rare to learn and score: {count} patient(s) have it, "
                 f"and none is in {lacking[0]}; add patients, or merge or remove the class"
             )
+
+
+def with_splits(entries: Sequence[Entry], path: Path | None = None) -> list[Entry]:
+    """Each with its patient's split: as a table states it, or else as the file at `path` does."""
+    kept = _read_splits(path) if path else {}
+    splits: dict[str, Entry] = {}
+    for each in (each for each in entries if each.split):
+        if (other := splits.setdefault(each.patient, each)).split != each.split:
+            where = f"{other.split} ({other.name}) and {each.split} ({each.name})"
+            raise InputError(f"patient {each.patient} is in {where}; keep to one")
+    for each in (each for each in entries if each.file in kept):
+        splits.setdefault(each.patient, replace(each, split=kept[each.file]))
+    return [replace(each, split=splits.get(each.patient, each).split) for each in entries]
+
+
+def splits_as_text(entries: Sequence[Entry], path: Path) -> str:
+    names = [f"./{os.path.relpath(each.file, path.parent.resolve())}" for each in entries]
+    return pd.DataFrame({"file": names, "split": [n.split for n in entries]}).to_csv(index=False)
+
+
+def _read_splits(path: Path) -> dict[Path, str]:
+    try:
+        table = pd.read_csv(path, dtype=str)
+        return {file_of(path, n): SPLIT_NAMES[own] for n, own in table[["file", "split"]].values}
+    except (OSError, ValueError, LookupError):
+        raise InputError(f"{path} is missing or damaged; restore it, or run `init` again") from None

@@ -2,12 +2,18 @@
 
 import hashlib
 import logging
-from copy import deepcopy
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from beatforge.analysis.release import FORMAT, MANIFEST, PREDICTOR, Release, load_release
+from beatforge.analysis.release import (
+    FORMAT,
+    MANIFEST,
+    PREDICTOR,
+    Release,
+    load_release,
+    with_shipped,
+)
 from beatforge.errors import InputError
 from beatforge.io.atomic import write_atomically, write_json
 from beatforge.pipeline.config.catalogue import DATABASES, LICENCE, PHYSIONET_CREDIT
@@ -62,17 +68,10 @@ def join_exports(roles: dict[str, str], data: Data, exports: dict[str, Path]) ->
 
 def _with_shipped(release: Release) -> Release:
     """A project's classifier runs behind the shipped detector, and its detector before the rest."""
-    shipped, manifest = load_release(), release.manifest
-    for role in ["detector"] if "classifier" in manifest["roles"] else shipped.manifest["roles"]:
-        if role not in manifest["roles"]:
-            entry = deepcopy(shipped.entry(role))
-            content = shipped.build(role)
-            entry["builds"] = {"int8": describe_file(f"shipped-{role}.int8.onnx", content)}
-            release.files[entry["builds"]["int8"]["file"]] = content
-            manifest["roles"][role] = f"shipped-{role}"
-            manifest["models"][f"shipped-{role}"] = entry
-    manifest["data"] = shipped.manifest["data"]
-    return release
+    shipped = load_release().manifest
+    release.manifest["data"] = shipped["data"]
+    is_classifier = "classifier" in release.manifest["roles"]
+    return with_shipped(release, ["detector"] if is_classifier else shipped["roles"])
 
 
 def skipped(what: str, error: Exception) -> dict[str, Any]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from beatforge.analysis.entries import Entry, task_of_entries
 from beatforge.errors import InputError
 from beatforge.pipeline.config.data import LABELLED
 from beatforge.pipeline.config.job import Job
@@ -10,7 +11,6 @@ from beatforge.pipeline.config.params import Params
 from beatforge.pipeline.config.problems import explained
 from beatforge.pipeline.data.labelled import project_entries
 from beatforge.pipeline.data.splitting import require_classes
-from beatforge.pipeline.data.tables import Entry, task_of_entries
 from beatforge.pipeline.launch.loading import all_jobs
 from beatforge.pipeline.launch.rule_job import RuleJob
 from beatforge.pipeline.systems import network_module, outside_files

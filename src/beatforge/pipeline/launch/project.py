@@ -11,15 +11,20 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from beatforge.analysis.entries import SPLITS, Entry, TaskName, read_entries, task_of_entries
 from beatforge.analysis.recording import Progress
 from beatforge.errors import InputError
 from beatforge.io.atomic import write_atomically
 from beatforge.pipeline.config.data import LABELLED
 from beatforge.pipeline.config.places import WORKFLOW_ROOT
-from beatforge.pipeline.data import labelled, tables
+from beatforge.pipeline.data import labelled
 from beatforge.pipeline.data.labelled import Stored
-from beatforge.pipeline.data.splitting import require_classes, split_patients
-from beatforge.pipeline.data.tables import SPLITS, Entry, TaskName
+from beatforge.pipeline.data.splitting import (
+    require_classes,
+    split_patients,
+    splits_as_text,
+    with_splits,
+)
 from beatforge.pipeline.launch.project_settings import choose_settings
 from beatforge.pipeline.launch.rule_job import DATA
 from beatforge.pipeline.results.rendering import render
@@ -34,8 +39,8 @@ def begin_project(folder: Path, labels: list[Path], fs: float | None, show: Prog
     """Write the project's files, and return what was found. A refusal leaves none behind."""
     if there := [n for n in (SETTINGS, SPLITS_FILE, "dvc.yaml") if (folder / n).exists()]:
         raise InputError(f"{folder / there[0]} is there already; begin in another folder")
-    stated = tables.with_splits(tables.read_entries(labels))
-    task = tables.task_of_entries(stated)
+    stated = with_splits(read_entries(labels))
+    task = task_of_entries(stated)
     classes = _classes(stated, task)
     require_classes(split_patients(stated, task), task, classes)  # before the slow reading
 
@@ -56,7 +61,7 @@ def begin_project(folder: Path, labels: list[Path], fs: float | None, show: Prog
     facts = {"task": task, "classes": classes, "fs": fs}
     facts |= choose_settings(task, classes, entries, stored, copies)
     paths = [Path(os.path.relpath(each.resolve(), folder.resolve())).as_posix() for each in labels]
-    write_atomically(folder / SPLITS_FILE, tables.splits_as_text(entries, folder / SPLITS_FILE))
+    write_atomically(folder / SPLITS_FILE, splits_as_text(entries, folder / SPLITS_FILE))
     for source, name in COPIED.items():
         text = (WORKFLOW_ROOT / "workflow" / "project" / source).read_text()
         with (folder / name).open("a") as file:  # after what the user ignores already
@@ -81,7 +86,7 @@ def _with_twins_joined(entries: list[Entry], stored: list[Stored]) -> list[Entry
     for a, b in labelled.twins(stored):
         kept, gone = entries[a].patient, entries[b].patient
         entries = [replace(n, patient=kept) if n.patient == gone else n for n in entries]
-    return tables.with_splits(entries)
+    return with_splits(entries)
 
 
 def _findings(facts: dict[str, Any], entries: list[Entry], stored: list[Stored]) -> Iterator[str]:

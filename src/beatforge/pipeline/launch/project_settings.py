@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from beatforge.analysis.corrections import ADDED, SAME_BEAT_S, nearest
+from beatforge.analysis.entries import TRAIN, Entry, TaskName
 from beatforge.analysis.prediction import labelled_beats
 from beatforge.analysis.release import load_release
 from beatforge.analysis.signals import Leads
@@ -15,11 +16,10 @@ from beatforge.io.selection import lead_key
 from beatforge.pipeline.config.places import WORKFLOW_ROOT
 from beatforge.pipeline.data import labelled
 from beatforge.pipeline.data.labelled import LabelledRecording, Stored
-from beatforge.pipeline.data.tables import TRAIN, Entry, TaskName
 from beatforge.pipeline.launch.loading import load_params
-from beatforge.pipeline.tasks.own_labels import labels_at
 from beatforge.runners import ventricular
 from beatforge.runners.labels import AAMI_CLASSES
+from beatforge.scoring.outcomes import labels_at
 
 WINDOW_S, EPISODE_WINDOW_S = (2, 30), (6, 30)  # the least and the most
 # Training goes over its recordings so often, but draws only so many windows from each, since more
@@ -90,7 +90,7 @@ def _from_ventricular(
     for each in recordings:
         logits = model(resample(each.signals[0], each.fs, ventricular.FS))[:, 0]
         times_s = (np.arange(len(logits)) + 0.5) * ventricular.FRAME / ventricular.FS
-        inside = labels_at(each.annotation, classes, times_s)
+        inside = labels_at(each.annotation.episodes, classes, times_s)
         flagged, totals = flagged + inside[logits > 0].sum(axis=0), totals + inside.sum(axis=0)
     if not (picked := flagged > PICKED_OUT * totals).any():
         return {}

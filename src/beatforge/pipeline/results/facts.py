@@ -151,7 +151,9 @@ def _costs(params: Params, timings: Path) -> dict[str, Any]:
         "The shipped models: train, export and evaluate": of_models(*params.release.roles.values()),
         "Their edge builds, with the checks": of_rules("build_litert", "build_firmware"),
         "Noisy sets and tables of beats": of_rules("add_noise", "segment_beats", "balance_classes"),
-        "The studies": of_rules("price_designs", "search_trial", "search_study", "plot_study"),
+        "The studies": of_rules(
+            "price_designs", "search_trial", "search_final", "search_study", "plot_study"
+        ),
         "The small releases": of_models(*small) | of_rules("build_small"),
         "All jobs": jobs["rule"].notna(),
     }

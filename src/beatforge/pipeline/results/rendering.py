@@ -12,14 +12,12 @@ from jinja2 import ChainableUndefined, Environment, FileSystemLoader
 from markdown_it import MarkdownIt
 
 from beatforge.io.atomic import write_atomically
-from beatforge.pipeline.config.places import PACKAGE
-
-PIPELINE = PACKAGE / "pipeline"
+from beatforge.pipeline.config.places import PACKAGE, TEMPLATES
 
 
 def render(template: str, facts: dict[str, Any]) -> str:
     templates = Environment(
-        loader=FileSystemLoader([PIPELINE / "results" / "templates", PIPELINE / "systems"]),
+        loader=FileSystemLoader([TEMPLATES, PACKAGE / "pipeline" / "systems"]),
         undefined=ChainableUndefined,  # a model that params.yaml lacks leaves its cells empty
         trim_blocks=True,
         lstrip_blocks=True,
@@ -42,6 +40,11 @@ def write_pages(text: str, html: Path, markdown: Path) -> None:
     body = re.sub(r'src="(.+?)"', embedded, body)
     body = re.sub(r'href="([\w.-]+\.md)', r'href="../docs/\1', body)
     write_atomically(html, render("page.html", {"body": body}))
+
+
+def write_html(path: Path, markdown: str) -> None:
+    body = MarkdownIt("commonmark", {"html": False}).enable("table").render(markdown)
+    write_atomically(path, render("page.html", {"body": body}))
 
 
 def _plain(text: str) -> str:

@@ -25,7 +25,8 @@ def read_scores(folder: Path) -> dict[str, Any]:
     return {name: scores for name, scores in metrics.items() if isinstance(scores, dict)}
 
 
-def read_trials(study: Path, keys: list[str]) -> pd.DataFrame:
-    """A study's trials.csv, with the settings under `keys` as text."""
+def read_trials(study: Path, keys: list[str], name: str = "trials.csv") -> pd.DataFrame:
+    """A table of a study by trial, with the settings under `keys` as text."""
     as_text = dict.fromkeys(keys, str)
-    return pd.read_csv(study / "trials.csv", dtype=as_text, na_values=[""], keep_default_na=False)
+    table = pd.read_csv(study / name, dtype=as_text, na_values=[""], keep_default_na=False)
+    return table.set_index("trial") if "trial" in table else table  # once, the row was the number

@@ -12,6 +12,7 @@ from beatforge.pipeline.results.tables import read_scores, write_metrics
 from beatforge.pipeline.steps import data_with
 from beatforge.pipeline.systems import paper_of
 from beatforge.pipeline.tasks import EvaluationRun, load_task, task_of
+from beatforge.pipeline.training.attempt import CURVES
 
 
 def evaluate_model(
@@ -19,6 +20,7 @@ def evaluate_model(
     settings: Evaluation,
     sets: list[Prepared],
     data: Path,
+    training: Path,
     export: Path,
     finder: Path | None,
     out: Path,
@@ -27,14 +29,20 @@ def evaluate_model(
 
     None stands for the shipped detector.
     """
+    from beatforge.pipeline.results.errors import write_errors  # slow to import
+
     paper, scores = paper_of(job.model), dict[str, Any]()
     with data_with(evaluation_sets(job, settings), sets, data) as folder:
-        run = EvaluationRun(job, settings, folder, load_release(export), load_release(finder), out)
+        run = EvaluationRun(
+            job, settings, folder, load_release(export), load_release(finder), out, []
+        )
         if paper:
             scores["paper"] = paper.score(run)
         if not (paper and job.model.repeat):  # a repeat only measures the spread of that score
             scores = task_of(job.model).evaluate(run) | scores
     write_metrics(out, scores, job.data.simulated)
+    parts = [each for each in run.inspections if each.recordings]
+    write_errors(job.name, parts, training / CURVES, job.data.simulated, data, out)
 
 
 def evaluation_lists(job: Job) -> Lists:

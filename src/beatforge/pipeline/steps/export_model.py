@@ -10,7 +10,7 @@ from beatforge.analysis.release import Release
 from beatforge.errors import InputError
 from beatforge.pipeline.config.data import LABELLED, Lists
 from beatforge.pipeline.config.job import Job
-from beatforge.pipeline.config.models import NeuralModel
+from beatforge.pipeline.config.models import ClassifierModel, NeuralModel
 from beatforge.pipeline.config.sets import Prepared, training_sets
 from beatforge.pipeline.export.manifest import describe_file, describe_release, write_release
 from beatforge.pipeline.steps import data_with
@@ -97,6 +97,7 @@ def _export_network(
     made = networks.onnx_builds(network, model, networks.calibration_inputs(examples))
     entry = part(model.recipe, "recipe").describe(model)
     entry["parameters"] = sum(weights.numel() for weights in network.parameters())
+    entry |= {"symbols": model.classes} if isinstance(model, ClassifierModel) else {}
     entry["in_floats"] = left_in_floats(made["int8"])
     if model.network.is_users:
         from beatforge.pipeline.systems.networks.builds import of_own_network

@@ -1,5 +1,6 @@
 """The `search_study` rule: a study's tables and winner."""
 
+import shutil
 import warnings
 from pathlib import Path
 from typing import Any
@@ -8,88 +9,99 @@ import optuna
 import pandas as pd
 from optuna.trial import FrozenTrial, create_trial
 
-from beatforge.io.atomic import write_atomically, write_json
-from beatforge.pipeline.config.budgets import Prices, SharedBudget
+from beatforge.io.atomic import write_json
+from beatforge.pipeline.config.budgets import Prices
 from beatforge.pipeline.config.job import Job
-from beatforge.pipeline.config.sets import Prepared
 from beatforge.pipeline.config.studies import WINNER, WINNER_FORMAT, Study
 from beatforge.pipeline.results.tables import write_table
-from beatforge.pipeline.steps.search_trial import grid_of, search_trial
+from beatforge.pipeline.steps.search_final import search_final
+from beatforge.pipeline.steps.search_trial import Search, search_trial
 from beatforge.pipeline.training.attempt import COMPUTE, Attempt
-from beatforge.pipeline.training.study import JOURNAL, collect, open_study
+from beatforge.pipeline.training.finals import Final, gain_of, winner_of
+from beatforge.pipeline.training.journal import publish
+from beatforge.pipeline.training.study import Trial, collect, pareto_front, ranked
 
+GAIN = ("gain", "low", "high")
 SCORES = ("f1", "precision", "recall", "accuracy")
 COLUMNS = [f"{stage}/{score}" for stage in ("train", "val") for score in SCORES]
 
 
-def search_study(
-    job: Job,
-    settings: Study,
-    sets: list[Prepared],
-    data: Path,
-    work: Path,
-    budget: SharedBudget | None,
-    out: Path,
-    journal: Path,
-    attempt: Attempt,
-) -> None:
-    """Run any trial that the journal lacks, then write the tables and copy the journal."""
+def search_study(job: Job, search: Search, out: Path, journal: Path, attempt: Attempt) -> None:
+    """Run any trial or final that is lacking, then write the tables and publish the journal."""
+    settings = search.settings
     for index in range(settings.count):
-        search_trial(job, settings, sets, data, work, budget, index, attempt)
-    study, (grid, prices) = open_study(work, attempt, settings), grid_of(job, settings, budget)
-    _write_tables(out, job, settings, *collect(study, settings, grid), prices)
-    write_atomically(journal, (work / JOURNAL).read_bytes())
-
-
-def _write_tables(
-    out: Path,
-    job: Job,
-    settings: Study,
-    trials: list[FrozenTrial],
-    values: list[dict[str, Any]],
-    prices: Prices | None,
-) -> None:
-    """Write the tables and winner.json. `values` are the settings of each of the `trials`."""
-    keys, objective = list(settings.space), settings.objective
-    chosen = [{key: _short(each.params[key]) for key in keys} for each in trials]
-    table = pd.DataFrame(
-        own | each.user_attrs.get("scores", {}) | {"outcome": each.user_attrs["outcome"]}
-        for own, each in zip(chosen, trials, strict=True)
-    )
-    columns = dict.fromkeys([*keys, *COLUMNS, *table, objective, COMPUTE])
-    table = table.reindex(columns=list(columns))
-    if prices:
-        costs = [next(cost for own, cost in prices.designs if own == each) for each in values]
-        table = table.join(pd.DataFrame(costs))
-    complete = table.dropna(subset=objective)
-    by_cost = complete.sort_values([COMPUTE, objective], ascending=[True, False], kind="stable")
-    front = by_cost[by_cost[objective] > by_cost[objective].cummax().shift(fill_value=-1)]
-    write_table(out / "trials.csv", table.assign(pareto=table.index.isin(front.index)))
-    runs = [
-        {"trial": index} | chosen[index] | run
-        for index, each in enumerate(trials)
-        for run in each.user_attrs.get("runs", ())
-    ]
-    write_table(out / "runs.csv", pd.DataFrame(runs or {"trial": []}))
-    importance = _importance([trials[index] for index in complete.index]).items()
-    write_table(out / "importance.csv", pd.DataFrame(importance, columns=["setting", "importance"]))
-
-    near_best = front.index[front[objective] >= front[objective].max() - settings.tolerance]
-    winner: dict[str, Any] = {"format": WINNER_FORMAT, "simulated": job.data.simulated}
-    if len(front):
-        winner |= {"trial": int(near_best[0]), "settings": values[near_best[0]]}
+        search_trial(job, search, index, attempt)
+    present, *others = (search_final(job, search, rank, attempt) for rank in settings.ranks)
+    study, (grid, prices) = search.open(attempt), search.grid(job)
+    trials = collect(study, settings, grid, job.values(settings.space))
+    _write_trials(out, settings, trials, prices)
+    winner = _write_finals(out, settings, trials, present, [each for each in others if each])
     if prices:
         winner["limits"] = prices.limits.limits
-        write_table(out / "designs.csv", _designs(prices))
-    write_json(out / WINNER, winner)
+        write_table(out / "designs.csv", _designs(prices, settings))
+    write_json(out / WINNER, {"format": WINNER_FORMAT, "simulated": job.data.simulated} | winner)
+    study.set_user_attr("collected", settings.model_dump(mode="json"))
+    publish(search.work, study, [each.stored for each in trials], journal)
+    for earlier in set(search.state(study).parent.glob("*")) - {search.state(study)}:
+        shutil.rmtree(earlier)
 
 
-def _designs(prices: Prices) -> pd.DataFrame:
+def _named(number: int, trial: Trial) -> dict[str, Any]:
+    return {"trial": number} | {key: _short(value) for key, value in trial.values.items()}
+
+
+def _write_trials(out: Path, settings: Study, trials: list[Trial], prices: Prices | None) -> None:
+    rows, runs, front = [], [], pareto_front(trials, settings.objective)
+    for number, each in enumerate(trials):
+        stored, cost = each.stored.user_attrs, prices.of(each.values)._asdict() if prices else {}
+        flags = {"pareto": each in front, "present": each.is_present}
+        rows.append(
+            _named(number, each) | each.scores | {"outcome": stored["outcome"]} | cost | flags
+        )
+        runs += [_named(number, each) | run for run in stored.get("runs", ())]
+    table = pd.DataFrame(rows)
+    columns = dict.fromkeys(
+        ["trial", *settings.space, *COLUMNS, *table, settings.objective, COMPUTE]
+    )
+    write_table(out / "trials.csv", table.reindex(columns=list(columns)))
+    write_table(out / "runs.csv", pd.DataFrame(runs or {"trial": []}))
+    importance = _importance([n.stored for n in trials if n.scores and n.stored.params]).items()
+    write_table(out / "importance.csv", pd.DataFrame(importance, columns=["setting", "importance"]))
+
+
+def _write_finals(
+    out: Path, settings: Study, trials: list[Trial], present: Final | None, others: list[Final]
+) -> dict[str, Any]:
+    """Returns what winner.json says of the winner; nothing if there is none."""
+    designs, rows = [each.values for each in trials], []
+    for final in filter(None, (present, *others)):
+        trial = trials[number := designs.index(final.settings)]
+        gain = gain_of(final, present) if present and final is not present else [None] * 3
+        scores = {"brief": trial.scores.get(settings.objective), "full": final.f1}
+        rows.append(_named(number, trial) | scores | dict(zip(GAIN, gain, strict=True)))
+    columns = ["trial", *settings.space, "brief", "full", *GAIN]
+    write_table(out / "finals.csv", pd.DataFrame(rows, columns=columns))
+
+    if won := winner_of(others, present, settings.tolerance):
+        trial = trials[designs.index(won.settings)]
+    elif settings.finalists or not (
+        candidates := [n for n in trials if n.is_present] or ranked(trials, settings)
+    ):
+        return {}
+    else:
+        trial = candidates[0]
+    winner = {"trial": designs.index(trial.values), "settings": trial.values}
+    gained = {"gain": gain_of(won, present)._asdict()} if won and present and won != present else {}
+    return winner | {"present": trial.is_present} | gained
+
+
+def _designs(prices: Prices, settings: Study) -> pd.DataFrame:
     return pd.DataFrame(
         {key: _short(value) for key, value in own.items()}
         | cost._asdict()
         | {"exceeds": " ".join(prices.limits.exceeded_by(cost))}
         for own, cost in prices.designs
+        if own in settings.grid
     )
 
 

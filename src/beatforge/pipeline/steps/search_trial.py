@@ -1,10 +1,10 @@
 """The `search_trial` rule: one trial of a study. Planning imports it, without Optuna or torch."""
 
-import shutil
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from statistics import fmean
-from typing import Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from beatforge.io.atomic import write_atomically
 from beatforge.pipeline.config.budgets import Prices, SharedBudget
@@ -19,39 +19,50 @@ from beatforge.pipeline.tasks import task_of
 from beatforge.pipeline.training.attempt import COMPUTE, Attempt, EpochCallback
 from beatforge.runners import runner_class
 
+if TYPE_CHECKING:
+    import optuna
 
-def search_trial(
-    job: Job,
-    settings: Study,
-    sets: list[Prepared],
-    data: Path,
-    work: Path,
-    budget: SharedBudget | None,
-    index: int,
-    attempt: Attempt,
-) -> None:
-    from beatforge.pipeline.training.study import open_study, run_trial
-
-    state = work / str(index) / attempt.name
-
-    def score(variant: Job, on_epoch: EpochCallback) -> list[dict[str, float]]:
-
-        return score_variant(variant, settings, sets, data, state, attempt.accelerator, on_epoch)
-
-    grid, _ = grid_of(job, settings, budget)
-    run_trial(open_study(work, attempt, settings), job, settings, grid, index, score)
-    shutil.rmtree(state.parent, ignore_errors=True)
-    write_atomically(work / f"trial-{index}.done", "")
+    from beatforge.pipeline.training.study import VariantScorer
 
 
-def grid_of(job: Job, settings: Study, budget: SharedBudget | None) -> tuple[Grid, Prices | None]:
-    """The study's grid. Under a budget: the designs that fit it, with the prices of all."""
-    if not budget:
-        return settings.grid, None
-    from beatforge.pipeline.export.firmware.costs import priced
+class Search(NamedTuple):
+    """What every job of one study is given."""
 
-    prices = priced(budget, job.model.role, settings.share)
-    return [own for own, cost in prices.designs if not prices.limits.exceeded_by(cost)], prices
+    settings: Study
+    sets: list[Prepared]  # that are ready
+    data: Path
+    work: Path
+    budget: SharedBudget | None = None
+
+    def open(self, attempt: Attempt) -> "optuna.Study":
+        from beatforge.pipeline.training.journal import open_study  # slow to import
+
+        return open_study(self.work, attempt, self.settings)
+
+    def state(self, study: "optuna.Study") -> Path:
+        """The folder of its checkpoints. They stay, so that no design is trained twice."""
+        return self.work / "checkpoints" / study.study_name
+
+    def grid(self, job: Job) -> tuple[Grid, Prices | None]:
+        """Under a budget: the designs that fit it, with the prices of all."""
+        if not self.budget:
+            return self.settings.grid, None
+        from beatforge.pipeline.export.firmware.costs import priced
+
+        prices = priced(self.budget, job.model.role, self.settings.share)
+        designs = (own for own, _ in prices.designs if own in self.settings.grid)
+        return list(filter(prices.allow, designs)), prices
+
+    def scorer(self, study: "optuna.Study", attempt: Attempt) -> "VariantScorer":
+        return partial(score_variant, self, self.state(study), attempt.accelerator)
+
+
+def search_trial(job: Job, search: Search, index: int, attempt: Attempt) -> None:
+    from beatforge.pipeline.training.study import run_trial  # slow to import
+
+    study, (grid, _) = search.open(attempt), search.grid(job)
+    run_trial(study, job, search.settings, grid, index, search.scorer(study, attempt))
+    write_atomically(search.work / f"trial-{index}.done", "")
 
 
 def runs_of(variant: Job, settings: Study) -> list[Job]:
@@ -66,26 +77,14 @@ def run_sets(job: Job, settings: Study) -> list[Prepared]:
 
 
 def score_variant(
-    variant: Job,
-    settings: Study,
-    sets: list[Prepared],
-    data: Path,
-    work: Path,
-    accelerator: str,
-    on_epoch: EpochCallback,
+    search: Search, state: Path, accelerator: str, variant: Job, on_epoch: EpochCallback
 ) -> list[dict[str, float]]:
     """Train, and return a row of scores for each seed and fold. The first run may be pruned."""
-    rows: list[dict[str, float]] = []
+    settings, rows = search.settings, list[dict[str, float]]()
     for job in runs_of(variant, settings):
-        with data_with(run_sets(job, settings), sets, data) as folder:
-            if isinstance(job.model, NeuralModel):
-                from beatforge.pipeline.systems.networks import fit_network, scores_and_runner
-
-                state, callback = work / fingerprint(job), None if rows else on_epoch
-                fitted = fit_network(job, folder, state, callback, accelerator)
-                scores, runner = scores_and_runner(job.model, fitted, settings.objective == INT8_F1)
-            else:
-                scores, runner = _fit_without_network(job, folder)
+        with data_with(run_sets(job, settings), search.sets, search.data) as folder:
+            callback = None if rows else on_epoch
+            scores, runner = trained(job, settings, folder, state, accelerator, callback)
             if settings.scores_records:
                 found = task_of(job.model).validation(job, folder).score(runner)
                 scores |= {f"{name}/f1": f1 for name, f1 in found.items()}
@@ -94,7 +93,20 @@ def score_variant(
     return rows
 
 
-def _fit_without_network(job: Job, data: Path) -> tuple[dict[str, float], Any]:
+def trained(
+    job: Job,
+    settings: Study,
+    data: Path,
+    state: Path,
+    accelerator: str,
+    on_epoch: EpochCallback | None = None,
+) -> tuple[dict[str, float], Any]:
+    """The scores of its training, with its compute, and its runner."""
+    if isinstance(job.model, NeuralModel):
+        from beatforge.pipeline.systems.networks import fit_network, scores_and_runner
+
+        fitted = fit_network(job, data, state / fingerprint(job), on_epoch, accelerator)
+        return scores_and_runner(job.model, fitted, settings.objective == INT8_F1)
     recipe = part(job.model.recipe, "recipe")
     runner = runner_class(job.model.recipe)(**recipe.fitted(job.model, recipe.fit(job, data)))
     return recipe.validate(runner, job, data) | {COMPUTE: 0}, runner

@@ -12,15 +12,23 @@ from beatforge.analysis.detection import Detector
 from beatforge.analysis.models import Models
 from beatforge.analysis.release import Release
 from beatforge.errors import InputError
+from beatforge.pipeline.config.catalogue import layout_of
 from beatforge.pipeline.config.data import Data, Lists
 from beatforge.pipeline.config.evaluation import Evaluation
 from beatforge.pipeline.config.job import Job
 from beatforge.pipeline.config.models import Model, module_file
 from beatforge.pipeline.config.params import Params as Params
 from beatforge.pipeline.config.sets import Prepared
+from beatforge.pipeline.data.records import Record
+from beatforge.pipeline.data.waves import AnnotatedLead
+from beatforge.pipeline.results.inspection import Inspection, Scored
 from beatforge.pipeline.results.tables import METRICS as METRICS
+from beatforge.scoring import bootstrap
+from beatforge.scoring.bootstrap import Counts
+from beatforge.scoring.outcomes import Outcomes
 
 Scores = dict[str, float]
+Counting = Callable[[Any], dict[str, Counts]]  # a runner's, by set
 
 
 class Validation(NamedTuple):
@@ -29,6 +37,16 @@ class Validation(NamedTuple):
     score: Callable[[Any], Scores]  # F1 in percent by set; `min_f1` applies to the set `clean`
     calibrate: Callable[[Any], dict[str, Any]] | None = None  # fits the runner's calibration
     ungated: tuple[str, ...] = ()  # sets to which `max_int8_loss` does not apply
+    counts: Counting | None = None  # from which a study tells a gain from noise
+
+    @classmethod
+    def of_counts(cls, counts: Counting, **others: Any) -> "Validation":
+        """One that scores each set by the mean F1 of its classes."""
+
+        def score(runner: Any) -> Scores:
+            return {name: bootstrap.mean_f1(each) for name, each in counts(runner).items()}
+
+        return cls(score, counts=counts, **others)
 
 
 class EvaluationRun(NamedTuple):
@@ -40,6 +58,7 @@ class EvaluationRun(NamedTuple):
     export: Release
     finder: Release  # the export of the detector that gives it beats
     out: Path
+    inspections: list[Inspection]  # that `evaluate` adds, for the page of errors
 
     def runner(self, build: str = "int8") -> Any:
         return self.export.runner(self.job.model.role, build)
@@ -47,6 +66,17 @@ class EvaluationRun(NamedTuple):
     @property
     def detector(self) -> Detector:
         return self.finder.runner("detector")
+
+    def with_intervals(
+        self, scores: dict[str, Any], counts: Counts, **options: Any
+    ) -> dict[str, Any]:
+        """As `bootstrap.with_intervals`, from counts by record."""
+        return bootstrap.with_intervals(scores, by_patient(counts, self.job.data), **options)
+
+    def scored(self, record: Record | AnnotatedLead, outcomes: Outcomes) -> Scored:
+        patient = f"{record.database} {self.job.data.patient_of(record.name)}"
+        file = layout_of(record.database).path_of(record.name)
+        return Scored(patient, file, record.signal, record.fs, outcomes)
 
 
 class Task:
@@ -92,11 +122,20 @@ class Task:
     def compare(self, evaluations: dict[str, Path], simulated: bool, out: Path) -> None:
         """Write tables and figures that set several models' evaluations side by side."""
 
-    def headline(self, metrics: dict[str, Any], shipped: bool) -> Scores:
-        """The main F1, and a few more scores if the model is in the release."""
+    def headline(self, metrics: dict[str, Any], shipped: bool, suffix: str = "") -> dict[str, Any]:
+        """The main F1, and a few more scores if the model is in the release.
+
+        With the `suffix` `_interval`, their intervals.
+        """
         main = next((key for key in self.main_scores if _at(metrics, key) is not None), "")
         keys = {"f1": main, **(self.shipped_scores if shipped else {})}
-        return {n: value for n, key in keys.items() if (value := _at(metrics, key)) is not None}
+        return {
+            n: value for n, key in keys.items() if (value := _at(metrics, key + suffix)) is not None
+        }
+
+
+def by_patient(counts: Counts, data: Data) -> Counts:
+    return bootstrap.summed([counts.rename(index=data.patient_of, level="patient")])
 
 
 def task_name(model: Model) -> str:

@@ -20,13 +20,15 @@ from beatforge.pipeline.config.models import ClassifierModel, Model
 from beatforge.pipeline.config.sets import BalancedBeats, NoisySet, Prepared
 from beatforge.pipeline.data.beats import Beats, load_beats
 from beatforge.pipeline.data.noisy import noisy_records
-from beatforge.pipeline.data.records import Record, load_records
+from beatforge.pipeline.data.records import Record, load_record, load_records
 from beatforge.pipeline.progress import track
+from beatforge.pipeline.results.inspection import Inspection
 from beatforge.pipeline.results.tables import read_scores, write_table
 from beatforge.pipeline.tasks import EvaluationRun, Scores, Task, Validation, conditions
 from beatforge.pipeline.tasks.conditions import Condition
 from beatforge.runners.labels import AAMI_CLASSES
 from beatforge.scoring import classification
+from beatforge.scoring.bootstrap import Counts, of_classes
 from beatforge.scoring.classification import AAMI, Scheme, summarise
 
 BY_BEAT, AT_REFERENCE = "by_beat", "mitdb_reference"
@@ -58,12 +60,11 @@ class BeatClasses(Task):
     def validation(self, job: Job, data: Path) -> Validation:
         scheme, sets = scheme_of(job.model), validation_beats(job, data)
 
-        def score(classify: Classifier) -> Scores:
-            tables = {name: table_outcomes(classify, beats) for name, beats in sets.items()}
-            return {name: summarise(table, scheme)["mean_f1"] for name, table in tables.items()}
+        def counts(classify: Classifier) -> dict[str, Counts]:
+            return {n: judged_counts(table_outcomes(classify, sets[n]), scheme) for n in sets}
 
-        return Validation(
-            score, lambda model: {"temperature": fit_temperature(model, sets["clean"])}
+        return Validation.of_counts(
+            counts, calibrate=lambda model: {"temperature": fit_temperature(model, sets["clean"])}
         )
 
     def our_databases(self, job: Job) -> tuple[str, ...]:
@@ -94,7 +95,7 @@ class BeatClasses(Task):
         scheme = scheme_of(run.job.model)
         sets = _unseen_patients(run) if run.job.model.by_patient else _held_out_beats(run)
         metrics: dict[str, Any] = {}
-        matrices, pooled, per_record = [], [], []
+        matrices, pooled, per_record, inspected = [], [], [], list[tuple[Record, pd.DataFrame]]()
         for condition, table in track(sets, "set"):
             counts = classification.confusion(table, list(scheme.classes))
             scores = summarise(table, scheme, counts)
@@ -103,6 +104,9 @@ class BeatClasses(Task):
                 scores = {key: scores[key] for key in ("mean_f1", "extra", "missed")}
             elif gives_aami(run.job) and condition.group in ("mitdb", "ludb"):
                 scores |= _look_alikes(table)
+            scores = run.with_intervals(scores, judged_counts(table, scheme))
+            if condition.is_inspected(run.job.data) or condition.group == BY_BEAT:
+                inspected += _with_records(run, condition, table)
             if not metrics:
                 plot_confusion(run.out / "confusion.png", counts, condition.name, run.job)
             metrics[condition.name] = scores
@@ -111,6 +115,7 @@ class BeatClasses(Task):
             for name, rows in () if condition.noise else table.groupby("record"):
                 own = classification.confusion(rows, list(scheme.classes))
                 per_record += _class_rows(own, {"set": condition.group, "record": name})
+        inspect_classes(run, scheme, inspected)
         for name, rows in {"confusion": matrices, "pooled": pooled, "records": per_record}.items():
             write_table(run.out / f"{name}.csv", pd.DataFrame(rows))
         return metrics
@@ -134,6 +139,29 @@ class BeatClasses(Task):
             rows.append([name, split, *(scores[key][column] for column in columns)])
         table = pd.DataFrame(rows, columns=["model", "split_by", *columns])
         write_table(out / "protocols.csv", table)
+
+
+def judged_counts(table: pd.DataFrame, scheme: Scheme) -> Counts:
+    counts = classification.counts_by_record(table, list(scheme.classes))
+    return of_classes(counts, scheme.judged_classes)
+
+
+def inspect_classes(
+    run: EvaluationRun, scheme: Scheme, tables: Iterable[tuple[Record, pd.DataFrame]]
+) -> None:
+    """Put the errors among the outcomes of these records on the page."""
+    classes = list(scheme.classes)
+    scored = [run.scored(own, classification.as_outcomes(each, classes)) for own, each in tables]
+    title = f"Classes of beats: {', '.join(scheme.judged_classes)}"
+    run.inspections.append(Inspection(title, "beats", classes, scheme.judged_classes, scored))
+
+
+def _with_records(
+    run: EvaluationRun, condition: Condition, table: pd.DataFrame
+) -> list[tuple[Record, pd.DataFrame]]:
+    databases = list(run.job.model.databases) if condition.group == BY_BEAT else [condition.group]
+    homes = {name: each for each in databases for name in run.job.data.records(each, "all")}
+    return [(load_record(run.data, homes[n], n), rows) for n, rows in table.groupby("record")]
 
 
 def class_f1s(database: str, outcomes: list[pd.DataFrame]) -> Scores:
@@ -196,6 +224,7 @@ def table_outcomes(classify: Classifier, beats: Beats) -> pd.DataFrame:
         labels, confidence = classify(record.signal, record.fs, positions)
         truth = np.array(classify.classes)[target]
         columns = {"truth": truth, "label": labels, "confidence": confidence}
+        columns["time_s"] = positions / record.fs
         tables.append(pd.DataFrame(columns).assign(record=record.name))
     return pd.concat(tables, ignore_index=True)
 

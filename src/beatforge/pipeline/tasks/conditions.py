@@ -30,6 +30,10 @@ class Condition:
     def labels(self) -> dict[str, str | float | None]:
         return {"set": self.group, "noise": self.noise, "snr_db": self.snr_db}
 
+    def is_inspected(self, data: Data) -> bool:
+        """Whether its errors go on the page."""
+        return self.group in ("mitdb", "svdb", *data.own)
+
 
 def stress_test(data: Data, settings: DetectionEvaluation) -> NoisySet:
     records = {"mitdb": data.records("mitdb", "test")}

@@ -12,10 +12,13 @@ from beatforge.pipeline.config.job import Job
 from beatforge.pipeline.config.models import CycleModel
 from beatforge.pipeline.data.cycles import Cycles, complete_cycles, load_cycles
 from beatforge.pipeline.data.waves import load_leads
+from beatforge.pipeline.results.inspection import Inspection
 from beatforge.pipeline.results.tables import read_scores, write_table
 from beatforge.pipeline.tasks import EvaluationRun, Task, Validation
-from beatforge.runners.cycles import PADDING, CycleLabeller
+from beatforge.runners.cycles import FS, LENGTH, PADDING, CycleLabeller
+from beatforge.scoring.bootstrap import Counts, counts_of, mean_f1
 from beatforge.scoring.matching import rates
+from beatforge.scoring.outcomes import Outcomes
 
 
 class CycleLabels(Task):
@@ -25,7 +28,7 @@ class CycleLabels(Task):
     def validation(self, job: Job, data: Path) -> Validation:
         model, records = job.model, load_cycles(data, job, "validation")
         assert isinstance(model, CycleModel)
-        return Validation(lambda label: {"clean": score_cycles(label, records, model)["mean_f1"]})
+        return Validation.of_counts(lambda label: {"clean": _counts(label, records, model)})
 
     def test_lists(self, job: Job) -> Lists:
         return {"qtdb": ("all",)}
@@ -43,8 +46,15 @@ class CycleLabels(Task):
         }
         snrs = wavelet_snrs(load_cycles(run.data, run.job, "train"), model.shrinkage)
         write_table(run.out / "wavelets.csv", snrs)
+        classes, leads = (
+            _classes(model),
+            [load_leads(run.data, "qtdb", n.name)[0] for n in automatic],
+        )
+        outcomes = (_outcomes(run.runner(), each, model) for each in automatic)
+        scored = list(map(run.scored, leads, outcomes))
+        run.inspections.append(Inspection("Waves", "seconds", classes, classes, scored))
         return {
-            name: score_cycles(run.runner(build), records, model)
+            name: _scores(run, _counts(run.runner(build), records, model), records)
             for name, (records, build) in sets.items()
             if records
         }
@@ -60,17 +70,29 @@ class CycleLabels(Task):
         write_table(out / "cycles.csv", pd.DataFrame(rows, columns=columns))
 
 
-def score_cycles(label: CycleLabeller, records: list[Cycles], model: CycleModel) -> dict[str, Any]:
+def _classes(model: CycleModel) -> list[str]:
+    return [name for name in model.classes if name != PADDING]
+
+
+def _outcomes(label: CycleLabeller, cycles: Cycles, model: CycleModel) -> Outcomes:
+    """A case for each sample of each cycle, with its padding."""
+    columns = [model.classes.index(name) for name in _classes(model)]
+    sides = cycles.targets(model), label(cycles.signal, cycles.bounds)
+    truth, found = (each.reshape(-1, 1) == columns for each in sides)
+    samples = (cycles.edges[:, :1] + np.arange(LENGTH)).reshape(-1, 1)
+    return Outcomes(truth, found, np.full(truth.shape, np.nan), (samples + np.arange(2)) / FS)
+
+
+def _counts(label: CycleLabeller, records: list[Cycles], model: CycleModel) -> Counts:
+    outcomes = {each.name: _outcomes(label, each, model) for each in records}
+    return counts_of((n, *row) for n in outcomes for row in outcomes[n].counts(_classes(model)))
+
+
+def _scores(run: EvaluationRun, counts: Counts, records: list[Cycles]) -> dict[str, Any]:
     """The rates of each class but padding against the rest, sample by sample, and their mean F1."""
-    found = np.concatenate([label(each.signal, each.bounds) for each in records])
-    wanted = np.concatenate([each.targets(model) for each in records])
-    scores = {}
-    for index, name in enumerate(model.classes):
-        if name != PADDING:
-            tp = np.sum((found == index) & (wanted == index))
-            scores[name] = rates(tp, np.sum(found == index) - tp, np.sum(wanted == index) - tp)
-    mean_f1 = round(float(np.mean([each["f1"] for each in scores.values()])), 3)
-    return {"cycles": len(wanted), "mean_f1": mean_f1, **scores}
+    totals = counts.groupby("class", sort=False).sum().itertuples(name=None)
+    scores = {"cycles": sum(len(each.edges) for each in records), "mean_f1": mean_f1(counts)}
+    return run.with_intervals(scores | {name: rates(*own) for name, *own in totals}, counts)
 
 
 def wavelet_snrs(records: list[Cycles], shrinkage: str = "soft") -> pd.DataFrame:

@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,10 +18,14 @@ from beatforge.analysis.signals import Leads, as_signal
 from beatforge.analysis.stream.episodes import UNUSABLE
 from beatforge.pipeline.data.episodes import ATRIAL_FLUTTER, VENTRICULAR_RHYTHMS
 from beatforge.pipeline.data.records import Record
+from beatforge.pipeline.results.inspection import Inspection, Scored
 from beatforge.pipeline.results.tables import write_table
-from beatforge.rhythms import AF, VF
+from beatforge.pipeline.tasks import EvaluationRun
+from beatforge.rhythms import AF, VF, Rhythm
 from beatforge.scoring import classification, episodes
+from beatforge.scoring.bootstrap import ONLY
 from beatforge.scoring.episodes import Tally
+from beatforge.scoring.outcomes import Outcomes
 from beatforge.scoring.reviewer import reviewed_labels
 from beatforge.scoring.runs import Labelled, count_runs
 
@@ -42,7 +45,7 @@ class LabelledRecord:
         return cls(record, analyze_block(models, leads).beats.table(record.fs))
 
     def atrial(self) -> Tally:
-        return atrial_tally(self.record, _fibrillation_s(self.beats))
+        return atrial_tally(self.record, fibrillation_s(self.beats))
 
     def runs(self, label: str) -> Counter[tuple[str, str, bool]]:
         record, samples = self.record, self.beats["sample"].to_numpy()
@@ -63,10 +66,12 @@ class Analysed(NamedTuple):
 
     record: Record
     summary: dict[str, Any]
+    verdicts: np.ndarray | None  # the probability of each
 
     @classmethod
     def of(cls, models: Models, record: Record) -> "Analysed":
-        return cls(record, summary_of(models, record.recorded_signal, record.fs))
+        analysis = analyze_with(models, Leads.of(record.recorded_signal, record.fs))
+        return cls(record, analysis.tabulate()[1], analysis.strip)
 
     def spans_s(self, kind: str) -> np.ndarray:
         """The start and end of each event of a kind, or of each unusable stretch."""
@@ -91,7 +96,7 @@ def summary_of(models: Models, signal: np.ndarray, fs: float) -> dict[str, Any]:
     return analyze_with(models, Leads.of(signal, fs)).tabulate()[1]
 
 
-def _fibrillation_s(beats: pd.DataFrame) -> np.ndarray:
+def fibrillation_s(beats: pd.DataFrame) -> np.ndarray:
     """The start and end of each episode of atrial fibrillation in a table of beats."""
     rows = linked_runs(texts_of(beats, "rhythm") == AF.name, beats["rr_ms"].to_numpy())
     return beats["time_s"].to_numpy()[rows]
@@ -101,17 +106,33 @@ def atrial_tally(record: Record, detected_s: np.ndarray) -> Tally:
     return tally_of(record, (AF.name,), detected_s, ignored=ATRIAL_FLUTTER)
 
 
-def from_intervals(timing: Any, record: Record, beats: np.ndarray) -> Tally:
-    """The tally of AF that `beatforge.analyze_rr` finds in the intervals of these `beats`."""
+def from_intervals(timing: Any, record: Record, beats: np.ndarray) -> np.ndarray:
+    """The episodes of AF that `beatforge.analyze_rr` finds in the intervals of these `beats`."""
     table = beats_of_intervals(timing, np.diff(beats) * (1000 / record.fs)).table(FS)
-    return atrial_tally(record, beats[0] / record.fs + _fibrillation_s(table))
+    return beats[0] / record.fs + fibrillation_s(table)
+
+
+def atrial_outcomes(record: Record, detected_s: np.ndarray) -> Outcomes:
+    outcomes = outcomes_of(record, (AF.name,), detected_s)
+    is_flutter = np.isin(record.episodes.at(outcomes.times_s * record.fs), ATRIAL_FLUTTER)
+    return outcomes._replace(found=outcomes.found & ~is_flutter[:, None])
+
+
+def outcomes_of(record: Record, wanted: tuple[str, ...], detected_s: np.ndarray) -> Outcomes:
+    sides = record.episodes.spans(*wanted) / record.fs, detected_s
+    reference, found = ([(start_s, end_s, ONLY) for start_s, end_s in each] for each in sides)
+    return Outcomes.of_episodes(reference, found, [ONLY], record.signals.shape[1] / record.fs)
+
+
+def inspection_of(rhythm: Rhythm, scored: list[Scored]) -> Inspection:
+    return Inspection(rhythm.kind.capitalize(), "seconds", [rhythm.kind], [rhythm.kind], scored)
 
 
 def pooled_f1(tallies: Iterable[Tally]) -> float:
     return episodes.pool(tallies).scores["f1"]
 
 
-def report_tallies(sets: dict[str, dict[str, Tally]], out: Path) -> dict[str, Any]:
+def report_tallies(sets: dict[str, dict[str, Tally]], run: EvaluationRun) -> dict[str, Any]:
     """Write the scores of each record with an episode or an alarm, and return each set's."""
     rows = [
         {"set": name, "record": record} | each.scores
@@ -119,8 +140,15 @@ def report_tallies(sets: dict[str, dict[str, Tally]], out: Path) -> dict[str, An
         for record, each in tallies.items()
         if each.episodes or each.alarms
     ]
-    write_table(out / "records.csv", pd.DataFrame(rows, columns=["set", "record", *NOTHING.scores]))
-    return {name: episodes.pool(each.values()).scores for name, each in sets.items() if each}
+    write_table(
+        run.out / "records.csv", pd.DataFrame(rows, columns=["set", "record", *NOTHING.scores])
+    )
+    return {name: pooled_scores(each, run) for name, each in sets.items() if each}
+
+
+def pooled_scores(tallies: dict[str, Tally], run: EvaluationRun) -> dict[str, Any]:
+    scores = episodes.pool(tallies.values()).scores
+    return run.with_intervals(scores, episodes.counts_by_record(tallies.items()))
 
 
 def tally_of(

@@ -25,17 +25,18 @@ from beatforge.pipeline.config.sets import NoiseCut
 from beatforge.pipeline.data.labelled import LabelledRecording, load_labelled, load_split
 from beatforge.pipeline.data.noise import NoiseBank, noise_gain, unmarked_power
 from beatforge.pipeline.data.records import of_labelled
+from beatforge.pipeline.results.inspection import Inspection, Scored
 from beatforge.pipeline.results.tables import write_table
 from beatforge.pipeline.tasks import EvaluationRun, Task, Validation
 from beatforge.pipeline.tasks.beat_classes import BeatClasses
-from beatforge.pipeline.tasks.detection import Detection
+from beatforge.pipeline.tasks.detection import BEAT, Detection, detection_outcomes
 from beatforge.runners.labels import AAMI_CLASSES
-from beatforge.runners.probabilities import chosen
+from beatforge.runners.probabilities import probabilities_of
 from beatforge.runners.windows import WindowClassifier
-from beatforge.scoring.labels import Outcomes, fit_offsets, summarise
-from beatforge.scoring.matching import compare
+from beatforge.scoring.bootstrap import Counts, counts_of, mean_f1, with_intervals
+from beatforge.scoring.labels import fit_offsets, summarise
+from beatforge.scoring.outcomes import Outcomes, flags_of
 
-STEP_S = 0.25  # at which episodes are scored
 SNR_DB = 12
 COMPLETE = 0.9  # a table with this share of the beats that are found is taken to list all
 
@@ -55,35 +56,46 @@ class OwnLabels(Task, ABC):
     def are_exclusive(self, model: Any) -> bool:
         return True
 
+    def unit(self, model: Any) -> str:
+        return "beats"
+
     def validation(self, job: Job, data: Path) -> Validation:
         recordings = list(load_split(data, job, "validation"))
 
         def calibrate(runner: Any) -> dict[str, Any]:
-            outcomes = self._pooled(job, runner, recordings)
+            outcomes = Outcomes.pooled(self._outcomes(job, runner, recordings))
             return {
                 "offsets": fit_offsets(outcomes, self.are_exclusive(job.model), len(recordings))
             }
 
-        def score(runner: Any) -> dict[str, float]:
-            return {"clean": self.scores(job, runner, recordings)["mean_f1"] or 0}
+        def counts(runner: Any) -> dict[str, Counts]:
+            return {"clean": self._counts(job, recordings, self._outcomes(job, runner, recordings))}
 
-        return Validation(score, calibrate)
+        return Validation.of_counts(counts, calibrate=calibrate)
 
     def score_on(self, job: Job, runner: Any, data: Path, lists: Lists) -> float | None:
         if LABELLED not in lists:
             return self.ours.score_on(job, runner, data, lists)
-        return self.scores(job, runner, load_labelled(data, lists[LABELLED]))["mean_f1"]
+        recordings = list(load_labelled(data, lists[LABELLED]))
+        return mean_f1(self._counts(job, recordings, self._outcomes(job, runner, recordings)))
 
     def test_sets(self, job: Job, settings: Evaluation) -> list[NoiseCut]:
         return [NoiseCut.of(job.data, "test")]
 
     def evaluate(self, run: EvaluationRun) -> dict[str, Any]:
         job, clean = run.job, list(load_split(run.data, run.job, "test"))
-        metrics = {
-            "test": self.scores(job, run.runner(), clean),
-            f"test_em_{SNR_DB}dB": self.scores(job, run.runner(), _in_noise(run, clean)),
-            "test_float": self.scores(job, run.runner("float"), clean),
+        sets = {
+            "test": self._outcomes(job, run.runner(), clean),
+            f"test_em_{SNR_DB}dB": self._outcomes(job, run.runner(), _in_noise(run, clean)),
+            "test_float": self._outcomes(job, run.runner("float"), clean),
         }
+        metrics = {name: self._scores(job, clean, each) for name, each in sets.items()}
+        scored = [
+            Scored(each.patient, each.link, each.signals[0], each.fs, own)
+            for each, own in zip(clean, sets["test"], strict=True)
+        ]
+        classes, unit = self.classes(job.model), self.unit(job.model)
+        run.inspections.append(Inspection("The test patients", unit, classes, classes, scored))
         rows = [
             {"set": name, "class": label} | scores
             for name, own in metrics.items()
@@ -92,16 +104,26 @@ class OwnLabels(Task, ABC):
         write_table(run.out / "classes.csv", pd.DataFrame(rows))
         return metrics
 
-    def scores(
+    def _outcomes(
         self, job: Job, runner: Any, recordings: Iterable[LabelledRecording]
-    ) -> dict[str, Any]:
-        outcomes = self._pooled(job, runner, recordings)
-        return summarise(outcomes, self.classes(job.model), self.are_exclusive(job.model))
-
-    def _pooled(self, job: Job, runner: Any, recordings: Iterable[LabelledRecording]) -> Outcomes:
+    ) -> list[Outcomes]:
         if not (parts := [self.outcomes(job.model, runner, each) for each in recordings]):
             raise InputError(f"{job.name}: a split or a fold has no patient")
-        return Outcomes.pooled(parts)
+        return parts
+
+    def _counts(
+        self, job: Job, recordings: list[LabelledRecording], parts: list[Outcomes]
+    ) -> Counts:
+        pairs, classes = zip(recordings, parts, strict=True), self.classes(job.model)
+        return counts_of((each.patient, *row) for each, own in pairs for row in own.counts(classes))
+
+    def _scores(
+        self, job: Job, recordings: list[LabelledRecording], parts: list[Outcomes]
+    ) -> dict[str, Any]:
+        scores = summarise(Outcomes.pooled(parts), self.classes(job.model))
+        counts = self._counts(job, recordings, parts)
+        classes = with_intervals(scores["classes"], counts, mean="")
+        return with_intervals(scores, counts, rates=()) | {"classes": classes}
 
 
 class WindowLabels(OwnLabels):
@@ -110,20 +132,21 @@ class WindowLabels(OwnLabels):
     def are_exclusive(self, model: Any) -> bool:
         return model.predicts == "label"
 
+    def unit(self, model: Any) -> str:
+        return "seconds" if model.predicts == "episodes" else "labels"
+
     def outcomes(
         self, model: Any, runner: WindowClassifier, recording: LabelledRecording
     ) -> Outcomes:
         logits, edges_s = runner(list(recording.of_leads(model.leads)), recording.fs)
         if model.predicts != "episodes":
             truth = labels_of(recording.annotation, model)
-            mean = logits.mean(axis=0, keepdims=True)[: len(truth)]
-            return Outcomes(truth, chosen(mean, self.are_exclusive(model)), mean)
-        found, times_s = np.zeros(logits.shape, bool), np.arange(STEP_S / 2, edges_s[-1], STEP_S)
-        for first, end, label in runner.episodes(logits):
-            found[first:end, label] = True
-        rows = np.searchsorted(edges_s, times_s) - 1
-        truth = labels_at(recording.annotation, model.classes, times_s)
-        return Outcomes(truth, found[rows], logits[rows])
+            whole = Outcomes.of_recording(truth.sum(axis=0) > 0, *runner.of_recording(logits))
+            return whole.take(np.arange(len(truth)))
+        found = [(edges_s[a], edges_s[b], model.classes[n]) for a, b, n in runner.episodes(logits)]
+        own = Outcomes.of_episodes(recording.annotation.episodes, found, model.classes, edges_s[-1])
+        rows = np.searchsorted(edges_s, own.times_s) - 1
+        return own._replace(probabilities=probabilities_of(logits[rows], exclusive=False))
 
 
 class BeatLabels(OwnLabels):
@@ -133,9 +156,10 @@ class BeatLabels(OwnLabels):
 
     def outcomes(self, model: Any, runner: Classifier, recording: LabelledRecording) -> Outcomes:
         leads = Leads([recording.signals[0]], recording.fs)
-        beats, logits = labelled_beats(load_release().runner("detector"), runner, leads)
-        names = np.array([n for _, n in recording.annotation.beats if n != DELETED], str)
-        return _matched(recording, names[:, None] == np.array(model.classes), beats, logits)
+        beats, log_p = labelled_beats(load_release().runner("detector"), runner, leads)
+        truth = flags_of((n for _, n in recording.annotation.beats if n != DELETED), model.classes)
+        is_complete = len(truth) >= COMPLETE * len(beats)
+        return Outcomes.of_beats(of_labelled(recording), truth, beats, np.exp(log_p), is_complete)
 
     def our_databases(self, job: Job) -> Sequence[str]:
         is_aami = set(self.classes(job.model)) <= set(AAMI_CLASSES)
@@ -148,12 +172,11 @@ class BeatTimes(OwnLabels):
     ours = Detection()
 
     def classes(self, model: Any) -> Sequence[str]:
-        return ["beat"]
+        return [BEAT]
 
     def outcomes(self, model: Any, runner: Any, recording: LabelledRecording) -> Outcomes:
         beats = as_finder(runner)(recording.signals[0], recording.fs)
-        truth = np.ones((len(recording.annotation.times_s), 1), bool)
-        return _matched(recording, truth, beats, np.zeros((len(beats), 1)), complete=0)
+        return detection_outcomes(runner, of_labelled(recording), beats)
 
     def validation(self, job: Job, data: Path) -> Validation:
         return super().validation(job, data)._replace(calibrate=None)
@@ -166,33 +189,6 @@ def labels_of(annotation: Annotation, model: Any) -> np.ndarray:
     """One row that flags each class; or none, if it must have one class and has not."""
     flags = np.array([[name in annotation.labels for name in model.classes]])
     return flags[: int(model.predicts != "label" or flags.sum() == 1)]
-
-
-def labels_at(annotation: Annotation, classes: Sequence[str], times_s: np.ndarray) -> np.ndarray:
-    """For each of the sorted times, whether it lies in an episode of each class."""
-    flags = np.zeros((len(times_s), len(classes)), bool)
-    for *span_s, label in annotation.episodes:
-        if label in classes:
-            flags[slice(*np.searchsorted(times_s, span_s)), classes.index(label)] = True
-    return flags
-
-
-def _matched(
-    recording: LabelledRecording,
-    truth: np.ndarray,
-    beats: np.ndarray,
-    logits: np.ndarray,
-    complete: float = COMPLETE,
-) -> Outcomes:
-    """A row for each listed beat that has one of the classes, and for each extra one."""
-    compared, width = compare(of_labelled(recording), beats), truth.shape[1]
-    extra = compared.extra[: None if len(truth) >= complete * len(beats) else 0]
-    own = np.full(truth.shape, np.nan)
-    own[compared.pairs[:, 0]] = logits[compared.pairs[:, 1]]
-    known = truth.any(axis=1)
-    own = np.vstack([own[known], logits[extra]])
-    found = chosen(np.nan_to_num(own), True) & ~np.isnan(own)
-    return Outcomes(np.vstack([truth[known], np.zeros((len(extra), width), bool)]), found, own)
 
 
 def _in_noise(run: EvaluationRun, clean: list[LabelledRecording]) -> Iterator[LabelledRecording]:

@@ -21,11 +21,14 @@ from beatforge.pipeline.data.noisy import noisy_records
 from beatforge.pipeline.data.records import Record, load_records
 from beatforge.pipeline.progress import track
 from beatforge.pipeline.tasks import EvaluationRun, Scores, Task, Validation, beat_classes
-from beatforge.pipeline.tasks.beat_classes import BeatClasses
+from beatforge.pipeline.tasks.beat_classes import BeatClasses, judged_counts
 from beatforge.pipeline.tasks.conditions import held_out_records, stress_test
 from beatforge.pipeline.tasks.episodes import (
     LabelledRecord,
+    atrial_outcomes,
     atrial_tally,
+    fibrillation_s,
+    inspection_of,
     pooled_f1,
     report_tallies,
     reviewed_outcomes,
@@ -36,11 +39,11 @@ from beatforge.pipeline.training.upstream import scoring_models, upstream_models
 from beatforge.rhythms import AF
 from beatforge.runners.labels import AAMI_CLASSES
 from beatforge.scoring import episodes
-from beatforge.scoring.classification import AAMI, Scheme, summarise
+from beatforge.scoring.bootstrap import ONLY, Counts, counts_of
+from beatforge.scoring.classification import AAMI, BXB, Scheme, summarise
 from beatforge.scoring.matching import rates
 from beatforge.scoring.runs import IN_A_RUN, run_scores
 
-BXB = Scheme(AAMI_CLASSES | {"N": "NLRB", "S": "AaJSnej"}, AAMI.judged_classes)
 BXB_START_S = 300
 AROUND_S = 30  # of an episode
 
@@ -57,18 +60,19 @@ class Rhythm(Task):
         sets, upstream = beat_classes.validation_beats(job, data), upstream_models(job.model)
         handheld = load_records(data, job.lists("validation", "strips"))
 
-        def score(model: Any) -> Scores:
-            models, scores = replace(upstream, rhythm=model), {}
+        def counts(model: Any) -> dict[str, Counts]:
+            models, found = replace(upstream, rhythm=model), {}
             for name, beats in sets.items():
                 analysed = [LabelledRecord.of(models, record) for record in beats.records]
-                scores[name] = _classes(analysed, AAMI, 0)["mean_f1"]
-                tallies = [each.atrial() for each in analysed if any(each.record.episodes.names)]
-                if name == "clean" and any(each.episodes for each in tallies):
-                    scores["fibrillation"] = pooled_f1(tallies)
+                found[name] = judged_counts(pd.concat(each.outcomes() for each in analysed), AAMI)
+                marked = [
+                    (n.record.name, n.atrial()) for n in analysed if any(n.record.episodes.names)
+                ]
+                if name == "clean" and any(tally.episodes for _, tally in marked):
+                    found["fibrillation"] = episodes.counts_by_record(marked)
             if handheld:
-                analysed = [LabelledRecord.of(models, record) for record in handheld]
-                scores["handheld"] = strip_fibrillation(analysed)["f1"]
-            return scores
+                found["handheld"] = _strip_counts([LabelledRecord.of(models, n) for n in handheld])
+            return found
 
         def calibrate(model: Any) -> Scores:
             def logits(signal: np.ndarray, fs: float, positions: np.ndarray) -> np.ndarray:
@@ -77,7 +81,7 @@ class Rhythm(Task):
             classify = Classifier(logits, list(AAMI_CLASSES))
             return {"temperature": beat_classes.fit_temperature(classify, sets["clean"])}
 
-        return Validation(score, calibrate)
+        return Validation.of_counts(counts, calibrate=calibrate)
 
     def test_lists(self, job: Job) -> Lists:
         lists: Lists = dict.fromkeys(("svdb", "challenge-2017", *job.data.own), ("test",))
@@ -109,7 +113,7 @@ class Rhythm(Task):
             (each, Streamed.of(models, each)) for each in track(records, "streaming record")
         ]
         tallies["mitdb_stream"] = {r.name: atrial_tally(r, s.spans_s(AF.kind)) for r, s in streamed}
-        fibrillation = report_tallies(tallies, run.out)
+        fibrillation = report_tallies(tallies, run)
         delays_s = [
             delay_s
             for record, each in streamed
@@ -120,13 +124,17 @@ class Rhythm(Task):
 
         for name in run.settings.classification.also_without:
             sets[f"mitdb_without_{name}"] = [each for each in mitdb if each.record.name != name]
-        classes = {name: _classes(each, AAMI, 0) for name, each in sets.items() if each}
+        classes = {name: _classes(run, each, AAMI, 0) for name, each in sets.items() if each}
         classes |= _reviewed(models, sets)
         if all(len(each.signal) > BXB_START_S * each.fs for each in records):
-            classes["mitdb_as_bxb"] = _classes(mitdb, BXB, BXB_START_S)
+            classes["mitdb_as_bxb"] = _classes(run, mitdb, BXB, BXB_START_S)
         classes["mitdb"] |= _around_fibrillation(mitdb)
         strips = analysed("challenge-2017")
-        handheld = {"fibrillation": strip_fibrillation(strips)} if strips else {}
+        handheld = {"fibrillation": rates(*_strip_counts(strips).sum())} if strips else {}
+        clean = [each for name in ("mitdb", "svdb", *run.job.data.own) for each in sets[name]]
+        beat_classes.inspect_classes(run, AAMI, ((n.record, n.outcomes()) for n in clean))
+        atrial = [(n.record, atrial_outcomes(n.record, fibrillation_s(n.beats))) for n in mitdb]
+        run.inspections.append(inspection_of(AF, [run.scored(*each) for each in atrial]))
         return {
             "fibrillation": fibrillation,
             "classes": classes,
@@ -143,16 +151,21 @@ class Rhythm(Task):
         return {"mitdb_fibrillation_f1": pooled_f1(each.atrial() for each in analysed), **classes}
 
 
-def strip_fibrillation(analysed: list[LabelledRecord]) -> dict[str, float]:
-    """Rates of AF by strip. A strip is called AF if most of its beats are."""
-    rhythms = [texts_of(each.beats, "rhythm") for each in analysed]
-    called = np.array([2 * (each == AF.name).sum() > len(each) for each in rhythms])
-    wanted = np.array([each.record.verdict == "af" for each in analysed])
-    return rates(sum(called & wanted), sum(called & ~wanted), sum(~called & wanted))
+def _strip_counts(analysed: list[LabelledRecord]) -> Counts:
+    """Of AF by strip. A strip is called AF if most of its beats are."""
+    rows = []
+    for each in analysed:
+        rhythms, wanted = texts_of(each.beats, "rhythm"), each.record.verdict == "af"
+        called = bool(2 * (rhythms == AF.name).sum() > len(rhythms))
+        rows.append((each.record.name, ONLY, called and wanted, called > wanted, called < wanted))
+    return counts_of(rows)
 
 
-def _classes(analysed: list[LabelledRecord], scheme: Scheme, start_s: float) -> dict[str, Any]:
-    return summarise(pd.concat(each.outcomes(scheme, start_s) for each in analysed), scheme)
+def _classes(
+    run: EvaluationRun, analysed: list[LabelledRecord], scheme: Scheme, start_s: float
+) -> dict[str, Any]:
+    table = pd.concat(each.outcomes(scheme, start_s) for each in analysed)
+    return run.with_intervals(summarise(table, scheme), judged_counts(table, scheme))
 
 
 def _reviewed(models: Models, sets: dict[str, list[LabelledRecord]]) -> dict[str, Any]:

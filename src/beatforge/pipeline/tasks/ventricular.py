@@ -15,6 +15,7 @@ from beatforge.analysis.silences import Slopes
 from beatforge.analysis.stream.episodes import UNUSABLE
 from beatforge.analysis.stream.tracker import can_stream
 from beatforge.analysis.ventricular import find_ventricular
+from beatforge.dsp.resampling import resample
 from beatforge.pipeline.config.data import Data, Lists
 from beatforge.pipeline.config.evaluation import Evaluation
 from beatforge.pipeline.config.job import Job
@@ -29,7 +30,10 @@ from beatforge.pipeline.tasks import EvaluationRun, Scores, Task, Validation, st
 from beatforge.pipeline.tasks.conditions import Condition, held_out_records
 from beatforge.pipeline.tasks.episodes import (
     Analysed,
+    inspection_of,
+    outcomes_of,
     pooled_f1,
+    pooled_scores,
     report_tallies,
     summary_of,
     tally_of,
@@ -38,8 +42,12 @@ from beatforge.pipeline.tasks.episodes import (
 from beatforge.pipeline.tasks.streams import Streamed, delay_scores
 from beatforge.pipeline.training.upstream import scoring_models
 from beatforge.rhythms import AF, ASYSTOLE, DETECTED, VF, VT
+from beatforge.runners.probabilities import sigmoid
+from beatforge.runners.ventricular import FRAME, FS, VentricularModel
 from beatforge.scoring import alarms, episodes
+from beatforge.scoring.bootstrap import Counts
 from beatforge.scoring.matching import TOLERANCE_S
+from beatforge.scoring.outcomes import Outcomes
 
 WITH_EPISODES, WITH_BEATS = ("cudb", "vfdb"), ("mitdb", "svdb")
 GATE_SNR_DB, TEST_SNR_DB = (0,), (0, -6)
@@ -72,9 +80,11 @@ class Ventricular(Task):
             spans_s = np.reshape([each[:2] for each in found.episodes], (-1, 2)) / record.fs
             return tally_of(record, MARKS[VF] + MARKS[VT], spans_s)
 
-        return Validation(
-            lambda model: {n: pooled_f1(tally(model, r) for r in each) for n, each in sets.items()}
-        )
+        def counts(model: Any) -> dict[str, Counts]:
+            tallies = {n: [(r.name, tally(model, r)) for r in each] for n, each in sets.items()}
+            return {name: episodes.counts_by_record(each) for name, each in tallies.items()}
+
+        return Validation.of_counts(counts)
 
     def test_lists(self, job: Job) -> Lists:
         others = ("challenge-2017", "challenge-2015", "ecg-arrhythmia")
@@ -97,11 +107,13 @@ class Ventricular(Task):
                 )
         analysed = {n: [Analysed.of(models, r) for r in sets[n]] for n in track(sets, "set")}
         tallies = {n: {a.record.name: a.ventricular() for a in analysed[n]} for n in analysed}
-        metrics = report_tallies(tallies, run.out)
+        metrics = report_tallies(tallies, run)
         marked = [each for name in WITH_EPISODES for each in analysed.get(name, ())]
         if marked:
-            pooled = episodes.pool(each.ventricular() for each in marked)
-            metrics = {"cudb_and_vfdb": pooled.scores} | metrics
+            pooled = pooled_scores({each.record.name: each.ventricular() for each in marked}, run)
+            metrics = {"cudb_and_vfdb": pooled} | metrics
+            scored = [run.scored(each.record, _outcomes(run.runner(), each)) for each in marked]
+            run.inspections.append(inspection_of(VF, scored))
         strips = [r for n in ("mitdb", "ecg-arrhythmia") for r in records.get(n, [])[:EDITED]]
         false = {n: each for n, each in analysed.items() if n.startswith((*WITH_BEATS, "stress"))}
         dangerous = {
@@ -126,6 +138,16 @@ def _in_noise(data: Data, split: str, lists: Lists, snr_db: tuple[float, ...]) -
     kinds = ("em",) if split == "validation" else ("em", "ma", "bw")
     noisy = NoisySet.of(data, split, "stress", records, snr_db=snr_db, kinds=kinds)
     return [noisy] if records else []
+
+
+def _outcomes(model: VentricularModel, analysed: Analysed) -> Outcomes:
+    """With the network's own probability of fibrillation at each moment."""
+    record = analysed.record
+    outcomes = outcomes_of(record, MARKS[VF], analysed.spans_s(VF.kind))
+    either, tachycardia = sigmoid(model(resample(record.signal, record.fs, FS))).T
+    frames = (outcomes.times_s * FS / FRAME).astype(np.int64)
+    given = (either * (1 - tachycardia)).take(frames, mode="clip")
+    return outcomes._replace(probabilities=given[:, None])
 
 
 def called_s(analysed: list[Analysed]) -> dict[str, dict[str, float]]:

@@ -19,6 +19,7 @@ from beatforge.pipeline.config.sets import NoisySet
 from beatforge.pipeline.data.noisy import clean_leads, noisy_leads
 from beatforge.pipeline.data.waves import AnnotatedLead, load_leads
 from beatforge.pipeline.progress import track
+from beatforge.pipeline.results.inspection import Inspection, Scored
 from beatforge.pipeline.results.tables import write_table
 from beatforge.pipeline.tasks import EvaluationRun, Scores, Task, Validation
 from beatforge.pipeline.tasks.conditions import Condition
@@ -26,7 +27,14 @@ from beatforge.pipeline.tasks.cycles import CycleLabels
 from beatforge.pipeline.tasks.episodes import summary_of
 from beatforge.pipeline.training.upstream import scoring_models
 from beatforge.runners.labels import POINTS
-from beatforge.scoring.delineation import agreements, pool, pooled_scores
+from beatforge.scoring.delineation import (
+    Agreement,
+    agreements,
+    as_outcomes,
+    counts_by_record,
+    pool,
+    pooled_scores,
+)
 from beatforge.scoring.matching import TOLERANCES_MS
 
 GATE_SNR_DB = 12
@@ -53,7 +61,10 @@ class Waves(Task):
         (noisy,) = self.validation_sets(job)
         clean = clean_leads(data, noisy)
         sets = {"clean": clean, "noisy": noisy_leads(data, noisy, clean)}
-        return Validation(lambda model: {name: _f1(model, leads) for name, leads in sets.items()})
+        return Validation(
+            lambda model: {name: _f1(model, leads) for name, leads in sets.items()},
+            counts=lambda model: {n: counts_by_record(_at_beats(model, sets[n])) for n in sets},
+        )
 
     def our_databases(self, job: Job) -> tuple[str, ...]:
         return ("ludb",)
@@ -76,7 +87,7 @@ class Waves(Task):
             as_marker(replace(models, delineator=run.runner(build))) for build in ("int8", "float")
         )
         metrics: dict[str, Any] = {}
-        pooled, per_record, strips = [], [], []
+        pooled, per_record, strips, inspected = [], [], [], list[Scored]()
         conditions = held_out_leads(run.data, run.job.data, run.settings.detection)
         for condition, leads in track(conditions, "set"):
             if not leads:
@@ -90,6 +101,8 @@ class Waves(Task):
             metrics[condition.name] = {"f1": scores["f1"]} if condition.noise else scores
             if condition.noise:
                 continue
+            counts = counts_by_record(zip((lead.name for lead in leads), each, strict=True))
+            metrics[condition.name] = run.with_intervals(scores, counts, mean="f1", rates=())
             metrics[condition.name] |= _p_waves_in_fibrillation(found)
             if condition.group == "qtdb":
                 metrics["qt"] = _qt_scores(replace(models, delineator=run.runner()), leads)
@@ -101,6 +114,11 @@ class Waves(Task):
                     per_record.append(names | _record_row(pool([one])))
             if condition.group != ALL_LEADS:
                 strips += _strips_to_show(found, each)
+                inspected += map(run.scored, leads, map(as_outcomes, each))
+        points = list(TOLERANCES_MS)
+        run.inspections.append(
+            Inspection("Boundaries of waves", "marks", points, points, inspected)
+        )
         write_table(run.out / "pooled.csv", pd.DataFrame(pooled))
         write_table(run.out / "records.csv", pd.DataFrame(per_record), decimals=1)
         plot_strips(run.out / "strips.png", strips, run.job)
@@ -120,10 +138,16 @@ def noisy_lead_ii(data: Data, settings: DetectionEvaluation) -> list[NoisySet]:
     return [noisy] if records["ludb"] else []
 
 
+def _at_beats(
+    delineator: Delineator, leads: list[AnnotatedLead]
+) -> Iterator[tuple[str, dict[str, Agreement]]]:
+    for lead in leads:
+        yield lead.name, agreements(lead, find_waves(delineator, lead.signal, lead.fs, lead.beats))
+
+
 def _f1(delineator: Delineator, leads: list[AnnotatedLead]) -> float:
     """F1 at the reference beats; the lowest sensitivity where unmarked beats leave F1 unknown."""
-    found = (find_waves(delineator, lead.signal, lead.fs, lead.beats) for lead in leads)
-    scores = pool(map(agreements, leads, found))
+    scores = pool(each for _, each in _at_beats(delineator, leads))
     return scores["f1"] if "f1" in scores else min(each["se"] for each in scores.values())
 
 
@@ -176,11 +200,8 @@ def _strips_to_show(
     found: list[tuple[AnnotatedLead, np.ndarray]], each: list[dict[str, Any]]
 ) -> list[tuple[str, AnnotatedLead, np.ndarray]]:
     """The worst and some typical leads, by their share of missed and extra marks."""
-    wrong = [
-        sum(a.wanted - a.tp + (a.fp or 0) for a in one.values())
-        / sum(a.wanted for a in one.values())
-        for one in each
-    ]
+    totals = [np.sum([own.counts for own in one.values()], axis=0) for one in each]
+    wrong = [(fp + fn) / (tp + fn) for tp, fp, fn in totals]
     order = np.argsort(np.negative(wrong), kind="stable")
     shown = {name: found[order[round(rank * (len(order) - 1))]] for name, rank in SHOWN.items()}
     return [(name, lead, points) for name, (lead, points) in shown.items()]

@@ -6,26 +6,23 @@ it. So the order in which parallel jobs end changes nothing, and a killed trial 
 
 import json
 import logging
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from datetime import datetime
-from pathlib import Path
-from typing import Any, Literal
+from typing import Any, NamedTuple
 
 import optuna
 import pandas as pd
 from optuna import distributions
-from optuna.storages import JournalStorage
-from optuna.storages.journal import JournalFileBackend
 from optuna.trial import FrozenTrial, TrialState, create_trial
 
 from beatforge.errors import InputError
 from beatforge.pipeline.config.job import Job
 from beatforge.pipeline.config.problems import explained
 from beatforge.pipeline.config.studies import FLOAT_F1, Grid, Range, Study
-from beatforge.pipeline.training.attempt import COMPUTE, Attempt, DivergedError, EpochCallback
+from beatforge.pipeline.training.attempt import COMPUTE, DivergedError, EpochCallback
+from beatforge.pipeline.training.journal import directions
 
-FORMAT = 2
-JOURNAL = "journal.log"
+PRESENT = "present settings"  # the attribute of a trial that is none of the space's
 VariantScorer = Callable[[Job, EpochCallback], list[dict[str, float]]]  # a row a seed and fold
 
 
@@ -34,34 +31,14 @@ log = logging.getLogger(__name__)
 STARTUP_TRIALS = 5  # are drawn at random, and the median rule never prunes them
 
 
-def open_study(work: Path, attempt: Attempt, settings: Study) -> optuna.Study:
-    """Open the study of this attempt. Other settings, data or code begin another in the journal."""
-    work.mkdir(parents=True, exist_ok=True)
-    optuna.logging.set_verbosity(optuna.logging.WARNING)
-    storage = JournalStorage(JournalFileBackend(str(work / JOURNAL)))
-    same = [each for each in storage.get_all_studies() if _is_of(each, attempt)]
-    afresh = not same or (attempt.forced and "collected" in same[-1].user_attrs)
-    study = optuna.create_study(
-        storage=storage,
-        study_name=f"{attempt.name}-{len(same) + 1}" if afresh else same[-1].study_name,
-        directions=directions(settings),
-        load_if_exists=True,
-    )
-    for key, value in {"format": FORMAT, "name": attempt.name}.items():
-        if study.user_attrs.get(key) != value:
-            study.set_user_attr(key, value)
-    return study
+class Trial(NamedTuple):
+    values: dict[str, Any]  # of the keys of the space
+    stored: FrozenTrial
+    is_present: bool  # whether those are the model's own
 
-
-def _is_of(study: Any, attempt: Attempt) -> bool:
-    """Whether `study` is the attempt's. In format 1, only a study's own name tells."""
-    if "name" in study.user_attrs:
-        return study.user_attrs["name"] == attempt.name
-    return study.study_name.partition("-")[0] in (attempt.name, attempt.released_name)
-
-
-def directions(settings: Study) -> list[Literal["maximize", "minimize"]]:
-    return ["maximize"] if settings.objectives == "f1" else ["maximize", "minimize"]
+    @property
+    def scores(self) -> dict[str, float]:
+        return self.stored.user_attrs.get("scores", {})
 
 
 def finished_trials(study: optuna.Study, grid: list[dict[str, str]]) -> dict[int, FrozenTrial]:
@@ -70,6 +47,8 @@ def finished_trials(study: optuna.Study, grid: list[dict[str, str]]) -> dict[int
     for trial in study.get_trials():
         if "index" in trial.user_attrs:
             trials[trial.user_attrs["index"]] = trial
+        elif PRESENT in trial.user_attrs:
+            continue
         elif trial.state in (TrialState.COMPLETE, TrialState.PRUNED):
             trial.user_attrs["outcome"] = "complete" if trial.values else "diverged"
             trials[grid.index(trial.params)] = trial
@@ -83,50 +62,95 @@ def run_trial(
         return
     informing = [finished[each] for each in settings.informing(index) if each in finished]
     params = _texts(grid[index]) if grid else _draw(job, settings, informing, index)
-    began = datetime.now()
-    curve: dict[int, float] = {}
+    pruned_by = informing if settings.pruning else None
+    trial = _tried(job, settings, _values(settings, params), score, pruned_by)
+    trial.params, trial.distributions = params, _distributions(settings)
+    trial.set_user_attr("index", index)
+    study.add_trial(trial)
+
+
+def try_present(
+    study: optuna.Study, job: Job, settings: Study, grid: Grid, score: VariantScorer
+) -> None:
+    """Make the model's own values a trial, unless the grid has them. They may lie outside it."""
+    present = job.values(settings.space)
+    if present not in grid[: settings.count] and not _of_present(study, present):
+        trial = _tried(job, settings, present, score, None)
+        trial.set_user_attr(PRESENT, present)
+        study.add_trial(trial)
+
+
+def _tried(
+    job: Job,
+    settings: Study,
+    values: dict[str, Any],
+    score: VariantScorer,
+    pruned_by: list[FrozenTrial] | None,
+) -> FrozenTrial:
+    began, curve, halving = datetime.now(), dict[int, float](), settings.pruning == "halving"
 
     def on_epoch(rows: list[dict[str, float]]) -> None:
         curve.update({int(row["epoch"]): row[FLOAT_F1] for row in rows})
-        if settings.pruning and should_prune(curve, informing, settings.pruning == "halving"):
+        if pruned_by is not None and should_prune(curve, pruned_by, halving):
             raise optuna.TrialPruned
 
-    state, values, attributes = TrialState.FAIL, None, dict[str, Any](index=index)
+    state, objectives, attributes = TrialState.FAIL, None, dict[str, Any]()
     try:
         with explained("its settings"):
-            variant = job.changed(settings.fixed | _values(settings, params))
+            variant = job.changed(settings.fixed | values)
     except InputError as error:  # each value is valid alone, but not with the others
         attributes["outcome"] = f"invalid: {error}"
     else:
         try:
             runs = score(variant, on_epoch)
             scores = pd.DataFrame(runs).drop(columns="seed").mean().to_dict()
-            state, values = TrialState.COMPLETE, [scores[settings.objective], scores[COMPUTE]]
+            objectives = [scores[settings.objective], scores[COMPUTE]][: len(directions(settings))]
+            state = TrialState.COMPLETE
             attributes |= {"outcome": "complete", "scores": scores, "runs": runs}
         except DivergedError:
             attributes["outcome"] = "diverged"
         except optuna.TrialPruned:
             state, attributes["outcome"] = TrialState.PRUNED, "pruned"
+    log.info("trial of %s: %s %s", values, attributes["outcome"], objectives or "")
     trial = create_trial(
-        state=state,
-        values=values and values[: len(study.directions)],
-        params=params,
-        distributions=_distributions(settings),
-        user_attrs=attributes,
-        intermediate_values=curve,
+        state=state, values=objectives, user_attrs=attributes, intermediate_values=curve
     )
     trial.datetime_start = began
-    study.add_trial(trial)
-    log.info("trial %d, %s: %s %s", index, params, attributes["outcome"], values or "")
+    return trial
 
 
 def collect(
-    study: optuna.Study, settings: Study, grid: Grid
-) -> tuple[list[FrozenTrial], list[dict[str, Any]]]:
-    """The trials that `settings` ask for, and the values that each chose."""
-    trials = [each for index, each in _finished(study, grid).items() if index < settings.count]
-    study.set_user_attr("collected", settings.model_dump(mode="json"))
-    return trials, [_values(settings, each.params) for each in trials]
+    study: optuna.Study, settings: Study, grid: Grid, present: dict[str, Any]
+) -> list[Trial]:
+    """The trials that `settings` ask for, by number. An added one of `present` comes last."""
+    asked = [each for index, each in _finished(study, grid).items() if index < settings.count]
+    trials = [Trial(own := _values(settings, n.params), n, own == present) for n in asked]
+    if any(each.is_present for each in trials):
+        return trials
+    return trials + [Trial(present, each, True) for each in _of_present(study, present)[:1]]
+
+
+def pareto_front(trials: list[Trial], objective: str) -> list[Trial]:
+    """Those that no cheaper one equals, the cheapest first."""
+    front = list[Trial]()
+    complete = (each for each in trials if each.scores)
+    for each in sorted(complete, key=lambda n: (n.scores.get(COMPUTE, 0), -n.scores[objective])):
+        if not front or each.scores[objective] > front[-1].scores[objective]:
+            front.append(each)
+    return front
+
+
+def ranked(trials: list[Trial], settings: Study) -> list[Trial]:
+    """The complete ones, once each: the cheapest within `tolerance` of the best, and then by F1."""
+    name = settings.objective
+    front = pareto_front(trials, name)
+    near = [n for n in front if n.scores[name] >= front[-1].scores[name] - settings.tolerance]
+    order = near + sorted((n for n in trials if n.scores), key=lambda each: -each.scores[name])
+    return list({_text(each.values): each for each in order}.values())
+
+
+def _of_present(study: optuna.Study, present: dict[str, Any]) -> list[FrozenTrial]:
+    return [each for each in study.get_trials() if each.user_attrs.get(PRESENT) == present]
 
 
 def _finished(study: optuna.Study, grid: Grid) -> dict[int, FrozenTrial]:
@@ -137,8 +161,18 @@ def _draw(job: Job, settings: Study, informing: list[FrozenTrial], index: int) -
     seed = (job.seed + index) % 2**32
     sampler = optuna.samplers.TPESampler(n_startup_trials=STARTUP_TRIALS, seed=seed)
     known = optuna.create_study(sampler=sampler, directions=directions(settings))
-    known.add_trials(informing)
+    known.add_trials(informing if len(known.directions) == 1 else _with_both_objectives(informing))
     return known.ask(_distributions(settings)).params
+
+
+def _with_both_objectives(trials: list[FrozenTrial]) -> Iterator[FrozenTrial]:
+    """TPE cannot rank a pruned trial by two objectives, so it counts as the worst in both."""
+    if complete := [each for each in trials if each.state == TrialState.COMPLETE]:
+        f1s, computes = zip(*(each.values for each in complete), strict=True)
+        yield from complete
+        for each in (each for each in trials if each.state == TrialState.PRUNED):
+            worst = [min(f1s) - 1, max(computes)]
+            yield create_trial(values=worst, params=each.params, distributions=each.distributions)
 
 
 def _distributions(settings: Study) -> dict[str, distributions.BaseDistribution]:

@@ -11,16 +11,18 @@ from beatforge.pipeline.config.data import Lists
 from beatforge.pipeline.config.evaluation import FirmwareEvaluation
 from beatforge.pipeline.config.job import Job
 from beatforge.pipeline.config.models import SHIPPED, Model, NeuralModel
-from beatforge.pipeline.config.places import model_folder
+from beatforge.pipeline.config.params import Params
+from beatforge.pipeline.config.places import TEMPLATES, model_folder
 from beatforge.pipeline.config.sets import Prepared, training_sets
-from beatforge.pipeline.config.studies import WINNER
+from beatforge.pipeline.config.studies import WINNER, Grid
 from beatforge.pipeline.launch.plan.data import preparations, preparing_code
 from beatforge.pipeline.launch.plan.graph import Graph
 from beatforge.pipeline.launch.released import study_name, training_name
 from beatforge.pipeline.launch.rule_job import DATA, RESULTS, STUDIES, WORK, Kind, RuleJob
 from beatforge.pipeline.steps.evaluate_model import evaluation_lists, evaluation_sets
 from beatforge.pipeline.steps.export_model import export_sets, guarded_lists
-from beatforge.pipeline.steps.search_trial import run_sets, runs_of
+from beatforge.pipeline.steps.search_final import full_sets
+from beatforge.pipeline.steps.search_trial import Search, run_sets, runs_of
 from beatforge.pipeline.systems import has_part, network_module, outside_files, part_name
 from beatforge.pipeline.tasks import task_files, task_name
 from beatforge.runners import runner_module
@@ -28,6 +30,8 @@ from beatforge.runners import runner_module
 UNREAD_MINUTES = (20.0, 30.0)  # in place of the test noise, on which no learning may depend
 PRICING = "beatforge.pipeline.export.firmware.costs.priced"
 OWN_BUILDS = "beatforge.pipeline.systems.networks.builds.of_own_network"
+
+ERROR_TEMPLATES = TEMPLATES / "errors.md", TEMPLATES / "page.html"
 
 Planner = Callable[[Graph, str], RuleJob]
 
@@ -98,7 +102,7 @@ def evaluation(graph: Graph, name: str) -> RuleJob:
         "evaluate_model",
         name,
         outputs=(out,),
-        arguments=(job, settings, sets, DATA, *folders, out),
+        arguments=(job, settings, sets, DATA, model_folder(name, "training"), *folders, out),
         inputs={
             "exports": list(dict.fromkeys(exports)),
             "sets": preparations(graph, sets),
@@ -113,7 +117,7 @@ def evaluation(graph: Graph, name: str) -> RuleJob:
             *preparing_code(sets),
             *paper,
         ),
-        files=(*task_files(model), *[load_release().folder / MANIFEST] * shipped),
+        files=(*task_files(model), *ERROR_TEMPLATES, *[load_release().folder / MANIFEST] * shipped),
     )
 
 
@@ -139,7 +143,7 @@ def study(graph: Graph, name: str) -> RuleJob:
             "search_trial",
             f"{name} {index}",
             outputs=(work / f"trial-{index}.done",),
-            arguments=(job, own, sets, DATA, work, shared, index),
+            arguments=(job, Search(own, sets, DATA, work, shared), index),
             inputs={"budget": budget, "trials": [trials[each] for each in latest]},
             kind=Kind.SCRATCH,
             code=scoring_code([job.model]) if scores else runner_code([job.model]),
@@ -151,18 +155,48 @@ def study(graph: Graph, name: str) -> RuleJob:
             released_name=partial(study_name, graph.params, name),
         )
         trials.append(graph.add(_learning(graph, trial, variants, sets_of)))
-    tables = ("trials", "runs", "importance", *(["designs"] if shared else []))
+    finals = [graph.add(_final(graph, name, rank, trials)) for rank in settings.ranks]
+    tables = ("trials", "runs", "finals", "importance", *(["designs"] if shared else []))
+    whole, search, _ = finals[0].arguments
     return replace(
-        trials[0],
+        finals[0],
         rule="search_study",
         subject=name,
         outputs=(out / WINNER, *(out / f"{each}.csv" for each in tables)),
-        arguments=(job, settings, sets, DATA, work, shared, out, journal),
-        inputs={**trials[0].inputs, "trials": trials},
+        arguments=(whole, search, out, journal),
+        inputs={**finals[0].inputs, "trials": [*trials, *finals]},
         kind=Kind.RESULT,
         byproducts=(journal,),
+    )
+
+
+def _final(graph: Graph, name: str, rank: int, trials: list[RuleJob]) -> RuleJob:
+    """The present settings wait for no trial, and the best trials are known once all have run."""
+    settings, present = graph.params.studies[name], graph.params.studied_job(name)
+    whole = [present, *map(present.changed, settings.choices)] if settings.finalists else [present]
+    variants = [*whole, *graph.params.trial_variants(name)]
+    job, search = _learner(variants), trials[0].arguments[1]
+
+    def sets_of(variant: Job) -> list[Prepared]:
+        full = [
+            n for run in runs_of(variant, settings) for n in full_sets(run) if settings.finalists
+        ]
+        return list({each.folder(DATA): each for each in [*search.sets, *full]}.values())
+
+    planned = replace(
+        trials[0],
+        rule="search_final",
+        subject=f"{name} {rank}",
+        outputs=(search.work / f"final-{rank}.json",),
+        arguments=(job, search._replace(settings=settings, sets=sets_of(job)), rank),
+        inputs={**trials[0].inputs, "trials": trials if rank else []},
+        code=scoring_code([job.model]),
+        files=tuple(task_files(job.model)),
+        reads=(),
+        unread=("gates", "detector"),
         resumes=trials[0],
     )
+    return _learning(graph, planned, variants, sets_of)
 
 
 def add_study_plots(graph: Graph, name: str) -> RuleJob:
@@ -186,7 +220,7 @@ def _budget(graph: Graph, name: str) -> tuple[SharedBudget | None, list[RuleJob]
     studies, small = params.studies_under(release), params.releases[release]
     variants = [j for n in small.roles.values() for j in (params.job(n), *params.tuned_variants(n))]
     jobs = [_reading(params.job(n).changed({"tuned_by": None}), {}) for n in small.roles.values()]
-    grids = {params.studies[each].model: params.studies[each].grid for each in studies}
+    grids = {params.studies[each].model: _designs(params, each) for each in studies}
     keys = {key for job in jobs for key in job.model.model_dump()}
     pricing = RuleJob(
         "price_designs",
@@ -202,6 +236,13 @@ def _budget(graph: Graph, name: str) -> tuple[SharedBudget | None, list[RuleJob]
     winners = {params.studied_job(each).model.role: STUDIES / each for each in earlier}
     before = [graph.add(pricing), *(study(graph, each) for each in earlier)]
     return SharedBudget(small.budget, out, winners), before
+
+
+def _designs(params: Params, study: str) -> Grid:
+    """Those of its space, and the model's present one."""
+    settings = params.studies[study]
+    present = params.studied_job(study).values(settings.space)
+    return settings.grid + [present] * (present not in settings.grid)
 
 
 def _learner(variants: list[Job]) -> Job:

@@ -6,10 +6,10 @@ from pathlib import Path
 from beatforge.analysis.release import MANIFEST, SHIPPED
 from beatforge.pipeline.config.budgets import Budget
 from beatforge.pipeline.config.data import LABELLED
-from beatforge.pipeline.config.places import LICENCE_FILE
+from beatforge.pipeline.config.places import LICENCE_FILE, TEMPLATES
 from beatforge.pipeline.launch.plan.graph import Graph
 from beatforge.pipeline.launch.plan.models import scoring_code
-from beatforge.pipeline.launch.plan.release import TEMPLATES, c_sources
+from beatforge.pipeline.launch.plan.release import c_sources
 from beatforge.pipeline.launch.rule_job import DATA, RESULTS, STUDIES, RuleJob, files_in
 from beatforge.pipeline.tasks import task_files
 from beatforge.runners import SYSTEMS, runner_module

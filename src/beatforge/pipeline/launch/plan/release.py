@@ -10,7 +10,7 @@ from beatforge.analysis.release import MANIFEST, SHIPPED
 from beatforge.analysis.stream.tracker import LIVE_ROLES
 from beatforge.pipeline.config.budgets import EdgeBuild
 from beatforge.pipeline.config.catalogue import CATALOGUE
-from beatforge.pipeline.config.places import FIRMWARE, LICENCE_FILE, PACKAGE
+from beatforge.pipeline.config.places import FIRMWARE, LICENCE_FILE, PACKAGE, TEMPLATES
 from beatforge.pipeline.launch.plan.graph import Graph
 from beatforge.pipeline.launch.plan.models import scoring_code
 from beatforge.pipeline.launch.rule_job import DATA, RESULTS, RuleJob, files_in
@@ -18,7 +18,6 @@ from beatforge.pipeline.tasks import task_files, task_name, task_of
 from beatforge.runners import SYSTEMS, runner_module
 
 BENCHMARKS, BUILDS = Path("benchmarks/results"), RESULTS / "builds"
-TEMPLATES = PACKAGE / "pipeline" / "results" / "templates"
 SHARED_TEMPLATES = [TEMPLATES / f"{name}.md" for name in ("boards", "cards", "micro")]
 
 

@@ -18,11 +18,12 @@ from beatforge.pipeline.data import augmentation
 from beatforge.pipeline.data.labelled import load_split
 from beatforge.pipeline.data.noise import unmarked_power
 from beatforge.pipeline.systems.windows.settings import Settings
-from beatforge.pipeline.tasks.own_labels import labels_at, labels_of
+from beatforge.pipeline.tasks.own_labels import labels_of
 from beatforge.pipeline.training import examples
 from beatforge.pipeline.training.layers import Dropout, Size, convolution
 from beatforge.pipeline.training.learner import Batch, Objective, Step
 from beatforge.runners import windows as runner
+from beatforge.scoring.outcomes import labels_at
 
 STEP_S = 0.5  # between the moments of a recording with episodes that a window is drawn around
 SHIFT = 0.3  # of a window, by which it may reach beyond a labelled recording
@@ -45,7 +46,7 @@ class Examples(examples.Examples):
             self.sources.append(np.array([resample(lead, each.fs, self.fs) for lead in leads]))
             if model.predicts == "episodes":
                 times_s = np.arange(STEP_S / 2, leads.shape[1] / each.fs, STEP_S)
-                targets.append(labels_at(each.annotation, model.classes, times_s))
+                targets.append(labels_at(each.annotation.episodes, model.classes, times_s))
             else:
                 targets.append(labels_of(each.annotation, model))
                 times_s = np.full(len(targets[-1]), np.nan)

@@ -1,10 +1,9 @@
-"""A project's tables of labels, as one entry for each recording."""
+"""Tables of labels, as one entry for each recording."""
 
-import os
 import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal
 
@@ -83,21 +82,21 @@ def _rows_of(path: Path) -> pd.DataFrame:
     return table[[*COLUMNS, "patient"]].assign(path=paths, split=splits).reset_index(drop=True)
 
 
-def _in_one_spelling(cells: pd.Series) -> pd.Series:
+def class_key(name: str) -> str:
     """`AF` and `af` are one class. Single letters are not, since WFDB's symbols differ by case."""
+    return name.casefold() if len(name) > 1 else name
 
+
+def _in_one_spelling(cells: pd.Series) -> pd.Series:
     def names(cell: str) -> list[str]:
         text = unicodedata.normalize("NFC", cell)
         return [" ".join(name.split()) for name in text.split(SEPARATOR)]
 
-    def key(name: str) -> str:
-        return name.casefold() if len(name) > 1 else name
-
     usual, counts = {DELETED: DELETED}, cells.value_counts()
     for name in (name for cell in counts.index for name in names(cell)):
-        usual.setdefault(key(name), name)
+        usual.setdefault(class_key(name), name)
     return cells.map(
-        {n: SEPARATOR.join(usual[key(each)] for each in names(n)) for n in counts.index}
+        {n: SEPARATOR.join(usual[class_key(each)] for each in names(n)) for n in counts.index}
     )
 
 
@@ -121,29 +120,3 @@ def task_of_entries(entries: Sequence[Entry]) -> TaskName:
         raise InputError("the table labels nothing; `beatforge predict` gives labels to start from")
     classes = {name for each in entries for name in each.amounts(task)}
     return "beat times" if task == "beats" and len(classes) < 2 else task
-
-
-def with_splits(entries: Sequence[Entry], path: Path | None = None) -> list[Entry]:
-    """Each with its patient's split: as a table states it, or else as the file at `path` does."""
-    kept = _read_splits(path) if path else {}
-    splits: dict[str, Entry] = {}
-    for each in (each for each in entries if each.split):
-        if (other := splits.setdefault(each.patient, each)).split != each.split:
-            where = f"{other.split} ({other.name}) and {each.split} ({each.name})"
-            raise InputError(f"patient {each.patient} is in {where}; keep to one")
-    for each in (each for each in entries if each.file in kept):
-        splits.setdefault(each.patient, replace(each, split=kept[each.file]))
-    return [replace(each, split=splits.get(each.patient, each).split) for each in entries]
-
-
-def splits_as_text(entries: Sequence[Entry], path: Path) -> str:
-    names = [f"./{os.path.relpath(each.file, path.parent.resolve())}" for each in entries]
-    return pd.DataFrame({"file": names, "split": [n.split for n in entries]}).to_csv(index=False)
-
-
-def _read_splits(path: Path) -> dict[Path, str]:
-    try:
-        table = pd.read_csv(path, dtype=str)
-        return {file_of(path, n): SPLIT_NAMES[own] for n, own in table[["file", "split"]].values}
-    except (OSError, ValueError, LookupError):
-        raise InputError(f"{path} is missing or damaged; restore it, or run `init` again") from None
