@@ -93,6 +93,7 @@ stages:
       - results/detection.stamp: *in_git
       - results/report.html: *in_git
       - results/report.html.stamp: *in_git
+      - results/details: *in_git
       - docs/results.md: *in_git
 
 metrics:

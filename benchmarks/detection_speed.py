@@ -4,7 +4,6 @@ from harness import DATA, PARAMS, best_seconds, save  # isort: skip
 
 from typing import Any
 
-import avx2_alone
 import sleepecg
 
 import beatforge
@@ -27,8 +26,6 @@ def measure() -> dict[str, Any]:
 
 def main() -> None:
     figures = measure()
-    if avx2_alone.can_simulate():
-        figures["avx2_alone"] = avx2_alone.simulate("detection_speed")
     print(figures)
     save("detection_speed", ["beatforge", "onnxruntime", "sleepecg"], figures)
 

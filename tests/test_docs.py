@@ -7,7 +7,7 @@ def anchors(page):
 
 
 def test_every_link_leads_somewhere(root):
-    for page in (root / "README.md", *root.glob("docs/*.md")):
+    for page in (root / "README.md", *root.glob("docs/*.md"), *root.glob("results/details/*.md")):
         for path, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text()):
             target = page.parent / path if path else page
             assert target.exists(), f"{page.name}: {path}"

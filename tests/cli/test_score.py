@@ -1,8 +1,11 @@
 import json
 
 import numpy as np
+import pandas as pd
 import pytest
 import wfdb
+
+from beatforge.pipeline.data.simulator.heart import simulate
 
 
 def annotate(record, suffix, marks, fs=None):
@@ -58,3 +61,69 @@ def test_a_bad_record_is_named_and_the_rest_are_scored(score, write, record, tmp
     assert (list(scores["records"]), list(scores["failed"])) == (["r"], ["absent", "bad"])
     assert "no annotation file absent.atr" in printed
     assert "bad.atr is not a WFDB annotation file" in printed
+
+
+def test_bxb_counts_escape_beats_as_supraventricular(score, write, tmp_path):
+    path = write(tmp_path / "r", np.zeros(360 * 5))
+    annotate(path, "atr", [(360 * at, symbol) for at, symbol in enumerate("NejA", 1)])
+    annotate(path, "qrs", [(360 * at, symbol) for at, symbol in enumerate("NNjS", 1)])
+    ours, as_bxb = (score(path, "--test", "qrs", *n)[0]["classes"]["S"] for n in ([], ["--bxb"]))
+    assert [(each["tp"], each["fn"]) for each in (ours, as_bxb)] == [(1, 0), (2, 1)]
+
+
+@pytest.fixture
+def table(write, tmp_path):
+    """Four recordings of three patients, with the same beats as annotations and in a table."""
+    rows = []
+    for index in range(4):
+        heart = simulate(40, 360, np.random.default_rng(index))
+        marks = [(round(360 * each.time_s), each.symbol) for each in heart.beats]
+        annotate(write(tmp_path / f"in/{index}", heart.signals[0]), "atr", marks)
+        rows += [(f"in/{index}", at / 360, symbol, f"Doe {index % 3}") for at, symbol in marks]
+    columns = ["file", "time_s", "label", "patient"]
+    pd.DataFrame(rows, columns=columns).to_csv(tmp_path / "labels.csv", index=False)
+    return "labels.csv"
+
+
+def test_a_table_scores_as_annotations_do_and_names_no_patient(score, table, tmp_path):
+    annotated, (listed, printed) = score("in")[0], score("--reference", table)
+    assert listed["confusion"] == annotated["confusion"]
+    assert (listed["patients"], annotated["patients"]) == (3, 4)
+    low, high = listed["classes"]["N"]["f1_interval"]
+    assert low <= listed["classes"]["N"]["f1"] <= high
+    assert "Doe" not in printed + (tmp_path / "s.json").read_text()
+    assert list(score("in/2.hea", "--reference", table)[0]["records"]) == ["in/2"]
+
+
+def test_a_baseline_gives_the_paired_difference_of_an_export_without_a_detector(score, root, table):
+    export = root / "results/models/tiny_classifier/export"
+    scores, printed = score("in", "--release", export, "--baseline", "shipped")
+    own, other = (each["classes"]["N"]["f1"] for each in (scores, scores["baseline"]))
+    gap = scores["difference"]["classes"]["N"]["f1"]
+    assert gap["low"] <= gap["value"] <= gap["high"]
+    assert gap["value"] == pytest.approx(own - other, abs=0.002)
+    assert scores["difference"]["detection"]["f1"] == {"value": 0, "low": 0, "high": 0}
+    assert "Difference" in printed
+
+
+@pytest.mark.parametrize(
+    ("header", "truth", "given", "counts"),
+    [
+        ("label", ["AF;slow", "slow"], ["af", "af;slow"], (1, 1, 0)),
+        ("start_s,end_s,label", ["0,10,AF", ",,"], ["4,12,af", "0,3,af"], (6, 5, 4)),
+        ("time_s,label", ["1,AF", "1,slow"], ["1.1,af", "5,af"], (1, 1, 0)),
+    ],
+)
+def test_any_classes_of_any_task_are_scored(score, tmp_path, header, truth, given, counts):
+    for name, rows in {"truth.csv": truth, "given.csv": given}.items():
+        (tmp_path / name).write_text(f"file,{header}\na.csv,{rows[0]}\nb.csv,{rows[1]}\n")
+    (tmp_path / "a.csv").touch(), (tmp_path / "b.csv").touch()
+    own = score("--reference", "truth.csv", "--test", "given.csv")[0]["classes"]["AF"]
+    assert (own["tp"], own["fp"], own["fn"]) == counts
+
+
+def test_a_release_without_the_references_classes_is_refused(sh, tmp_path):
+    (tmp_path / "a.csv").touch()
+    (tmp_path / "t.csv").write_text("file,time_s,label\na.csv,1,sinus\na.csv,2,wide\n")
+    printed = sh("beatforge", "score", "--reference", "t.csv", cwd=tmp_path, code=2)
+    assert "gives N, S, V, F, Q, and the reference has none of them" in printed

@@ -27,7 +27,7 @@ def test_each_boundary_has_its_own_tolerance(lead):
 def test_extras_count_only_where_every_beat_is_marked(lead):
     points = lead.by_beat()[0]
     found = np.vstack([points, points[0] + 500, points[-1] + 1000])
-    assert agreements(lead, found)["qrs_on"].fp == 1
+    assert agreements(lead, found)["qrs_on"].counts[1] == 1
     assert "f1" not in pool([agreements(replace(lead, database="qtdb"), found)])
 
 

@@ -49,6 +49,19 @@ def test_pooling_sums_counts_and_times_normal_beats_only():
     assert (scores["median_abs_error_samples"], scores["mean_error_ms"]) == (9, 25)
 
 
+@pytest.mark.parametrize(
+    ("reference", "found", "pairs"),
+    [
+        ([100], [90, 110], [[0, 1]]),
+        ([90, 110], [100], [[1, 0]]),
+        ([100, 130], [90, 110], [[0, 1]]),
+        ([100, 115], [90, 110], [[0, 0], [1, 1]]),
+    ],
+)
+def test_a_tie_goes_to_the_later_mark_as_in_bxb(reference, found, pairs):
+    assert match(np.array(reference), np.array(found), 20).tolist() == pairs
+
+
 @given(st.sets(st.integers(0, 999)), st.sets(st.integers(0, 999)))
 def test_matches_are_one_to_one_and_within_tolerance(reference, found):
     reference, found = np.array(sorted(reference)), np.array(sorted(found))

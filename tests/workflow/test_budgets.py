@@ -33,7 +33,11 @@ def write(small, tmp_path):
         for name, model in params["models"].items():
             model |= {"tuned_by": f"{name}_design", "teacher": {"model": "shipped", "share": 0.5}}
         params["models"]["detector"]["training"]["examples_per_epoch"] = 480
-        params["models"]["classifier"]["network"] |= {"channels": [8, 8, 8], "dilations": [1, 2]}
+        params["models"]["classifier"]["network"] |= {
+            "channels": [8, 8, 8],
+            "dilations": [1, 2],
+            "width": 64,
+        }
         (tmp_path / "params.yaml").write_text(json.dumps(params))
 
     return with_budget
@@ -49,10 +53,9 @@ def test_the_winners_become_a_release_that_keeps_to_the_budget(write, sh, ecg, t
         rejected = designs.dropna(subset="exceeds")[key].astype(str).tolist()
         assert rejected == [str(space[key][-1])]
         assert len(trials) == 2
-        best = json.loads(str(trials[key][trials["int8/f1"].idxmax()]))
-        assert trials["int8/f1"].duplicated().any() or (
-            manifest["models"][name]["params"]["network"][key.split(".")[1]] == best
-        )
+        finals = pd.read_csv(study / "finals.csv")
+        best = finals[key][finals["full"] == finals["full"].max()].astype(str).map(json.loads)
+        assert manifest["models"][name]["params"]["network"][key.split(".")[1]] in best.tolist()
         assert (study / "budget.png").exists()
     assert all(manifest["firmware"]["predicted"][key] <= limit for key, limit in BUDGET.items())
     assert {"c/beatforge.c", "detector.int8.tflite", "MODEL_CARD.md"} <= {
@@ -69,7 +72,7 @@ def test_the_winners_become_a_release_that_keeps_to_the_budget(write, sh, ecg, t
         assert board["ram_bytes"] == pytest.approx(1000 * predicted["ram_kb"], rel=0.01)
     assert "Nothing to be done" in sh("beatforge", "run", "results/release-mine", cwd=tmp_path)
     sh("beatforge", "run", "report", cwd=tmp_path)
-    assert "Of its 3 designs, 1 were over" in (tmp_path / "docs/results.md").read_text()
+    assert "Of its 3 designs, 1 were over" in (tmp_path / "results/details/studies.md").read_text()
 
 
 def test_a_budget_that_nothing_fits_is_refused_before_any_training(write, sh, tmp_path):

@@ -5,6 +5,7 @@ import re
 import shutil
 from contextlib import chdir
 
+import pandas as pd
 import pytest
 from safetensors.numpy import load_file
 
@@ -12,6 +13,9 @@ from beatforge.analysis.release import SHIPPED
 from beatforge.errors import InputError
 from beatforge.pipeline.launch.checks import check
 from beatforge.pipeline.launch.loading import load_params
+from beatforge.pipeline.launch.plan import Plan
+from beatforge.pipeline.launch.schedule import Request, Schedule
+from beatforge.pipeline.launch.worker import execute
 
 RECORDS = {"a1": "101", "a2": "119", "b1": "208", "c1": "106", "d1": "100"}
 
@@ -69,6 +73,7 @@ def test_own_records_are_scored_and_fine_tuned_on(sh, how_to, write_params, reco
     assert scores(tmp_path / "results/own/clinic")["detector"]["f1"] > 99
     tuned = tmp_path / "results/models/clinic_classifier"
     assert scores(tuned / "evaluation")["clinic"]["accuracy"] > 90
+    assert not (tmp_path / "results/models/detector").exists()
     before = load_file(SHIPPED / "classifier.safetensors")
     after = load_file(tuned / "training/weights.safetensors")
     shutil.copy(records / "b1.atr", records / "a1.atr")
@@ -113,12 +118,24 @@ def test_an_own_network_is_trained_and_scored(sh, how_to, write_params, tmp_path
     assert "train_model" in sh(*commands[-1], "--", "--dry-run", cwd=tmp_path)
 
 
-def test_the_study_in_the_docs_is_planned_as_a_job_for_each_trial(
-    sh, how_to, write_params, tmp_path
-):
+@pytest.mark.system
+def test_the_study_in_the_docs_runs_to_its_end(sh, how_to, write_params, tmp_path):
     (study, *_), (command, *_) = how_to("studies.md")
-    write_params(studies=study)
+    params = write_params(studies=study).model_dump(mode="json")
+    params["models"]["detector"]["databases"] = {"mitdb": 1}
+    params["models"]["detector"]["training"] |= {
+        "examples_per_epoch": 32,
+        "validation_examples": 32,
+    }
+    (tmp_path / "params.yaml").write_text(json.dumps(params))
     assert re.search(r"search_trial +20", sh(*command, "--", "--dry-run", cwd=tmp_path))
+    with chdir(tmp_path):  # in this process, which spares starting torch for each trial
+        plan = Plan(load_params(tmp_path / "params.yaml"))
+        for job in Schedule(plan, Request((command[-1],))).due:
+            execute(job)
+    trials = pd.read_csv(tmp_path / "results/studies/my_study/trials.csv")
+    assert (len(trials), set(trials["outcome"])) == (21, {"complete", "pruned"})
+    assert re.search("my_study: (No trial was shown|Trial .+ wins)", sh(*command, cwd=tmp_path))
 
 
 def test_the_model_like_another_in_the_docs_differs_only_as_written(how_to, write_params):

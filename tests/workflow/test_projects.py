@@ -27,6 +27,7 @@ from beatforge.pipeline.launch.plan import Plan
 from beatforge.pipeline.launch.project import begin_project
 from beatforge.pipeline.launch.schedule import Request, Schedule
 from beatforge.pipeline.launch.worker import execute
+from beatforge.review.labels import worst_of
 
 BRIEFLY = {"epochs": 2, "examples_per_epoch": 640, "validation_examples": 64, "threads": 1}
 
@@ -253,6 +254,10 @@ def test_episodes_are_learned_predicted_and_learned_from_again(shrink, tmp_path)
     assert release.entry("predictor")["scores"]["test"]["mean_f1"] > 85
     assert release.entry("predictor")["litert"]["mean_f1"] > 85
     assert release.manifest["firmware"]["scores"]["host"]["same_as_python_percent"] >= 50
+
+    errors = folder / "results/models/model/evaluation/errors.csv"
+    assert worst_of(errors).parent == tmp_path
+    assert not re.search(r"\d\.csv", errors.read_text())
 
     files, out = [tmp_path / f"{n}.csv" for n in (6, 0, 2, 1, 3)], tmp_path / "new" / "found.csv"
     assert predict(*files, "--release", release.folder, "--out", out).exit_code == 0

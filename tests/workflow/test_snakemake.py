@@ -13,6 +13,8 @@ import torch
 
 import beatforge
 from beatforge.analysis.release import load_release
+from beatforge.io.kinds import record_path
+from beatforge.io.labels import file_of, read_labels
 from beatforge.pipeline import dataset, load_model
 from beatforge.pipeline.launch.loading import load_params
 from beatforge.pipeline.training.examples import WithTeacher
@@ -69,14 +71,25 @@ def test_examples_and_a_teacher_can_be_sent_to_a_spawned_worker(finished, model)
     assert np.corrcoef(sent[0]["teacher_output"].ravel(), in_floats.detach().ravel())[0, 1] > 0.9
 
 
-def test_the_report_is_self_contained_and_says_simulated(finished):
-    page = (finished / "results/report.html").read_text()
-    assert "Every figure here is simulated" in page
-    assert {source[:10] for source in re.findall(r'src="(.+?)"', page)} == {"data:image"}
-    f1 = load_release(finished / "results/release").manifest["models"]["qvat"]["scores"]["mitdb"][
-        "f1"
+def test_every_page_says_simulated(finished):
+    for page in (finished / "results/report.html", *finished.glob("results/details/*")):
+        assert "Every figure here is simulated" in page.read_text()
+    scores = load_release(finished / "results/release").manifest["models"]["qvat"]["scores"][
+        "mitdb"
     ]
-    assert f"| `qvat` | {f1:.2f} |" in (finished / "docs/results.md").read_text()
+    row = "| `qvat` | {:.2f} ({:.2f} to {:.2f}) |".format(scores["f1"], *scores["f1_interval"])
+    assert row in (finished / "results/details/detection.md").read_text()
+
+
+def test_every_evaluation_has_its_errors_as_a_page_and_a_table(finished):
+    for folder in finished.glob("results/models/*/evaluation"):
+        assert "learning.png" in (folder / "errors.html").read_text()
+        for name in read_labels(folder / "errors.csv")["file"].unique():
+            assert "challenge-2017" in name or record_path(file_of(folder / "errors.csv", name))
+    folder = finished / "results/models/qvat/evaluation"
+    scores = json.loads((folder / "metrics.json").read_text())
+    wrong = sum(scores[name][kind] for name in ("mitdb", "svdb") for kind in ("fp", "fn"))
+    assert len(read_labels(folder / "errors.csv")) == wrong
 
 
 def test_the_run_shows_its_jobs_and_ends_with_the_scores_and_the_report(finished):

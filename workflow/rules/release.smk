@@ -107,7 +107,7 @@ REPORT = PLAN("report")
 
 
 rule report:
-    """Write the results page, as HTML and as Markdown."""
+    """Write the pages of results, as HTML and as Markdown."""
     input:
         models=REPORT.input("models"),  # their exports and evaluations
         studies=REPORT.input("studies"),
@@ -118,6 +118,7 @@ rule report:
     output:
         "results/report.html",
         "docs/results.md",
+        [] if PARAMS.data.labels else directory("results/details"),
     log:
         "work/logs/report.log",
     priority: REPORT.priority

@@ -10,7 +10,7 @@ import pandas as pd
 
 from beatforge.analysis.models import Classifier
 from beatforge.runners.labels import AAMI_CLASSES, NOT_A_BEAT, class_indices
-from beatforge.scoring.bootstrap import Counts, counts_of
+from beatforge.scoring.bootstrap import Counts, Interval, counts_of, interval_of_ratio
 from beatforge.scoring.matching import RecordedBeats, ReferenceBeats, compare, rates
 from beatforge.scoring.outcomes import Outcomes, flags_of
 
@@ -114,6 +114,12 @@ def counts_by_record(table: pd.DataFrame, classes: list[str]) -> Counts:
         for record, rows in table.groupby("record")
         for each in as_outcomes(rows, classes).counts(classes)
     )
+
+
+def accuracy_interval(table: pd.DataFrame, classes: list[str]) -> Interval:
+    scored = table[table["truth"].isin(classes)]
+    by_record = (scored["truth"] == scored["label"]).groupby(scored["record"].to_numpy())
+    return interval_of_ratio(by_record.sum().to_numpy(), by_record.size().to_numpy())
 
 
 def calibration_error(table: pd.DataFrame) -> float:

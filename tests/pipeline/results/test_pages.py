@@ -28,17 +28,31 @@ def results(root, tmp_path):
     return folder
 
 
-def page(root, results):
-    markdown = results.parent / "docs/results.md"
-    report(load_params(root / "params.yaml"), results, [], results / "report.html", markdown)
-    return markdown.read_text()
+def costs(root, results):
+    outputs = results / "report.html", results.parent / "docs/results.md", results / "details"
+    report(load_params(root / "params.yaml"), results, [], *outputs)
+    return (results / "details/costs.md").read_text()
+
+
+def test_the_first_screen_says_what_to_deploy_and_its_links_lead_to_the_rest(root, page):
+    page.set_viewport_size({"width": 1280, "height": 720})
+    page.goto((root / "results/report.html").as_uri())
+    table = page.locator("table").first
+    assert table.bounding_box()["y"] + table.bounding_box()["height"] < 720
+    assert re.search(
+        r"(?s)release-tiny.+Supraventricular beats\s+[\d.]+ \([\d.]+ to .+KB", table.inner_text()
+    )
+    assert page.evaluate("document.body.scrollHeight") < 2500
+    for each in (root / "results/report.html", *root.glob("results/details/*.html")):
+        targets = re.findall(r'(?:href|src)="([^"#:]+)["#]', each.read_text())
+        assert [name for name in targets if not (each.parent / name).exists()] == []
 
 
 def test_the_costs_are_summed_from_the_table_of_jobs(root, results):
-    assert "| Jobs |" not in page(root, results)
+    assert "| Jobs |" not in costs(root, results)
     (results / "timings").mkdir()
     (results / "timings/jobs.csv").write_text(JOBS)
-    text = page(root, results)
+    text = costs(root, results)
     assert "trained on Fast and on Slow" in text
     assert "| The shipped models: train, export and evaluate | 12 | 1.5 |" in text
     assert "| The studies | 3 | 2.0 |" in text

@@ -11,6 +11,7 @@ from beatforge.errors import InputError
 from beatforge.pipeline.config.fields import Count, Name, Section, Seed, Share, optional
 
 WINNER, WINNER_FORMAT = "winner.json", 2
+FINALS = "finals.csv"
 FLOAT_F1, INT8_F1 = "val/f1", "int8/f1"
 
 Choices = Annotated[list[Any], Field(min_length=1)]

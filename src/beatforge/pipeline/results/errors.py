@@ -42,7 +42,7 @@ def write_errors(
         sections.append({"part": part, "worst": worst, "figures": drawn})
     write_atomically(out / TABLE, as_text(pd.DataFrame(rows, columns=[*COLUMNS, PREDICTED])))
     facts = {"name": name, "sections": sections, "simulated": simulated, "rows": len(rows)}
-    write_html(out / PAGE, render("errors.md", facts | {"listed": WORST, "most": MOST}))
+    write_html(out / PAGE, render("errors.md", facts | {"listed": WORST, "most": MOST}), out)
 
 
 def _by_patient(part: Inspection) -> pd.DataFrame:

@@ -12,14 +12,14 @@ from beatforge.analysis.release import MANIFEST
 from beatforge.pipeline.config.budgets import Cost
 from beatforge.pipeline.config.params import Params
 from beatforge.pipeline.config.places import PRESETS
-from beatforge.pipeline.config.studies import WINNER, Study
+from beatforge.pipeline.config.studies import FINALS, WINNER, Study, verdict_of
 from beatforge.pipeline.results.tables import read_scores, read_trials
 
 WORST = 3  # records that a model card names
 
 
 def report_facts(params: Params, results: Path, benchmarks: list[Path]) -> dict[str, Any]:
-    """The variables of the template results.md."""
+    """The variables of the templates results.md and details.md."""
     evaluations = {name: results / "models" / name / "evaluation" for name in params.models}
     roles, own = params.release.roles, [name for name, each in params.data.own.items() if each.test]
     return _facts(params, results, params.models, params.studies) | {
@@ -112,7 +112,9 @@ def _study(settings: Study, folder: Path) -> dict[str, Any]:
     study: dict[str, Any] = {"settings": settings, "trials": shown, "plots": ["trials"]}
     if not (folder / WINNER).exists():  # a journal of format 1 left only its table and plot
         return study
-    study["winner"] = _read(folder / WINNER).get("trial")
+    study["verdict"] = verdict_of(folder)
+    if (folder / FINALS).exists() and len(finals := read_trials(folder, keys, FINALS)):
+        study["finals"] = finals.reset_index()
     study["plots"] = ["pareto", "importance"] if len(keys) > 1 else ["pareto"] * (len(trials) > 2)
     if settings.release:
         exceeds = pd.read_csv(folder / "designs.csv")["exceeds"]

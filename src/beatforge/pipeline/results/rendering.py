@@ -1,7 +1,7 @@
 """Filling the templates of the results page and of a release's documents."""
 
-import base64
 import json
+import os
 import re
 from functools import partial
 from pathlib import Path
@@ -24,27 +24,35 @@ def render(template: str, facts: dict[str, Any]) -> str:
         keep_trailing_newline=True,
     )
     templates.filters |= {"n": _number, "table": _table, "entries": _entries, "plain": _plain}
-    templates.filters["quoted"] = partial(json.dumps, ensure_ascii=False)
+    templates.filters |= {"sure": _sure, "quoted": partial(json.dumps, ensure_ascii=False)}
     return re.sub(r"\n{3,}", "\n\n", templates.get_template(template).render(facts)).strip() + "\n"
 
 
-def write_pages(text: str, html: Path, markdown: Path) -> None:
-    """Write a page as Markdown, and as HTML with its pictures embedded."""
-    write_atomically(markdown, text)
-
-    def embedded(image: re.Match[str]) -> str:
-        content = base64.b64encode((markdown.parent / image[1]).read_bytes()).decode()
-        return f'src="data:image/png;base64,{content}"'
-
-    body = MarkdownIt("commonmark", {"html": False}).enable("table").render(text)
-    body = re.sub(r'src="(.+?)"', embedded, body)
-    body = re.sub(r'href="([\w.-]+\.md)', r'href="../docs/\1', body)
-    write_atomically(html, render("page.html", {"body": body}))
-
-
-def write_html(path: Path, markdown: str) -> None:
-    body = MarkdownIt("commonmark", {"html": False}).enable("table").render(markdown)
+def write_html(path: Path, markdown: str, source: Path) -> None:
+    """The links of `markdown` are as from the folder `source`."""
+    parser = MarkdownIt("commonmark", {"html": False}).enable("table")
+    body = parser.render(relinked(markdown, source, path.parent))
+    body = re.sub(
+        r"<h2>([\w ]+)", lambda n: f'<h2 id="{n[1].lower().replace(" ", "-")}">{n[1]}', body
+    )
     write_atomically(path, render("page.html", {"body": body}))
+
+
+def relinked(markdown: str, source: Path, target: Path) -> str:
+    """With its links, which are as from the folder `source`, as from `target`."""
+
+    def moved(link: re.Match[str]) -> str:
+        return Path(os.path.relpath(source / link[0], target)).as_posix()
+
+    return re.sub(r"(?<=[^\\]\]\()[\w./-]+(?=[#)])", moved, markdown)
+
+
+def _sure(scores: Any, key: str = "f1", decimals: int = 1) -> str:
+    """One of the `scores`, with its interval if it has one."""
+    own = scores if isinstance(scores, dict) else {}
+    value, (low, high) = own.get(key), own.get(f"{key}_interval", (None, None))
+    ends = "" if low is None else f" ({_number(low, decimals)} to {_number(high, decimals)})"
+    return _number(value, decimals) + ends
 
 
 def _plain(text: str) -> str:

@@ -12,6 +12,7 @@ from beatforge.io.atomic import write_atomically
 from beatforge.pipeline.config.budgets import Budget
 from beatforge.pipeline.config.job import Job
 from beatforge.pipeline.config.places import LICENCE_FILE
+from beatforge.pipeline.config.studies import verdict_of
 from beatforge.pipeline.data.labelled import LabelledRecording, load_split
 from beatforge.pipeline.data.records import of_labelled
 from beatforge.pipeline.export.firmware import costs, source, streams, windows
@@ -25,7 +26,7 @@ from beatforge.pipeline.export.manifest import (
 from beatforge.pipeline.export.runtimes import load_litert
 from beatforge.pipeline.export.steps import UnsupportedError
 from beatforge.pipeline.export.vectors import project_vectors
-from beatforge.pipeline.results.rendering import render, write_pages
+from beatforge.pipeline.results.rendering import render, write_html
 from beatforge.pipeline.results.tables import read_scores
 from beatforge.pipeline.steps.edge import check_budget
 from beatforge.pipeline.steps.release import add_weights
@@ -135,6 +136,7 @@ def report(
             each.name: load_release(each).files["MODEL_CARD.md"].decode() for each in releases
         },
         "scores": {name: read_scores(folder) for name, folder in evaluations.items()},
-        "studies": studies,
+        "studies": {each: verdict_of(each) for each in studies},
     }
-    write_pages(render("project/results.md", facts), html, markdown)
+    write_atomically(markdown, text := render("project/results.md", facts))
+    write_html(html, text, markdown.parent)

@@ -12,7 +12,7 @@ from optuna.trial import FrozenTrial, create_trial
 from beatforge.io.atomic import write_json
 from beatforge.pipeline.config.budgets import Prices
 from beatforge.pipeline.config.job import Job
-from beatforge.pipeline.config.studies import WINNER, WINNER_FORMAT, Study
+from beatforge.pipeline.config.studies import FINALS, WINNER, WINNER_FORMAT, Study
 from beatforge.pipeline.results.tables import write_table
 from beatforge.pipeline.steps.search_final import search_final
 from beatforge.pipeline.steps.search_trial import Search, search_trial
@@ -80,16 +80,15 @@ def _write_finals(
         scores = {"brief": trial.scores.get(settings.objective), "full": final.f1}
         rows.append(_named(number, trial) | scores | dict(zip(GAIN, gain, strict=True)))
     columns = ["trial", *settings.space, "brief", "full", *GAIN]
-    write_table(out / "finals.csv", pd.DataFrame(rows, columns=columns))
+    write_table(out / FINALS, pd.DataFrame(rows, columns=columns))
 
-    if won := winner_of(others, present, settings.tolerance):
+    won, complete = winner_of(others, present, settings.tolerance), ranked(trials, settings)
+    if won:
         trial = trials[designs.index(won.settings)]
-    elif settings.finalists or not (
-        candidates := [n for n in trials if n.is_present] or ranked(trials, settings)
-    ):
-        return {}
+    elif complete and not settings.finalists:
+        trial = max(complete, key=lambda each: each.is_present)
     else:
-        trial = candidates[0]
+        return {}
     winner = {"trial": designs.index(trial.values), "settings": trial.values}
     gained = {"gain": gain_of(won, present)._asdict()} if won and present and won != present else {}
     return winner | {"present": trial.is_present} | gained

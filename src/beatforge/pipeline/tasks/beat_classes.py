@@ -105,6 +105,10 @@ class BeatClasses(Task):
             elif gives_aami(run.job) and condition.group in ("mitdb", "ludb"):
                 scores |= _look_alikes(table)
             scores = run.with_intervals(scores, judged_counts(table, scheme))
+            if "accuracy" in scores and "mean_f1_interval" in scores:
+                scores["accuracy_interval"] = classification.accuracy_interval(
+                    table, list(scheme.classes)
+                )
             if condition.is_inspected(run.job.data) or condition.group == BY_BEAT:
                 inspected += _with_records(run, condition, table)
             if not metrics:

@@ -22,8 +22,10 @@ from beatforge.pipeline.export.firmware.source import LIBRARY, generate_library,
 from beatforge.pipeline.export.manifest import describe_file, skipped
 from beatforge.pipeline.export.steps import UnsupportedError
 from beatforge.pipeline.progress import track
+from beatforge.scoring import classification
+from beatforge.scoring.bootstrap import with_intervals
 from beatforge.scoring.classification import AAMI, set_against, summarise
-from beatforge.scoring.detection import count, pool
+from beatforge.scoring.detection import count, counts_by_record, pool
 
 COUNTS_PER_MV = 1000
 BEATS_ALONE = ("NETWORK", "CLASSIFIER", "VF")
@@ -118,9 +120,18 @@ def _scores(found: list[list[Event]], records: list[Record]) -> dict[str, Any]:
         labels = np.array([beat.label for beat in beats], str)
         tallies.append(count(record, samples))
         tables.append(set_against(AAMI, record, samples, labels, np.ones(len(beats))))
-    by_class = summarise(pd.concat(tables), AAMI)
-    classes = {f"{name}_f1": by_class[name]["f1"] for name in "SV" if name in by_class}
-    return {"detection_f1": pool(tallies).scores["f1"], **classes}
+    table, names = pd.concat(tables), [each.name for each in records]
+    detection = with_intervals(
+        pool(tallies).scores, counts_by_record(zip(names, tallies, strict=True))
+    )
+    counts = classification.counts_by_record(table, list(AAMI.classes))
+    by_name = with_intervals(summarise(table, AAMI), counts) | {"detection": detection}
+    return {
+        f"{name}_{key}": by_name[name][key]
+        for name in ("detection", "S", "V")
+        for key in ("f1", "f1_interval")
+        if key in by_name.get(name, ())
+    }
 
 
 def _agreement(found: list[list[Event]], wanted: list[list[Event]]) -> dict[str, Any]:

@@ -134,7 +134,7 @@ def add_pages(graph: Graph) -> None:
     params, templates = graph.params, files_in(TEMPLATES)
     benchmarks = [] if params.data.simulated else sorted(BENCHMARKS.glob("*.json"))
     models = graph.named("export") + graph.named("evaluate_model")
-    pages = RESULTS / "report.html", Path("docs/results.md")
+    pages = RESULTS / "report.html", Path("docs/results.md"), RESULTS / "details"
     report = RuleJob(
         "report",
         "",

@@ -16,6 +16,7 @@ from beatforge.pipeline.systems.denoising import pairs
 from beatforge.pipeline.systems.denoising.settings import Settings
 from beatforge.pipeline.tasks import EvaluationRun
 from beatforge.runners import denoising as runner
+from beatforge.scoring.bootstrap import ONLY, counts_of
 from beatforge.scoring.matching import rates
 
 BAND_HZ = (0.5, 40)  # the usual monitoring filter
@@ -41,15 +42,17 @@ def score(run: EvaluationRun) -> dict[str, dict[str, float]]:
 def per_sample_protocol(run: EvaluationRun, split: str, snr_db: float) -> dict[str, float]:
     """Scores for each sample, with the model's kinds of noise added together."""
     assert isinstance(run.job.model, Settings)
-    detector, counts, (bank, records) = run.runner(), np.zeros(4, np.int64), _inputs(run, split)
+    detector, by_record, (bank, records) = run.runner(), {}, _inputs(run, split)
     for record in records:
         noisy = bank.stress(record, snr_db, *run.job.model.noise.kinds)
         found = detector.trace(runner.prepare(noisy.signal))[0] > detector.threshold
         outcomes = 2 * pairs.marked_samples(noisy) + found
-        counts += np.bincount(outcomes[noisy.is_scored(np.arange(len(found)))], minlength=4)
-    tn, fp, fn, tp = counts.tolist()
+        scored = outcomes[noisy.is_scored(np.arange(len(found)))]
+        by_record[record.name] = np.bincount(scored, minlength=4)
+    counts = counts_of((name, ONLY, tp, fp, fn) for name, (_, fp, fn, tp) in by_record.items())
+    tn, fp, fn, tp = np.sum(list(by_record.values()), axis=0).tolist()
     accuracy = round(100 * (tp + tn) / (tn + fp + fn + tp), 3)
-    return {"snr_db": snr_db, **rates(tp, fp, fn), "accuracy": accuracy}
+    return run.with_intervals({"snr_db": snr_db, **rates(tp, fp, fn), "accuracy": accuracy}, counts)
 
 
 def snr_gains(run: EvaluationRun) -> pd.DataFrame:
