@@ -50,6 +50,11 @@ extras: install
 	$(VENV)/bin/beatforge run --preset budget --preset extras extras
 	cp runs/budget-extras/results/extras.md docs/extras.md
 
+# Runs one study of the extras or of the budget, and keeps its tables.
+studies/%: install
+	$(VENV)/bin/beatforge run --preset budget --preset extras --dir runs/studies results/$@
+	mkdir -p $@ && cp runs/studies/results/$@/*.csv runs/studies/results/$@/winner.json $@
+
 docs/rules.svg: Snakefile $(wildcard workflow/rules/*.smk) | install
 	$(VENV)/bin/beatforge run --preset budget --dir "$$(mktemp -d)" -- --rulegraph > $@.dot
 	dot -Tsvg $@.dot > $@ && rm $@.dot

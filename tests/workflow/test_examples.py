@@ -10,19 +10,8 @@ import pytest
 import beatforge
 
 # Other files follow these: test_how_tos, test_projects, test_own_task and test_packaging.
-FOLLOWED = {
-    f"{n}.md"
-    for n in [
-        "edge",
-        "own-data",
-        "own-network",
-        "own-task",
-        "projects",
-        "settings",
-        "studies",
-        "tutorial",
-    ]
-}
+FOLLOWED = ("edge.md", "own-data.md", "own-network.md", "own-task.md", "projects.md")
+FOLLOWED += ("settings.md", "studies.md", "tutorial.md")
 PAGES = ("../README.md", "usage.md", "scoring.md", "streaming.md", "review.md", "release.md")
 BEFORE = """import numpy as np, beatforge
 chunks = np.array_split(beatforge.read("data/mitdb/100").signal, 20)

@@ -103,6 +103,7 @@ studies:
     fixed: {training.epochs: 1, training.examples_per_epoch: 160}
   autoencoder_seeds: null
   detector_size: null
+  cnn_1d_ranking: null
   cnn_1d_training: null
   classifier_design:
     model: classifier

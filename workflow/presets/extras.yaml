@@ -84,6 +84,7 @@ studies:
     space:
       network.depth: [16-8, none]
     seeds: [0, 1, 2]
+    finalists: 0  # it only fills a table, so none is trained in full
     score_in_noise: true  # also score whole validation records by beat, clean and in noise
     fixed: {training.epochs: 3, training.examples_per_epoch: 1600}
 
@@ -92,12 +93,23 @@ studies:
     sampler: tpe
     trials: 10
     objectives: f1_and_compute
+    finalists: 0
     space:
       network.channels: [[8, 8, 16, 16], [16, 16, 16, 32], [16, 32, 32, 48], [32, 48, 48, 64]]
       network.dilations: [[1], [1, 2, 4]]
       training.learning_rate: {low: 0.003, high: 0.05, log: true}
     fixed: {training.epochs: 1, training.examples_per_epoch: 3000, training.loader_workers: 0,
       training.validation_examples: 500, training.batch_size: 16}
+
+  cnn_1d_ranking:  # how well brief trials rank designs, each of which is also trained in full
+    model: cnn_1d
+    seeds: [0, 1]
+    finalists: 5
+    score_in_noise: true
+    space:
+      training.learning_rate: [0.001, 0.004, 0.016]
+      noise.share: [0, 0.5]
+    fixed: {training.epochs: 3, training.examples_per_epoch: 4000}
 
   cnn_1d_training:  # its winner trains cnn_1d_tuned
     model: cnn_1d
@@ -113,6 +125,7 @@ studies:
   classifier_design:  # what the rewritten rhythms and the long context are worth
     model: classifier
     folds: 2  # cross-validate over the develop patients, in place of the validation records
+    finalists: 0
     space:
       rewriting.share: [0, 0.5]
       network.dilations: [[1], [1, 2, 4, 8, 16]]
@@ -126,6 +139,7 @@ studies:
     model: delineator
     folds: 2
     seeds: [0, 1, 2]
+    finalists: 0
     score_in_noise: true
     space: {stretch: [0.15]}
     fixed: {training.epochs: 2, training.examples_per_epoch: 12000, training.validation_examples: 1000}
@@ -133,6 +147,7 @@ studies:
   delineator_design:  # what the width and the inverted beats are worth
     model: delineator
     folds: 2
+    finalists: 0
     score_in_noise: true
     space:
       network.channels: [[16, 48, 48], [32, 40, 60]]

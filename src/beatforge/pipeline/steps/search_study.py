@@ -21,6 +21,7 @@ from beatforge.pipeline.training.finals import Final, gain_of, winner_of
 from beatforge.pipeline.training.journal import publish
 from beatforge.pipeline.training.study import Trial, collect, pareto_front, ranked
 
+FEWEST_RANKED = 4
 GAIN = ("gain", "low", "high")
 SCORES = ("f1", "precision", "recall", "accuracy")
 COLUMNS = [f"{stage}/{score}" for stage in ("train", "val") for score in SCORES]
@@ -78,9 +79,10 @@ def _write_finals(
         trial = trials[number := designs.index(final.settings)]
         gain = gain_of(final, present) if present and final is not present else [None] * 3
         scores = {"brief": trial.scores.get(settings.objective), "full": final.f1}
+        scores["spread"] = final.spread
         rows.append(_named(number, trial) | scores | dict(zip(GAIN, gain, strict=True)))
-    columns = ["trial", *settings.space, "brief", "full", *GAIN]
-    write_table(out / FINALS, pd.DataFrame(rows, columns=columns))
+    columns = ["trial", *settings.space, "brief", "full", "spread", *GAIN]
+    write_table(out / FINALS, table := pd.DataFrame(rows, columns=columns))
 
     won, complete = winner_of(others, present, settings.tolerance), ranked(trials, settings)
     if won:
@@ -91,7 +93,14 @@ def _write_finals(
         return {}
     winner = {"trial": designs.index(trial.values), "settings": trial.values}
     gained = {"gain": gain_of(won, present)._asdict()} if won and present and won != present else {}
-    return winner | {"present": trial.is_present} | gained
+    return winner | {"present": trial.is_present} | gained | _ranking(table)
+
+
+def _ranking(finals: pd.DataFrame) -> dict[str, float]:
+    """Spearman's correlation of the brief scores with the full ones, if there are enough."""
+    scores = finals[["brief", "full"]].astype(float)
+    rho = scores.corr("spearman", min_periods=FEWEST_RANKED).loc["brief", "full"]
+    return {} if pd.isna(rho) else {"rank_correlation": round(rho, 2)}
 
 
 def _designs(prices: Prices, settings: Study) -> pd.DataFrame:

@@ -21,6 +21,11 @@ class Final(NamedTuple):
     def f1(self) -> float:
         return round(fmean(self.by_seed), 3)
 
+    @property
+    def spread(self) -> float | None:
+        """From its worst seed to its best."""
+        return round(max(self.by_seed) - min(self.by_seed), 3) if self.by_seed[1:] else None
+
 
 class Gain(NamedTuple):
     """Over the present settings, in points of F1, with its 95% interval if there is one."""

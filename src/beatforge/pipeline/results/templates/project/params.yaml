@@ -56,9 +56,9 @@ models:
     training: {epochs: {{ epochs }}, examples_per_epoch: {{ examples }}, validation_examples: 1000, batch_size: 32,
       optimizer: adamw, learning_rate: {{ 0.003 if frozen else 0.001 }}, weight_decay: 0}
 {% else %}
-    network: {name: window_cnn, channels: [24, 32, 48, 56], dilations: [1, 2, 4], dropout: 0.2}
+    network: {name: window_cnn, channels: [24, 32, 48, 56], dilations: [1, 2, 4], dropout: 0.1}
     training: {epochs: {{ epochs }}, examples_per_epoch: {{ examples }}, validation_examples: 1000, batch_size: 32,
-      optimizer: muon, learning_rate: 0.01, weight_decay: {{ weight_decay }}, threads: 2}
+      optimizer: muon, learning_rate: 0.02, weight_decay: {{ weight_decay }}, threads: 2}
 {% endif %}
     balance: 0.2  # a window is drawn by its class's count to the minus this
     inverted: {{ 0 if leads[1:] else 0.5 if task == "episodes" else 0.2 }}  # share of the windows
