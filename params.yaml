@@ -194,7 +194,7 @@ models:
     teacher: {model: classifier, share: 0.5}
     detector: tiny_detector
     network:
-      channels: [12, 12, 12]  # these three won tiny_classifier_design
+      channels: [12, 12, 12]  # with the next two, won tiny_classifier_design
       width: 20
       dilations: [1]
       dropout: 0.15

@@ -1,5 +1,8 @@
 import re
 
+from beatforge.pipeline.config.studies import read_winner
+from beatforge.pipeline.launch.loading import load_params
+
 
 def anchors(page):
     titles = re.findall(r"^#+ (.+)", page.read_text(), re.MULTILINE)
@@ -29,3 +32,12 @@ def test_brackets_in_commands_are_quoted_as_zsh_needs(root):
         )
         for command in commands:  # a bracket after a space only marks an option in a synopsis
             assert not re.search(r"\S\[", re.sub(r"'.*?'|\".*?\"", "", command)), command
+
+
+def test_values_that_won_a_study_are_those_of_its_kept_table(root):
+    won = re.findall(r"#.* won (\w+)", (root / "params.yaml").read_text())
+    params = load_params(root / "params.yaml")
+    assert won
+    for study in won:
+        settings = read_winner(root / "studies" / study)
+        assert params.job(study.removesuffix("_design")).values(settings) == settings

@@ -127,3 +127,42 @@ def test_a_release_without_the_references_classes_is_refused(sh, tmp_path):
     (tmp_path / "t.csv").write_text("file,time_s,label\na.csv,1,sinus\na.csv,2,wide\n")
     printed = sh("beatforge", "score", "--reference", "t.csv", cwd=tmp_path, code=2)
     assert "gives N, S, V, F, Q, and the reference has none of them" in printed
+
+
+def test_a_model_does_not_differ_from_itself_in_the_shipped_release(score, root, table):
+    export = root / "results/models/classifier/export"
+    scores, _ = score("in", "--release", export, "--baseline", "shipped")
+    assert scores["confusion"] == scores["baseline"]["confusion"]
+
+
+def test_a_detector_alone_is_given_no_classes(score, root, table):
+    scores, _ = score(
+        "in", "--release", root / "results/models/qvat/export", "--baseline", "shipped"
+    )
+    assert scores["classes"] == {}
+    assert scores["difference"]["detection"]["f1"]["value"] is not None
+
+
+def test_a_tested_table_may_hold_any_wfdb_symbol_and_nothing_else(score, sh, record, tmp_path):
+    (tmp_path / "t.csv").write_text("file,time_s,label\nr,2,L\nr,7,A\nr,8,S\n")
+    assert score(record, "--test", "t.csv")[0]["classes"]["S"]["f1"] == 100
+    (tmp_path / "t.csv").write_text("file,time_s,label\nr,2,N\nr,4,PVC\n")
+    assert "gives PVC" in sh("beatforge", "score", record, "--test", "t.csv", cwd=tmp_path, code=2)
+
+
+def test_a_class_that_cannot_be_given_is_named(score, tmp_path):
+    (tmp_path / "a.csv").touch()
+    (tmp_path / "t.csv").write_text("file,time_s,label\na.csv,1,N\na.csv,2,PVC\n")
+    (tmp_path / "g.csv").write_text("file,time_s,label\na.csv,1,N\na.csv,2,wide\n")
+    assert "g.csv never gives PVC" in score("--reference", "t.csv", "--test", "g.csv")[1]
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [(("--json", "labels.csv"), "would replace"), (("--start", "1h"), "nothing to score")],
+)
+def test_options_that_would_lose_the_table_or_score_nothing_are_refused(
+    sh, table, tmp_path, options, message
+):
+    command = "beatforge", "score", "--reference", table, "--test", table, *options
+    assert message in sh(*command, cwd=tmp_path, code=2)

@@ -45,3 +45,14 @@ def test_pairing_shows_a_gain_far_smaller_than_either_interval():
     low, high = with_intervals({"f1": 0}, baseline)["f1_interval"]
     gain = difference(better, baseline.iloc[::-1])["classes"][ONLY]["f1"]
     assert 0 < gain["low"] < gain["value"] < gain["high"] < (high - low) / 10
+
+
+def test_a_class_of_one_patient_gets_no_interval_and_sways_no_resample_that_lacks_it():
+    def counts(false):
+        rare = [(str(n), "V", 50 * (n == 0), false * (n == 1), 0) for n in range(10)]
+        return counts_of([*((str(n), "N", 100, 0, 0) for n in range(10)), *rare])
+
+    gap = difference(counts(2), counts(0))
+    assert gap["classes"]["V"]["f1"] == {"value": -1.961, "low": None, "high": None}
+    assert -4 < gap["mean_f1"]["low"] < 0
+    assert with_intervals({"V": {"f1": 98}}, counts(2)) == {"V": {"f1": 98}}

@@ -197,15 +197,14 @@ def test_a_table_from_a_spreadsheet_gives_the_same_project(table):
 
 
 @pytest.mark.system
-def test_recordings_are_learned_under_dvc_with_a_study_under_a_budget(table, shrink, sh):
+def test_recordings_are_learned_under_dvc_with_a_study_under_a_budget(table, shrink, sh, root):
     sh("beatforge", "init", "project", "--labels", "labels.csv", cwd=table.parent)
-    space = {"network.channels": [[8, 8], [8, 200]]}
-    shrink(
-        folder := table.parent / "project",
-        model={"tuned_by": "size"},
-        studies={"size": {"model": "model", "release": "small", "space": space}},
-        releases={"small": {"predictor": "model", "budget": {"flash_kb": 30}}},
-    )
+    page = (root / "docs/projects.md").read_text()
+    added = YAML(typ="safe").load(re.search(r"```yaml\n(.+?)```", page, re.DOTALL)[1])
+    added["studies"]["size"]["space"]["network.channels"] = [[8, 8], [8, 200]]
+    added["releases"]["small"]["budget"]["flash_kb"] = 30
+    shrink(folder := table.parent / "project", model={"tuned_by": "size"}, **added)
+
     sh("git", "init", "-q", cwd=folder)
     sh("dvc", "init", "-q", cwd=folder)
     assert "Test scores" in sh("beatforge", "run", "--dir", folder)

@@ -1,19 +1,16 @@
 """`beatforge score`."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 from typer import Argument, Exit, Option
 
-from beatforge.analysis.release import load_release
+from beatforge.analysis.release import Release, load_release
 from beatforge.cli.options import FsOption, LeadOption
 from beatforge.cli.terminal import complain, progress_bar, say
 from beatforge.errors import InputError
 from beatforge.io.atomic import write_json
 from beatforge.report.clock import seconds
-
-if TYPE_CHECKING:
-    from beatforge.scoring.labellers import Labeller
 
 SHIPPED = Path("shipped")
 
@@ -59,14 +56,20 @@ def score(
         known = references.of_annotation_files(records, reference.lstrip("."))
     else:
         raise InputError("give the records to score, or a table of labels with --reference")
-    if not test:
-        sides = [_of_release(release, lead, fs)]
-    elif Path(test).suffix:
-        sides = [labellers.of_table(Path(test))]
-    else:
-        sides = [labellers.of_annotation_files(test.lstrip("."), test_folder)]
-    sides += [_of_release(baseline, lead, fs)] if baseline else []
+    if json and json.resolve() in (Path(each).resolve() for each in (reference, test or "")):
+        raise InputError(f"--json would replace {json}, which is scored")
+    folders = [release] * (not test) + [baseline] * bool(baseline)
+    releases = labellers.comparable(list(map(_load, folders)))
+    sides = [labellers.of_release(each, lead, fs) for each in releases]
+    if test and Path(test).suffix:
+        sides.insert(0, labellers.of_table(Path(test)))
+    elif test:
+        sides.insert(0, labellers.of_annotation_files(test.lstrip("."), test_folder))
     rules, tallies, failed = known.rules(sides, seconds(start), bxb), {}, {}
+    for side in sides:
+        if lacking := references.never_given(side, rules):
+            complain(f"warning: {side.name} never gives {', '.join(lacking)}")
+
     with progress_bar(len(known.cases)) as show:
         for done, (name, case) in enumerate(known.cases.items()):
             show(done, name)
@@ -77,8 +80,13 @@ def score(
                 complain(f"error: {error}")
     if tallies:
         patients = {name: known.cases[name].patient for name in tallies}
-        own, *other = ({n: tallies[n][side] for n in tallies} for side in range(len(sides)))
+        own, *other = ({n: tallies[n][index] for n in tallies} for index in range(len(sides)))
         scores = {"format": scoring.FORMAT} | scoring.pool(own, patients, rules)
+        if (
+            not any(any(row[1:]) for tally in own.values() for row in tally.counts)
+            and rules.start_s
+        ):
+            raise InputError(f"there is nothing to score after --start {start}")
         for each in other:
             scores["baseline"] = scoring.pool(each, patients, rules)
             scores["difference"] = scoring.paired(own, each, patients, rules)
@@ -88,13 +96,11 @@ def score(
     raise Exit(2 if failed else 0)
 
 
-def _of_release(folder: Path | None, lead: str | None, fs: float | None) -> "Labeller":
-    from beatforge.scoring.labellers import of_release
-
+def _load(folder: Path | None) -> Release:
     release = load_release(None if folder == SHIPPED and not folder.exists() else folder)
     if release.manifest["simulated"]:
         complain(f"warning: the models in {release.folder} were trained on simulated data")
-    return of_release(release, lead, fs)
+    return release
 
 
 def _print_scores(scores: dict[str, Any]) -> None:

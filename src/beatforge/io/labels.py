@@ -18,6 +18,7 @@ FORMAT = 1
 TIMES = ("time_s", "start_s", "end_s")
 COLUMNS = ("file", *TIMES, "label")
 PREDICTED = "predicted"  # in a table of errors, whose `label` is the reference's
+ERRORS = "errors.csv"  # the name of such a table
 SPELLINGS = {  # of each column's name, in lower case and without what parts its words
     "file": "file(name)?",
     "time_s": "time(s|sec|seconds)?",

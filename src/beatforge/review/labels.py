@@ -1,5 +1,6 @@
 """One recording's rows in a table of labels. Each change is on the disk before it counts."""
 
+from hashlib import sha256
 from pathlib import Path
 
 import numpy as np
@@ -10,7 +11,7 @@ from beatforge.analysis.corrections import ADDED, NOT, SAME_BEAT_S, Corrections,
 from beatforge.errors import InputError
 from beatforge.io.atomic import write_atomically
 from beatforge.io.labels import (
-    COLUMNS,
+    ERRORS,
     PREDICTED,
     as_text,
     concerns,
@@ -116,17 +117,22 @@ def worst_of(table: Path) -> Path:
 def to_correct(table: Path, file: Path, folder: Path) -> Path:
     """The table itself, unless it is one of errors, which the next evaluation would replace.
 
-    Its rows for `file` then go to a table in `folder`, if that has none for it yet.
+
+    That is copied to `folder` once, under a name that its content gives.
     """
-    copy = folder / f"{table.stem}.labels.csv"
-    if not table.exists() or PREDICTED not in (rows := read_labels(table)):
+    if table.name != ERRORS or not table.exists() or PREDICTED not in (rows := read_labels(table)):
         return table
-    if not len(rows := rows[concerns(rows, table, file)]):
+    if not concerns(rows, table, file).any():
         raise InputError(f"{table} lists no error of {file}")
-    kept = read_labels(copy) if copy.exists() else no_labels()
-    if not concerns(kept, copy, file).any():
-        added = rows[list(COLUMNS)].assign(file=name_in(copy, file))
-        write_atomically(copy, as_text(pd.concat([kept, added]) if len(kept) else added))
+    results = next((n for n in table.resolve().parents if n.name == "results"), table.parent)
+    if folder.resolve().is_relative_to(results.resolve()):
+        raise InputError(f"corrections do not belong in {results}; give another folder as --out")
+    copy = folder / f"errors-{sha256(table.read_bytes()).hexdigest()[:8]}.labels.csv"
+    if not copy.exists():
+        files = {name: name_in(copy, file_of(table, name)) for name in rows["file"].unique()}
+        given = rows[PREDICTED].str.removeprefix("'").str.split(SEPARATOR).explode().unique()
+        classes = {f"p_{name}": "" for name in given if name}  # so that they can be chosen
+        write_atomically(copy, as_text(rows.assign(file=rows["file"].map(files), **classes)))
     return copy
 
 

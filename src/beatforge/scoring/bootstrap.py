@@ -50,13 +50,15 @@ def with_intervals(
 ) -> dict[str, Any]:
     """Beside each rate of each class, and beside the `mean` F1 of the `judged`, `<name>_interval`.
 
-    By default every class is judged. One patient gives no interval.
+    By default every class is judged. What one patient alone has gets no interval.
     """
     patients, classes = counts.index.unique("patient"), present(counts)
     if len(patients) < 2 or not classes:
         return scores
     drawn, scores = _resampled(counts, patients, classes), dict(scores)
     for index, name in enumerate(classes):
+        if name not in _shared(counts):
+            continue
         own = scores if name == ONLY else scores.get(name, {})
         if added := {f"{n}_interval": _ends(drawn[n][1:, index]) for n in rates if n in own}:
             scores |= added if name == ONLY else {name: own | added}
@@ -71,23 +73,29 @@ def difference(counts: Counts, baseline: Counts, judged: Collection[str] = ()) -
     patients, classes = both.index.unique("patient"), list(both.index.unique("class"))
     own, other = (_resampled(each, patients, classes) for each in (counts, baseline))
 
-    def described(gaps: np.ndarray) -> dict[str, float | None]:
-        low, high = _ends(gaps[1:]) if len(patients) > 1 else (None, None)
+    def described(gaps: np.ndarray, *names: str) -> dict[str, float | None]:
+        low, high = _ends(gaps[1:]) if _shared(both) & set(names) else (None, None)
         return {"value": _rounded(gaps[0]), "low": low, "high": high}
 
     judged = [name for name in present(both) if name in (judged or classes)]
     means = [_mean(each["f1"], classes, judged) for each in (own, other)]
     by_class = {
-        name: {rate: described(own[rate][:, index] - other[rate][:, index]) for rate in RATES}
+        name: {n: described(own[n][:, index] - other[n][:, index], name) for n in RATES}
         for index, name in enumerate(classes)
     }
-    return {"mean_f1": described(means[0] - means[1]), "classes": by_class}
+    return {"mean_f1": described(means[0] - means[1], *judged), "classes": by_class}
 
 
 def interval_of_ratio(parts: np.ndarray, wholes: np.ndarray) -> Interval:
     """Of the sum of `parts` in percent of the sum of `wholes`, which have a value a patient."""
     draws = _draws(len(parts))[1:]
     return _ends(100 * (draws @ parts) / (draws @ wholes))
+
+
+def _shared(counts: Counts) -> set[str]:
+    """The classes that the reference gives to several patients."""
+    holders = (counts["tp"] + counts["fn"] > 0).groupby("class").sum()
+    return set(holders.index[holders > 1])
 
 
 def _draws(patients: int) -> np.ndarray:
@@ -106,10 +114,11 @@ def _resampled(counts: Counts, patients: pd.Index, classes: list[str]) -> dict[s
 
 
 def _rates(totals: np.ndarray) -> dict[str, np.ndarray]:
+    """NaN where the reference lacks the class, so that two models are judged on the same ones."""
     tp, fp, fn = np.moveaxis(totals, -1, 0)
     with np.errstate(invalid="ignore"):
         shares = tp / (tp + fn), tp / (tp + fp), 2 * tp / (2 * tp + fp + fn)
-    return {name: 100 * each for name, each in zip(RATES, shares, strict=True)}
+    return dict(zip(RATES, np.where(tp + fn > 0, 100 * np.array(shares), np.nan), strict=True))
 
 
 def _mean(f1: np.ndarray, classes: list[str], judged: Collection[str]) -> np.ndarray:

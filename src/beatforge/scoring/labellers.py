@@ -1,6 +1,7 @@
 """What `beatforge score` scores: a release, one model's export, or another program's files."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -15,14 +16,31 @@ from beatforge.errors import InputError
 from beatforge.io.labels import TIMES, recording_at
 from beatforge.io.recording import read
 from beatforge.runners.labels import AAMI_CLASSES, VERDICTS
-from beatforge.scoring.annotations import read_annotations
+from beatforge.scoring.annotations import CLASS_OF_SYMBOL, read_annotations
 
 
 class Labeller(NamedTuple):
     name: str  # for messages
     label: Callable[[Path, float | None], Annotation]  # a recording, and its reference's rate
-    classes: dict[TaskName, Sequence[str]]  # that it can give, by task
+    classes: dict[TaskName, Sequence[str]]  # that it can give, by task; of beats, maybe none
     symbols: dict[str, str] | None = None  # WFDB's, of each of its classes of beats
+
+
+def comparable(releases: list[Release]) -> list[Release]:
+    """One model is set against its like, without the models that would revise its answers."""
+    alone = {
+        n for each in releases for n in each.manifest["roles"] if len(each.manifest["roles"]) == 1
+    }
+    if not alone or PREDICTOR in alone:
+        return releases
+    kept = alone | _needed(alone)
+    roles = ({k: v for k, v in each.manifest["roles"].items() if k in kept} for each in releases)
+    pairs = zip(releases, roles, strict=True)
+    return [replace(each, manifest=each.manifest | {"roles": own}) for each, own in pairs]
+
+
+def _needed(roles: Iterable[str]) -> set[str]:
+    return {"detector", *(each for role in roles for each in BUILT_ON.get(role, ()))}
 
 
 def of_release(release: Release, lead: str | None, fs: float | None) -> Labeller:
@@ -32,8 +50,7 @@ def of_release(release: Release, lead: str | None, fs: float | None) -> Labeller
         entry = release.entry(PREDICTOR)
         task: TaskName = "episodes" if entry["settings"]["predicts"] == "episodes" else "recordings"
         return Labeller(name, _predicting(release, lead, fs), {task: entry["labels"]})
-    needed = {"detector", *(each for role in roles for each in BUILT_ON.get(role, ()))}
-    release = with_shipped(release, sorted(needed))
+    release = with_shipped(release, sorted(_needed(roles)))
     entry = release.entry("classifier") if "classifier" in roles else {"labels": AAMI_CLASSES}
     if not set(entry["labels"]) <= set(AAMI_CLASSES):
         classes: dict[TaskName, Sequence[str]] = {"beats": entry["labels"]}
@@ -53,7 +70,7 @@ def of_release(release: Release, lead: str | None, fs: float | None) -> Labeller
         verdicts = [summary["verdict"]] if summary["verdict"] else []
         return Annotation(verdicts, list(zip(beats["time_s"], labels, strict=True)), events)
 
-    classes = {"beats": list(AAMI_CLASSES), "episodes": KINDS}
+    classes = {"beats": list(AAMI_CLASSES) if models.classifier else [], "episodes": KINDS}
     return Labeller(
         name, label, classes | ({"recordings": VERDICTS} if models.strip else {}), AAMI_CLASSES
     )
@@ -87,6 +104,5 @@ def of_table(path: Path) -> Labeller:
 
     tasks: tuple[TaskName, ...] = ("recordings", "beats", "episodes")
     classes = {n: sorted({c for each in entries.values() for c in each.amounts(n)}) for n in tasks}
-    is_aami = set(classes["beats"]) <= set(AAMI_CLASSES)
-    classes["beats"] = list(AAMI_CLASSES) if is_aami else classes["beats"]
+    is_aami = set(classes["beats"]) <= set(CLASS_OF_SYMBOL)
     return Labeller(str(path), label, dict(classes), AAMI_CLASSES if is_aami else None)

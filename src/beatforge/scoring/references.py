@@ -16,6 +16,8 @@ from beatforge.scoring.classification import AAMI, BXB, Scheme
 from beatforge.scoring.labellers import Labeller
 from beatforge.scoring.records import Reference, Rules, Tally
 
+SYMBOLS = tuple(CLASS_OF_SYMBOL)  # the classes of annotation files
+
 
 class Case(NamedTuple):
     file: Path
@@ -32,14 +34,16 @@ class Case(NamedTuple):
 class References(NamedTuple):
     cases: dict[str, Case]  # by name
     task: TaskName = "beats"
-    classes: Sequence[str] = tuple(CLASS_OF_SYMBOL)
+    classes: Sequence[str] = SYMBOLS
 
     def rules(self, labellers: Sequence[Labeller], start_s: float, as_bxb: bool) -> Rules:
         """Raises InputError for a labeller that gives none of the classes."""
         symbols = labellers[0].symbols
+        if self.task == "beats" and any(each.classes.get("beats") == [] for each in labellers):
+            return Rules("beat times", [], None, start_s)
         if self.task == "beats" and symbols and set(self.classes) <= set(CLASS_OF_SYMBOL):
-            if others := [each for each in labellers if each.symbols != symbols]:
-                raise InputError(f"{others[0].name} has other classes than {labellers[0].name}")
+            if unlike := [each for each in labellers if each.symbols != symbols]:
+                raise InputError(f"{unlike[0].name} has other classes than {labellers[0].name}")
             own = Scheme(symbols, [name for name in symbols if name != NOT_A_BEAT])
             scheme = own if symbols != AAMI_CLASSES else BXB if as_bxb else AAMI
             return Rules(self.task, list(scheme.classes), scheme, start_s)
@@ -47,12 +51,21 @@ class References(NamedTuple):
             given = each.classes.get("beats" if self.task == "beat times" else self.task)
             if given is None:
                 raise InputError(f"the reference labels {self.task}, and {each.name} does not")
+            if self.classes == SYMBOLS:
+                others = ", ".join(name for name in given if name not in SYMBOLS)
+                raise InputError(f"{each.name} gives {others}, which no WFDB annotation stands for")
             if self.classes and not set(map(class_key, given)) & set(map(class_key, self.classes)):
                 problem = (
                     f"{each.name} gives {', '.join(given)}, and the reference has none of them"
                 )
                 raise InputError(f"{problem}; give a table with these classes as --reference")
         return Rules(self.task, self.classes, None, start_s)
+
+
+def never_given(labeller: Labeller, rules: Rules) -> list[str]:
+    """The classes of the reference that are scored by name, and that it has no name for."""
+    given = set(map(class_key, labeller.classes.get(rules.task, ())))
+    return [] if rules.scheme else [name for name in rules.classes if class_key(name) not in given]
 
 
 def of_annotation_files(paths: list[Path], suffix: str) -> References:

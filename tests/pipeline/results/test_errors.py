@@ -2,6 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from beatforge.errors import InputError
 from beatforge.io.labels import read_labels
 from beatforge.pipeline.results.errors import write_errors
 from beatforge.pipeline.results.inspection import Inspection, Scored
@@ -69,3 +70,15 @@ def test_corrections_go_where_no_evaluation_replaces_them(written, tmp_path):
     rows = pd.read_csv(copy)[["file", "time_s"]].assign(label=read_labels(copy)["label"].to_numpy())
     a, b = (f"data/{name}.csv" for name in "ab")
     assert rows.to_numpy().tolist() == [[b, 1, NARROW], [b, 2, WIDE], [a, 1, WIDE]]
+
+
+def test_each_table_of_errors_has_its_own_copy_outside_the_results(written, tmp_path):
+    errors = written(a=of_beats([WIDE], [NARROW])) / "errors.csv"
+    first = to_correct(errors, worst := worst_of(errors), tmp_path)
+    assert set(TrainingTable(first, worst).classes) == {NARROW, WIDE}
+    errors.write_text(errors.read_text().replace(NARROW, "other"))
+    assert to_correct(errors, worst, tmp_path) != first
+    with pytest.raises(InputError, match="--out"):
+        to_correct(errors, worst, errors.parent)
+    own = errors.rename(errors.with_name("labels.csv"))
+    assert to_correct(own, worst, tmp_path) == own

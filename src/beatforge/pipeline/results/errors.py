@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 
 from beatforge.io.atomic import write_atomically
-from beatforge.io.labels import COLUMNS, PREDICTED, as_text
+from beatforge.io.labels import COLUMNS, ERRORS, PREDICTED, as_text
 from beatforge.pipeline.results import error_figures
 from beatforge.pipeline.results.inspection import Error, Inspection, Scored, errors_of
 from beatforge.pipeline.results.rendering import render, write_html
 
-PAGE, TABLE = "errors.html", "errors.csv"
+PAGE = "errors.html"
 WORST, DRAWN = 10, 4  # patients that are listed, and whose ECG is shown
 STRIPS = 3  # of each of those
 MOST = 250  # rows of the table for one recording; the page counts all
@@ -29,8 +29,10 @@ def write_errors(
         worst = _by_patient(part)
         ranks = {patient: rank for rank, patient in enumerate(worst.index)}
         shown: dict[str, list[tuple[Scored, Error]]] = {n: [] for n in worst.index[:DRAWN]}
-        for each in sorted(part.recordings, key=lambda each: ranks.get(each.patient, len(ranks))):
-            errors = list(errors_of(each.outcomes, part))
+        listed = [
+            (n, [*errors_of(n.outcomes, part)]) for n in part.recordings if n.patient in ranks
+        ]
+        for each, errors in sorted(listed, key=lambda n: (ranks[n[0].patient], -len(n[1]))):
             shown.get(each.patient, []).extend((each, error) for error in errors)
             file = Path(os.path.relpath(data / each.file, out)).as_posix()
             rows += [_row(file, error) for error in _spread(errors, MOST)]
@@ -40,7 +42,7 @@ def write_errors(
         error_figures.plot_probabilities(figures[1], part, simulated)
         drawn = {each.stem.partition("-")[0]: each.name for each in figures if each.exists()}
         sections.append({"part": part, "worst": worst, "figures": drawn})
-    write_atomically(out / TABLE, as_text(pd.DataFrame(rows, columns=[*COLUMNS, PREDICTED])))
+    write_atomically(out / ERRORS, as_text(pd.DataFrame(rows, columns=[*COLUMNS, PREDICTED])))
     facts = {"name": name, "sections": sections, "simulated": simulated, "rows": len(rows)}
     write_html(out / PAGE, render("errors.md", facts | {"listed": WORST, "most": MOST}), out)
 

@@ -88,7 +88,7 @@ def _write_finals(
     if won:
         trial = trials[designs.index(won.settings)]
     elif complete and not settings.finalists:
-        trial = max(complete, key=lambda each: each.is_present)
+        trial = next((each for each in trials if each.is_present), complete[0])
     else:
         return {}
     winner = {"trial": designs.index(trial.values), "settings": trial.values}

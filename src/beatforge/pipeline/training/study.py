@@ -58,7 +58,8 @@ def finished_trials(study: optuna.Study, grid: list[dict[str, str]]) -> dict[int
 def run_trial(
     study: optuna.Study, job: Job, settings: Study, grid: Grid, index: int, score: VariantScorer
 ) -> None:
-    if index in (finished := _finished(study, grid)) or 0 < len(grid) <= index:
+    finished = _finished(study, grid)
+    if index in finished or (settings.sampler == "grid" and index >= len(grid)):
         return
     informing = [finished[each] for each in settings.informing(index) if each in finished]
     params = _texts(grid[index]) if grid else _draw(job, settings, informing, index)

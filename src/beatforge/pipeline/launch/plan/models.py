@@ -171,7 +171,7 @@ def study(graph: Graph, name: str) -> RuleJob:
 
 
 def _final(graph: Graph, name: str, rank: int, trials: list[RuleJob]) -> RuleJob:
-    """The present settings wait for no trial, and the best trials are known once all have run."""
+    """Even the present settings wait for the trials, with which they may share a checkpoint."""
     settings, present = graph.params.studies[name], graph.params.studied_job(name)
     whole = [present, *map(present.changed, settings.choices)] if settings.finalists else [present]
     variants = [*whole, *graph.params.trial_variants(name)]
@@ -189,7 +189,7 @@ def _final(graph: Graph, name: str, rank: int, trials: list[RuleJob]) -> RuleJob
         subject=f"{name} {rank}",
         outputs=(search.work / f"final-{rank}.json",),
         arguments=(job, search._replace(settings=settings, sets=sets_of(job)), rank),
-        inputs={**trials[0].inputs, "trials": trials if rank else []},
+        inputs={**trials[0].inputs, "trials": trials},
         code=scoring_code([job.model]),
         files=tuple(task_files(job.model)),
         reads=(),
