@@ -188,6 +188,11 @@ def test_only_a_gain_beyond_the_noise_in_full_training_replaces_the_settings(
     assert ("they stay" in verdict_of(tmp_path / "study")) == (winner == 0.5)
 
 
+def test_a_budget_that_only_the_present_settings_fit_tries_no_others(search, tried, monkeypatch):
+    monkeypatch.setattr(Search, "grid", lambda *_: ([], None))
+    assert search(space={"threshold": [0.6, 0.7]})["threshold"].tolist() == tried == [0.5]
+
+
 def test_a_cheaper_design_may_lose_the_tolerance(search, tried, in_full, tmp_path):
     in_full |= {0.5: PRESENT, 0.4: [n + 2 for n in PRESENT]}
     for tolerance, verdict in ((0, "they stay"), (2, "Trial 0 wins by -0.8")):

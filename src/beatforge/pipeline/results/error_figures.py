@@ -48,7 +48,7 @@ def plot_probabilities(path: Path, part: Inspection, simulated: bool) -> None:
     by_threshold.set(xlabel="threshold", ylabel="F1 (%)")
     trade_off.set(xlabel="Se (%)", ylabel="+P (%)")
     reliability.set(xlabel="probability", ylabel="share that is true", title="Reliability")
-    by_threshold.legend(fontsize="x-small")
+    figure.legend(loc="outside lower center", ncols=5, fontsize="small", frameon=False)
     save_figure(figure, path, part.title, simulated)
 
 
@@ -76,7 +76,7 @@ def _draw(panel: Axes, scored: Scored, error: Error) -> None:
         panel.axvspan(error.start_s - 0.05, error.end_s + 0.05, color="tab:red", alpha=0.2, lw=0)
     title = f"{scored.patient}: {error.truth or 'none'}, called {error.found or 'none'}"
     panel.set_title(_as_text(title), loc="left", size=8, wrap=True)
-    panel.set(xlim=(first_s, first_s + length_s), yticks=[])
+    panel.set(xlim=(first_s, first_s + max(len(piece), 1) / scored.fs), yticks=[])
     panel.ticklabel_format(axis="x", useOffset=False)
     panel.tick_params(labelsize=7)
 
