@@ -248,17 +248,24 @@ def test_more_trials_keep_a_studys_name_and_another_space_does_not(plan):
 
 
 @pytest.mark.parametrize(
-    ("key", "value", "studies"),
+    ("key", "value", "redone"),
     [
         ("training.epochs", 11, set()),  # which they fix
-        ("network.depth", "8-4", set()),  # which they search
-        ("training.batch_size", 8, {"autoencoder_depth", "autoencoder_seeds"}),
+        ("network.depth", "8-4", {"search_study"}),  # which they search, against its present value
+        ("training.batch_size", 8, {"search_trial", "search_study"}),
     ],
 )
-def test_a_study_reruns_only_for_a_setting_that_its_trials_use(plan, key, value, studies):
+def test_a_study_reruns_only_for_a_setting_that_it_uses(plan, key, value, redone):
     due = after_setting(plan, f"models.bilstm.{key}", value)
     assert due["train_model"] == {"bilstm"}
-    assert due.get("search_study", set()) == studies
+    assert due.keys() & {"search_trial", "search_study"} == redone
+    assert due.get("search_study", set()) <= {"autoencoder_depth", "autoencoder_seeds"}
+
+
+def test_a_fixed_setting_redoes_the_finals_and_no_trial(plan):
+    due = after_setting(plan, "models.cnn_1d.training.epochs", 11)
+    assert ("search_trial" in due, "cnn_1d_training" in due["search_study"]) == (False, True)
+
 
 
 def test_models_with_equal_settings_share_their_sets(plan):

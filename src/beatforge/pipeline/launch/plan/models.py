@@ -193,7 +193,7 @@ def _final(graph: Graph, name: str, rank: int, trials: list[RuleJob]) -> RuleJob
         code=scoring_code([job.model]),
         files=tuple(task_files(job.model)),
         reads=(),
-        unread=("gates", "detector"),
+        unread=("gates", "detector", *(() if settings.finalists else settings.fixed)),
         resumes=trials[0],
     )
     return _learning(graph, planned, variants, sets_of)
