@@ -6,6 +6,7 @@ from functools import partial, wraps
 from pathlib import Path
 
 from beatforge.analysis.release import MANIFEST, load_release
+from beatforge.io.labels import ERRORS
 from beatforge.pipeline.config.budgets import SIZING, SharedBudget
 from beatforge.pipeline.config.data import Lists
 from beatforge.pipeline.config.evaluation import FirmwareEvaluation
@@ -109,6 +110,7 @@ def evaluation(graph: Graph, name: str) -> RuleJob:
             "built_on": [export(graph, each) for each in before],
             "winner": _winner(graph, model),
         },
+        byproducts=(out / ERRORS,),  # it holds the reference's marks
         reads=(job.data.lists,),
         code=(
             *scoring_code([model]),
