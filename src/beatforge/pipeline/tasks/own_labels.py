@@ -101,7 +101,7 @@ class OwnLabels(Task, ABC):
             for name, own in metrics.items()
             for label, scores in own["classes"].items()
         ]
-        write_table(run.out / "classes.csv", pd.DataFrame(rows))
+        write_table(run.out / "classes.csv", pd.DataFrame(rows).filter(regex="(?<!_interval)$"))
         return metrics
 
     def _outcomes(
