@@ -72,7 +72,7 @@ def test_examples_and_a_teacher_can_be_sent_to_a_spawned_worker(finished, model)
 
 
 def test_every_page_says_simulated(finished):
-    for page in (finished / "results/report.html", *finished.glob("results/details/*")):
+    for page in (finished / "results/report.html", *finished.glob("results/details/[!.]*")):
         assert "Every figure here is simulated" in page.read_text()
     scores = load_release(finished / "results/release").manifest["models"]["qvat"]["scores"][
         "mitdb"

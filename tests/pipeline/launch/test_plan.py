@@ -267,7 +267,6 @@ def test_a_fixed_setting_redoes_the_finals_and_no_trial(plan):
     assert ("search_trial" in due, "cnn_1d_training" in due["search_study"]) == (False, True)
 
 
-
 def test_models_with_equal_settings_share_their_sets(plan):
     def sets(model):
         return {job.rule: job for job in plan.job("train_model", model).lineage[1:]}
