@@ -82,9 +82,8 @@ def test_a_run_that_is_killed_in_every_step_ends_as_an_unbroken_one(
     assert not (folder / "results/models/detector/export/manifest.json").exists()
 
     sh(*run)
-    journal = (folder / "results/journals/study.log").read_bytes()
-    assert journal.startswith(finished)
-    assert journal.count(b'"outcome"') == 2
+    assert (folder / "work/studies/study/journal.log").read_bytes().startswith(finished)
+    assert (folder / "results/journals/study.log").read_bytes().count(b'"outcome"') == 2
     assert "resuming" in (folder / "work/logs/train_model_detector.log").read_text()
     sh(*run[:-1], unbroken)
     assert outcome(folder) == outcome(unbroken)

@@ -131,7 +131,8 @@ def test_the_study_in_the_docs_runs_to_its_end(sh, how_to, write_params, tmp_pat
     assert re.search(r"search_trial +20", sh(*command, "--", "--dry-run", cwd=tmp_path))
     with chdir(tmp_path):  # in this process, which spares starting torch for each trial
         plan = Plan(load_params(tmp_path / "params.yaml"))
-        for job in Schedule(plan, Request((command[-1],))).due:
+        outputs = tuple(str(job.outputs[0]) for job in plan.inside(command[-1]))
+        for job in Schedule(plan, Request(outputs)).due:
             execute(job)
     trials = pd.read_csv(tmp_path / "results/studies/my_study/trials.csv")
     assert (len(trials), set(trials["outcome"])) == (21, {"complete", "pruned"})
