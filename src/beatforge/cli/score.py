@@ -81,12 +81,11 @@ def score(
     if tallies:
         patients = {name: known.cases[name].patient for name in tallies}
         own, *other = ({n: tallies[n][index] for n in tallies} for index in range(len(sides)))
-        scores = {"format": scoring.FORMAT} | scoring.pool(own, patients, rules)
-        if (
-            not any(any(row[1:]) for tally in own.values() for row in tally.counts)
-            and rules.start_s
-        ):
+        counted = any(any(row[1:]) for tally in own.values() for row in tally.counts)
+        if rules.start_s and not counted:
             raise InputError(f"there is nothing to score after --start {start}")
+        scores = {"format": scoring.FORMAT} | scoring.pool(own, patients, rules)
+
         for each in other:
             scores["baseline"] = scoring.pool(each, patients, rules)
             scores["difference"] = scoring.paired(own, each, patients, rules)

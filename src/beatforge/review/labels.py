@@ -117,7 +117,6 @@ def worst_of(table: Path) -> Path:
 def to_correct(table: Path, file: Path, folder: Path) -> Path:
     """The table itself, unless it is one of errors, which the next evaluation would replace.
 
-
     That is copied to `folder` once, under a name that its content gives.
     """
     if table.name != ERRORS or not table.exists() or PREDICTED not in (rows := read_labels(table)):

@@ -56,8 +56,9 @@ def with_intervals(
     if len(patients) < 2 or not classes:
         return scores
     drawn, scores = _resampled(counts, patients, classes), dict(scores)
+    shared = _shared(counts)
     for index, name in enumerate(classes):
-        if name not in _shared(counts):
+        if name not in shared:
             continue
         own = scores if name == ONLY else scores.get(name, {})
         if added := {f"{n}_interval": _ends(drawn[n][1:, index]) for n in rates if n in own}:
@@ -72,9 +73,10 @@ def difference(counts: Counts, baseline: Counts, judged: Collection[str] = ()) -
     both = summed([counts, baseline])
     patients, classes = both.index.unique("patient"), list(both.index.unique("class"))
     own, other = (_resampled(each, patients, classes) for each in (counts, baseline))
+    shared = _shared(both)
 
     def described(gaps: np.ndarray, *names: str) -> dict[str, float | None]:
-        low, high = _ends(gaps[1:]) if _shared(both) & set(names) else (None, None)
+        low, high = _ends(gaps[1:]) if shared & set(names) else (None, None)
         return {"value": _rounded(gaps[0]), "low": low, "high": high}
 
     judged = [name for name in present(both) if name in (judged or classes)]

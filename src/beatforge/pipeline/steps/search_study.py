@@ -36,7 +36,10 @@ def search_study(job: Job, search: Search, out: Path, journal: Path, attempt: At
     study, (grid, prices) = search.open(attempt), search.grid(job)
     trials = collect(study, settings, grid, job.values(settings.space))
     _write_trials(out, settings, trials, prices)
-    winner = _write_finals(out, settings, trials, present, [each for each in others if each])
+    finalists = [each for each in others if each]
+    write_table(out / FINALS, finals := _finals(settings, trials, present, finalists))
+    if winner := _winner(settings, trials, present, finalists):
+        winner |= _ranking(finals)
     if prices:
         winner["limits"] = prices.limits.limits
         write_table(out / "designs.csv", _designs(prices, settings))
@@ -70,10 +73,9 @@ def _write_trials(out: Path, settings: Study, trials: list[Trial], prices: Price
     write_table(out / "importance.csv", pd.DataFrame(importance, columns=["setting", "importance"]))
 
 
-def _write_finals(
-    out: Path, settings: Study, trials: list[Trial], present: Final | None, others: list[Final]
-) -> dict[str, Any]:
-    """Returns what winner.json says of the winner; nothing if there is none."""
+def _finals(
+    settings: Study, trials: list[Trial], present: Final | None, others: list[Final]
+) -> pd.DataFrame:
     designs, rows = [each.values for each in trials], []
     for final in filter(None, (present, *others)):
         trial = trials[number := designs.index(final.settings)]
@@ -82,8 +84,14 @@ def _write_finals(
         scores["spread"] = final.spread
         rows.append(_named(number, trial) | scores | dict(zip(GAIN, gain, strict=True)))
     columns = ["trial", *settings.space, "brief", "full", "spread", *GAIN]
-    write_table(out / FINALS, table := pd.DataFrame(rows, columns=columns))
+    return pd.DataFrame(rows, columns=columns)
 
+
+def _winner(
+    settings: Study, trials: list[Trial], present: Final | None, others: list[Final]
+) -> dict[str, Any]:
+    """What winner.json says of it; nothing if there is none."""
+    designs = [each.values for each in trials]
     won, complete = winner_of(others, present, settings.tolerance), ranked(trials, settings)
     if won:
         trial = trials[designs.index(won.settings)]
@@ -93,7 +101,7 @@ def _write_finals(
         return {}
     winner = {"trial": designs.index(trial.values), "settings": trial.values}
     gained = {"gain": gain_of(won, present)._asdict()} if won and present and won != present else {}
-    return winner | {"present": trial.is_present} | gained | _ranking(table)
+    return winner | {"present": trial.is_present} | gained
 
 
 def _ranking(finals: pd.DataFrame) -> dict[str, float]:

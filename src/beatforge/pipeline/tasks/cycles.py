@@ -46,11 +46,9 @@ class CycleLabels(Task):
         }
         snrs = wavelet_snrs(load_cycles(run.data, run.job, "train"), model.shrinkage)
         write_table(run.out / "wavelets.csv", snrs)
-        classes, leads = (
-            _classes(model),
-            [load_leads(run.data, "qtdb", n.name)[0] for n in automatic],
-        )
-        outcomes = (_outcomes(run.runner(), each, model) for each in automatic)
+        classes, label = _classes(model), run.runner()
+        leads = [load_leads(run.data, "qtdb", each.name)[0] for each in automatic]
+        outcomes = (_outcomes(label, each, model) for each in automatic)
         scored = list(map(run.scored, leads, outcomes))
         run.inspections.append(Inspection("Waves", "seconds", classes, classes, scored))
         return {

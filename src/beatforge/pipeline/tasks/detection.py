@@ -82,7 +82,7 @@ class Detection(Task):
         return [stress_test(job.data, settings.detection)]
 
     def evaluate(self, run: EvaluationRun) -> dict[str, Any]:
-        find = as_finder(run.runner())
+        find = as_finder(detector := run.runner())
         metrics: dict[str, Any] = {}
         per_record, pooled, inspected = [], [], []
         conditions = held_out_conditions(run.data, run.job.data, run.settings.detection)
@@ -92,9 +92,8 @@ class Detection(Task):
                 found = find(record.signal, record.fs)
                 tallies[record.name, record.lead] = count(record, found, condition.start_s)
                 if condition.is_inspected(run.job.data):
-                    inspected.append(
-                        run.scored(record, detection_outcomes(run.runner(), record, found))
-                    )
+                    outcomes = detection_outcomes(detector, record, found)
+                    inspected.append(run.scored(record, outcomes))
             if not tallies:
                 continue
             for (name, lead), each in tallies.items():

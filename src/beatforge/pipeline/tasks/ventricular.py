@@ -112,7 +112,8 @@ class Ventricular(Task):
         if marked:
             pooled = pooled_scores({each.record.name: each.ventricular() for each in marked}, run)
             metrics = {"cudb_and_vfdb": pooled} | metrics
-            scored = [run.scored(each.record, _outcomes(run.runner(), each)) for each in marked]
+            model = run.runner()
+            scored = [run.scored(each.record, _outcomes(model, each)) for each in marked]
             run.inspections.append(inspection_of(VF, scored))
         strips = [r for n in ("mitdb", "ecg-arrhythmia") for r in records.get(n, [])[:EDITED]]
         false = {n: each for n, each in analysed.items() if n.startswith((*WITH_BEATS, "stress"))}
