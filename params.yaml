@@ -373,6 +373,7 @@ studies:  # docs/studies.md explains the keys
       network.depth: [128-64, 128-32, 128-16, 128-8, 128-4, 64-32, 64-16, 64-8, 64-4, 32-16, 32-8,
         32-4, 16-8, 16-4, 8-4, none]
     finalists: 0  # it only fills the table, so none is trained in full
+    score_in_noise: false  # the paper scores samples, as the training loop does
     fixed:  # settings that differ from the model's in every trial
       training.epochs: 2
       training.examples_per_epoch: 1600

@@ -85,7 +85,6 @@ studies:
       network.depth: [16-8, none]
     seeds: [0, 1, 2]
     finalists: 0  # it only fills a table, so none is trained in full
-    score_in_noise: true  # also score whole validation records by beat, clean and in noise
     fixed: {training.epochs: 3, training.examples_per_epoch: 1600}
 
   detector_size:  # accuracy against compute
@@ -105,11 +104,10 @@ studies:
     model: cnn_1d
     seeds: [0, 1]
     finalists: 5
-    score_in_noise: true
     space:
       training.learning_rate: [0.001, 0.004, 0.016]
       noise.share: [0, 0.5]
-    fixed: {training.epochs: 3, training.examples_per_epoch: 4000}
+    fixed: {training.examples_per_epoch: 10000}
 
   cnn_1d_training:  # its winner trains cnn_1d_tuned
     model: cnn_1d
@@ -140,7 +138,6 @@ studies:
     folds: 2
     seeds: [0, 1, 2]
     finalists: 0
-    score_in_noise: true
     space: {stretch: [0.15]}
     fixed: {training.epochs: 2, training.examples_per_epoch: 12000, training.validation_examples: 1000}
 
@@ -148,7 +145,6 @@ studies:
     model: delineator
     folds: 2
     finalists: 0
-    score_in_noise: true
     space:
       network.channels: [[16, 48, 48], [32, 40, 60]]
       inverted: [0, 0.5]

@@ -61,7 +61,7 @@ def tried(monkeypatch):
             raise DivergedError
         f1 = 100 - 100 * abs(threshold - 0.7)
         on_epoch([{"epoch": 1, "val/f1": f1}])
-        return [{"seed": 0, "val/f1": f1, "macs": 1000 * threshold}]
+        return [{"seed": 0, "val/f1": f1, "records/f1": f1, "macs": 1000 * threshold}]
 
     monkeypatch.setattr("beatforge.pipeline.steps.search_trial.score_variant", score)
     return thresholds
@@ -92,11 +92,14 @@ def test_a_study_resumes_mid_trial_and_trains_each_seed(search, steps, tmp_path)
     table = search(**settings)
     assert steps.count == 12 + 6 + 8
     assert table["macs"][0] > table["macs"][1] > 0
-    table = search(space={"training.epochs": [2]}, seeds=[3, 4], score_in_noise=True)
+    table = search(space={"training.epochs": [2]}, seeds=[3, 4])
     runs = pd.read_csv(tmp_path / "study/runs.csv")
     assert runs["seed"].tolist() == [3, 4]
     assert runs["noisy/f1"].nunique() == 2
     assert table["noisy/f1"][0] == pytest.approx(runs["noisy/f1"].mean(), abs=0.002)
+    sets = table[["clean/f1", "noisy/f1", "very_noisy/f1"]].iloc[0]
+    ranked_by = optuna.load_study(study_name="journal", storage=storage(tmp_path / "journal.log"))
+    assert ranked_by.trials[0].value == pytest.approx(sets.mean(), abs=0.002)
 
 
 def test_more_trials_continue_a_study_as_if_it_had_never_stopped(search, tried):

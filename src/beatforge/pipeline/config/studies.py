@@ -12,7 +12,7 @@ from beatforge.pipeline.config.fields import Count, Name, Section, Seed, Share, 
 
 WINNER, WINNER_FORMAT = "winner.json", 2
 FINALS = "finals.csv"
-FLOAT_F1, INT8_F1 = "val/f1", "int8/f1"
+LOOP_F1, RECORDS_F1, INT8_F1 = "val/f1", "records/f1", "int8/f1"
 
 Choices = Annotated[list[Any], Field(min_length=1)]
 Grid = list[dict[str, Any]]  # the settings of each trial in turn; empty for TPE
@@ -69,13 +69,14 @@ class Study(Section):
     seeds: tuple[Seed, ...] = optional(())
     objectives: Literal["f1", "f1_and_compute"] = optional("f1")
     tolerance: NonNegativeFloat = optional(0)
-    score_in_noise: bool = optional(False)
+    score_in_noise: bool = optional(True)
     release: Name | None = optional(None)  # whose budget its designs must fit
     share: Share = optional(1)
 
     @property
     def objective(self) -> str:
-        return INT8_F1 if self.release else FLOAT_F1
+        """The score that ranks its trials."""
+        return INT8_F1 if self.release else RECORDS_F1 if self.score_in_noise else LOOP_F1
 
     @property
     def scores_records(self) -> bool:

@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from beatforge.pipeline.config.budgets import Cost
-from beatforge.pipeline.config.studies import WINNER, Study
+from beatforge.pipeline.config.studies import LOOP_F1, WINNER, Study
 from beatforge.pipeline.results.figures import new_figure, save_figure
 from beatforge.pipeline.results.tables import read_trials
 from beatforge.pipeline.training.attempt import COMPUTE
@@ -18,6 +18,7 @@ LONGEST_NAME = 24  # characters in the label of a trial; beyond it, trials go by
 def plot_study(settings: Study, simulated: bool, folder: Path) -> None:
     """Write trials.png, pareto.png, importance.png and, under a budget, budget.png."""
     trials, score = read_trials(folder, list(settings.space)), settings.objective
+    trials[score] = trials.get(score, trials[LOOP_F1])  # which ranked the trials of format 2
     figures = {
         "trials": ("Study", _scores(trials, list(settings.space))),
         "pareto": ("Pareto front", _pareto(trials, score)),

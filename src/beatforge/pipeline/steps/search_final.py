@@ -29,8 +29,8 @@ def search_final(job: Job, search: Search, rank: int, attempt: Attempt) -> Final
     settings, present = search.settings, job.values(search.settings.space)
     if rank != PRESENT:
         trials = studies.collect(study, settings, grid, present)
-        chosen = [each.values for each in studies.ranked(trials, settings) if not each.is_present]
-        chosen = chosen[rank - 1 : rank]
+        best = studies.ranked(trials, settings.tolerance)
+        chosen = [each.values for each in best if not each.is_present][rank - 1 : rank]
     elif chosen := [present] * (not prices or prices.allow(present)):
         studies.try_present(study, job, settings, grid, search.scorer(study, attempt))
 

@@ -55,7 +55,7 @@ def _named(number: int, trial: Trial) -> dict[str, Any]:
 
 
 def _write_trials(out: Path, settings: Study, trials: list[Trial], prices: Prices | None) -> None:
-    rows, runs, front = [], [], pareto_front(trials, settings.objective)
+    rows, runs, front = [], [], pareto_front(trials)
     for number, each in enumerate(trials):
         stored, cost = each.stored.user_attrs, prices.of(each.values)._asdict() if prices else {}
         flags = {"pareto": each in front, "present": each.is_present}
@@ -80,8 +80,7 @@ def _finals(
     for final in filter(None, (present, *others)):
         trial = trials[number := designs.index(final.settings)]
         gain = gain_of(final, present) if present and final is not present else [None] * 3
-        scores = {"brief": trial.scores.get(settings.objective), "full": final.f1}
-        scores["spread"] = final.spread
+        scores = {"brief": trial.f1, "full": final.f1, "spread": final.spread}
         rows.append(_named(number, trial) | scores | dict(zip(GAIN, gain, strict=True)))
     columns = ["trial", *settings.space, "brief", "full", "spread", *GAIN]
     return pd.DataFrame(rows, columns=columns)
@@ -92,7 +91,8 @@ def _winner(
 ) -> dict[str, Any]:
     """What winner.json says of it; nothing if there is none."""
     designs = [each.values for each in trials]
-    won, complete = winner_of(others, present, settings.tolerance), ranked(trials, settings)
+    won = winner_of(others, present, settings.tolerance)
+    complete = ranked(trials, settings.tolerance)
     if won:
         trial = trials[designs.index(won.settings)]
     elif complete and not settings.finalists:

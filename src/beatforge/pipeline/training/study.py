@@ -6,6 +6,7 @@ it. So the order in which parallel jobs end changes nothing, and a killed trial 
 
 import json
 import logging
+import math
 from collections.abc import Callable, Iterator
 from datetime import datetime
 from typing import Any, NamedTuple
@@ -18,7 +19,7 @@ from optuna.trial import FrozenTrial, TrialState, create_trial
 from beatforge.errors import InputError
 from beatforge.pipeline.config.job import Job
 from beatforge.pipeline.config.problems import explained
-from beatforge.pipeline.config.studies import FLOAT_F1, Grid, Range, Study
+from beatforge.pipeline.config.studies import LOOP_F1, Grid, Range, Study
 from beatforge.pipeline.training.attempt import COMPUTE, DivergedError, EpochCallback
 from beatforge.pipeline.training.journal import directions
 
@@ -39,6 +40,11 @@ class Trial(NamedTuple):
     @property
     def scores(self) -> dict[str, float]:
         return self.stored.user_attrs.get("scores", {})
+
+    @property
+    def f1(self) -> float:
+        """The score that it is ranked by; NaN unless it is complete."""
+        return self.stored.values[0] if self.scores else math.nan
 
 
 def finished_trials(study: optuna.Study, grid: list[dict[str, str]]) -> dict[int, FrozenTrial]:
@@ -91,7 +97,7 @@ def _tried(
     began, curve, halving = datetime.now(), dict[int, float](), settings.pruning == "halving"
 
     def on_epoch(rows: list[dict[str, float]]) -> None:
-        curve.update({int(row["epoch"]): row[FLOAT_F1] for row in rows})
+        curve.update({int(row["epoch"]): row[LOOP_F1] for row in rows})
         if pruned_by is not None and should_prune(curve, pruned_by, halving):
             raise optuna.TrialPruned
 
@@ -131,22 +137,21 @@ def collect(
     return trials + [Trial(present, each, True) for each in _of_present(study, present)[:1]]
 
 
-def pareto_front(trials: list[Trial], objective: str) -> list[Trial]:
+def pareto_front(trials: list[Trial]) -> list[Trial]:
     """Those that no cheaper one equals, the cheapest first."""
     front = list[Trial]()
     complete = (each for each in trials if each.scores)
-    for each in sorted(complete, key=lambda n: (n.scores.get(COMPUTE, 0), -n.scores[objective])):
-        if not front or each.scores[objective] > front[-1].scores[objective]:
+    for each in sorted(complete, key=lambda n: (n.scores.get(COMPUTE, 0), -n.f1)):
+        if not front or each.f1 > front[-1].f1:
             front.append(each)
     return front
 
 
-def ranked(trials: list[Trial], settings: Study) -> list[Trial]:
+def ranked(trials: list[Trial], tolerance: float) -> list[Trial]:
     """The complete ones, once each: the cheapest within `tolerance` of the best, and then by F1."""
-    name = settings.objective
-    front = pareto_front(trials, name)
-    near = [n for n in front if n.scores[name] >= front[-1].scores[name] - settings.tolerance]
-    order = near + sorted((n for n in trials if n.scores), key=lambda each: -each.scores[name])
+    front = pareto_front(trials)
+    near = [each for each in front if each.f1 >= front[-1].f1 - tolerance]
+    order = near + sorted((each for each in trials if each.scores), key=lambda each: -each.f1)
     return list({_text(each.values): each for each in order}.values())
 
 
