@@ -195,16 +195,29 @@ def on_one_wave(y, p):
     return moved
 
 
+def raised(y, p, logits):
+    sure, k = logits >= logit(0.95), np.rint(p).astype(int)
+    if sure.sum() < 4:
+        return logits
+    u = np.median(np.diff(around(y, k[sure][:: 1 + sure.sum() // 64], 6)), axis=0)
+    slopes = [np.diff(around(y, k + by, 6)) for by in range(-3, 4)]
+    alike = np.max([2 * s @ u / ((s * s).sum(1) + u @ u) for s in slopes], axis=0)
+    return logits + ~sure * 5 * np.maximum(alike - 0.6, 0)
+
+
 def detector(net, x90, length):
     low, high = logit(net.settings["threshold"]), logit(net.settings["crowded_threshold"])
     y = level(x90, 32, 1024).clip(-10, 10)
     y = -y if (y**3).sum() < 0 else y
     z, offset = net(np.pad(y, (0, -len(y) % 32))).T
-    rows, marks = np.flatnonzero((z > low) & (z > shift(z, 1)) & (z >= shift(z, -1))), {}
-    for f in sorted(rows, key=lambda f: -z[f]):
-        place = snap(y, 4 * f + 1.5 + offset[f])
-        if all(abs(place - other) >= 17.1 for other in marks):
-            marks[place] = z[f]
+    rows, marks = np.flatnonzero((z > low - 2) & (z > shift(z, 1)) & (z >= shift(z, -1))), {}
+    places = np.array([snap(y, 4 * f + 1.5 + offset[f]) for f in rows])
+    for place, value in sorted(
+        zip(places, raised(y, places, z[rows]), strict=True), key=lambda n: -n[1]
+    ):
+        if value > low and all(abs(place - other) >= 17.1 for other in marks):
+            marks[place] = value
+
     p, logits = np.reshape(sorted(marks.items()), (-1, 2)).T
     sure = logits >= logit(0.95)
     p = p[~(crowded(p, logits, low, high) | noise(logits, sure) | stranded(p, sure))]

@@ -138,6 +138,18 @@ def test_a_doubtful_mark_stays_only_where_it_fills_a_gap(frame, kept):
     assert len(found) == 33 + kept
 
 
+@pytest.mark.parametrize(
+    ("size", "doubt", "kept"), [(1, -2, True), (0.2, -2, False), (-1, -2, False), (-1, 1, True)]
+)
+def test_a_doubtful_mark_gains_by_looking_like_the_sure_ones_and_never_loses(size, doubt, kept):
+    frames, output = np.arange(20, 700, 20), np.tile(np.float32([-9, 0.5]), (1, 720, 1))
+    output[0, frames, 0] = np.where(frames == 300, doubt, 9)
+    lags = np.arange(2880) - (4 * frames[:, None] + 2)
+    signal = np.where(frames == 300, size, 1) @ np.exp(-((lags / 3) ** 2))
+    found = HeatmapDetector(lambda _: output, 0.3, 0.6)(signal, 90)
+    assert len(found) == 33 + kept
+
+
 @pytest.mark.parametrize(("strongest", "kept"), [(0.9, False), (0.99, True)])
 def test_marks_between_two_silences_are_beats_only_if_one_is_sure(strongest, kept):
     times_s = np.r_[0:10, 18:21, 29:39]

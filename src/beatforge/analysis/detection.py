@@ -12,11 +12,10 @@ from beatforge.analysis.signals import Signal, as_signal
 from beatforge.analysis.stretches import overlap
 from beatforge.dsp import peaks
 from beatforge.dsp.filters import TINY, moving_mean
-from beatforge.dsp.resampling import resample
 from beatforge.dsp.windows import around, span
 from beatforge.errors import InputError
 from beatforge.runners import heatmap
-from beatforge.runners.heatmap import FRAME, FS, HeatmapDetector
+from beatforge.runners.heatmap import FRAME, FS, LIKENESS_WEIGHT, HeatmapDetector
 from beatforge.runners.probabilities import logit, sigmoid
 
 Detector = Callable[[np.ndarray, float], np.ndarray]  # (signal, fs) to sorted positions
@@ -36,8 +35,7 @@ NEUTRAL = -2  # the logit of a lead that cannot tell
 CONFIDENCE_FRAMES = 128  # 5.7 s
 NEARLY = 0.9  # of the best lead's weight, for an earlier one to be the main lead
 STANDS = 0.5  # of the best weight at a beat, for the main lead to keep it
-LIKENESS_WEIGHT, USUAL_LIKENESS, LEAST_LIKENESS = 5, 0.55, 0.35  # a V beat is unlike, and a beat
-REACH, SHIFT = 6, 3  # samples each way: of a complex, and that a mark may be off by
+USUAL_LIKENESS, LEAST_LIKENESS = 0.55, 0.35  # a V beat is unlike, and a beat
 FEWEST_SHARED = 4  # beats that are clear in two leads, to say how far apart those peak
 
 
@@ -60,9 +58,11 @@ def detect_leads(detector: Detector, leads: list[Signal]) -> Detections:
 
 def find_beats(detector: Detector, signal: Signal) -> np.ndarray:
     """Run `detector`, drop what it marks in gaps and on flat lines, and steady the rest."""
-    positions = np.rint(detector(signal.samples, signal.fs)).astype(np.int64)
     if hasattr(detector, "heat_map"):  # ours alone: a published detector stays as it was published
-        positions = searched_back(signal, positions)
+        found = np.rint(detector(signal.narrow, FS) * (signal.fs / FS))
+        positions = searched_back(signal, found.astype(np.int64))
+    else:
+        positions = np.rint(detector(signal.samples, signal.fs)).astype(np.int64)
     return aligned(signal.samples, signal.fs, where_alive(signal, positions))
 
 
@@ -137,9 +137,7 @@ def _find_jointly(detector: HeatmapDetector, leads: list[Signal]) -> Detections:
     main = int((totals >= NEARLY * totals.max()).argmax())
     positions = _place(maps, frames, weights, main)
     strengths = logits[frames] + _likeness_logits(maps, positions, weights, logits[frames])
-    kept = np.flatnonzero(strengths > logit(detector.threshold))
-    kept = kept[peaks.strongest(positions[kept], strengths[kept], heatmap.REFRACTORY_S * FS)]
-    kept = kept[detector.are_beats(positions[kept], strengths[kept])]
+    kept = detector.beats_among(positions, strengths)
     positions, weights = positions[kept], weights[:, kept]
     own = leading(weights, main) == main
     positions[own] = peaks.on_one_wave(maps[main].prepared, positions[own])
@@ -159,7 +157,7 @@ def leading(weights: np.ndarray, main: int) -> np.ndarray:
 
 
 def _heat_map(detector: HeatmapDetector, signal: Signal) -> _HeatMap:
-    prepared = heatmap.upright(heatmap.prepare(resample(signal.samples, signal.fs, FS)))
+    prepared = heatmap.upright(heatmap.prepare(signal.narrow))
     logits, offsets = detector.heat_map(prepared)
     logits, alive = logits.clip(*LOGITS), np.ones(len(logits), np.float32)
     for start, end, _ in signal.dead:
@@ -174,15 +172,13 @@ def _likeness_logits(
     maps: list[_HeatMap], positions: np.ndarray, weights: np.ndarray, logits: np.ndarray
 ) -> np.ndarray:
     """A logit for how like the usual complex each mark is, which noise seldom is in all leads."""
-    alike, places = np.zeros((len(positions), 2 * SHIFT + 1)), np.rint(positions).astype(np.int64)
+    alike = np.zeros((len(positions), 2 * peaks.SHIFT + 1))
     for lead, weight in zip(maps, weights, strict=True):
-        slopes = np.diff(around(lead.prepared, places, span(REACH + SHIFT)))
-        if (models := (logits > logit(heatmap.SURE)) & (weight > STANDS)).sum() < FEWEST_SHARED:
+        models = positions[(logits > logit(heatmap.SURE)) & (weight > STANDS)]
+        if len(models) < heatmap.FEWEST_SURE:
             alike += weight[:, None] * USUAL_LIKENESS
-            continue
-        usual = np.median(slopes[models, SHIFT:-SHIFT], axis=0)
-        own = sliding_window_view(slopes, len(usual), axis=1)
-        alike += weight[:, None] * 2 * (own @ usual) / (np.vecdot(own, own) + usual @ usual + TINY)
+        else:
+            alike += weight[:, None] * peaks.likeness_by_shift(lead.prepared, positions, models)
     likeness = alike.max(axis=1) / (weights.sum(axis=0) + TINY)
     return LIKENESS_WEIGHT * (likeness.clip(LEAST_LIKENESS) - USUAL_LIKENESS)
 

@@ -1,13 +1,15 @@
 """A second look for beats, in pauses, in fast runs and at the ends, where the detector doubts."""
 
+from collections.abc import Iterator
+
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from beatforge.analysis.signals import NARROW_FS as FS
 from beatforge.analysis.signals import Signal
-from beatforge.analysis.silences import FS, PAUSE_S
+from beatforge.analysis.silences import PAUSE_S
 from beatforge.dsp import peaks
-from beatforge.dsp.filters import TINY, moving_mean
-from beatforge.dsp.resampling import resample
+from beatforge.dsp.filters import moving_mean
 from beatforge.dsp.windows import around, span
 
 COMPLEX = np.arange(-9, 27)  # samples at FS: with the T wave, which a pacing spike lacks
@@ -21,15 +23,16 @@ def searched_back(signal: Signal, beats: np.ndarray) -> np.ndarray:
     """Add the copies of the usual complex that lie in a pause, or beyond the outermost beats."""
     if len(beats) < FEWEST:
         return beats
-    samples, fs, head, tail = signal.samples, signal.fs, beats[:AT_AN_END], beats[-AT_AN_END:]
-    start = max(tail[0] - round(fs), 0)
+    level = signal.narrow - moving_mean(signal.narrow, BASELINE_WIDTH)
+    places = np.rint(beats * (FS / signal.fs)).astype(np.int64)
+    pauses = 1 + np.flatnonzero(np.diff(beats) > PAUSE_S * signal.fs)
     found = [
-        *_copies(samples[: head[-1] + round(fs)], fs, head, [0]),
-        *(start + each for each in _copies(samples[start:], fs, tail - start, [len(tail)])),
+        *_copies(level, places[:AT_AN_END], [0]),
+        *_copies(level, places[-AT_AN_END:], [-1]),
+        *_copies(level, places, pauses.tolist()),
     ]
-    if len(pauses := 1 + np.flatnonzero(np.diff(beats) > PAUSE_S * fs)):
-        found += _copies(samples, fs, beats, pauses.tolist())
-    return np.sort(np.concatenate([beats, *found, within_runs(samples, fs, beats)]))
+    copies = np.rint(np.array(found) * (signal.fs / FS)).astype(np.int64)
+    return np.sort(np.concatenate([beats, copies, within_runs(signal.samples, signal.fs, beats)]))
 
 
 def within_runs(samples: np.ndarray, fs: float, beats: np.ndarray) -> np.ndarray:
@@ -41,27 +44,17 @@ def within_runs(samples: np.ndarray, fs: float, beats: np.ndarray) -> np.ndarray
     before, after = beats[rows], beats[rows + 1]
     shapes = [around(samples, at, offsets) for at in (before, after, (before + after) // 2)]
     first, second, middle = (each - each.mean(axis=1, keepdims=True) for each in shapes)
-    usual = (first + second) / 2
-    energy = np.vecdot(middle, middle) + np.vecdot(usual, usual) + TINY
-    return ((before + after) // 2)[2 * np.vecdot(middle, usual) / energy > MATCH]
+    return ((before + after) // 2)[peaks.likeness(middle, (first + second) / 2) > MATCH]
 
 
-def _copies(samples: np.ndarray, fs: float, beats: np.ndarray, rows: list[int]) -> list[np.ndarray]:
-    """Those in the interval before each of `rows` of the beats. One more row is the end."""
-    level = resample(samples, fs, FS)
-    level -= moving_mean(level, BASELINE_WIDTH)
-    places, size = np.rint(beats * (FS / fs)).astype(np.int64), len(COMPLEX)
-    usual = peaks.median(around(level, places[:: 1 + len(places) // PROBES], COMPLEX), axis=0)
-    firsts, lasts = (
-        np.r_[-COMPLEX[0], places + size],
-        np.r_[places - size, len(level) - COMPLEX[-1]],
-    )
-    found = []
+def _copies(level: np.ndarray, beats: np.ndarray, rows: list[int]) -> Iterator[int]:
+    """Those in the interval before each of `rows` of the beats, at FS. Row -1 is the end."""
+    usual = peaks.median(around(level, beats[:: 1 + len(beats) // PROBES], COMPLEX), axis=0)
+    firsts = np.append(-COMPLEX[0], beats + len(COMPLEX))
+    lasts = np.append(beats - len(COMPLEX), len(level) - COMPLEX[-1])
     for first, last in zip(firsts[rows], lasts[rows], strict=True):
         if first < last:
-            pieces = sliding_window_view(level[first + COMPLEX[0] : last + COMPLEX[-1]], size)
-            likeness = 2 * (pieces @ usual) / (np.vecdot(pieces, pieces) + usual @ usual + TINY)
-            at = peaks.local_maxima(likeness, MATCH)
-            at = at[peaks.strongest(at, likeness[at], size)]
-            found.append(np.rint((first + at) * (fs / FS)).astype(np.int64))
-    return found
+            stretch = level[first + COMPLEX[0] : last + COMPLEX[-1]]
+            alike = peaks.likeness(sliding_window_view(stretch, len(COMPLEX)), usual)
+            at = peaks.local_maxima(alike, MATCH)
+            yield from first + at[peaks.strongest(at, alike[at], len(COMPLEX))]

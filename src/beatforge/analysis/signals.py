@@ -2,16 +2,19 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from beatforge.analysis.outliers import without_outliers
 from beatforge.analysis.stretches import Stretch, dead_stretches
+from beatforge.dsp.resampling import resample
 from beatforge.errors import InputError
 from beatforge.limits import MAX_DAYS, MIN_DURATION_S, check_channels, check_length, check_rate
 
 INFINITE = "the signal holds infinite values; mark missing samples with NaN"
+NARROW_FS = 90  # at which beats, silences and fibrillation are looked for
 SHORTEST_USUAL_MS = 20
 SAFE_RANGE = (1e-9, 1e9)  # peak to peak; beyond it, powers of float32 samples lose their meaning
 
@@ -21,6 +24,10 @@ class Signal:
     samples: np.ndarray  # 1-D and finite
     fs: float
     dead: list[Stretch]  # each is bridged by a straight line
+
+    @cached_property
+    def narrow(self) -> np.ndarray:
+        return resample(self.samples, self.fs, NARROW_FS)
 
 
 def as_signal(values: ArrayLike, fs: float) -> Signal:

@@ -6,9 +6,9 @@ from functools import cached_property
 
 import numpy as np
 
+from beatforge.analysis.signals import NARROW_FS as FS
 from beatforge.analysis.signals import Signal
 from beatforge.analysis.stretches import FLAT, NOISE, Stretch, merged, of_kind, overlap
-from beatforge.dsp.resampling import resample
 from beatforge.dsp.windows import around, runs
 
 PAUSE = "pause"
@@ -16,7 +16,7 @@ PAUSE_S, ASYSTOLE_S = 2, 3.5
 BRIDGED_S = 0.5  # a longer gap ends an asystole. In a shorter pause, any gap may hide a beat
 CLEAR_S = 0.4  # of a beat, so that its own waves are not counted
 ISLAND_S = 2.8  # so short a run of marks between two stretches of noise is a part of them
-FS, HOP, QRS_REACH = 90, 64, 6  # the last two are samples at that rate
+HOP, QRS_REACH = 64, 6  # samples at FS
 # A hop is restless if more than so many of its slopes are so steep, beside a QRS complex's. A P
 # wave or a pacing spike is too brief for that.
 STEEP, MOST_STEEP = 0.12, HOP // 4
@@ -41,10 +41,6 @@ class Slopes:
     beats: np.ndarray
 
     @cached_property
-    def narrow(self) -> np.ndarray:
-        return resample(self.lead.samples, self.lead.fs, FS)
-
-    @cached_property
     def qrs(self) -> float:
         """The upper quartile, since marks in fibrillation or noise may be many."""
         centres = np.rint(self.beats * (FS / self.lead.fs)).astype(np.int64)
@@ -64,7 +60,7 @@ class Slopes:
         return alive & ~self.are_restless(starts * (FS / self.lead.fs)), flat
 
     def _around(self, places: np.ndarray, offsets: np.ndarray) -> np.ndarray:
-        return slopes_of(around(self.narrow, places, offsets))
+        return slopes_of(around(self.lead.narrow, places, offsets))
 
 
 def find_silences(

@@ -58,7 +58,7 @@ def _fibrillation(inside: np.ndarray, kinds: np.ndarray, shortest: int) -> np.nd
 
 def _logits(model: VentricularModel, slopes: Slopes) -> np.ndarray:
     """The network cannot tell how large a signal is, so what is too faint is ruled out here."""
-    logits = model(slopes.narrow)
+    logits = model(slopes.lead.narrow)
     likely = np.flatnonzero(logits[:, 0] > 0)
     logits[likely[~slopes.are_restless((likely - 0.5) * FRAME, FAINT)], 0] = -MAX_LOGIT
     return logits

@@ -10,6 +10,7 @@ ENERGY_REACH = 12
 STRAY, FURTHEST = 1.5, 6  # samples that a mark must be off to be moved, and may be moved
 ALIKE = 0.85  # a correlation
 MODEL_BEATS = 64
+COMPLEX_REACH, SHIFT = 6, 3  # samples each way: of a complex, and that a mark may be off by
 
 
 def local_maxima(values: np.ndarray, threshold: float) -> np.ndarray:
@@ -72,6 +73,26 @@ def cosines(windows: np.ndarray, usual: np.ndarray) -> np.ndarray:
     return np.einsum("...w,w", windows, usual) / (sizes * np.sqrt(usual @ usual) + TINY)
 
 
+def likeness(windows: np.ndarray, usual: np.ndarray) -> np.ndarray:
+    """As `cosines`, but it is 1 only if the size is the same too."""
+    return (
+        2
+        * np.vecdot(windows, usual)
+        / (np.vecdot(windows, windows) + np.vecdot(usual, usual) + TINY)
+    )
+
+
+def likeness_by_shift(signal: np.ndarray, positions: np.ndarray, models: np.ndarray) -> np.ndarray:
+    """For each position at 90 Hz, a row of how like its slopes are to those at `models`."""
+
+    def slopes(marks: np.ndarray, reach: int) -> np.ndarray:
+        return np.diff(around(signal, np.rint(marks).astype(np.int64), span(reach)))
+
+    usual = median(slopes(models[:: 1 + len(models) // MODEL_BEATS], COMPLEX_REACH), axis=0)
+    own = slopes(positions, COMPLEX_REACH + SHIFT)
+    return likeness(sliding_window_view(own, len(usual), axis=1), usual)
+
+
 def on_one_wave(signal: np.ndarray, positions: np.ndarray) -> np.ndarray:
     """Mark all complexes of the usual shape at one point, even if R and S are of one size."""
     if len(positions) < 3:
@@ -85,8 +106,8 @@ def on_one_wave(signal: np.ndarray, positions: np.ndarray) -> np.ndarray:
 
     nearest = np.rint(positions[strays]).astype(np.int64)
     rows = around(signal, nearest, span(ENERGY_REACH + FURTHEST))
-    likeness = cosines(sliding_window_view(rows, len(offsets), axis=1), usual)
-    best = snap_to_extremum(signal, nearest + likeness.argmax(axis=1) - FURTHEST, radius=1)
+    alike = cosines(sliding_window_view(rows, len(offsets), axis=1), usual)
+    best = snap_to_extremum(signal, nearest + alike.argmax(axis=1) - FURTHEST, radius=1)
     moved = positions.copy()
-    moved[strays] = np.where(likeness.max(axis=1) > ALIKE, best, positions[strays])
+    moved[strays] = np.where(alike.max(axis=1) > ALIKE, best, positions[strays])
     return moved

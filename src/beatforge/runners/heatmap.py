@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from beatforge.dsp import peaks
 from beatforge.dsp.filters import normalise
-from beatforge.dsp.peaks import local_maxima, median, on_one_wave, snap_to_extremum, strongest
 from beatforge.dsp.resampling import resample
 from beatforge.dsp.windows import around, in_chunks, span
 from beatforge.runners.probabilities import logit
@@ -22,6 +22,8 @@ GAPS = (1.05, 1.6)  # usual intervals between a mark's neighbours, from crowded 
 NEIGHBOURS = 8
 SILENCE_S = 5  # about half of `LEVEL_WIDTH`: so far from any beat, faint noise is amplified
 CHANCE, BARELY, SURE = 0.55, 0.65, 0.95
+LIKENESS_WEIGHT, CHANCE_LIKENESS = 5, 0.6  # noise is often so like the usual complex
+FEWEST_SURE = 4  # marks that say what the usual complex is
 CHUNK, MARGIN = 65536, 1024
 
 
@@ -51,8 +53,9 @@ class HeatmapDetector:
 
     def __call__(self, signal: np.ndarray, fs: float) -> np.ndarray:
         prepared = upright(prepare(resample(signal, fs, FS)))
-        positions, logits = self.marks(prepared)
-        return on_one_wave(prepared, positions[self.are_beats(positions, logits)]) * (fs / FS)
+        positions, logits = self._peaks(prepared, slack=LIKENESS_WEIGHT * (1 - CHANCE_LIKENESS))
+        kept = self.beats_among(positions, _with_likeness(prepared, positions, logits))
+        return peaks.on_one_wave(prepared, positions[kept]) * (fs / FS)
 
     def heat_map(self, prepared: np.ndarray) -> np.ndarray:
         """A row of logits and a row of offsets."""
@@ -60,16 +63,27 @@ class HeatmapDetector:
         return in_chunks(lambda chunk: self.network(chunk[None])[0], padded, CHUNK, MARGIN).T
 
     def marks(self, prepared: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The position and the logit of each peak of the heat map."""
-        logits, offsets = self.heat_map(prepared)
-        frames = local_maxima(logits, logit(self.threshold))
-        positions = snap_to_extremum(prepared, frame_centres(frames) + offsets[frames], radius=1)
-        kept = strongest(positions, logits[frames], REFRACTORY_S * FS)
-        return positions[kept], logits[frames[kept]]
+        """The position and the logit of each peak of the heat map, but for a weaker neighbour."""
+        positions, logits = self._peaks(prepared)
+        kept = peaks.strongest(positions, logits, REFRACTORY_S * FS)
+        return positions[kept], logits[kept]
+
+    def beats_among(self, positions: np.ndarray, logits: np.ndarray) -> np.ndarray:
+        """The indices of the peaks that are beats, in order."""
+        kept = np.flatnonzero(logits > logit(self.threshold))
+        kept = kept[peaks.strongest(positions[kept], logits[kept], REFRACTORY_S * FS)]
+        return kept[self.are_beats(positions[kept], logits[kept])]
 
     def are_beats(self, positions: np.ndarray, logits: np.ndarray) -> np.ndarray:
         noise = _is_mere_noise(logits) | _is_isolated(positions, logits)
         return self._fits_the_rhythm(positions, logits) & ~noise
+
+    def _peaks(self, prepared: np.ndarray, slack: float = 0) -> tuple[np.ndarray, np.ndarray]:
+        """Those whose logit is no more than `slack` under the threshold's."""
+        logits, offsets = self.heat_map(prepared)
+        frames = peaks.local_maxima(logits, logit(self.threshold) - slack)
+        near = frame_centres(frames) + offsets[frames]
+        return peaks.snap_to_extremum(prepared, near, radius=1), logits[frames]
 
     def _fits_the_rhythm(self, positions: np.ndarray, logits: np.ndarray) -> np.ndarray:
         """Whether each mark passes its threshold, which is lower in a gap of the rhythm."""
@@ -80,10 +94,19 @@ class HeatmapDetector:
         doubtful = positions[~fits]
         first, last = np.searchsorted(likely, doubtful), np.searchsorted(likely, doubtful, "right")
         bounded = np.concatenate([[-np.inf], likely, [np.inf]])  # there is room at either end
-        usual = median(around(np.diff(likely), first - 1, span(NEIGHBOURS)), axis=1)
+        usual = peaks.median(around(np.diff(likely), first - 1, span(NEIGHBOURS)), axis=1)
         gap = (bounded[last + 1] - bounded[first]) / usual
         fits[~fits] = logits[~fits] > np.interp(gap, GAPS, needed)
         return fits
+
+
+def _with_likeness(prepared: np.ndarray, positions: np.ndarray, logits: np.ndarray) -> np.ndarray:
+    """Raise the doubtful marks that look like the sure ones. An unlike one may be a V beat."""
+    sure, raised = logits >= logit(SURE), logits.copy()
+    if sure.sum() >= FEWEST_SURE:
+        alike = peaks.likeness_by_shift(prepared, positions[~sure], positions[sure]).max(axis=1)
+        raised[~sure] += LIKENESS_WEIGHT * (alike - CHANCE_LIKENESS).clip(0)
+    return raised
 
 
 def _is_mere_noise(logits: np.ndarray) -> np.ndarray:
