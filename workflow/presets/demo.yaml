@@ -102,7 +102,7 @@ studies:
     space: {network.depth: [16-8, 8-4, none]}
     fixed: {training.epochs: 1, training.examples_per_epoch: 160}
   autoencoder_seeds: null
-  detector_size: null
+  detector_design: null
   cnn_1d_ranking: null
   cnn_1d_training: null
   classifier_design:

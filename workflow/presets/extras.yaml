@@ -87,18 +87,15 @@ studies:
     finalists: 0  # it only fills a table, so none is trained in full
     fixed: {training.epochs: 3, training.examples_per_epoch: 1600}
 
-  detector_size:  # accuracy against compute
+  detector_design:  # a cheaper design wins if it surely loses under 0.15 points
     model: detector
-    sampler: tpe
-    trials: 10
     objectives: f1_and_compute
-    finalists: 0
+    tolerance: 0.15
+    finalists: 1
     space:
-      network.channels: [[8, 8, 16, 16], [16, 16, 16, 32], [16, 32, 32, 48], [32, 48, 48, 64]]
-      network.dilations: [[1], [1, 2, 4]]
-      training.learning_rate: {low: 0.003, high: 0.05, log: true}
-    fixed: {training.epochs: 1, training.examples_per_epoch: 3000, training.loader_workers: 0,
-      training.validation_examples: 500, training.batch_size: 16}
+      network.channels: [[16, 32, 32, 48], [16, 16, 32, 32], [16, 32, 16, 32], [16, 16, 16, 32]]
+    fixed: {training.epochs: 3}
+
 
   cnn_1d_ranking:  # how well brief trials rank designs, each of which is also trained in full
     model: cnn_1d
