@@ -37,7 +37,8 @@ def test_brackets_in_commands_are_quoted_as_zsh_needs(root):
 def test_values_that_won_a_study_are_those_of_its_kept_table(root):
     won = re.findall(r"#.* won (\w+)", (root / "params.yaml").read_text())
     params = load_params(root / "params.yaml")
+    studies = load_params(root / "params.yaml", "budget", "extras").studies
     assert won
     for study in won:
         settings = read_winner(root / "studies" / study)
-        assert params.job(study.removesuffix("_design")).values(settings) == settings
+        assert params.job(studies[study].model).values(settings) == settings

@@ -55,7 +55,7 @@ models:
     training: {epochs: 2, examples_per_epoch: 640, validation_examples: 64, batch_size: 16}
     gates: {max_int8_loss: 10, min_f1: 50}
   cnn_1d: &published
-    training: {epochs: 1, examples_per_epoch: 1600, validation_examples: 64, batch_size: 16}
+    training: {epochs: 1, examples_per_epoch: 1600, validation_examples: 64, batch_size: 16, learning_rate: 0.004}
     gates: {max_int8_loss: 30}
   cnn_1d_tuned: null
   cnn_1d_by_beat: *published

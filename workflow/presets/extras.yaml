@@ -96,7 +96,6 @@ studies:
       network.channels: [[16, 32, 32, 48], [16, 16, 32, 32], [16, 32, 16, 32], [16, 16, 16, 32]]
     fixed: {training.epochs: 3}
 
-
   cnn_1d_ranking:  # how well brief trials rank designs, each of which is also trained in full
     model: cnn_1d
     seeds: [0, 1]

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from beatforge.analysis.search_back import searched_back, within_runs
-from beatforge.analysis.signals import Signal, as_signal
+from beatforge.analysis.signals import NARROW_FS, Signal, as_signal
 from beatforge.analysis.stretches import overlap
 from beatforge.dsp import peaks
 from beatforge.dsp.filters import TINY, moving_mean
@@ -59,7 +59,7 @@ def detect_leads(detector: Detector, leads: list[Signal]) -> Detections:
 def find_beats(detector: Detector, signal: Signal) -> np.ndarray:
     """Run `detector`, drop what it marks in gaps and on flat lines, and steady the rest."""
     if hasattr(detector, "heat_map"):  # ours alone: a published detector stays as it was published
-        found = np.rint(detector(signal.narrow, FS) * (signal.fs / FS))
+        found = np.rint(detector(signal.narrow, NARROW_FS) * (signal.fs / NARROW_FS))
         positions = searched_back(signal, found.astype(np.int64))
     else:
         positions = np.rint(detector(signal.samples, signal.fs)).astype(np.int64)

@@ -175,11 +175,11 @@ def test_the_shipped_detector_never_meets_the_stress_records_patients(root):
         ("studies.autoencoder_depth.space", {"training.epochs": [1, -1]}, "depth: .*epochs"),
         ("studies.autoencoder_depth.space", {"network.depth": ["deep"]}, "depth.network: depth"),
         ("studies.autoencoder_depth.model", "qvat", "not a setting of the model 'qvat'"),
-        ("studies.detector_size.sampler", "grid", "learning_rate is a range"),
-        ("studies.detector_size.trials", None, "needs a number of trials"),
+        ("studies.cnn_1d_training.sampler", "grid", "learning_rate is a range"),
+        ("studies.cnn_1d_training.trials", None, "needs a number of trials"),
         ("studies.autoencoder_seeds.seeds", [1, 1], "seeds lists a value twice"),
         ("models.cnn_1d_tuned.tuned_by", "cnn_1d_trainin", "did you mean 'cnn_1d_training'"),
-        ("models.cnn_1d_tuned.tuned_by", "detector_size", "models.cnn_1d_tuned"),
+        ("models.cnn_1d_tuned.tuned_by", "detector_design", "models.cnn_1d_tuned"),
         ("models.cnn_1d.start_from", "shipped", "no model of the recipe segment is shipped"),
         ("models.cnn_1d.network", {"name": "absent:Net"}, "no module 'absent'"),
         ("models.cnn_1d.teacher", {"model": "cnn_1d_tuned", "share": 1}, "cannot learn from one"),
@@ -192,7 +192,8 @@ def test_the_shipped_detector_never_meets_the_stress_records_patients(root):
         ("studies.tiny_detector_design.release", "shrunk", "must be in it, and have tuned_by"),
         ("studies.tiny_detector_design.sampler", "tpe", "use sampler: grid"),
         ("studies.tiny_detector_design.space", {"network.channels.4": [8]}, "is not a setting"),
-        ("studies.detector_size.share", 0.5, "name a release too"),
+        ("studies.detector_design.share", 0.5, "name a release too"),
+        ("models.classifier.class_weights", {"A": 2}, "class_weights: the classes are N, S"),
         ("release.delineator", "convbilstm", "cannot mark a whole recording"),
         ("data.splits.mitdb.validation", "106 100", "record 100 is listed twice"),
         ("data.splits.nstdb.test", "118", "118 is not a stress record"),
@@ -245,7 +246,7 @@ def test_folds_validate_on_each_develop_patient_once_and_on_no_test_patient(root
 def test_a_released_file_with_its_anchors_gives_the_same_models(root, everything):
     released = load_params(root / "tests/released/params-1.yaml")
     check_networks(released)
-    for name in ("convbilstm_forward_only", "convbilstm_svdb", "cnn_1d_tuned"):
+    for name in ("convbilstm_forward_only", "convbilstm_svdb", "cnn_1d_by_beat"):
         own = released.models[name].model_dump()
         assert own == {key: everything.models[name].model_dump()[key] for key in own}
 

@@ -240,8 +240,8 @@ def test_a_setting_retrains_only_the_models_that_read_it(plan, key, value, train
 
 
 def test_more_trials_keep_a_studys_name_and_another_space_does_not(plan):
-    assert after_setting(plan, "studies.detector_size.trials", 11)["search_trial"] == {
-        "detector_size 10"
+    assert after_setting(plan, "studies.cnn_1d_training.trials", 13)["search_trial"] == {
+        "cnn_1d_training 12"
     }
     other = after_setting(plan, "studies.autoencoder_seeds.space", {"threshold": [0.4]})
     assert other["search_trial"] == {"autoencoder_seeds 0"}
@@ -263,7 +263,7 @@ def test_a_study_reruns_only_for_a_setting_that_it_uses(plan, key, value, redone
 
 
 def test_a_fixed_setting_redoes_the_finals_and_no_trial(plan):
-    due = after_setting(plan, "models.cnn_1d.training.epochs", 11)
+    due = after_setting(plan, "models.cnn_1d.training.examples_per_epoch", 20000)
     assert ("search_trial" in due, "cnn_1d_training" in due["search_study"]) == (False, True)
 
 

@@ -10,6 +10,7 @@ from beatforge.pipeline.data import synthesis
 from beatforge.pipeline.data.records import load_record
 from beatforge.pipeline.launch.loading import load_params
 from beatforge.pipeline.systems.networks import build_network
+from beatforge.pipeline.systems.sequence.recipe import Examples
 from beatforge.runners.beat_rows import WIDTH
 from beatforge.runners.labels import class_indices
 from beatforge.runners.sequence import MARGIN
@@ -59,6 +60,20 @@ def test_atrial_beats_come_early_and_fibrillation_has_none(plan, seed):
     assert np.median(plan.rr_s[plan.target == synthesis.S]) < 0.9 * plan.cycle_s
     synthesis.fibrillation(plan, rng)
     assert synthesis.S not in plan.target[plan.rippled]
+
+
+def test_a_class_weight_reaches_the_beats_of_that_class_alone(data, demo):
+    job = demo.job("classifier")
+    plain, weighted = (
+        Examples(data, each, "train") for each in (job, job.changed({"class_weights": {"S": 2}}))
+    )
+    seen = set()
+    for seed in range(8):
+        before, after = (each.draw(np.random.default_rng(seed)) for each in (plain, weighted))
+        factors = np.where(before["target"] == synthesis.S, 2, 1)
+        np.testing.assert_allclose(after["weight"], factors * before["weight"])
+        seen |= set(factors)
+    assert seen == {1, 2}
 
 
 def test_our_classifier_is_small_and_looks_no_further_than_its_runners_margin(root):

@@ -65,7 +65,7 @@ class Study(Section):
     trials: Count | None = optional(None)
     parallel: Count = optional(2)
     pruning: bool | Literal["halving"] = optional(False)
-    finalists: Annotated[int, Field(ge=0, strict=True)] = optional(2)
+    finalists: Annotated[int, Field(ge=0, strict=True)] = optional(3)
     seeds: tuple[Seed, ...] = optional(())
     objectives: Literal["f1", "f1_and_compute"] = optional("f1")
     tolerance: NonNegativeFloat = optional(0)

@@ -21,6 +21,8 @@ objective = classifying.objective
 class Examples(SyntheticExamples):
     """Strips of recorded and synthetic rhythms, with a label a beat."""
 
+    model: Settings
+
     def draw(self, rng: Generator) -> Example:
         index, time_s, _ = self.any_beat(rng)
         plan = self.as_recorded(index, time_s, BEATS, rng)
@@ -31,6 +33,7 @@ class Examples(SyntheticExamples):
             kept[1:] = rng.random(len(plan) - 1) > (0.03 if rng.random() < MISSED_SHARE else 0)
         rows, target = describe_beats(strip.signal, strip.fs, strip.beats[kept]), plan.target[kept]
         weight = (target != UNLABELLED) * np.sqrt(BEATS / len(rows))  # or short strips are lost
+        weight *= np.array([self.model.class_weights.get(each, 1) for each in AAMI_CLASSES])[target]
         return placed({"input": rows, "target": target.clip(0), "weight": weight}, BEATS, rng)
 
 
