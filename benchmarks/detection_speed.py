@@ -7,6 +7,7 @@ from typing import Any
 import sleepecg
 
 import beatforge
+from beatforge.pipeline.results.machine import processor
 
 
 def measure() -> dict[str, Any]:
@@ -27,7 +28,9 @@ def measure() -> dict[str, Any]:
 def main() -> None:
     figures = measure()
     print(figures)
-    save("detection_speed", ["beatforge", "onnxruntime", "sleepecg"], figures)
+    # int8 gains much from AVX-512, so a processor without it keeps a figure of its own.
+    name = "detection_speed_avx2" if processor().endswith("(avx2)") else "detection_speed"
+    save(name, ["beatforge", "onnxruntime", "sleepecg"], figures)
 
 
 if __name__ == "__main__":
