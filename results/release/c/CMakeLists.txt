@@ -2,7 +2,8 @@
 cmake_minimum_required(VERSION 3.16)
 project(beatforge C)
 
-add_library(beatforge beatforge.c)
+file(GLOB sources *.c)
+add_library(beatforge ${sources})
 add_library(beatforge::beatforge ALIAS beatforge)
 target_include_directories(beatforge PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 target_compile_features(beatforge PRIVATE c_std_99)

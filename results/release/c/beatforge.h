@@ -15,8 +15,9 @@ extern "C" {
 
 /* ---- What the models of this release need. ---- */
 
-#define BF_ARENA_BYTES 4992
 #define BF_CODE_BYTES 48
+#define BF_ROWS_BYTES 0
+#define BF_ARENA_BYTES 4992
 #define BF_CLASSIFIER_BYTES 4042
 #define BF_AF_BYTES 7574
 #define BF_HAS_VF 1
@@ -45,6 +46,7 @@ extern "C" {
 #define BF_STREAM_BYTES                                                                      \
     (6240 + (BF_WITH_NETWORK || BF_WITH_CLASSIFIER || BF_WITH_VF ? BF_ARENA_BYTES : 1536) +  \
      (BF_WITH_CLASSIFIER ? 5600 + 6 * BF_CODE_BYTES + BF_CLASSIFIER_BYTES : 0) +             \
+     (BF_WITH_CLASSIFIER ? BF_ROWS_BYTES : 0) +                                              \
      (BF_WITH_AF ? 320 + BF_AF_BYTES : 0) + (BF_WITH_VF ? 1040 : 0))
 
 /* Put it anywhere. Its content is private, and it needs no closing. */

@@ -1,6 +1,7 @@
 if(CONFIG_BEATFORGE)
   zephyr_library()
-  zephyr_library_sources(${ZEPHYR_CURRENT_MODULE_DIR}/beatforge.c)
+  file(GLOB sources ${ZEPHYR_CURRENT_MODULE_DIR}/*.c)
+  zephyr_library_sources(${sources})
   zephyr_include_directories(${ZEPHYR_CURRENT_MODULE_DIR})
   foreach(part NETWORK CLASSIFIER AF VF)
     if(NOT CONFIG_BEATFORGE_${part})
