@@ -42,7 +42,6 @@ def spans(events, kind):
     return [each[end] for each in events if each["kind"] == kind for end in ("start_s", "end_s")]
 
 
-NOT_YET = {(offline, "p"), (in_two_leads, "p"), (streamed, "spike")}
 everywhere = pytest.mark.parametrize("find", [offline, streamed, in_two_leads])
 
 
@@ -50,15 +49,28 @@ everywhere = pytest.mark.parametrize("find", [offline, streamed, in_two_leads])
 @pytest.mark.parametrize("left", ["", "p", "spike", "dither"])
 @pytest.mark.parametrize(("start_s", "end_s"), [(0, 7), (12, 19), (23, 30)])
 def test_seven_seconds_without_a_qrs_are_asystole(request, find, left, start_s, end_s):
-    if not start_s and (find, left) in NOT_YET:
-        reason = "before any QRS complex, the detector takes a few P waves or spikes for beats"
+    if (find, start_s, left) == (streamed, 0, "p"):
+        reason = (
+            "before any QRS complex, a stream takes P waves for beats, and cannot take them back"
+        )
         request.applymarker(pytest.mark.xfail(reason=reason, strict=True))
     first_s, last_s = spans(find(arrest(start_s, end_s, left)), ASYSTOLE)
-    # A stream that has yet to see a QRS complex may take its first few P waves for beats.
-    assert first_s == pytest.approx(
-        start_s, abs=3 if (find, start_s, left) == (streamed, 0, "p") else 1
-    )
+    assert first_s == pytest.approx(start_s, abs=1)
     assert last_s == pytest.approx(min(end_s + 0.6, 30), abs=1)  # the next beat
+
+
+@pytest.mark.parametrize("length_s", [10, 24, 60])
+def test_hiss_that_all_leads_share_adds_up_to_no_beat(length_s):
+    signal = arrest(20, 20 + length_s, length_s=100)
+    with pytest.warns(UserWarning, match="may be a loose electrode"):
+        beats = beatforge.analyze(np.outer(signal, [1, -1, 0.5]), FS).beats
+    assert not beats["time_s"].between(20, 19.9 + length_s).any()
+
+
+def test_small_true_beats_before_an_early_pause_stay():
+    signal = arrest(3, 6)
+    signal[: 3 * FS] *= 0.3
+    assert (beatforge.detect(signal, FS) < 3 * FS).sum() == 4
 
 
 @pytest.mark.parametrize("length_s", [8, 13, 70])

@@ -9,6 +9,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from beatforge.analysis.search_back import searched_back, within_runs
 from beatforge.analysis.signals import NARROW_FS, Signal, as_signal
+from beatforge.analysis.silences import PAUSE_S, faint_at_start
 from beatforge.analysis.stretches import overlap
 from beatforge.dsp import peaks
 from beatforge.dsp.filters import TINY, moving_mean
@@ -59,8 +60,8 @@ def detect_leads(detector: Detector, leads: list[Signal]) -> Detections:
 def find_beats(detector: Detector, signal: Signal) -> np.ndarray:
     """Run `detector`, drop what it marks in gaps and on flat lines, and steady the rest."""
     if hasattr(detector, "heat_map"):  # ours alone: a published detector stays as it was published
-        found = np.rint(detector(signal.narrow, NARROW_FS) * (signal.fs / NARROW_FS))
-        positions = searched_back(signal, found.astype(np.int64))
+        found = np.rint(detector(signal.narrow, NARROW_FS) * (signal.fs / NARROW_FS)).astype(int)
+        positions = searched_back(signal, found[faint_at_start(signal, found) :])
     else:
         positions = np.rint(detector(signal.samples, signal.fs)).astype(np.int64)
     return aligned(signal.samples, signal.fs, where_alive(signal, positions))
@@ -138,16 +139,25 @@ def _find_jointly(detector: HeatmapDetector, leads: list[Signal]) -> Detections:
     positions = _place(maps, frames, weights, main)
     strengths = logits[frames] + _likeness_logits(maps, positions, weights, logits[frames])
     kept = detector.beats_among(positions, strengths)
+    # Leads share their noise, which adds up too. So where none shows a beat alone, there is none.
+    alone = detector.beats_among(positions, np.max([lead.logits[frames] for lead in maps], axis=0))
+    kept = kept[_are_near(positions[kept], positions[alone], PAUSE_S * FS)]
     positions, weights = positions[kept], weights[:, kept]
     own = leading(weights, main) == main
     positions[own] = peaks.on_one_wave(maps[main].prepared, positions[own])
     samples = np.rint(positions * (leads[0].fs / FS)).astype(np.int64)
     samples = aligned(leads[main].samples, leads[0].fs, samples)
+    first = faint_at_start(leads[main], samples)
+    samples, weights = samples[first:], weights[:, first:]
     missed = within_runs(leads[main].samples, leads[0].fs, samples)
     rows = np.searchsorted(samples, missed)
     samples = np.insert(samples, rows, missed)
     weights = np.insert(weights, rows, weights[:, rows], axis=1)
     return Detections(samples, weights, main, np.array([lead.confidence for lead in maps]))
+
+
+def _are_near(marks: np.ndarray, others: np.ndarray, reach: float) -> np.ndarray:
+    return np.searchsorted(others, marks - reach) < np.searchsorted(others, marks + reach)
 
 
 def leading(weights: np.ndarray, main: int) -> np.ndarray:

@@ -16,6 +16,7 @@ PAUSE_S, ASYSTOLE_S = 2, 3.5
 BRIDGED_S = 0.5  # a longer gap ends an asystole. In a shorter pause, any gap may hide a beat
 CLEAR_S = 0.4  # of a beat, so that its own waves are not counted
 ISLAND_S = 2.8  # so short a run of marks between two stretches of noise is a part of them
+START_S = 5  # so early in a lead, the detector may have met no QRS complex to measure by
 HOP, QRS_REACH = 64, 6  # samples at FS
 # A hop is restless if more than so many of its slopes are so steep, beside a QRS complex's. A P
 # wave or a pacing spike is too brief for that.
@@ -41,11 +42,14 @@ class Slopes:
     beats: np.ndarray
 
     @cached_property
+    def at_beats(self) -> np.ndarray:
+        centres = np.rint(self.beats * (FS / self.lead.fs)).astype(np.int64)
+        return self._around(centres, np.arange(-QRS_REACH - 2, QRS_REACH + 1)).max(axis=1)
+
+    @cached_property
     def qrs(self) -> float:
         """The upper quartile, since marks in fibrillation or noise may be many."""
-        centres = np.rint(self.beats * (FS / self.lead.fs)).astype(np.int64)
-        slopes = self._around(centres, np.arange(-QRS_REACH - 2, QRS_REACH + 1))
-        return float(np.quantile(slopes.max(axis=1), 0.75)) if len(centres) else 0
+        return float(np.quantile(self.at_beats, 0.75)) if len(self.beats) else 0
 
     def are_restless(self, starts: np.ndarray, share: float = STEEP) -> np.ndarray:
         """For the hop from each of these places at `FS`."""
@@ -61,6 +65,15 @@ class Slopes:
 
     def _around(self, places: np.ndarray, offsets: np.ndarray) -> np.ndarray:
         return slopes_of(around(self.lead.narrow, places, offsets))
+
+
+def faint_at_start(lead: Signal, beats: np.ndarray) -> int:
+    """How many marks lie before an early pause, if none is steep: they are P waves, or hiss."""
+    early = beats[: np.searchsorted(beats, START_S * lead.fs) + 1]
+    if not len(pauses := np.flatnonzero(np.diff(early) > PAUSE_S * lead.fs)):
+        return 0
+    slopes, count = Slopes(lead, beats), int(pauses[-1]) + 1
+    return count if slopes.at_beats[:count].max() < STEEP * slopes.qrs else 0
 
 
 def find_silences(
