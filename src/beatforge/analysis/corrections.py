@@ -18,7 +18,7 @@ from beatforge.analysis.stretches import (
     overlap,
     with_more,
 )
-from beatforge.dsp.windows import runs
+from beatforge.dsp.windows import nearest, runs
 from beatforge.errors import InputError
 from beatforge.rhythms import AF, ASYSTOLE, SINUS, VF, VT
 from beatforge.runners.labels import AAMI_CLASSES, POINTS, P
@@ -33,7 +33,7 @@ BEATLESS = (PAUSE, ASYSTOLE.kind, VF.kind)
 BY_HAND = "marked"  # the reason of a stretch that a person has made unusable
 SAME_BEAT_S = 0.15
 ROUNDING_S = 0.001  # of the times of an event
-ADDED = -1
+ADDED = -1  # as `nearest` gives it
 
 
 class Episode(NamedTuple):
@@ -113,14 +113,6 @@ class Corrected(NamedTuple):
         if not self.episodes:
             return found
         return [judged for each in found if (judged := _judged(each, self.episodes))]
-
-
-def nearest(times: np.ndarray, wanted: np.ndarray, reach: float) -> np.ndarray:
-    """For each of `wanted`, the index of the nearest of the sorted `times` in reach, or `ADDED`."""
-    if not len(times):
-        return np.full(len(wanted), ADDED)
-    rows = np.searchsorted((times[1:] + times[:-1]) / 2, wanted)
-    return np.where(np.abs(times[rows] - wanted) <= reach, rows, ADDED)
 
 
 def _judged(event: Event, episodes: Sequence[Episode]) -> Event | None:

@@ -13,7 +13,7 @@ from beatforge.analysis.silences import PAUSE_S, faint_at_start
 from beatforge.analysis.stretches import overlap
 from beatforge.dsp import peaks
 from beatforge.dsp.filters import TINY, moving_mean
-from beatforge.dsp.windows import around, span
+from beatforge.dsp.windows import around, nearest, span
 from beatforge.errors import InputError
 from beatforge.runners import heatmap
 from beatforge.runners.heatmap import FRAME, FS, LIKENESS_WEIGHT, HeatmapDetector
@@ -141,7 +141,7 @@ def _find_jointly(detector: HeatmapDetector, leads: list[Signal]) -> Detections:
     kept = detector.beats_among(positions, strengths)
     # Leads share their noise, which adds up too. So where none shows a beat alone, there is none.
     alone = detector.beats_among(positions, np.max([lead.logits[frames] for lead in maps], axis=0))
-    kept = kept[_are_near(positions[kept], positions[alone], PAUSE_S * FS)]
+    kept = kept[nearest(positions[alone], positions[kept], PAUSE_S * FS) >= 0]
     positions, weights = positions[kept], weights[:, kept]
     own = leading(weights, main) == main
     positions[own] = peaks.on_one_wave(maps[main].prepared, positions[own])
@@ -154,10 +154,6 @@ def _find_jointly(detector: HeatmapDetector, leads: list[Signal]) -> Detections:
     samples = np.insert(samples, rows, missed)
     weights = np.insert(weights, rows, weights[:, rows], axis=1)
     return Detections(samples, weights, main, np.array([lead.confidence for lead in maps]))
-
-
-def _are_near(marks: np.ndarray, others: np.ndarray, reach: float) -> np.ndarray:
-    return np.searchsorted(others, marks - reach) < np.searchsorted(others, marks + reach)
 
 
 def leading(weights: np.ndarray, main: int) -> np.ndarray:

@@ -32,6 +32,14 @@ def span(radius: int) -> np.ndarray:
     return np.arange(-radius, radius + 1)
 
 
+def nearest(times: np.ndarray, wanted: np.ndarray, reach: float) -> np.ndarray:
+    """For each of `wanted`, the index of the nearest of the sorted `times` in reach, or -1."""
+    if not len(times):
+        return np.full(len(wanted), -1)
+    rows = np.searchsorted((times[1:] + times[:-1]) / 2, wanted)
+    return np.where(np.abs(times[rows] - wanted) <= reach, rows, -1)
+
+
 def runs(flags: np.ndarray, shortest: int = 1) -> np.ndarray:
     """A row of start and exclusive end for each run of true values."""
     padded = np.concatenate([[False], flags, [False]])

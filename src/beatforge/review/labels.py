@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from beatforge.analysis.annotation import SEPARATOR, Annotation
-from beatforge.analysis.corrections import ADDED, NOT, SAME_BEAT_S, Corrections, nearest
+from beatforge.analysis.corrections import NOT, SAME_BEAT_S, Corrections
+from beatforge.dsp.windows import nearest
 from beatforge.errors import InputError
 from beatforge.io.atomic import write_atomically
 from beatforge.io.labels import (
@@ -43,7 +44,7 @@ class LabelsFile:
 
     def label_beats(self, times_s: np.ndarray, label: str | None) -> None:
         """Without a label, they go back to the model's."""
-        earlier = nearest(times_s, self.rows["time_s"].to_numpy(), SAME_BEAT_S) != ADDED
+        earlier = nearest(times_s, self.rows["time_s"].to_numpy(), SAME_BEAT_S) >= 0
         self._change(earlier, {"time_s": times_s if label else [], "label": label})
 
     def label_episode(self, start_s: float, end_s: float, label: str | None) -> None:

@@ -9,11 +9,12 @@ import numpy as np
 import pandas as pd
 
 from beatforge.analysis.annotation import Annotation
-from beatforge.analysis.corrections import DELETED, SAME_BEAT_S, Corrections, nearest
+from beatforge.analysis.corrections import DELETED, SAME_BEAT_S, Corrections
 from beatforge.analysis.events import MODEL, PERSON
 from beatforge.analysis.groups import UNGROUPED
 from beatforge.analysis.recording import Progress
 from beatforge.analysis.release import Release, load_release
+from beatforge.dsp.windows import nearest
 from beatforge.errors import InputError
 from beatforge.io.labels import by_model
 from beatforge.io.leads import ALL, Lead, Recording

@@ -6,12 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from beatforge.analysis.corrections import ADDED, SAME_BEAT_S, nearest
+from beatforge.analysis.corrections import SAME_BEAT_S
 from beatforge.analysis.entries import TRAIN, Entry, TaskName
 from beatforge.analysis.prediction import labelled_beats
 from beatforge.analysis.release import load_release
 from beatforge.analysis.signals import Leads
 from beatforge.dsp.resampling import resample
+from beatforge.dsp.windows import nearest
 from beatforge.io.selection import lead_key
 from beatforge.pipeline.config.places import WORKFLOW_ROOT
 from beatforge.pipeline.data import labelled
@@ -116,6 +117,6 @@ def _starts_as(classes: list[str], recordings: Iterable[LabelledRecording]) -> l
         listed = [each for each in own.annotation.beats if each[1] in classes]
         rows = nearest(beats / own.fs, np.array([at for at, _ in listed]), SAME_BEAT_S)
         for (_, name), row in zip(listed, rows.tolist(), strict=True):
-            counts[classes.index(name)] += np.exp(log_p[row]) if row != ADDED else 0
+            counts[classes.index(name)] += np.exp(log_p[row]) if row >= 0 else 0
     shares = counts / (counts.sum(axis=1, keepdims=True) + 1e-9)
     return [classifier.classes[n] for n in (shares**2 / (shares.sum(axis=0) + 1e-9)).argmax(axis=1)]

@@ -8,10 +8,10 @@ from typing import Any, ClassVar
 import numpy as np
 import pandas as pd
 
-from beatforge.analysis.corrections import ADDED, nearest
 from beatforge.analysis.detection import Detector, as_finder
 from beatforge.analysis.models import Models
 from beatforge.dsp.resampling import resample
+from beatforge.dsp.windows import nearest
 from beatforge.pipeline.config.data import Data, Lists
 from beatforge.pipeline.config.evaluation import Evaluation
 from beatforge.pipeline.config.job import Job
@@ -142,8 +142,8 @@ def detection_outcomes(detector: Detector, record: Record, found: np.ndarray) ->
     positions, logits = replace(detector, threshold=FAINT).marks(prepared)
     marks_s, given = positions / heatmap.FS, np.append(sigmoid(logits), 0)
     rows = nearest(marks_s, cases.times_s, TOLERANCE_S)
-    others = nearest(cases.times_s, marks_s, TOLERANCE_S) == ADDED
-    others = np.flatnonzero(others & record.is_scored(marks_s * record.fs))
+    unmatched = nearest(cases.times_s, marks_s, TOLERANCE_S) < 0
+    others = np.flatnonzero(unmatched & record.is_scored(marks_s * record.fs))
     truth, taken = (np.pad(each, [(0, len(others)), (0, 0)]) for each in cases[:2])
     times_s = np.r_[cases.times_s, marks_s[others]]
     return Outcomes.at(times_s, truth, taken, given[np.r_[rows, others], None])

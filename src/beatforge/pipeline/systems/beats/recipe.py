@@ -9,10 +9,11 @@ from numpy.random import Generator
 from torch import Tensor
 
 from beatforge.analysis.annotation import Annotation
-from beatforge.analysis.corrections import ADDED, DELETED, SAME_BEAT_S, nearest
+from beatforge.analysis.corrections import DELETED, SAME_BEAT_S
 from beatforge.analysis.detection import as_finder
 from beatforge.analysis.release import load_release
 from beatforge.dsp.resampling import resample
+from beatforge.dsp.windows import nearest
 from beatforge.pipeline.config.job import Job
 from beatforge.pipeline.config.models import SHIPPED
 from beatforge.pipeline.data import augmentation
@@ -83,7 +84,7 @@ def with_context(
 ) -> tuple[np.ndarray, np.ndarray]:
     """The times and targets of the labelled beats, among those found that the table leaves out."""
     listed_s = np.array([time_s for time_s, _ in annotation.beats])
-    others_s = found_s[nearest(listed_s, found_s, SAME_BEAT_S) == ADDED]
+    others_s = found_s[nearest(listed_s, found_s, SAME_BEAT_S) < 0]
     names = [label for _, label in annotation.beats if label != DELETED]
     targets = [classes.index(name) if name in classes else UNLABELLED for name in names]
     times_s = np.r_[annotation.times_s, others_s]
