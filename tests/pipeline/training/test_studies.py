@@ -69,11 +69,13 @@ def tried(monkeypatch):
 
 @pytest.fixture
 def in_full(monkeypatch):
-    """In place of full training: set the errors of each patient, by threshold."""
+    """In place of full training: set the errors of each patient, by threshold and maybe set."""
     errors = {}
 
     def train(job, values, *_):
-        counts = [(str(n), "", 100, 0, fn) for n, fn in enumerate(errors[values["threshold"]])]
+        own = errors[values["threshold"]]
+        sets = own if isinstance(own, dict) else {"clean": own}
+        counts = [(str(n), name, 100, 0, fn) for name in sets for n, fn in enumerate(sets[name])]
         return Final(values, 1000 * values["threshold"], [mean_f1(counts_of(counts))], counts)
 
     monkeypatch.setattr("beatforge.pipeline.steps.search_final.train_in_full", train)
@@ -189,6 +191,22 @@ def test_only_a_gain_beyond_the_noise_in_full_training_replaces_the_settings(
     job = demo.job("bilstm").changed({"tuned_by": "study"})
     assert tuned(job, tmp_path) == job.changed({"threshold": winner})
     assert ("they stay" in verdict_of(tmp_path / "study")) == (winner == 0.5)
+
+
+@pytest.mark.parametrize(
+    ("clean", "worse", "verdict"),
+    [([24, 9, 33, 12, 19, 27], "clean", "they stay"), ([24, 2, 33, 7, 19, 25], "", "Trial 0 wins")],
+)
+def test_a_gain_in_noise_does_not_pay_for_a_sure_loss_on_clean_records(
+    search, tried, in_full, tmp_path, clean, worse, verdict
+):
+    in_full[0.5] = {"clean": PRESENT, "noisy": [n + 50 for n in PRESENT]}
+    in_full[0.6] = {"clean": clean, "noisy": PRESENT}
+    search(space={"threshold": [0.6]}, finalists=1)
+    finalist = pd.read_csv(tmp_path / "study/finals.csv").iloc[1]
+    assert finalist["low"] > 0
+    assert finalist.dropna().get("worse_in", "") == worse
+    assert verdict in verdict_of(tmp_path / "study")
 
 
 def test_a_budget_that_only_the_present_settings_fit_tries_no_others(search, tried, monkeypatch):

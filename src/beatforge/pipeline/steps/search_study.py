@@ -17,12 +17,12 @@ from beatforge.pipeline.results.tables import write_table
 from beatforge.pipeline.steps.search_final import search_final
 from beatforge.pipeline.steps.search_trial import Search, search_trial
 from beatforge.pipeline.training.attempt import COMPUTE, Attempt
-from beatforge.pipeline.training.finals import Final, gain_of, winner_of
+from beatforge.pipeline.training.finals import Final, gain_of, winner_of, worse_in
 from beatforge.pipeline.training.journal import publish
 from beatforge.pipeline.training.study import Trial, collect, pareto_front, ranked
 
 FEWEST_RANKED = 4
-GAIN = ("gain", "low", "high")
+AGAINST_PRESENT = ("gain", "low", "high", "worse_in")
 SCORES = ("f1", "precision", "recall", "accuracy")
 COLUMNS = [f"{stage}/{score}" for stage in ("train", "val") for score in SCORES]
 
@@ -79,10 +79,12 @@ def _finals(
     designs, rows = [each.values for each in trials], []
     for final in filter(None, (present, *others)):
         trial = trials[number := designs.index(final.settings)]
-        gain = gain_of(final, present) if present and final is not present else [None] * 3
-        scores = {"brief": trial.f1, "full": final.f1, "spread": final.spread}
-        rows.append(_named(number, trial) | scores | dict(zip(GAIN, gain, strict=True)))
-    columns = ["trial", *settings.space, "brief", "full", "spread", *GAIN]
+        scores: dict[str, Any] = {"brief": trial.f1, "full": final.f1, "spread": final.spread}
+        if present and final is not present:
+            worse = ", ".join(worse_in(final, present, settings.tolerance))
+            scores |= zip(AGAINST_PRESENT, (*gain_of(final, present), worse), strict=True)
+        rows.append(_named(number, trial) | scores)
+    columns = ["trial", *settings.space, "brief", "full", "spread", *AGAINST_PRESENT]
     return pd.DataFrame(rows, columns=columns)
 
 

@@ -36,18 +36,25 @@ class Gain(NamedTuple):
 
 
 def gain_of(final: Final, present: Final) -> Gain:
-    if len({patient for patient, *_ in present.counts}) < FEWEST_PATIENTS:
-        return Gain(round(final.f1 - present.f1, 3), None, None)
-    sides = (bootstrap.counts_of(each.counts) for each in (final, present))
-    return Gain(**bootstrap.difference(*sides)["mean_f1"])
+    if paired := _paired(final, present):
+        return Gain(**paired["mean_f1"])
+    return Gain(round(final.f1 - present.f1, 3), None, None)
+
+
+def worse_in(final: Final, present: Final, tolerance: float) -> list[str]:
+    """The sets and classes in which it surely loses more than it may, whatever its mean gains."""
+    least, classes = _least_gain(final, present, tolerance), _paired(final, present).get("classes")
+    highs = {name: rates["f1"]["high"] for name, rates in (classes or {}).items()}
+    return [name.strip() for name, high in highs.items() if high is not None and high < least]
 
 
 def is_better(final: Final, present: Final, tolerance: float) -> bool:
-    """Beyond the noise of patients, and with every seed. A cheaper one may lose `tolerance`."""
-    gain, least = gain_of(final, present), -tolerance if final.macs < present.macs else 0
+    """Beyond the noise of patients, with every seed, and at the cost of no set or class."""
+    gain = gain_of(final, present)
     low = gain.value - SURE_GAIN if gain.low is None else gain.low
-    pairs = zip(final.by_seed, present.by_seed, strict=True)
-    return min(low, *(own - other for own, other in pairs)) > least
+    by_seed = (own - other for own, other in zip(final.by_seed, present.by_seed, strict=True))
+    gains = min(low, *by_seed) > _least_gain(final, present, tolerance)
+    return gains and not worse_in(final, present, tolerance)
 
 
 def winner_of(finalists: list[Final], present: Final | None, tolerance: float) -> Final | None:
@@ -55,3 +62,14 @@ def winner_of(finalists: list[Final], present: Final | None, tolerance: float) -
     better = [each for each in finalists if not present or is_better(each, present, tolerance)]
     near = [each for each in better if each.f1 >= max(n.f1 for n in better) - tolerance]
     return min(near, key=lambda each: (each.macs, -each.f1), default=present)
+
+
+def _least_gain(final: Final, present: Final, tolerance: float) -> float:
+    return -tolerance if final.macs < present.macs else 0
+
+
+def _paired(final: Final, present: Final) -> dict[str, Any]:
+    """Their difference with its intervals; nothing if there are too few patients."""
+    if len({patient for patient, *_ in present.counts}) < FEWEST_PATIENTS:
+        return {}
+    return bootstrap.difference(*(bootstrap.counts_of(each.counts) for each in (final, present)))
