@@ -87,11 +87,10 @@ studies:
     finalists: 0  # it only fills a table, so none is trained in full
     fixed: {training.epochs: 3, training.examples_per_epoch: 1600}
 
-  detector_design:  # a cheaper design wins if it surely loses under 0.15 points
+  detector_design:  # what narrower designs save, and what they lose
     model: detector
     objectives: f1_and_compute
-    tolerance: 0.15
-    finalists: 1
+    finalists: 0  # each would take as long as the detector
     space:
       network.channels: [[16, 32, 32, 48], [16, 16, 32, 32], [16, 32, 16, 32], [16, 16, 16, 32]]
     fixed: {training.epochs: 3}
