@@ -283,18 +283,16 @@ models:
     databases: {mitdb: 1}
     network: {name: cnn_1d, pool: 12}  # the paper's is pool 1
     training: {epochs: 4, examples_per_epoch: 40000, validation_examples: 4000, batch_size: 64,
-      optimizer: muon, learning_rate: 0.001, weight_decay: 0.02, patience: 4}
+      optimizer: muon, learning_rate: 0.004, weight_decay: 0.02, patience: 4}
     balancing: {method: none}
     jitter_s: 0.01  # training beats move by up to this, since detectors mark other points
-    noise: {share: 0.5, kinds: {em: 1}, snr_db: [6, 24]}  # with the rate, won cnn_1d_ranking
+    noise: {share: 0, kinds: {em: 1}, snr_db: [6, 24]}  # with the rate, won cnn_1d_design
     gates: {max_int8_loss: 3, min_f1: 0}  # the mean F1 of its classes
 
   cnn_1d_by_beat:  # the same under the paper's protocol
     like: cnn_1d
     by_beat: {test: 0.33, validation: 0.05}  # shares of the beats of all records; never released
-    training: {learning_rate: 0.004}
     jitter_s: 0
-    noise: {share: 0}
 
   spectrogram:  # five classes from a picture of each beat (Kurniawan et al. 2023), on unseen patients
     recipe: spectrogram

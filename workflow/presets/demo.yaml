@@ -55,7 +55,7 @@ models:
     training: {epochs: 2, examples_per_epoch: 640, validation_examples: 64, batch_size: 16}
     gates: {max_int8_loss: 10, min_f1: 50}
   cnn_1d: &published
-    training: {epochs: 1, examples_per_epoch: 1600, validation_examples: 64, batch_size: 16, learning_rate: 0.004}
+    training: {epochs: 1, examples_per_epoch: 1600, validation_examples: 64, batch_size: 16}
     gates: {max_int8_loss: 30}
   cnn_1d_tuned: null
   cnn_1d_by_beat: *published
@@ -104,6 +104,7 @@ studies:
   autoencoder_seeds: null
   detector_design: null
   cnn_1d_ranking: null
+  cnn_1d_design: null
   cnn_1d_training: null
   classifier_design:
     model: classifier

@@ -104,6 +104,14 @@ studies:
       noise.share: [0, 0.5]
     fixed: {training.examples_per_epoch: 10000}
 
+  cnn_1d_design:  # each design in full, scored on every develop patient
+    model: cnn_1d
+    seeds: [0, 1]
+    folds: 2
+    space:
+      training.learning_rate: [0.001, 0.004]
+      noise.share: [0, 0.5]
+
   cnn_1d_training:  # its winner trains cnn_1d_tuned
     model: cnn_1d
     sampler: tpe

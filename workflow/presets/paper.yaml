@@ -18,7 +18,6 @@ models:
   cnn_1d: &desiani  # the paper gives no batch size or number of epochs
     network: {pool: 1}
     training: {epochs: 30, examples_per_epoch: 73330, optimizer: adamw, learning_rate: 0.001}
-    noise: {share: 0}
   cnn_1d_tuned: *desiani
   cnn_1d_by_beat: *desiani
   spectrogram: &kurniawan

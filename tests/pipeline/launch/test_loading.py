@@ -246,7 +246,7 @@ def test_folds_validate_on_each_develop_patient_once_and_on_no_test_patient(root
 def test_a_released_file_with_its_anchors_gives_the_same_models(root, everything):
     released = load_params(root / "tests/released/params-1.yaml")
     check_networks(released)
-    for name in ("convbilstm_forward_only", "convbilstm_svdb", "cnn_1d_by_beat"):
+    for name in ("convbilstm_forward_only", "convbilstm_svdb", "cnn_1d_tuned"):
         own = released.models[name].model_dump()
         assert own == {key: everything.models[name].model_dump()[key] for key in own}
 
