@@ -264,7 +264,8 @@ def test_a_study_reruns_only_for_a_setting_that_it_uses(plan, key, value, redone
 
 def test_a_fixed_setting_redoes_the_finals_and_no_trial(plan):
     due = after_setting(plan, "models.cnn_1d.training.examples_per_epoch", 20000)
-    assert ("search_trial" in due, "cnn_1d_training" in due["search_study"]) == (False, True)
+    assert {trial.split()[0] for trial in due["search_trial"]} == {"cnn_1d_design"}  # fixes none
+    assert {"cnn_1d_training", "cnn_1d_ranking"} <= due["search_study"]
 
 
 def test_models_with_equal_settings_share_their_sets(plan):
