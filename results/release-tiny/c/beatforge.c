@@ -3287,8 +3287,9 @@ SMALL int bf_self_test(bf_stream *scratch) {
     int way = !!BF_WITH_NETWORK + 2 * !!BF_WITH_VF + 4 * (!!BF_WITH_CLASSIFIER + !!BF_WITH_AF);
     const int32_t *wanted = test_totals + 3 * way;
     /* Maths libraries differ in their last digits, which can move each beat found a little. */
-    int holds = found.beats == wanted[0] && size_of(found.samples - wanted[1]) <= found.beats &&
-                size_of(found.confidences - wanted[2]) <= 3 * found.beats;
+    uint32_t beats = size_of(found.beats);
+    int holds = found.beats == wanted[0] && size_of(found.samples - wanted[1]) <= beats &&
+                size_of(found.confidences - wanted[2]) <= 3 * beats;
 #if WITH_LAYERS
     for (int i = 0; i < COUNT(networks); i++) holds &= is_intact(networks[i], scratch->bytes);
     memset(scratch, 0, sizeof *scratch);
